@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.20)
+project(hjmad VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Global optimisation of expensive simulations over MPI")
+
+option(HJMAD_TESTS "Build the tests and benchmarks" OFF)
+option(HJMAD_WERROR "Treat compiler warnings as errors" OFF)
+option(CMAKE_UNITY_BUILD "Compile each layer as one unit, which is several times faster" ON)
+
+include(drivers/cmake/layers.cmake)
+
+add_subdirectory(src/hjmad/problem)
+add_subdirectory(src/hjmad/method)
+
+if(HJMAD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "hjmad/job/job.h"
+
+namespace hjmad {
+
+/// The settings that decide what value a point has, as readable text by readable key, such as
+/// "objective.command". Covers the objective, the constraints, and a checksum of each template.
+/// Leaves out what may change between resumes: time-out, retries, scratch, keep, units, and where
+/// the job folder is. Reads the templates.
+std::map<std::string, std::string> objective_identity(const Job& job);
+
+}  // namespace hjmad

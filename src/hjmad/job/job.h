@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "hjmad/job/objective_spec.h"
+#include "hjmad/job/slurm_settings.h"
+#include "hjmad/method/options.h"
+#include "hjmad/problem/goal.h"
+#include "hjmad/problem/space.h"
+#include "hjmad/problem/stop_rules.h"
+
+namespace hjmad {
+
+/// A validated job file.
+struct Job {
+  std::filesystem::path file;  ///< Absolute. Its folder is {{job_dir}}.
+  std::string text;            ///< Decoded to UTF-8.
+  Space space;
+  Goal goal;
+  ObjectiveSpec objective;
+  MethodOptions method;
+  StopRules stop;
+  SlurmSettings slurm;
+};
+
+/// Reads a job file, and checks the files and templates that it names. Throws InputError.
+Job read_job(const std::filesystem::path& file);
+
+/// Parses a job's text as if it stood in `file`. Touches no file, so it serves for a stored run
+/// whose job folder is gone. Throws InputError.
+Job parse_job(const std::string& text, const std::filesystem::path& file);
+
+}  // namespace hjmad

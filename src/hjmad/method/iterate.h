@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "hjmad/problem/space.h"
+
+namespace hjmad {
+
+/// One iteration k, as it is kept under /iterates in run.h5.
+struct Iterate {
+  Point x;       ///< x_k, about which the iteration sampled, in the user's units.
+  double t = 0;  ///< t_k.
+  double delta = 0;
+  std::vector<double> gradient{};  ///< The EWMA gradient after the iteration, one entry per axis.
+};
+
+}  // namespace hjmad

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hjmad/method/iterate.h"
+#include "hjmad/method/options.h"
+#include "hjmad/method/state.h"
+#include "hjmad/problem/goal.h"
+#include "hjmad/problem/space.h"
+
+namespace hjmad {
+
+/// What a method wants to know about a point when its result comes back, however late.
+struct Origin {
+  /// Log density of the distribution it was drawn from. Empty for a point that was not drawn.
+  std::optional<double> log_density{};
+};
+
+struct Proposal {
+  Point x;  ///< Admissible: the result of Space::to_point.
+  Origin origin{};
+};
+
+struct Observation {
+  Point x;
+  double cost = not_a_number;      ///< Lower is better. NaN when the evaluation failed.
+  std::vector<double> excesses{};  ///< Goal::excesses: feasible at <= 0. Empty on failure.
+  Origin origin{};
+
+  bool failed() const { return std::isnan(cost); }
+};
+
+/// The points that a method wants next. Shares nothing changeable with the method, so that one
+/// thread can draw from it while another is inside Method::tell.
+class Proposals {
+ public:
+  virtual ~Proposals() = default;
+
+  /// How many points make this iteration under the batch schedule. At least 1.
+  virtual std::size_t batch_size() const = 0;
+
+  /// The next point. Under the async schedule it is called any number of times. `number` counts
+  /// the run's draws; together with the seed it selects the random numbers.
+  virtual Proposal draw(std::uint64_t number) = 0;
+};
+
+/// HJ-MAD as ask/tell. A method never calls the objective, reads a clock, does I/O or knows the
+/// budget. What it asks depends only on its options and on what it was told.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  virtual std::unique_ptr<Proposals> ask() const = 0;
+
+  /// Under the batch schedule, takes the whole batch in the order drawn. Under the async
+  /// schedule, takes whatever has arrived. Returns the iterate if that completed an iteration.
+  ///
+  /// A point that was evaluated before comes with its earlier result. After a resume with another
+  /// build, a point may differ from the one that was asked.
+  virtual std::optional<Iterate> tell(std::span<const Observation> observations) = 0;
+
+  /// Takes results that it did not ask for: another run's, retried failures, and async results
+  /// that arrived after the checkpoint. There may be a million.
+  virtual void adopt(std::span<const Observation> observations) = 0;
+
+  /// Where the method believes the minimum is, with noise averaged out.
+  virtual Point estimate() const = 0;
+
+  /// The state includes `ewma_gradient`. Names under `search/` are taken.
+  virtual State save() const = 0;
+  virtual void restore(const State& state) = 0;
+};
+
+/// `workers` sizes the default batch. It has no effect on the batch schedule if `options.batch`
+/// is set. An async method may be restored with another number of workers.
+std::unique_ptr<Method> make_method(const Space& space, const Goal& goal,
+                                    const MethodOptions& options, std::size_t workers);
+
+}  // namespace hjmad

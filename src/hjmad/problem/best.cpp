@@ -1,0 +1,74 @@
+#include "hjmad/problem/best.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace hjmad {
+
+bool BestTracker::better(const Best& a, double margin_a, const Best& b, double margin_b) const {
+  const auto rank = [&](const Best& point, double margin) {
+    return std::tuple(goal_.violation(point.constraints), goal_.cost(point.value) + margin,
+                      point.id);
+  };
+  return rank(a, margin_a) < rank(b, margin_b);
+}
+
+void BestTracker::add(const Sample& sample) {
+  if (!sample.outcome.ok()) return;
+  Best point{.id = sample.id,
+             .value = sample.outcome.value,
+             .constraints = sample.outcome.constraints,
+             .feasible = goal_.violation(sample.outcome.constraints) == 0};
+  if (goal_.noisy && !points_.try_emplace(sample.x, Repeats{point}).second) add_repeat(sample);
+  if (!single_ || better(point, 0, *single_, 0)) {
+    point.x = sample.x;
+    single_ = std::move(point);
+  }
+}
+
+void BestTracker::add_repeat(const Sample& sample) {
+  auto& [mean, squares] = points_.at(sample.x);
+  if (++mean.repeats == 2) repeated_.push_back(sample.x);
+  // Welford's update.
+  const auto count = static_cast<double>(mean.repeats);
+  const double deviation = sample.outcome.value - mean.value;
+  mean.value += deviation / count;
+  squares += deviation * (sample.outcome.value - mean.value);
+  for (std::size_t i = 0; i < mean.constraints.size(); ++i) {
+    mean.constraints[i] += (sample.outcome.constraints[i] - mean.constraints[i]) / count;
+  }
+  mean.id = std::min(mean.id, sample.id);
+  mean.feasible = goal_.violation(mean.constraints) == 0;
+  mean.standard_error = std::sqrt(squares / (count - 1) / count);
+}
+
+std::optional<Best> BestTracker::best() const {
+  // The margins use the pooled variance: two repeats that happen to agree prove nothing.
+  double squares = 0;
+  double freedom = 0;
+  for (const Point& x : repeated_) {
+    squares += points_.at(x).squares;
+    freedom += static_cast<double>(points_.at(x).mean.repeats - 1);
+  }
+  const auto margin = [&](const Best& point) {
+    return 2 * std::sqrt(squares / freedom / static_cast<double>(point.repeats));
+  };
+  std::optional<Best> best;
+  for (const Point& x : repeated_) {
+    const Best& mean = points_.at(x).mean;
+    if (!best || better(mean, margin(mean), *best, margin(*best))) {
+      best = mean;
+      best->x = x;
+    }
+  }
+  return best && (best->feasible || !single_->feasible) ? best : single_;
+}
+
+std::optional<Best> find_best(const SampleTable& samples, const Goal& goal) {
+  BestTracker tracker(goal);
+  samples.for_each([&](const Sample& sample) { tracker.add(sample); });
+  return tracker.best();
+}
+
+}  // namespace hjmad

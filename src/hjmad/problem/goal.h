@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hjmad/problem/parameter.h"
+
+namespace hjmad {
+
+enum class Sense : std::uint8_t { minimize, maximize };
+
+/// An output of the simulator that must lie within bounds.
+struct Constraint {
+  std::string name;
+  double lower = -infinity;
+  double upper = infinity;
+
+  bool operator==(const Constraint&) const = default;
+};
+
+/// What makes one outcome better than another.
+struct Goal {
+  Sense sense = Sense::minimize;
+  std::vector<Constraint> constraints{};
+  bool noisy = false;  ///< Evaluating a point again gives another value.
+
+  /// The value with the sign that makes lower better. Its own inverse.
+  double cost(double value) const { return sense == Sense::maximize ? -value : value; }
+
+  /// One number per finite bound, positive by as much as the bound is broken.
+  std::vector<double> excesses(std::span<const double> values) const;
+
+  /// The sum of the positive excesses, each relative to its bound unless that is 0. Zero exactly
+  /// when the values are feasible.
+  double violation(std::span<const double> values) const;
+
+  bool operator==(const Goal&) const = default;
+};
+
+}  // namespace hjmad
