@@ -3,7 +3,15 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 hjmad_layer(method
   SOURCES
+    envelope.cpp
+    mad.cpp
+    method.cpp
+    options.cpp
+    paper.cpp
+    point_index.cpp
     random.cpp
+    search.cpp
+    search_state.cpp
     state.cpp
   PUBLIC hjmad::problem $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(hjmad_method SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})

@@ -7,6 +7,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "hjmad/method/method.h"
@@ -22,16 +23,16 @@ struct SearchRecord {
   SampleTable samples;  ///< May run ahead of the state: the search catches up without evaluating.
   std::vector<Iterate> iterates;
   State state;  ///< Empty for a search that has not begun.
+
+  /// Lets a new method take over, for when its options have changed. It adopts every sample.
+  void forget_method();
 };
 
 /// Runs a method for a caller who evaluates points. It numbers the points, never asks for the same
 /// one twice unless the goal is noisy, and keeps the record.
 ///
-///     while (search.samples().evaluations() < budget && !search.exhausted()) {
-///       for (Trial& trial : search.ask(1)) {
-///         search.tell({.id = trial.id, .outcome = Outcome::of(f(trial.x))});
-///       }
-///       search.update();
+///     for (std::vector<Trial> next; !(next = search.ask(1, budget)).empty(); search.update()) {
+///       search.tell({.id = next[0].id, .outcome = Outcome::of(f(next[0].x))});
 ///     }
 class Search {
  public:
@@ -39,9 +40,9 @@ class Search {
   Search(Space space, Goal goal, const MethodOptions& options, std::size_t workers,
          SearchRecord record = {});
 
-  /// Up to `count` points, in id order. Under the batch schedule there are none while the
-  /// iteration waits for results or for update().
-  std::vector<Trial> ask(std::size_t count);
+  /// Up to `count` points, while the search's evaluations stay within `budget`. Under the batch
+  /// schedule there are none while the iteration waits for results or for update().
+  std::vector<Trial> ask(std::size_t count, std::optional<std::int64_t> budget = {});
 
   /// Records the result of an asked point, and returns it with `x` and `iteration` filled in.
   /// Throws InputError if that id is not awaited.
@@ -56,17 +57,85 @@ class Search {
   std::function<void()> start_update();
   void finish_update();
 
-  /// Asks again for each point that failed. The new result replaces the old.
+  /// Asks again for each point that failed. The new result replaces the old. If none succeeded,
+  /// the search begins anew, so that it goes as if the simulator had always worked.
   void retry_failures();
 
   /// Whether every point of a discrete space has been evaluated.
-  bool exhausted() const;
+  bool exhausted() const { return awaited_.empty() && no_point_left(); }
+  /// Whether the batch of the current iteration has been begun.
+  bool within_batch() const;
 
   const SampleTable& samples() const { return samples_; }
   std::optional<Best> best() const { return best_.best(); }
   SearchRecord record() const;
 
  private:
+  /// How a result reaches the method.
+  enum class Route : std::uint8_t { tell, adopt, none };
+
+  struct Awaited {
+    Point x;
+    Origin origin;
+    Route route;
+    std::int32_t iteration;
+    bool asked = false;
+  };
+
+  /// A result that the method has yet to see.
+  struct Unseen {
+    std::int64_t id;
+    Origin origin;
+  };
+
+  /// The counters that decide what is asked next.
+  struct Position {
+    std::int64_t next_id = 0;
+    std::set<std::int64_t> open_ids{};  ///< Unused ids below next_id.
+    std::int64_t next_draw = 0;
+    std::int64_t stale_rounds = 0;  ///< Iterations in a row that proposed only known points.
+    Replication replication{};
+  };
+
+  void begin(const State& state);
+  void restore_position(const State& state);
+  void adopt_recorded(const std::function<bool(const Sample&)>& wanted);
+  void open_iteration();
+  void fill_batch();
+  bool extend_queue();
+  bool draw();
+  bool add_unvisited();
+  std::int64_t add(Point x, const Origin& origin, Route route);
+  std::int64_t peek_id() const;
+  bool no_point_left() const;
+  Observation observe(const Sample& sample, const Origin& origin) const;
+
+  Space space_;
+  Goal goal_;
+  MethodOptions options_;
+  std::size_t workers_;
+  std::unique_ptr<Method> method_;
+  std::unique_ptr<Proposals> proposals_;
+
+  SampleTable samples_;
+  std::vector<Iterate> iterates_;
+  BestTracker best_;
+  PointIndex index_;
+
+  Position position_;
+  Position batch_start_;            ///< What is saved under the batch schedule.
+  std::deque<std::int64_t> queue_;  ///< Awaited, and not yet asked.
+  std::map<std::int64_t, Awaited> awaited_;
+  std::set<std::int64_t> redo_;  ///< Recorded failures that count as not evaluated.
+  std::vector<Unseen> to_tell_, to_adopt_;
+  bool updating_ = false;
+  bool dried_up_ = false;  ///< No unvisited point could be found.
+
+  /// What the slow part of an update hands to finish_update().
+  struct {
+    std::optional<Iterate> iterate;
+    std::unique_ptr<Proposals> proposals;
+  } learnt_;
 };
 
 }  // namespace hjmad

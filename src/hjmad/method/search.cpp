@@ -1,0 +1,191 @@
+// Asking, telling and updating. Saving and resuming are in search_state.cpp.
+
+#include "hjmad/method/search.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cassert>
+#include <utility>
+
+#include "hjmad/problem/errors.h"
+
+namespace hjmad {
+namespace {
+
+// A method that has settled on a discrete space may propose only known points. It gets this many
+// rounds to move on by itself before random new points are added.
+constexpr std::int64_t patience_in_rounds = 30;
+
+}  // namespace
+
+std::vector<Trial> Search::ask(std::size_t count, std::optional<std::int64_t> budget) {
+  // Ids have no lasting gaps, so the budget is a limit on them.
+  const auto affordable = [&](std::int64_t id) {
+    return !budget || id - samples_.imported() < *budget;
+  };
+  std::vector<Trial> trials;
+  while (trials.size() < count) {
+    if (queue_.empty() &&
+        !(options_.schedule == Schedule::async && affordable(peek_id()) && extend_queue())) {
+      break;
+    }
+    const std::int64_t id = queue_.front();
+    if (!affordable(id)) break;
+    queue_.pop_front();
+    Awaited& awaited = awaited_.at(id);
+    awaited.asked = true;
+    trials.push_back({id, awaited.x});
+  }
+  return trials;
+}
+
+Sample Search::tell(Sample sample) {
+  const auto found = awaited_.find(sample.id);
+  if (found == awaited_.end() || !found->second.asked) {
+    throw InputError(fmt::format("point {} was not asked for, or was told already", sample.id));
+  }
+  if (sample.outcome.ok() && sample.outcome.constraints.size() != goal_.constraints.size()) {
+    throw InputError(fmt::format("point {} has {} constraint values, but the problem has {}",
+                                 sample.id, sample.outcome.constraints.size(),
+                                 goal_.constraints.size()));
+  }
+  Awaited& awaited = found->second;
+  sample.x = std::move(awaited.x);
+  sample.iteration = awaited.iteration;
+  samples_.put(sample);
+  best_.add(sample);
+  if (awaited.route == Route::tell) to_tell_.push_back({sample.id, awaited.origin});
+  if (awaited.route == Route::adopt) to_adopt_.push_back({sample.id, {}});
+  awaited_.erase(found);
+  return sample;
+}
+
+bool Search::update_due() const {
+  if (updating_ || (to_tell_.empty() && to_adopt_.empty())) return false;
+  return options_.schedule == Schedule::async || (awaited_.empty() && !no_point_left());
+}
+
+void Search::update() {
+  while (update_due()) {
+    start_update()();
+    finish_update();
+  }
+}
+
+std::function<void()> Search::start_update() {
+  assert(update_due());
+  updating_ = true;
+  std::ranges::sort(to_adopt_, {}, &Unseen::id);  // Not in the order of the replies.
+  const auto take = [&](std::vector<Unseen>& unseen) {
+    std::vector<Observation> observations;
+    observations.reserve(unseen.size());
+    for (const auto& [id, origin] : unseen)
+      observations.push_back(observe(samples_.at(id), origin));
+    unseen.clear();
+    return observations;
+  };
+  return [this, told = take(to_tell_), adopted = take(to_adopt_)] {
+    learnt_.iterate = told.empty() ? std::nullopt : method_->tell(told);
+    if (!adopted.empty()) method_->adopt(adopted);
+    learnt_.proposals = method_->ask();
+  };
+}
+
+void Search::finish_update() {
+  if (learnt_.iterate) iterates_.push_back(std::move(*learnt_.iterate));
+  proposals_ = std::move(learnt_.proposals);
+  updating_ = false;
+  open_iteration();
+}
+
+bool Search::within_batch() const {
+  return options_.schedule == Schedule::batch && !queue_.empty() &&
+         std::ssize(queue_) < position_.next_id - batch_start_.next_id;
+}
+
+void Search::open_iteration() {
+  if (options_.schedule == Schedule::batch) {
+    batch_start_ = position_;
+    fill_batch();
+  }
+  if (!goal_.noisy) return;
+  const std::int64_t repeats = position_.replication.take(position_.next_id - samples_.imported());
+  for (std::int64_t i = 0; i < repeats; ++i) add(method_->estimate(), {}, Route::none);
+}
+
+void Search::fill_batch() {
+  const std::size_t size = proposals_->batch_size();
+  bool any_new = false;
+  for (std::size_t i = 0; i < size; ++i) any_new = draw() || any_new;
+  position_.stale_rounds = any_new ? 0 : position_.stale_rounds + 1;
+  if (position_.stale_rounds < patience_in_rounds) return;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (!add_unvisited()) break;
+  }
+}
+
+bool Search::extend_queue() {
+  if (no_point_left()) return false;
+  for (std::int64_t round = 0; round < patience_in_rounds; ++round) {
+    if (draw()) return true;
+  }
+  return add_unvisited();
+}
+
+/// Takes the method's next proposal, and returns whether it is a new point.
+bool Search::draw() {
+  auto [x, origin] = proposals_->draw(static_cast<std::uint64_t>(position_.next_draw++));
+  assert(space_.contains(x));
+  const auto known = goal_.noisy ? std::nullopt : index_.find(x);
+  if (options_.schedule == Schedule::batch) {
+    // The batch is told in the order drawn, whatever the order of the replies.
+    to_tell_.push_back({known ? *known : add(std::move(x), {}, Route::none), origin});
+  } else if (!known) {
+    add(std::move(x), origin, Route::tell);
+  } else if (!awaited_.contains(*known)) {
+    to_tell_.push_back({*known, origin});
+  }
+  return !known;
+}
+
+bool Search::add_unvisited() {
+  auto x = index_.unvisited(
+      space_, {options_.seed, Random::Stream::novelty, static_cast<std::uint64_t>(peek_id())});
+  dried_up_ = !x;
+  if (x) add(std::move(*x), {}, Route::adopt);
+  return !dried_up_;
+}
+
+/// Gives the point the next id. If the record has that id already, the result there is used.
+std::int64_t Search::add(Point x, const Origin& origin, Route route) {
+  const std::int64_t id = peek_id();
+  if (position_.open_ids.erase(id) == 0) ++position_.next_id;
+  if (samples_.contains(id) && redo_.erase(id) == 0) {
+    index_.add(samples_.at(id).x, id);
+    if (route == Route::adopt) to_adopt_.push_back({id, {}});
+    return id;
+  }
+  index_.add(x, id);
+  const auto iteration = static_cast<std::int32_t>(iterates_.size());
+  awaited_.emplace(id, Awaited{std::move(x), origin, route, iteration});
+  queue_.push_back(id);
+  return id;
+}
+
+std::int64_t Search::peek_id() const {
+  return position_.open_ids.empty() ? position_.next_id : *position_.open_ids.begin();
+}
+
+bool Search::no_point_left() const {
+  const auto count = space_.count();
+  return !goal_.noisy && (dried_up_ || (count && index_.size() >= *count));
+}
+
+Observation Search::observe(const Sample& sample, const Origin& origin) const {
+  if (!sample.outcome.ok()) return {.x = sample.x, .origin = origin};
+  return {sample.x, goal_.cost(sample.outcome.value), goal_.excesses(sample.outcome.constraints),
+          origin};
+}
+
+}  // namespace hjmad
