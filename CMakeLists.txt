@@ -10,6 +10,7 @@ include(drivers/cmake/layers.cmake)
 
 add_subdirectory(src/hjmad/problem)
 add_subdirectory(src/hjmad/method)
+add_subdirectory(src/hjmad/store)
 
 if(HJMAD_TESTS)
   enable_testing()

@@ -99,9 +99,8 @@ void Search::finish_update() {
   open_iteration();
 }
 
-bool Search::within_batch() const {
-  return options_.schedule == Schedule::batch && !queue_.empty() &&
-         std::ssize(queue_) < position_.next_id - batch_start_.next_id;
+bool Search::in_open_batch(std::int64_t id) const {
+  return options_.schedule == Schedule::batch && id >= batch_start_.next_id;
 }
 
 void Search::open_iteration() {

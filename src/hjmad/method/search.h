@@ -63,8 +63,12 @@ class Search {
 
   /// Whether every point of a discrete space has been evaluated.
   bool exhausted() const { return awaited_.empty() && no_point_left(); }
-  /// Whether the batch of the current iteration has been begun.
-  bool within_batch() const;
+  /// Whether the batch with that sample in it is still open.
+  bool in_open_batch(std::int64_t id) const;
+  /// How many points the method would like evaluated before it learns again.
+  std::size_t batch_size() const { return proposals_->batch_size(); }
+  /// The results that the next update will take.
+  std::size_t backlog() const { return to_tell_.size() + to_adopt_.size(); }
 
   const SampleTable& samples() const { return samples_; }
   std::optional<Best> best() const { return best_.best(); }

@@ -22,6 +22,9 @@ struct Outcome {
   /// Why it failed. The first line is the cause alone, so that failures can be grouped by it.
   /// Further lines show the command, its directory and the end of its stderr.
   std::string message{};
+  /// The simulator died of KILL, TERM, INT or HUP, and not at a time-out. That may be the first
+  /// sign that the whole run is being ended. Not stored.
+  bool killed = false;
 
   bool ok() const { return status == Status::ok; }
 

@@ -92,6 +92,12 @@ bool SampleTable::contains(std::int64_t id) const {
   return block && block->rows[index % Block::capacity].present;
 }
 
+bool SampleTable::succeeded(std::int64_t id) const {
+  const auto index = static_cast<std::size_t>(id);
+  return contains(id) &&
+         blocks_[index / Block::capacity]->rows[index % Block::capacity].status == Status::ok;
+}
+
 Sample SampleTable::at(std::int64_t id) const {
   assert(contains(id));
   const auto index = static_cast<std::size_t>(id);

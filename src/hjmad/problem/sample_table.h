@@ -20,6 +20,8 @@ class SampleTable {
   void put(const Sample& sample);
 
   bool contains(std::int64_t id) const;
+  /// Whether the table has that sample, and its status is ok.
+  bool succeeded(std::int64_t id) const;
   Sample at(std::int64_t id) const;
 
   /// Visits the samples in id order. The reference is valid only during the call.

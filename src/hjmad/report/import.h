@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "hjmad/job/job.h"
+#include "hjmad/problem/sample_table.h"
+
+namespace hjmad {
+
+/// Evaluations made elsewhere, as samples of `job`: numbered from 0, with worker and iteration
+/// Sample::imported, and every point admissible.
+struct Imported {
+  SampleTable samples;
+  std::vector<std::string> notices;  ///< What was taken, what was left out, and why.
+};
+
+/// From a run directory or a CSV file. Throws InputError if they do not fit the job.
+Imported import_samples(const std::filesystem::path& source, const Job& job);
+
+/// From a run of `earlier`, matching parameters, choices and constraints by name. Takes what fits,
+/// which may be nothing.
+Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job);
+
+}  // namespace hjmad

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hjmad/job/job.h"
+#include "hjmad/problem/best.h"
+#include "hjmad/store/holder.h"
+#include "hjmad/store/run.h"
+
+namespace hjmad {
+
+enum class RunState : std::uint8_t {
+  pending,   ///< Submitted, and never started.
+  running,   ///< A coordinator holds its lock.
+  finished,  ///< It met one of its stop rules.
+  stopped,   ///< It stopped early and cleanly.
+  killed,    ///< Its coordinator went without a word.
+  failed,    ///< The objective could not be evaluated, or hjmad met an error.
+};
+
+std::string_view to_string(RunState state);
+
+/// A run as it is shown to the user.
+struct RunView {
+  /// Derives the job from the stored text, with the budget in force.
+  RunView(std::filesystem::path run_directory, Run stored, std::optional<Holder> coordinator = {});
+
+  std::filesystem::path directory;  ///< As the user gave it.
+  Run run;
+  Job job;
+  std::optional<Holder> holder;
+  RunState state;
+  std::optional<Best> best;
+  std::vector<std::string> notices;  ///< Damage that was worked around.
+};
+
+/// Reads a live, finished or killed run, and changes nothing.
+RunView view_run(const std::filesystem::path& directory);
+
+}  // namespace hjmad

@@ -1,0 +1,25 @@
+#include "hjmad/store/run.h"
+
+#include <algorithm>
+#include <array>
+
+namespace hjmad {
+namespace {
+
+constexpr std::array<std::string_view, 9> stop_reason_names{
+    "max_evaluations", "target",     "max_time",         "exhausted", "interrupted",
+    "requested",       "time_limit", "objective_failed", "error"};
+
+}  // namespace
+
+std::string_view to_string(StopReason reason) {
+  return stop_reason_names.at(static_cast<std::size_t>(reason));
+}
+
+std::optional<StopReason> stop_reason_named(std::string_view name) {
+  const auto* found = std::ranges::find(stop_reason_names, name);
+  if (found == stop_reason_names.end()) return std::nullopt;
+  return static_cast<StopReason>(found - stop_reason_names.begin());
+}
+
+}  // namespace hjmad

@@ -1,0 +1,98 @@
+#include "hjmad/store/run_directory.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "hjmad/problem/errors.h"
+#include "hjmad/store/checkpoint.h"
+
+namespace hjmad {
+namespace {
+
+/// Returns the file that could be read, if any.
+std::optional<std::filesystem::path> load_checkpoint(const RunFiles& files, LoadedRun& loaded) {
+  for (const auto& path : {files.checkpoint(), files.previous()}) {
+    if (!std::filesystem::exists(path)) continue;
+    const File readable(path, O_RDONLY);  // A lack of permission is not damage.
+    try {
+      loaded.run = read_checkpoint(path);
+      return path;
+    } catch (const StoreError& error) {
+      loaded.damaged_files.push_back(path);
+      loaded.notices.push_back(fmt::format("{} is damaged ({})", path.string(), error.what()));
+    }
+  }
+  return std::nullopt;
+}
+
+void note_journal_damage(const RunFiles& files, const RunLock* held, LoadedRun& loaded) {
+  const JournalScan& journal = loaded.journal;
+  if (const std::size_t count = journal.damaged_lines.size(); count > 0) {
+    loaded.notices.push_back(fmt::format(
+        "{} is damaged at line {}{}; a resume repeats any evaluation that only such a line held",
+        files.journal().string(), journal.damaged_lines.front(),
+        count > 1 ? fmt::format(" and {} more", count - 1) : ""));
+  }
+  // A live run's last line may simply be on its way.
+  if (!journal.torn_tail.empty() && (held != nullptr || !live_holder(files.directory))) {
+    loaded.notices.push_back(fmt::format("dropped a torn tail of {} bytes from {}",
+                                         journal.torn_tail.size(), files.journal().string()));
+  }
+}
+
+/// The journal knows of work that was done after the checkpoint.
+void extend_last_segment(Run& run) {
+  if (run.segments.empty()) run.segments.push_back({.workers = run.setup.planned_workers});
+  Segment& last = run.segments.back();
+  run.search.samples.for_each([&](const Sample& sample) {
+    if (sample.worker == Sample::imported) return;
+    last.seconds = std::max(last.seconds, sample.started + sample.seconds - last.started);
+  });
+}
+
+}  // namespace
+
+bool holds_run(const std::filesystem::path& directory) {
+  const RunFiles files{directory};
+  std::error_code missing;
+  const auto journal_bytes = std::filesystem::file_size(files.journal(), missing);
+  return std::filesystem::exists(files.checkpoint()) || std::filesystem::exists(files.previous()) ||
+         (!missing && journal_bytes > 0);
+}
+
+LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) {
+  if (!holds_run(directory)) {
+    throw InputError(
+        fmt::format("{0} holds no run; give the folder that was named in: hjmad run JOB --out DIR",
+                    directory.string()));
+  }
+  const RunFiles files{directory};
+  LoadedRun loaded;
+  Run& run = loaded.run;
+  const auto source = load_checkpoint(files, loaded);
+  loaded.journal = read_journal(files.journal(), run.search.samples);
+
+  if (source != files.checkpoint()) {
+    if (loaded.journal.setup) {
+      run.setup = *loaded.journal.setup;
+    } else if (!source) {
+      loaded.notices.push_back(files.journal().string() + " is missing or damaged");
+      throw StoreError(fmt::format(
+          "the run cannot be read: {}. Nothing was changed; restore one of these from a backup",
+          fmt::join(loaded.notices, "; ")));
+    }
+    loaded.notices.push_back(fmt::format("recovered {} evaluations from {}the journal",
+                                         run.search.samples.size(),
+                                         source ? source->filename().string() + " and " : ""));
+  }
+  note_journal_damage(files, held, loaded);
+  if (loaded.journal.added > 0) {
+    run.stop_reason.reset();
+    extend_last_segment(run);
+  }
+  return loaded;
+}
+
+}  // namespace hjmad
