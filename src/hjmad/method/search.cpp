@@ -20,18 +20,14 @@ constexpr std::int64_t patience_in_rounds = 30;
 }  // namespace
 
 std::vector<Trial> Search::ask(std::size_t count, std::optional<std::int64_t> budget) {
-  // Ids have no lasting gaps, so the budget is a limit on them.
-  const auto affordable = [&](std::int64_t id) {
-    return !budget || id - samples_.imported() < *budget;
-  };
   std::vector<Trial> trials;
   while (trials.size() < count) {
     if (queue_.empty() &&
-        !(options_.schedule == Schedule::async && affordable(peek_id()) && extend_queue())) {
+        !(options_.schedule == Schedule::async && affordable(peek_id(), budget) && extend_queue())) {
       break;
     }
     const std::int64_t id = queue_.front();
-    if (!affordable(id)) break;
+    if (!affordable(id, budget)) break;
     queue_.pop_front();
     Awaited& awaited = awaited_.at(id);
     awaited.asked = true;
@@ -99,8 +95,15 @@ void Search::finish_update() {
   open_iteration();
 }
 
-bool Search::in_open_batch(std::int64_t id) const {
-  return options_.schedule == Schedule::batch && id >= batch_start_.next_id;
+bool Search::has_more(std::optional<std::int64_t> budget) const {
+  if (!awaited_.empty() && affordable(awaited_.begin()->first, budget)) return true;
+  return !no_point_left() && affordable(peek_id(), budget);
+}
+
+bool Search::settled(const Best& best) const {
+  if (options_.schedule == Schedule::async) return true;
+  // Repeats of a point are all in one batch, and have ids in a row.
+  return best.id + best.repeats <= batch_start_.next_id;
 }
 
 void Search::open_iteration() {
@@ -174,6 +177,11 @@ std::int64_t Search::add(Point x, const Origin& origin, Route route) {
 
 std::int64_t Search::peek_id() const {
   return position_.open_ids.empty() ? position_.next_id : *position_.open_ids.begin();
+}
+
+/// Ids have no lasting gaps, so the budget is a limit on them.
+bool Search::affordable(std::int64_t id, std::optional<std::int64_t> budget) const {
+  return !budget || id - samples_.imported() < *budget;
 }
 
 bool Search::no_point_left() const {

@@ -63,13 +63,17 @@ class Search {
 
   /// Whether every point of a discrete space has been evaluated.
   bool exhausted() const { return awaited_.empty() && no_point_left(); }
-  /// Whether the batch with that sample in it is still open.
-  bool in_open_batch(std::int64_t id) const;
+  /// Whether ask() could give another point within the budget, now or after an update.
+  bool has_more(std::optional<std::int64_t> budget) const;
+  /// Whether `best` owes nothing to a batch that still awaits results.
+  bool settled(const Best& best) const;
   /// How many points the method would like evaluated before it learns again.
   std::size_t batch_size() const { return proposals_->batch_size(); }
   /// The results that the next update will take.
   std::size_t backlog() const { return to_tell_.size() + to_adopt_.size(); }
 
+  const Goal& goal() const { return goal_; }
+  Schedule schedule() const { return options_.schedule; }
   const SampleTable& samples() const { return samples_; }
   std::optional<Best> best() const { return best_.best(); }
   SearchRecord record() const;
@@ -111,6 +115,7 @@ class Search {
   bool add_unvisited();
   std::int64_t add(Point x, const Origin& origin, Route route);
   std::int64_t peek_id() const;
+  bool affordable(std::int64_t id, std::optional<std::int64_t> budget) const;
   bool no_point_left() const;
   Observation observe(const Sample& sample, const Origin& origin) const;
 

@@ -1,0 +1,198 @@
+#include "hjmad/coordinator/coordinator.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "hjmad/problem/errors.h"
+
+namespace hjmad {
+namespace {
+
+// So many failures in a row mean that the simulator is broken, and not the points. It takes more
+// to say so of one that has worked: that is a licence server gone, or a hard region of the space.
+constexpr std::int64_t failures_without_any_success = 30;
+constexpr std::int64_t failures_after_a_success = 300;
+
+}  // namespace
+
+Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& supervisor,
+                         const Options& options)
+    : search_(search),
+      workers_(workers),
+      supervisor_(supervisor),
+      options_(options),
+      epoch_(workers.now() - options.elapsed_before),
+      learner_(search, options.learn_in_background && search.schedule() == Schedule::async),
+      assignments_(static_cast<std::size_t>(workers.size())) {
+  if (options.time_limit) deadline_ = options.elapsed_before + *options.time_limit;
+  for (int worker = 0; worker < workers.size(); ++worker) idle_.push_back(worker);
+}
+
+Coordinator::Ending Coordinator::run() {
+  while (true) {
+    learn();
+    if (consider_stopping()) break;
+    if (!stopping_) dispatch();
+    if (busy_workers() == 0 && (stopping_ || starved_)) break;
+    supervisor_.show(search_, {elapsed(), busy_workers(), workers_.size(), stopping_});
+    collect();
+  }
+  return conclude();
+}
+
+template <typename Step>
+void Coordinator::guarded(Step step) {
+  const auto fail = [&](StopReason reason) {
+    if (error_) return;
+    error_ = std::current_exception();
+    stopping_ = reason;
+  };
+  try {
+    step();
+  } catch (const ObjectiveError&) {
+    fail(StopReason::objective_failed);
+  } catch (const std::exception&) {
+    fail(StopReason::error);
+  }
+}
+
+void Coordinator::learn() {
+  if (!learner_.poll()) return;
+  if (!error_) guarded([&] { supervisor_.offer_checkpoint(search_, elapsed()); });
+  learner_.start();
+}
+
+void Coordinator::dispatch() {
+  starved_ = false;
+  // When results come faster than the method can learn, further points would all be stale.
+  const std::size_t round = std::max(search_.batch_size(), assignments_.size());
+  if (learner_.busy() && search_.backlog() > 2 * round) return;
+
+  const bool in_time = time_for_another();
+  while (!idle_.empty()) {
+    Work work{next_chunk(), timings_.typical()};
+    starved_ = work.trials.empty();
+    if (starved_) return;
+    if (!in_time) return stop(StopReason::time_limit);
+    const int worker = idle_.front();
+    idle_.pop_front();
+    const double sent = elapsed();
+    workers_.send(worker, work);
+    assignments_[worker] = {std::move(work.trials), sent};
+  }
+}
+
+std::vector<Trial> Coordinator::next_chunk() {
+  if (!given_back_.empty()) {
+    std::vector<Trial> single{std::move(given_back_.front())};
+    given_back_.pop_front();
+    return single;
+  }
+  const std::size_t share = (search_.batch_size() + assignments_.size() - 1) / assignments_.size();
+  return search_.ask(std::min(timings_.chunk_size(), share), options_.stop.max_evaluations);
+}
+
+void Coordinator::collect() {
+  double timeout = learner_.busy() ? std::clamp(timings_.typical() / 64, 100e-6, 0.1) : 0.1;
+  if (search_.update_due()) timeout = 0;
+  bool any = false;
+  while (auto answer = workers_.receive(timeout)) {
+    take(answer->worker, std::move(answer->reply));
+    any = true;
+    timeout = 0;
+    if (busy_workers() == 0) break;
+  }
+  if (any) guarded([&] { supervisor_.commit(); });
+}
+
+void Coordinator::take(int worker, Reply reply) {
+  auto& [trials, clock] = assignments_[worker];
+  for (Result& result : reply.results) {
+    const Sample sample = search_.tell({.id = result.id,
+                                        .outcome = std::move(result.outcome),
+                                        .worker = workers_.label(worker),
+                                        .started = clock,
+                                        .seconds = result.seconds});
+    clock += result.seconds;
+    timings_.add(result.seconds);
+    supervisor_.record(sample);
+    failures_in_a_row_ = sample.outcome.ok() ? 0 : failures_in_a_row_ + 1;
+    if (!sample.outcome.ok()) last_failure_ = sample;
+  }
+  given_back_.insert(given_back_.end(), trials.begin() + std::ssize(reply.results), trials.end());
+  idle_.push_back(worker);
+  guarded([&] { throw_fault(reply); });
+}
+
+bool Coordinator::consider_stopping() {
+  const std::optional<Best> best = search_.best();
+  // A batch is seen to its end, or the samples would depend on the order of the replies.
+  if (target_met(best) && search_.settled(*best)) stop(StopReason::target);
+  if (elapsed() >= options_.stop.max_time.value_or(infinity)) stop(StopReason::max_time);
+
+  // Failures tend to be quick, so the verdict waits for those in flight: one success undoes it.
+  const std::int64_t patience = best ? failures_after_a_success : failures_without_any_success;
+  if (stopping_ == StopReason::objective_failed && !error_ && failures_in_a_row_ < patience) {
+    stopping_.reset();
+  }
+  if (failures_in_a_row_ >= patience) stop(StopReason::objective_failed);
+
+  const std::optional<StopOrder> order = supervisor_.order();
+  if (order) stop(order->reason);
+  const bool out_of_time = elapsed() >= deadline_.value_or(infinity);
+  if (out_of_time) stop(StopReason::time_limit);
+  return out_of_time || (order && order->abandon);
+}
+
+bool Coordinator::time_for_another() const {
+  return !deadline_ || elapsed() + timings_.long_one() <= *deadline_;
+}
+
+bool Coordinator::target_met(const std::optional<Best>& best) const {
+  const Goal& goal = search_.goal();
+  return options_.stop.target && best && best->feasible && (!goal.noisy || best->repeats > 1) &&
+         goal.cost(best->value) <= goal.cost(*options_.stop.target);
+}
+
+void Coordinator::stop(StopReason reason) {
+  if (!stopping_) stopping_ = reason;
+}
+
+void Coordinator::fail_for_objective(const std::string& reason) {
+  std::string message = reason;
+  if (last_failure_) {
+    message += fmt::format(". Evaluation {} failed so: {}", last_failure_->id,
+                           last_failure_->outcome.message);
+  }
+  stopping_ = StopReason::objective_failed;
+  error_ = std::make_exception_ptr(ObjectiveError(message));
+}
+
+Coordinator::Ending Coordinator::conclude() {
+  learner_.finish();
+  search_.update();
+  const std::optional<Best> best = search_.best();
+  const SampleTable& samples = search_.samples();
+
+  // An order to stop that came with the last evaluations in flight changed nothing.
+  const bool complete = busy_workers() == 0 && given_back_.empty() &&
+                        !search_.has_more(options_.stop.max_evaluations);
+  if (!error_ && complete) {
+    stopping_ = search_.exhausted() ? StopReason::exhausted : StopReason::max_evaluations;
+    if (target_met(best)) stopping_ = StopReason::target;
+  }
+
+  const StopReason reason = stopping_.value_or(StopReason::max_evaluations);
+  if (!error_ && (reason == StopReason::objective_failed || (is_finished(reason) && !best))) {
+    if (best) {
+      fail_for_objective(fmt::format("the last {} evaluations failed", failures_in_a_row_));
+    } else if (samples.size() > 0) {
+      fail_for_objective(fmt::format("none of {} evaluations succeeded", samples.size()));
+    }
+  }
+  return {stopping_.value_or(reason), elapsed(), busy_workers(), error_};
+}
+
+}  // namespace hjmad

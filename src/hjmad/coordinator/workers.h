@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "hjmad/transport/messages.h"
+
+namespace hjmad {
+
+/// All that the coordinator knows of its workers, and its clock. Workers are counted from 0 here.
+class Workers {
+ public:
+  struct Answer {
+    int worker;
+    Reply reply;
+  };
+
+  virtual ~Workers() = default;
+
+  virtual int size() const = 0;
+  /// What Sample::worker says for that worker.
+  virtual int label(int worker) const { return worker + 1; }
+
+  /// Gives work to an idle worker, which answers once.
+  virtual void send(int worker, const Work& work) = 0;
+  /// Waits up to `timeout` seconds for an answer.
+  virtual std::optional<Answer> receive(double timeout) = 0;
+
+  /// Seconds since some fixed instant.
+  virtual double now() const;
+};
+
+/// Throws the ObjectiveError or std::runtime_error that the reply reports, if any.
+void throw_fault(const Reply& reply);
+
+}  // namespace hjmad

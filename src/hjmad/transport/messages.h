@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "hjmad/problem/sample.h"
+
+namespace hjmad {
+
+/// To every rank, once. Each worker answers with a Reply that has no results.
+struct Setup {
+  std::string job_text;
+  std::string job_file;
+  std::string run_directory;
+};
+
+struct Work {
+  std::vector<Trial> trials;
+  double typical_seconds = 0;  ///< Of an evaluation. Tells the worker how long it may nap.
+};
+
+struct Result {
+  std::int64_t id = 0;
+  Outcome outcome{};
+  double seconds = 0;
+};
+
+struct Reply {
+  enum class Fault : std::uint8_t { none, objective, other };
+
+  /// For the first trials of the Work. A worker gives the rest back if they prove slow.
+  std::vector<Result> results{};
+  Fault fault = Fault::none;  ///< The worker cannot go on.
+  std::string message{};
+};
+
+struct Finish {};
+
+using Message = std::variant<Setup, Work, Reply, Finish>;
+
+std::string encode(const Message& message);
+Message decode(const std::string& bytes);
+
+}  // namespace hjmad
