@@ -11,6 +11,7 @@ include(drivers/cmake/layers.cmake)
 add_subdirectory(src/hjmad/problem)
 add_subdirectory(src/hjmad/method)
 add_subdirectory(src/hjmad/store)
+add_subdirectory(src/hjmad/job)
 
 if(HJMAD_TESTS)
   enable_testing()

@@ -1,16 +1,88 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
+#include <variant>
+#include <vector>
+
+#include "hjmad/problem/number.h"
 
 namespace hjmad {
 
-/// The job's [objective] table.
+/// Where a number stands in a command's output.
+struct Reading {
+  enum class Form : std::uint8_t { last_line, pattern, json, csv };
+
+  std::string file{};  ///< In the work directory. Empty for stdout.
+  Form form = Form::last_line;
+  std::string selector{};  ///< The pattern, the JSON key or the CSV column.
+  bool first = false;      ///< Take the first match or row, not the last.
+};
+
+/// How a command gets the point and gives its results, apart from placeholders.
+enum class Protocol : std::uint8_t { none, dakota, dakota_aprepro, nomad };
+
+struct CommandSpec {
+  std::vector<std::string> words{};  ///< The program and its arguments, or one script.
+  bool shell = false;                ///< Whether `words` is a script for sh.
+  Protocol protocol = Protocol::none;
+  /// The value's, then each constraint's. Empty with a protocol.
+  std::vector<Reading> readings{};
+  /// With a protocol, what each output is: an index as into `readings`, or nothing if unused.
+  std::vector<std::optional<std::size_t>> outputs{};
+  DecimalMark decimal = DecimalMark::either;
+};
+
+struct PluginSpec {
+  std::filesystem::path library{};  ///< As written: relative to the job's folder.
+  std::string argument{};
+};
+
+struct PythonSpec {
+  std::string module{};  ///< A module's name, or a path that ends in .py.
+  std::string function{};
+  std::vector<std::string> interpreter{"python3"};
+};
+
+struct BuiltinSpec {
+  std::string name{};
+  std::vector<double> shift{};  ///< One for each parameter.
+  double delay = 0;             ///< Median seconds of sleep in an evaluation.
+  double delay_sigma = 0;       ///< Standard deviation of the delay's logarithm.
+};
+
+/// A file or folder that goes into each work directory.
+struct Input {
+  enum class Mode : std::uint8_t { copy, link, fill };
+
+  Mode mode = Mode::copy;
+  std::filesystem::path source{};  ///< As written: relative to the job's folder.
+  std::filesystem::path target{};  ///< In the work directory.
+};
+
+/// Which work directories of successful evaluations remain.
+enum class Keep : std::uint8_t { best, all, none };
+
+/// The job's [objective] table, with what the other tables say about the simulator.
 struct ObjectiveSpec {
+  std::variant<CommandSpec, PluginSpec, PythonSpec, BuiltinSpec> simulator{};
+  std::optional<double> timeout{};  ///< Seconds, for each attempt.
+  int retries = 0;
+  std::vector<Input> inputs{};  ///< Copies, then links, then templates.
+  std::map<std::string, std::string> environment{};
+  std::string scratch{};  ///< As written, with variables unexpanded. Empty for the run directory.
+  Keep keep = Keep::best;
+  std::size_t keep_failed = 10;
   /// When set, each worker is a group of this many ranks, and the plugin gets their communicator.
   std::optional<std::size_t> ranks_per_worker{};
-  std::string unit{};  ///< Of the value. Only for display.
+  std::set<std::string> numeric_choices{};      ///< The parameters whose choices are numbers.
+  std::string unit{};                           ///< Of the value. Only for display.
+  std::vector<std::string> constraint_units{};  ///< One for each constraint. Only for display.
 };
 
 }  // namespace hjmad

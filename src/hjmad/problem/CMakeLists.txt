@@ -1,7 +1,10 @@
 hjmad_layer(problem SOURCES
   best.cpp
+  duration.cpp
   goal.cpp
+  number.cpp
   parameter.cpp
   sample.cpp
   sample_table.cpp
-  space.cpp)
+  space.cpp
+  text.cpp)

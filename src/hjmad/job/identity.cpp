@@ -1,0 +1,91 @@
+#include "hjmad/job/identity.h"
+
+#include <fmt/format.h>
+
+#include "hjmad/job/job_limits.h"
+#include "hjmad/problem/text.h"
+
+namespace hjmad {
+namespace {
+
+using Identity = std::map<std::string, std::string>;
+
+// FNV-1a. Runs store it, so it must stay as it is.
+std::string content_checksum(std::string_view bytes) {
+  std::uint64_t hash = 0xCBF29CE484222325;
+  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001B3;
+  return fmt::format("{:016x}", hash);
+}
+
+template <class Enum>
+const char* name_of(Enum value, std::initializer_list<const char*> names) {
+  return names.begin()[static_cast<std::size_t>(value)];
+}
+
+std::string describe_reading(const Reading& reading) {
+  return fmt::format("{}{}{} of {}", reading.first ? "first " : "",
+                     name_of(reading.form, {"last line", "pattern ", "json ", "csv "}),
+                     reading.selector, reading.file.empty() ? "stdout" : reading.file);
+}
+
+void identify(const CommandSpec& command, const Goal& goal, Identity& identity) {
+  identity["objective.command"] =
+      command.shell ? command.words[0] : fmt::format("['{}']", fmt::join(command.words, "', '"));
+  const auto key = [&](std::size_t i) {
+    return i == 0 ? "objective.result" : "constraint." + goal.constraints[i - 1].name + ".result";
+  };
+  for (std::size_t i = 0; i < command.readings.size(); ++i) {
+    identity[key(i)] = describe_reading(command.readings[i]);
+  }
+  for (std::size_t i = 0; i < command.outputs.size(); ++i) {
+    if (const auto output = command.outputs[i]) {
+      identity[key(*output)] = fmt::format("output {}", i + 1);
+    }
+  }
+  if (command.protocol != Protocol::none) {
+    identity["objective.protocol"] =
+        name_of(command.protocol, {"none", "dakota", "dakota_aprepro", "nomad"});
+  }
+}
+
+void identify(const PluginSpec& plugin, const Goal& /*goal*/, Identity& identity) {
+  identity["objective.plugin"] = plugin.library;
+  if (!plugin.argument.empty()) identity["objective.argument"] = plugin.argument;
+}
+
+void identify(const PythonSpec& python, const Goal& /*goal*/, Identity& identity) {
+  identity["objective.python"] = python.module + ":" + python.function;
+}
+
+void identify(const BuiltinSpec& builtin, const Goal& /*goal*/, Identity& identity) {
+  identity["objective.builtin"] = builtin.name;
+  identity["objective.shift"] = fmt::format("[{}]", fmt::join(builtin.shift, ", "));
+}
+
+}  // namespace
+
+Identity objective_identity(const Job& job) {
+  Identity identity{{"objective.sense", name_of(job.goal.sense, {"minimize", "maximize"})},
+                    {"objective.noisy", job.goal.noisy ? "true" : "false"}};
+  std::visit([&](const auto& spec) { identify(spec, job.goal, identity); },
+             job.objective.simulator);
+  for (std::size_t i = 0; i < job.goal.constraints.size(); ++i) {
+    const Constraint& c = job.goal.constraints[i];
+    identity["constraint." + c.name] = fmt::format("number {}, {} to {}", i + 1, c.lower, c.upper);
+  }
+  for (const auto& [name, value] : job.objective.environment) {
+    identity["objective.environment." + name] = value;
+  }
+  for (const Input& input : job.objective.inputs) {
+    if (input.mode == Input::Mode::fill) {
+      const auto bytes = read_bytes(job.file.parent_path() / input.source, limits::template_bytes);
+      identity["objective.templates." + input.target.string()] =
+          "checksum " + content_checksum(bytes);
+    } else {
+      identity["objective.files." + input.target.string()] = input.source;
+    }
+  }
+  return identity;
+}
+
+}  // namespace hjmad

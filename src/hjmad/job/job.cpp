@@ -1,0 +1,51 @@
+#include "hjmad/job/job.h"
+
+#include "hjmad/job/job_limits.h"
+#include "hjmad/job/sections.h"
+#include "hjmad/problem/text.h"
+
+namespace hjmad {
+namespace {
+
+std::string with_plain_line_ends(std::string_view text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text.substr(i, 2) != "\r\n") plain += text[i] == '\r' ? '\n' : text[i];
+  }
+  if (plain.ends_with('\x1A')) plain.pop_back();  // The end-of-file mark of DOS.
+  return plain;
+}
+
+Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file) {
+  root.allow({"parameter", "objective", "constraint", "method", "stop", "slurm"});
+  Job job;
+  job.file = file;
+  job.text = text;
+  sections::read_parameters(root, job);
+  sections::read_constraints(root, job);
+  sections::read_objective(root, job);
+  job.method = sections::read_method(root.table("method"));
+  job.stop = sections::read_stop(root.table("stop"), job.space);
+  job.slurm = sections::read_slurm(root.table("slurm"));
+  return job;
+}
+
+}  // namespace
+
+Job read_job(const std::filesystem::path& file) {
+  const std::string text =
+      with_plain_line_ends(decode_text(read_bytes(file, limits::job_bytes), file.string()));
+  const Document document(text, file.string());
+  const Table root(document);
+  const auto folder = std::filesystem::canonical(std::filesystem::absolute(file).parent_path());
+  Job job = read_tables(root, text, folder / file.filename());
+  sections::check_files(root.table("objective"), job);
+  return job;
+}
+
+Job parse_job(const std::string& text, const std::filesystem::path& file) {
+  const Document document(with_plain_line_ends(text), file.string());
+  return read_tables(Table(document), text, std::filesystem::absolute(file));
+}
+
+}  // namespace hjmad

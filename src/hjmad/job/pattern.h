@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace re2 {
+class RE2;
+}
+
+namespace hjmad {
+
+/// A regular expression that picks a number out of text, in time linear in the text. `^` and `$`
+/// match at each line.
+class Pattern {
+ public:
+  /// Views into the text that was searched.
+  struct Match {
+    std::string_view whole;
+    std::string_view group;  ///< The whole match, if the pattern has no group.
+  };
+
+  /// Throws InputError for bad syntax, or for more than one group.
+  explicit Pattern(const std::string& expression);
+
+  /// The first match that starts at `from` or later.
+  std::optional<Match> find(std::string_view text, std::size_t from = 0) const;
+
+ private:
+  std::shared_ptr<const re2::RE2> expression_;
+};
+
+}  // namespace hjmad

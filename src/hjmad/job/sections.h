@@ -1,0 +1,23 @@
+#pragma once
+
+#include "hjmad/job/job.h"
+#include "hjmad/job/table.h"
+
+/// The readers of a job file's tables. Each may use what those before it have put in the job.
+namespace hjmad::sections {
+
+void read_parameters(const Table& root, Job& job);
+void read_constraints(const Table& root, Job& job);
+void read_objective(const Table& root, Job& job);
+MethodOptions read_method(const Table& table);
+StopRules read_stop(const Table& table, const Space& space);
+SlurmSettings read_slurm(const Table& table);
+
+/// Parts of read_objective.
+CommandSpec read_command(const Table& root, const Job& job);
+std::vector<Input> read_inputs(const Table& objective);
+
+/// Checks the files that the objective names, and the placeholders in its templates.
+void check_files(const Table& objective, const Job& job);
+
+}  // namespace hjmad::sections

@@ -1,0 +1,197 @@
+#include "hjmad/job/template.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "hjmad/job/job_limits.h"
+#include "hjmad/job/suggestion.h"
+#include "hjmad/problem/errors.h"
+#include "hjmad/problem/number.h"
+#include "hjmad/problem/text.h"
+
+namespace hjmad {
+namespace {
+
+constexpr std::string_view literal_braces = "{{'{{'}}";
+
+std::optional<std::size_t> find_slot(std::string_view name, const Space& space) {
+  const auto& parameters = space.parameters();
+  const auto parameter = std::ranges::find(parameters, name, &Parameter::name);
+  if (parameter != parameters.end()) return parameter - parameters.begin();
+  const auto* const own = std::ranges::find(own_placeholders, name);
+  if (own == own_placeholders.end()) return std::nullopt;
+  return space.size() + static_cast<std::size_t>(own - own_placeholders.begin());
+}
+
+std::vector<std::string> slot_names(const Space& space) {
+  std::vector<std::string> names;
+  for (const Parameter& p : space.parameters()) names.push_back(p.name);
+  names.insert(names.end(), own_placeholders.begin(), own_placeholders.end());
+  return names;
+}
+
+[[noreturn]] void refuse_name(std::string_view name, const Space& space) {
+  const auto names = slot_names(space);
+  throw InputError(fmt::format("unknown placeholder '{}'{} Allowed: {}", excerpt(name),
+                               suggestion(name, names), list_words(names)));
+}
+
+// Tells a misspelt placeholder from the simulator's own double braces, as in {{1, 2}, {3, 4}}.
+bool looks_like_name(std::string_view text) {
+  const auto letter = [](unsigned char c) { return std::isalpha(c) != 0 || c == '_' || c > 127; };
+  return !text.empty() && letter(text[0]) && std::ranges::all_of(text, [&](unsigned char c) {
+    return letter(c) || std::isdigit(c) != 0 || c == '.' || c == '-' || c == ' ';
+  });
+}
+
+// The length of the line "ptf ~" that opens a PEST template, or 0.
+std::size_t pest_header(std::string_view text) {
+  const std::size_t end = text.find('\n');
+  const std::string line = to_lower(trim(text.substr(0, std::min<std::size_t>(end, 200))));
+  const bool found =
+      end != text.npos && line.starts_with("ptf ") && trim(line.substr(4)).size() == 1;
+  return found ? end + 1 : 0;
+}
+
+std::size_t find_pest_slot(std::string_view name, const Space& space) {
+  if (const auto exact = find_slot(name, space)) return *exact;
+  auto names = slot_names(space);
+  std::ranges::transform(names, names.begin(), to_lower);
+  const auto count = std::ranges::count(names, to_lower(name));
+  if (count == 0) refuse_name(name, space);
+  if (count > 1) {
+    throw InputError(fmt::format("'{}' may mean several parameters; match one's case", name));
+  }
+  return static_cast<std::size_t>(std::ranges::find(names, to_lower(name)) - names.begin());
+}
+
+}  // namespace
+
+Template::Template(std::string_view text, const Space& space) { parse_braces(text, space); }
+
+Template Template::read(const std::filesystem::path& file, const Space& space) {
+  const std::string bytes = read_bytes(file, limits::template_bytes);
+  std::string_view rest = bytes;
+  Template result;
+  try {
+    if (is_wide_text(bytes)) throw InputError("a template cannot be UTF-16; save it as UTF-8");
+    const std::string_view unmarked = rest.substr(rest.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+    if (pest_header(unmarked) > 0) {
+      result.parse_pest(rest = unmarked, space);
+    } else {
+      result.parse_braces(rest, space);
+    }
+  } catch (const InputError& error) {
+    const auto line = 1 + std::count(bytes.data(), rest.data(), '\n');
+    throw InputError(fmt::format("{}:{}: {}", file.string(), line, error.what()));
+  }
+  return result;
+}
+
+void Template::parse_braces(std::string_view& rest, const Space& space) {
+  for (std::size_t open = rest.find("{{"); open != rest.npos; open = rest.find("{{")) {
+    literals_.back() += rest.substr(0, open);
+    rest.remove_prefix(open);
+    if (rest.starts_with(literal_braces)) {
+      literals_.back() += "{{";
+      rest.remove_prefix(literal_braces.size());
+      continue;
+    }
+    const std::size_t close = std::min(rest.find_first_of("{}\n", 2), rest.size());
+    const bool closed = rest.substr(close, 2) == "}}";
+    const std::string_view inside = rest.substr(2, close - 2);
+    const std::size_t colon = inside.find(':');
+    const std::string_view name = trim(inside.substr(0, colon));
+    const auto slot = find_slot(name, space);
+    if (closed && slot) {
+      Field field{*slot};
+      if (colon != inside.npos) field.format = FieldFormat::parse(trim(inside.substr(colon + 1)));
+      add(field, space);
+      rest.remove_prefix(close + 2);
+      continue;
+    }
+    if (closed && looks_like_name(name)) refuse_name(name, space);
+    if (slot) throw InputError(fmt::format("the placeholder '{}' must end with }}}}", name));
+    literals_.back() += '{';
+    rest.remove_prefix(1);
+  }
+  literals_.back() += rest;
+}
+
+void Template::parse_pest(std::string_view& rest, const Space& space) {
+  const char marker = trim(rest.substr(0, pest_header(rest))).back();
+  rest.remove_prefix(pest_header(rest));
+  for (std::size_t open = rest.find(marker); open != rest.npos; open = rest.find(marker)) {
+    literals_.back() += rest.substr(0, open);
+    rest.remove_prefix(open);
+    const std::size_t close = rest.find_first_of(std::string{marker, '\n'}, 1);
+    if (close == rest.npos || rest[close] != marker) {
+      throw InputError(
+          fmt::format("a field opens with {0} but its line has no closing {0}", marker));
+    }
+    add({find_pest_slot(trim(rest.substr(1, close - 1)), space), FieldFormat{.width = close + 1}},
+        space);
+    rest.remove_prefix(close + 1);
+  }
+  literals_.back() += rest;
+}
+
+void Template::add(const Field& field, const Space& space) {
+  const bool own = field.slot >= space.size();
+  const bool folder = own && own_placeholders.at(field.slot - space.size()) == "job_dir";
+  const Parameter p =
+      own ? Parameter{.name = "", .kind = folder ? Kind::categorical : Kind::integer}
+          : space.parameters()[field.slot];
+  const char type = field.format ? field.format->type : '\0';
+  const bool worded = folder || !std::ranges::all_of(p.choices, [](const std::string& choice) {
+                        return parse_number(choice, DecimalMark::point).value.has_value();
+                      });
+  const bool suits = type == 's'   ? p.kind == Kind::categorical
+                     : type == 'd' ? !worded && (p.kind != Kind::real ||
+                                                 (p.fixed && *p.fixed == std::round(*p.fixed)))
+                                   : type == 0 || !worded;
+  if (!suits) {
+    throw InputError(
+        fmt::format("the format of '{}' does not suit it; use e, f or g for a number, "
+                    "d for an integer, s for text, or a width alone",
+                    slot_names(space)[field.slot]));
+  }
+  varies_ = varies_ || !folder;
+  fields_.push_back(field);
+  literals_.emplace_back();
+}
+
+std::string Template::Field::fill(const Values& values) const {
+  const FieldFormat style = format.value_or(FieldFormat{});
+  if (slot >= values.space.size()) {
+    const std::string_view name = own_placeholders.at(slot - values.space.size());
+    if (name == "job_dir") return style.text(values.job_dir);
+    return style.whole(static_cast<double>(name == "id" ? values.id : values.seed));
+  }
+  const Parameter& p = values.space.parameters()[slot];
+  const double value = values.point[slot];
+  if (!format) return p.format(value);
+  try {
+    if (p.kind != Kind::categorical) {
+      return p.kind == Kind::real && style.type != 'd' ? style.real(value) : style.whole(value);
+    }
+    if (style.type == 0 || style.type == 's') return style.text(p.format(value));
+    return style.whole(parse_number(p.format(value), DecimalMark::point).value.value_or(value));
+  } catch (const FieldOverflow& error) {
+    throw FieldOverflow(fmt::format("parameter '{}': {}", p.name, error.what()));
+  }
+}
+
+std::string Template::fill(const Values& values) const {
+  std::string text = literals_[0];
+  for (std::size_t i = 0; i < fields_.size(); ++i) {
+    text += fields_[i].fill(values);
+    text += literals_[i + 1];
+  }
+  return text;
+}
+
+}  // namespace hjmad
