@@ -12,6 +12,7 @@ add_subdirectory(src/hjmad/problem)
 add_subdirectory(src/hjmad/method)
 add_subdirectory(src/hjmad/store)
 add_subdirectory(src/hjmad/job)
+add_subdirectory(src/hjmad/report)
 
 if(HJMAD_TESTS)
   enable_testing()

@@ -1,13 +1,20 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "hjmad/report/run_view.h"
 
 namespace hjmad {
 
 /// The text that closes a run, and that `hjmad status` shows: where it stands and why, the best
-/// parameters, and what to do next.
-std::string summary_text(const RunView& view);
+/// parameters, and what to do next. `more_state` are further lines on where it stands.
+std::string summary_text(const RunView& view, const std::vector<std::string>& more_state = {});
+
+/// Where the run stands and why, such as "Finished: the target of 0.5 is reached."
+std::string state_sentence(const RunView& view);
+
+/// The command that takes the run further, if there is one. It doubles a budget that is spent.
+std::optional<std::string> resume_command(const RunView& view);
 
 }  // namespace hjmad

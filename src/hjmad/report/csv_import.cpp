@@ -1,0 +1,269 @@
+#include "hjmad/report/csv_import.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "hjmad/problem/text.h"
+#include "hjmad/report/intake.h"
+#include "hjmad/report/sheet.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad {
+namespace {
+
+constexpr std::array<const char*, 8> own_columns{"id",     "value",   "status",  "iteration",
+                                                 "worker", "started", "seconds", "message"};
+
+int significant_digits(std::string_view cell) {
+  cell = cell.substr(0, cell.find_first_of("eE"));
+  cell.remove_prefix(std::min(cell.find_first_of("123456789"), cell.size()));
+  return static_cast<int>(std::ranges::count_if(cell, [](char c) { return c >= '0' && c <= '9'; }));
+}
+
+/// Excel shows a number that it read with an exponent as 1.23E-05, and saves what it shows.
+bool is_short_scientific(std::string_view cell) {
+  return cell.find('E') != cell.npos && significant_digits(cell) == 3;
+}
+
+/// The fixed value, bound or start that a spreadsheet has rounded to `cell`, or else `value`.
+double unrounded(const Parameter& p, double start, double value, std::string_view cell) {
+  const int digits = significant_digits(cell);
+  if (digits > 15 || (digits < 6 && !is_short_scientific(cell))) return value;
+  const double last_place = std::pow(10.0, std::floor(std::log10(std::abs(value))) + 1 - digits);
+  const std::array known{start, p.lower, p.upper};
+  const double nearest = std::ranges::min(known, {}, [&](double x) { return std::abs(x - value); });
+  // Some programs cut digits off where others round.
+  const bool close = std::abs(nearest - value) < last_place;
+  return close && (digits >= 9 || !p.admits(value)) ? nearest : value;
+}
+
+std::vector<std::string> expected_columns(const Job& job) {
+  std::vector<std::string> names(own_columns.begin(), own_columns.end());
+  for (const Parameter& p : job.space.parameters()) names.push_back(p.name);
+  for (const Constraint& c : job.goal.constraints) names.push_back(c.name);
+  return names;
+}
+
+class CsvImport {
+ public:
+  CsvImport(const std::filesystem::path& file, const Job& job)
+      : job_(job), sheet_(file, expected_columns(job)), intake_(job) {
+    find_columns();
+    sheet_.find_decimal_mark(numeric_);
+    check_other_columns();
+  }
+
+  Imported run(const std::string& source) && {
+    std::vector<Sample> samples;
+    sheet_.for_each([&](const Row& row) {
+      if (auto sample = read_row(row)) samples.push_back(std::move(*sample));
+    });
+    // Sorting the sheet changes nothing.
+    std::ranges::stable_sort(samples, {}, &Sample::id);
+    for (Sample& sample : samples) intake_.offer(std::move(sample));
+    note_doubts();
+    return std::move(intake_).finish(source);
+  }
+
+ private:
+  using Row = Sheet::Row;
+  using Column = std::optional<std::size_t>;
+
+  Column claim(const std::string& name, bool numeric) {
+    const Column column = sheet_.column(name);
+    if (!column) return column;
+    claimed_.insert(*column);
+    if (numeric) numeric_.push_back(*column);
+    if (name != "message") least_cells_ = std::max(least_cells_, *column + 1);
+    return column;
+  }
+
+  std::size_t require(const std::string& name, bool numeric, std::string_view role) {
+    if (const Column column = claim(name, numeric)) return *column;
+    std::vector<std::string> names;
+    for (const std::string& heading : sheet_.header())
+      names.push_back("'" + excerpt(heading) + "'");
+    sheet_.refuse_header(fmt::format(
+        "there is no column '{}' for {}; the columns are {}. {}", name, role,
+        wording::list(names, 20),
+        sheet_.is_utf() ? "Add or rename one" : "Add or rename one, or save the file as UTF-8"));
+  }
+
+  void find_columns() {
+    for (const Parameter& p : job_.space.parameters()) {
+      const bool numeric = p.kind != Kind::categorical;
+      parameters_.push_back(p.fixed ? claim(p.name, numeric)
+                                    : require(p.name, numeric, "that parameter"));
+      if (p.fixed && !parameters_.back()) {
+        intake_.notice(fmt::format("{} has no column, and is taken to have been {}", p.name,
+                                   p.format(*p.fixed)));
+      }
+    }
+    value_ = require("value", true, "the objective's value");
+    for (const Constraint& c : job_.goal.constraints)
+      constraints_.push_back(require(c.name, true, "that constraint"));
+    id_ = claim("id", false);
+    status_ = claim("status", false);
+    seconds_ = claim("seconds", true);
+    message_ = claim("message", false);
+    for (const char* unread : {"iteration", "worker", "started"}) claim(unread, true);
+  }
+
+  /// An export has its parameters between `id` and `value`. Values that depend on one that the job
+  /// lacks are not values of the job's objective.
+  void check_other_columns() {
+    std::vector<std::string> ignored;
+    for (std::size_t column = 0; column < sheet_.header().size(); ++column) {
+      const std::string name = excerpt(sheet_.header()[column]);
+      if (claimed_.contains(column) || name.empty()) continue;
+      if (id_ && *id_ < column && column < value_ && status_ == value_ + 1 && varies(column)) {
+        sheet_.refuse_header(fmt::format(
+            "the column '{}' stands among the parameters and varies, but the job has no such "
+            "parameter; add it to the job, or remove the column if the values do not depend on it",
+            name));
+      }
+      ignored.push_back("'" + name + "'");
+    }
+    if (!ignored.empty())
+      intake_.notice("ignored the columns that the job does not name: " + wording::list(ignored));
+  }
+
+  bool varies(std::size_t column) const {
+    std::set<std::string> seen;
+    sheet_.for_each([&](const Row& row) {
+      const std::string_view text = cell(row, column);
+      if (seen.size() < 2 || text.empty()) seen.emplace(text);
+    });
+    return seen.size() > 1 && !seen.contains("");
+  }
+
+  static std::string_view cell(const Row& row, Column column) {
+    return column && *column < row.cells().size() ? trim(row.cells()[*column]) : "";
+  }
+
+  std::optional<Sample> read_row(const Row& row) {
+    if (row.cells().size() < least_cells_) {
+      sheet_.refuse(
+          row.line(),
+          fmt::format("the row has {} and the header {}; complete or remove it",
+                      wording::count(std::ssize(row.cells()), "cell"), sheet_.header().size()));
+    }
+    Sample sample{.x = job_.space.start()};
+    for (std::size_t i = 0; i < parameters_.size(); ++i) {
+      const Column column = parameters_[i];
+      if (!column) continue;
+      const auto value = read_parameter(row, i, *column);
+      if (!value) return std::nullopt;
+      sample.x[i] = *value;
+    }
+    if (cell(row, status_).empty() && cell(row, value_).empty()) {
+      intake_.leave_out("the value is empty", fmt::format("line {}", row.line()));
+      return std::nullopt;
+    }
+    sample.outcome = read_outcome(row);
+    const auto amount = [&](Column column) {
+      const double value = sheet_.parse(cell(row, column)).value.value_or(0);
+      return value > 0 && value < 1e15 ? value : 0;
+    };
+    sample.id = static_cast<std::int64_t>(amount(id_));
+    sample.seconds = amount(seconds_);
+    return sample;
+  }
+
+  std::optional<double> read_parameter(const Row& row, std::size_t index, std::size_t column) {
+    const Parameter& p = job_.space.parameters()[index];
+    const std::string& text = row.cells()[column];
+    if (p.kind == Kind::categorical) {
+      const auto [known, added] = choices_.try_emplace({index, text});
+      if (added) known->second = find_choice(p, csv::unguarded(text));
+      if (!known->second) intake_.leave_out_choice(p, text);
+      return known->second;
+    }
+    const double value = sheet_.number(row, column);
+    if (p.kind == Kind::integer) return value;
+    if (is_short_scientific(text)) shortened_ = text;
+    if (!p.fixed) most_digits_ = std::max(most_digits_, significant_digits(text));
+    return unrounded(p, job_.space.start()[index], value, text);
+  }
+
+  /// A spreadsheet rewrites true as TRUE, and 0.50 as 0.5 or 0,5.
+  std::optional<double> find_choice(const Parameter& p, std::string_view text) {
+    const std::optional<double> number = sheet_.parse(text).value;
+    std::vector<std::string> alike;
+    for (const std::string& choice : p.choices) {
+      if (to_lower(trim(choice)) == to_lower(trim(text)) ||
+          (number && number == parse_number(choice, DecimalMark::point).value)) {
+        alike.push_back(choice);
+      }
+    }
+    if (alike.size() == 1) text = alike[0];
+    const auto found = std::ranges::find(p.choices, text);
+    if (found == p.choices.end()) return std::nullopt;
+    if (alike.size() > 1 && number && text == alike[0]) {
+      intake_.notice(fmt::format(
+          "a spreadsheet cannot tell the choices {} of {} apart; if one has saved this file, "
+          "start from the run's folder instead",
+          wording::list(alike), p.name));
+    }
+    return static_cast<double>(found - p.choices.begin());
+  }
+
+  Outcome read_outcome(const Row& row) {
+    const std::string status = to_lower(cell(row, status_));
+    for (const Status failure : {Status::failed, Status::timeout}) {
+      if (status == to_string(failure))
+        return Outcome::failure(safe_text(csv::unguarded(cell(row, message_))), failure);
+    }
+    if (!status.empty() && status != "ok") {
+      sheet_.refuse(row.line(), fmt::format("the status is '{}'; it must be ok, failed or timeout",
+                                            excerpt(cell(row, status_))));
+    }
+    if (is_short_scientific(cell(row, value_))) shortened_ = cell(row, value_);
+    const double value = sheet_.number(row, value_);
+    std::vector<double> constraints;
+    constraints.reserve(constraints_.size());
+    for (const std::size_t column : constraints_) constraints.push_back(sheet_.number(row, column));
+    return Outcome::of(value, std::move(constraints));
+  }
+
+  void note_doubts() {
+    if (!sheet_.is_utf()) intake_.notice("the file is not in UTF-8, and was read as Windows-1252");
+    if (shortened_.empty() && (most_digits_ == 0 || most_digits_ >= 9)) return;
+    intake_.notice(fmt::format(
+        "the numbers look rounded ({}), and are taken as they stand; the run's folder has every "
+        "digit",
+        shortened_.empty()
+            ? fmt::format("no parameter has more than {}", wording::count(most_digits_, "digit"))
+            : "such as " + excerpt(shortened_)));
+  }
+
+  const Job& job_;
+  Sheet sheet_;
+  Intake intake_;
+
+  std::vector<Column> parameters_;
+  std::vector<std::size_t> constraints_;
+  std::size_t value_ = 0;
+  Column id_, status_, seconds_, message_;
+  std::set<std::size_t> claimed_;
+  std::vector<std::size_t> numeric_;
+  std::size_t least_cells_ = 0;
+
+  std::map<std::pair<std::size_t, std::string>, std::optional<double>>
+      choices_;  // By parameter and cell.
+  int most_digits_ = 0;
+  std::string shortened_;
+};
+
+}  // namespace
+
+Imported import_csv(const std::filesystem::path& file, const Job& job) {
+  return CsvImport(file, job).run(file.string());
+}
+
+}  // namespace hjmad

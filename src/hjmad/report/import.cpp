@@ -1,0 +1,155 @@
+#include "hjmad/report/import.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "hjmad/job/identity.h"
+#include "hjmad/problem/errors.h"
+#include "hjmad/report/csv_import.h"
+#include "hjmad/report/intake.h"
+#include "hjmad/report/run_view.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad {
+namespace {
+
+template <typename Item>
+std::optional<std::size_t> place_named(const std::vector<Item>& items, const std::string& name) {
+  const auto found = std::ranges::find(items, name, &Item::name);
+  if (found == items.end()) return std::nullopt;
+  return found - items.begin();
+}
+
+/// The value of `to` that gives the simulator what `value` of `from` did.
+std::optional<double> translate(double value, const Parameter& from, const Parameter& to) {
+  if (from.kind != Kind::categorical && to.kind != Kind::categorical) return value;
+  const auto number = [](const std::string& text) {
+    return parse_number(text, DecimalMark::point).value;
+  };
+  const std::string text = from.format(value);
+  if (to.kind != Kind::categorical) return number(text);
+  const auto found = from.kind == Kind::categorical ? std::ranges::find(to.choices, text)
+                                                    : std::ranges::find(to.choices, value, number);
+  if (found == to.choices.end()) return std::nullopt;
+  return static_cast<double>(found - to.choices.begin());
+}
+
+/// Turns the samples of one job into samples of another.
+class Translation {
+ public:
+  Translation(const Job& earlier, const Job& job) : earlier_(earlier), job_(job), intake_(job) {
+    for (const Parameter& p : job.space.parameters()) match(p);
+    for (const Parameter& p : earlier.space.parameters()) {
+      if (p.fixed || place_named(job.space.parameters(), p.name)) continue;
+      obstacle_ = fmt::format("it varied '{}', which this job lacks; add that parameter", p.name);
+    }
+    for (const Constraint& c : job.goal.constraints) {
+      const auto place = place_named(earlier.goal.constraints, c.name);
+      if (!place) obstacle_ = fmt::format("it did not record the constraint '{}'", c.name);
+      constraints_.push_back(place.value_or(0));
+    }
+    compare_units("the value", earlier.objective.unit, job.objective.unit);
+  }
+
+  Imported apply(const SampleTable& samples, const std::string& source) && {
+    if (!obstacle_.empty())
+      return {{}, {fmt::format("took nothing from {}: {}", source, obstacle_)}};
+    samples.for_each([&](const Sample& sample) { add(sample); });
+    return std::move(intake_).finish(source);
+  }
+
+ private:
+  void match(const Parameter& p) {
+    const auto place = place_named(earlier_.space.parameters(), p.name);
+    parameters_.push_back(place);
+    if (place) {
+      compare_units(p.name, earlier_.space.parameters()[*place].unit, p.unit);
+    } else if (p.fixed) {
+      intake_.notice(fmt::format("{} was no parameter then, and is taken to have been {}", p.name,
+                                 p.format(*p.fixed)));
+    } else {
+      obstacle_ = fmt::format(
+          "it has no parameter '{}'; if that was constant, export the run, add "
+          "a column for it, and start from the CSV file",
+          p.name);
+    }
+  }
+
+  void compare_units(std::string_view name, const std::string& before, const std::string& now) {
+    if (before.empty() || now.empty() || before == now) return;
+    intake_.notice(fmt::format("{} was in {} and is now in {}; its numbers are NOT converted", name,
+                               before, now));
+  }
+
+  void add(const Sample& old) {
+    Sample sample{.x = job_.space.start(), .outcome = old.outcome, .seconds = old.seconds};
+    for (std::size_t i = 0; i < parameters_.size(); ++i) {
+      const std::optional<std::size_t> place = parameters_[i];
+      if (!place) continue;
+      const Parameter& from = earlier_.space.parameters()[*place];
+      const Parameter& to = job_.space.parameters()[i];
+      const auto value = translate(old.x[*place], from, to);
+      if (!value) return intake_.leave_out_choice(to, from.format(old.x[*place]));
+      sample.x[i] = *value;
+    }
+    if (old.outcome.ok()) {
+      sample.outcome.constraints.clear();
+      for (const std::size_t place : constraints_)
+        sample.outcome.constraints.push_back(old.outcome.constraints[place]);
+    }
+    intake_.offer(std::move(sample));
+  }
+
+  const Job& earlier_;
+  const Job& job_;
+  Intake intake_;
+  std::vector<std::optional<std::size_t>> parameters_;  // The places in the earlier job.
+  std::vector<std::size_t> constraints_;
+  std::string obstacle_;  // Why nothing can be taken.
+};
+
+std::vector<std::string> changed_objective_settings(const RunSetup& earlier, const Job& job) {
+  auto before = earlier.objective_identity;
+  auto now = objective_identity(job);
+  for (const auto& entry : before) now.try_emplace(entry.first);
+  std::vector<std::string> keys;
+  for (const auto& [key, value] : now) {
+    if (key.starts_with("objective.") && before[key] != value) keys.push_back(key);
+  }
+  return keys;
+}
+
+Imported import_run(const std::filesystem::path& directory, const Job& job) {
+  const RunView view = view_run(directory);
+  Imported imported = Translation(view.job, job).apply(view.run.search.samples, directory.string());
+  imported.notices.insert(imported.notices.end(), view.notices.begin(), view.notices.end());
+  if (const auto keys = changed_objective_settings(view.run.setup, job);
+      !keys.empty() && imported.samples.size() > 0) {
+    imported.notices.push_back(
+        fmt::format("that run differs in {}; its values are taken to hold for this job too",
+                    wording::list(keys)));
+  }
+  return imported;
+}
+
+}  // namespace
+
+Imported import_samples(const std::filesystem::path& source, const Job& job) {
+  const bool checkpoint = source.filename() == "run.h5" && std::filesystem::exists(source);
+  Imported imported = checkpoint
+                          ? import_run(source.has_parent_path() ? source.parent_path() : ".", job)
+                      : std::filesystem::is_directory(source) ? import_run(source, job)
+                                                              : import_csv(source, job);
+  if (imported.samples.size() == 0) {
+    throw InputError(
+        fmt::format("there is nothing to start from: {}", fmt::join(imported.notices, "; ")));
+  }
+  return imported;
+}
+
+Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job) {
+  return Translation(earlier, job).apply(samples, "the run so far");
+}
+
+}  // namespace hjmad

@@ -1,0 +1,103 @@
+#include "hjmad/report/status_json.h"
+
+#include <nlohmann/json.hpp>
+
+#include "hjmad/report/failures.h"
+#include "hjmad/report/worker_use.h"
+
+namespace hjmad {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::size_t causes_in_json = 20;
+
+template <typename T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json parameter_json(const Job& job, const Parameter& p, double value) {
+  if (p.kind == Kind::real) return value;
+  if (p.kind == Kind::integer) return static_cast<std::int64_t>(value);
+  const std::string choice = p.format(value);
+  if (!job.objective.numeric_choices.contains(p.name)) return choice;
+  const Json number = Json::parse(choice, nullptr, false);
+  return number.is_number() ? number : Json(choice);
+}
+
+Json json_of(const Job& job, const Best& point) {
+  Json json;
+  json["value"] = point.value;
+  for (std::size_t i = 0; i < point.x.size(); ++i) {
+    const Parameter& p = job.space.parameters()[i];
+    json["parameters"][p.name] = parameter_json(job, p, point.x[i]);
+  }
+  json["constraints"] = Json::object();
+  for (std::size_t i = 0; i < point.constraints.size(); ++i) {
+    json["constraints"][job.goal.constraints[i].name] = point.constraints[i];
+  }
+  json["feasible"] = point.feasible;
+  json["id"] = point.id;
+  json["repeats"] = point.repeats;
+  json["standard_error"] = or_null(point.standard_error);
+  return json;
+}
+
+Json json_of(const Holder& holder) {
+  Json json;
+  json["host"] = holder.host;
+  json["pid"] = holder.pid;
+  json["slurm_job"] = holder.slurm_job.empty() ? Json() : Json(holder.slurm_job);
+  return json;
+}
+
+Json json_of(const std::vector<FailureGroup>& groups) {
+  Json causes = Json::array();
+  for (std::size_t i = 0; i < std::min(groups.size(), causes_in_json); ++i) {
+    causes[i]["cause"] = groups[i].cause;
+    causes[i]["count"] = groups[i].count;
+    causes[i]["first_id"] = groups[i].first_id;
+  }
+  return causes;
+}
+
+std::string dumped(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace
+
+std::string status_json(const RunView& view, const std::vector<StatusField>& more) {
+  const Run& run = view.run;
+  const WorkerUse use = measure_worker_use(view);
+  const Json point = view.best ? json_of(view.job, *view.best) : Json();
+  const bool feasible = view.best && view.best->feasible;
+  Json json;
+  json["state"] = to_string(view.state);
+  json["stop_reason"] = run.stop_reason ? Json(to_string(*run.stop_reason)) : Json();
+  json["evaluations"] = run.search.samples.evaluations();
+  json["failures"] = run.search.samples.failures();
+  json["imported"] = run.search.samples.imported();
+  json["max_evaluations"] = or_null(view.job.stop.max_evaluations);
+  json["iterations"] = run.search.iterates.size();
+  json["sense"] = view.job.goal.sense == Sense::maximize ? "maximize" : "minimize";
+  json["feasible"] = feasible;
+  json["best"] = feasible ? point : Json();
+  json["least_infeasible"] = feasible ? Json() : point;
+  json["failure_causes"] = json_of(group_failures(run.search.samples));
+  json["elapsed_seconds"] = run.elapsed();
+  json["workers"] = run.segments.empty() ? Json() : Json(run.segments.back().workers);
+  json["utilization"] = use.available > 0 ? Json(use.share(use.busy)) : Json();
+  json["coordinator"] = view.holder ? json_of(*view.holder) : Json();
+  json["notices"] = view.notices;
+  for (const StatusField& field : more) {
+    std::visit([&](const auto& value) { json[Json::json_pointer(field.pointer)] = value; },
+               field.value);
+  }
+  return dumped(json);
+}
+
+std::string point_json(const Job& job, const Best& point) { return dumped(json_of(job, point)); }
+
+}  // namespace hjmad

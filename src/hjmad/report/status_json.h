@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "hjmad/report/run_view.h"
+
+namespace hjmad {
+
+/// A field that another layer adds to the status.
+struct StatusField {
+  std::string pointer;  ///< Where it goes, such as "/slurm/state".
+  std::variant<std::nullptr_t, std::string, std::int64_t> value;
+};
+
+/// What `hjmad status --json` prints. docs/results.md lists the fields.
+std::string status_json(const RunView& view, const std::vector<StatusField>& more = {});
+
+/// A point as the status shows it under "best".
+std::string point_json(const Job& job, const Best& point);
+
+}  // namespace hjmad

@@ -1,0 +1,213 @@
+#include "hjmad/report/summary.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "hjmad/problem/duration.h"
+#include "hjmad/problem/text.h"
+#include "hjmad/report/design.h"
+#include "hjmad/report/failures.h"
+#include "hjmad/report/wording.h"
+#include "hjmad/report/worker_use.h"
+
+namespace hjmad {
+namespace {
+
+constexpr std::size_t causes_in_summary = 5;
+
+using TextRows = std::vector<std::array<std::string, 2>>;
+
+std::size_t text_width(std::string_view text) {
+  return std::ranges::count_if(text, [](unsigned char c) { return (c & 0xC0U) != 0x80; });
+}
+
+/// Indented, with the second column aligned.
+std::string aligned(const TextRows& rows) {
+  std::size_t width = 0;
+  for (const auto& [left, right] : rows) {
+    if (!right.empty()) width = std::max(width, text_width(left));
+  }
+  std::string text;
+  for (const auto& [left, right] : rows) {
+    text += "  " + left;
+    if (!right.empty()) text += std::string(width - text_width(left) + 3, ' ') + right;
+    text += '\n';
+  }
+  return text;
+}
+
+std::string stop_sentence(StopReason reason, const Job& job) {
+  switch (reason) {
+    case StopReason::max_evaluations:
+      return fmt::format("Finished: the budget of {} is spent.",
+                         wording::count(job.stop.max_evaluations.value_or(0), "evaluation"));
+    case StopReason::target:
+      return fmt::format("Finished: the target of {} is reached.",
+                         wording::quantity(job.stop.target.value_or(0), job.objective.unit, 15));
+    case StopReason::max_time:
+      return fmt::format("Finished: the max_time of {} is spent.",
+                         format_duration(job.stop.max_time.value_or(0)));
+    case StopReason::exhausted:
+      return "Finished: the space is exhausted; every point has been evaluated.";
+    case StopReason::interrupted:
+      return "Stopped early: it was interrupted.";
+    case StopReason::requested:
+      return "Stopped early: hjmad stop asked for it.";
+    case StopReason::time_limit:
+      return "Stopped early: its time limit was near.";
+    case StopReason::objective_failed:
+      return "Failed: the objective cannot be evaluated.";
+    case StopReason::error:
+      break;
+  }
+  return "Failed: an error ended the run; its output names the cause.";
+}
+
+std::string effort_text(const RunView& view, const WorkerUse& use) {
+  const SampleTable& samples = view.run.search.samples;
+  std::string text = wording::count(samples.evaluations(), "evaluation");
+  if (const auto budget = view.job.stop.max_evaluations;
+      budget && budget != samples.evaluations()) {
+    text += " of " + wording::whole(*budget);
+  }
+  if (samples.failures() > 0)
+    text += fmt::format(" ({} failed)", wording::whole(samples.failures()));
+  if (samples.evaluations() > 0) {
+    text += " in " + format_duration(view.run.elapsed());
+    if (use.most_workers > 1) {
+      text += fmt::format(", with {} busy for {} of the time",
+                          wording::count(use.most_workers, "worker"),
+                          wording::percent(use.share(use.busy)));
+    }
+  }
+  if (samples.imported() > 0)
+    text += fmt::format("; {} more imported", wording::whole(samples.imported()));
+  return text + ".\n";
+}
+
+std::string best_value_text(const RunView& view, const Best& best) {
+  const std::string& unit = view.job.objective.unit;
+  const std::string value = wording::quantity(best.value, unit, best.standard_error ? 6 : 10);
+  if (!best.feasible) {
+    return fmt::format(
+        "No feasible point was found: every evaluation broke a constraint.\n"
+        "Evaluation {} came nearest, with the value {}:\n",
+        best.id, value);
+  }
+  std::string text = "Best value: " + value;
+  if (best.standard_error) {
+    text += fmt::format(" with a standard error of {} (the mean of {}",
+                        wording::quantity(*best.standard_error, unit, 2),
+                        wording::count(best.repeats, "evaluation"));
+  } else {
+    text += fmt::format(" (evaluation {}{}", best.id,
+                        view.job.goal.noisy ? ", not yet repeated and so probably lucky" : "");
+  }
+  if (const auto baseline = find_baseline(view); baseline && baseline->is_start) {
+    text +=
+        baseline->point.x == best.x
+            ? "; this is the start"
+            : fmt::format("; the start gave {}{}", wording::quantity(baseline->point.value, unit),
+                          baseline->point.feasible ? "" : " and was not feasible");
+  }
+  return text + ")\n";
+}
+
+std::string best_text(const RunView& view, const Best& best) {
+  const auto assignment = [](const std::string& name, const std::string& value,
+                             const std::string& unit) {
+    return safe_text(fmt::format("{} = {}{}{}", name, value, unit.empty() ? "" : " ", unit));
+  };
+  TextRows rows;
+  for (std::size_t i = 0; i < best.x.size(); ++i) {
+    const Parameter& p = view.job.space.parameters()[i];
+    rows.push_back({assignment(p.name, p.format(best.x[i]), p.unit),
+                    std::string(p.fixed ? "fixed" : describe(bound_at(p, best.x[i])))});
+  }
+  const std::string text = best_value_text(view, best) + aligned(rows);
+  rows.clear();
+  for (std::size_t i = 0; i < best.constraints.size(); ++i) {
+    const Constraint& c = view.job.goal.constraints[i];
+    rows.push_back(
+        {assignment(c.name, wording::quantity(best.constraints[i], "", 10),
+                    view.job.objective.constraint_units[i]),
+         (meets(c, best.constraints[i]) ? "" : "BROKEN: must be ") + wording::limits(c)});
+  }
+  return rows.empty() ? text : text + "Constraints:\n" + aligned(rows);
+}
+
+std::string failures_text(const RunView& view) {
+  const std::vector<FailureGroup> groups = group_failures(view.run.search.samples);
+  if (groups.empty()) return "";
+  TextRows rows;
+  std::int64_t last = 0;
+  for (const FailureGroup& group : groups) {
+    if (rows.size() < causes_in_summary) rows.push_back({wording::whole(group.count), group.cause});
+    last = std::max(last, group.last_id);
+  }
+  std::string text = "\nFailures:\n" + aligned(rows);
+  if (groups.size() > rows.size()) {
+    text += fmt::format("  and {}\n",
+                        wording::count(std::ssize(groups) - std::ssize(rows), "other cause"));
+  }
+  if (view.best && view.run.stop_reason != StopReason::objective_failed) return text;
+  // The folders that are kept are those of the first failures.
+  const Sample shown = view.run.search.samples.at(view.best ? last : groups[0].first_id);
+  return text + fmt::format("\nEvaluation {} failed: {}\n", shown.id,
+                            trim(safe_text(shown.outcome.message)));
+}
+
+std::string next_steps_text(const RunView& view) {
+  const std::string directory = wording::path_argument(view.directory);
+  const bool broken = view.run.stop_reason == StopReason::objective_failed;
+  TextRows rows;
+  if (broken) {
+    rows.push_back(
+        {"hjmad check " + wording::path_argument(view.job.file), "try the simulator once"});
+  }
+  if (const auto command = resume_command(view)) {
+    rows.push_back({*command, broken                             ? "go on, once it is mended"
+                              : view.state == RunState::finished ? "search further"
+                                                                 : "go on"});
+  }
+  if (view.holder) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
+  if (view.best) rows.push_back({"hjmad report " + directory, "see the result in a browser"});
+  return rows.empty() ? "" : "\nNext:\n" + aligned(rows);
+}
+
+}  // namespace
+
+std::string state_sentence(const RunView& view) {
+  if (view.holder) return fmt::format("Running: {}.", safe_text(view.holder->describe()));
+  if (view.run.stop_reason) return stop_sentence(*view.run.stop_reason, view.job);
+  if (view.state == RunState::pending) return "Pending: the run has not started yet.";
+  return "Killed: the run ended without a clean stop. Its finished evaluations are safe.";
+}
+
+std::optional<std::string> resume_command(const RunView& view) {
+  if (view.state == RunState::running || view.state == RunState::pending) return std::nullopt;
+  const std::string command = "hjmad resume " + wording::path_argument(view.directory);
+  if (view.run.stop_reason == StopReason::objective_failed) return command + " --retry-failed";
+  if (view.state != RunState::finished) return command;
+  if (view.run.stop_reason != StopReason::max_evaluations) return std::nullopt;
+  return fmt::format("{} --max-evaluations {}", command, 2 * view.run.search.samples.evaluations());
+}
+
+std::string summary_text(const RunView& view, const std::vector<std::string>& more_state) {
+  const WorkerUse use = measure_worker_use(view);
+  std::string text = state_sentence(view) + '\n';
+  for (const std::string& line : more_state) text += line + '\n';
+  text += effort_text(view, use);
+  if (view.best) {
+    text += '\n' + best_text(view, *view.best);
+  } else if (view.run.search.samples.size() > 0) {
+    text += "\nNo evaluation has succeeded.\n";
+  }
+  text += failures_text(view);
+  if (const auto advice = batch_advice(use); advice && view.best) text += '\n' + *advice + '\n';
+  return text + next_steps_text(view);
+}
+
+}  // namespace hjmad

@@ -1,0 +1,64 @@
+#include "hjmad/report/wording.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+namespace hjmad::wording {
+
+std::string count(std::int64_t number, std::string_view noun) {
+  return fmt::format("{} {}{}", whole(number), noun, number == 1 ? "" : "s");
+}
+
+std::string whole(std::int64_t number) {
+  std::string digits = std::to_string(number);
+  if (number < 10'000) return digits;
+  for (std::size_t at = digits.size(); at > 3; at -= 3) digits.insert(at - 3, ",");
+  return digits;
+}
+
+std::string quantity(double value, std::string_view unit, int digits) {
+  std::string text = fmt::format("{:.{}g}", value + 0.0, digits);
+  if (text.find("e+") != text.npos && std::abs(value) < 1e6) text = fmt::format("{:.0f}", value);
+  return unit.empty() ? text : fmt::format("{} {}", text, unit);
+}
+
+std::string percent(double share) {
+  if (share > 0 && share < 0.0095)
+    return share < 0.001 ? "<0.1%" : fmt::format("{:.1f}%", 100 * share);
+  if (share < 1 && share > 0.9905)
+    return share > 0.999 ? ">99.9%" : fmt::format("{:.1f}%", 100 * share);
+  return fmt::format("{:.0f}%", 100 * share);
+}
+
+std::string limits(const Constraint& constraint) {
+  if (!std::isfinite(constraint.lower)) return fmt::format("at most {}", constraint.upper);
+  if (!std::isfinite(constraint.upper)) return fmt::format("at least {}", constraint.lower);
+  return fmt::format("between {} and {}", constraint.lower, constraint.upper);
+}
+
+std::string list(const std::vector<std::string>& words, std::size_t most) {
+  const std::size_t shown = words.size() > most ? most - 1 : words.size();
+  std::string text;
+  for (std::size_t i = 0; i < shown; ++i) {
+    if (i > 0) text += i + 1 == words.size() ? " and " : ", ";
+    text += words[i];
+  }
+  return shown == words.size() ? text : fmt::format("{} and {} more", text, words.size() - shown);
+}
+
+std::string path_argument(const std::filesystem::path& path) {
+  const std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view("/._-+:,@").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (!text.empty() && std::ranges::all_of(text, plain)) return text;
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
+}  // namespace hjmad::wording

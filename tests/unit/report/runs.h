@@ -1,0 +1,83 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include <string>
+#include <vector>
+
+#include "hjmad/report/run_view.h"
+
+namespace hjmad {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+
+inline const std::string beam_job = R"(
+[[parameter]]
+name = "width"
+lower = 0.123456789012345
+upper = 2000
+start = 1
+unit = "mm"
+
+[[parameter]]
+name = "ribs"
+type = "integer"
+lower = -3
+upper = 9
+
+[[parameter]]
+name = "métal"
+choices = ["steel", "=1+1", "a,\"b\"", "'=x", " pad ", "true", "0.50", "-1"]
+
+[objective]
+command = "beam {{width}} {{ribs}} {{métal}}"
+unit = "kg"
+
+[[constraint]]
+name = "stress"
+pattern = 'stress (\S+)'
+upper = 250
+)";
+
+inline std::string with(std::string text, const std::string& from, const std::string& to) {
+  return text.replace(text.find(from), from.size(), to);
+}
+
+inline Job job_of(const std::string& text) { return parse_job(text, "/jobs/job.toml"); }
+
+/// Numbers the samples in the order given.
+inline SampleTable table_of(std::vector<Sample> samples) {
+  SampleTable table;
+  for (Sample& sample : samples) {
+    sample.id = table.size();
+    table.put(sample);
+  }
+  return table;
+}
+
+/// A run that has spent its budget, and ended with its last evaluation.
+inline Run run_of(const std::string& job, const std::vector<Sample>& samples,
+                  std::int64_t workers = 1) {
+  Run run;
+  run.setup.job_text = job;
+  run.setup.job_file = "/jobs/job.toml";
+  run.setup.max_evaluations = samples.size();
+  run.search.samples = table_of(samples);
+  double end = 0;
+  for (const Sample& sample : samples) end = std::max(end, sample.started + sample.seconds);
+  run.segments = {{.seconds = end, .workers = workers}};
+  run.stop_reason = StopReason::max_evaluations;
+  return run;
+}
+
+inline Sample success(Point x, double value, std::vector<double> constraints = {}) {
+  return {.x = std::move(x), .outcome = Outcome::of(value, std::move(constraints))};
+}
+
+inline Sample failure(Point x, std::string message, Status status = Status::failed) {
+  return {.x = std::move(x), .outcome = Outcome::failure(std::move(message), status)};
+}
+
+}  // namespace hjmad
