@@ -133,7 +133,8 @@ bool Coordinator::consider_stopping() {
   if (elapsed() >= options_.stop.max_time.value_or(infinity)) stop(StopReason::max_time);
 
   // Failures tend to be quick, so the verdict waits for those in flight: one success undoes it.
-  const std::int64_t patience = best ? failures_after_a_success : failures_without_any_success;
+  const std::int64_t patience = options_.stop.max_failures.value_or(
+      best ? failures_after_a_success : failures_without_any_success);
   if (stopping_ == StopReason::objective_failed && !error_ && failures_in_a_row_ < patience) {
     stopping_.reset();
   }

@@ -22,7 +22,7 @@ class LocalWorker final : public Workers {
   int label(int /*worker*/) const override { return 0; }
 
   void send(int /*worker*/, const Work& work) override {
-    reply_ = std::async(work.trials.size() > 1 ? std::launch::deferred : policy_, perform_, work);
+    reply_ = std::async(work.may_be_slow() ? policy_ : std::launch::deferred, perform_, work);
   }
 
   std::optional<Answer> receive(double timeout) override {

@@ -2,7 +2,8 @@
 
 #include <optional>
 
-#include "hjmad/store/run.h"
+#include "hjmad/method/search.h"
+#include "hjmad/problem/stop_rules.h"
 
 namespace hjmad {
 

@@ -53,7 +53,7 @@ MethodOptions read_method(const Table& table) {
 }
 
 StopRules read_stop(const Table& table, const Space& space) {
-  table.allow({"max_evaluations", "target", "max_time"});
+  table.allow({"max_evaluations", "target", "max_time", "max_failures"});
   StopRules stop{.max_evaluations = table.integer("max_evaluations", 1),
                  .target = table.number("target"),
                  .max_time = table.duration("max_time")};
@@ -62,6 +62,7 @@ StopRules read_stop(const Table& table, const Space& space) {
     stop.max_evaluations =
         default_evaluations_per_parameter * static_cast<std::int64_t>(space.dimension());
   }
+  stop.max_failures = table.integer("max_failures", 1);
   return stop;
 }
 

@@ -72,6 +72,7 @@ class Search {
   /// The results that the next update will take.
   std::size_t backlog() const { return to_tell_.size() + to_adopt_.size(); }
 
+  const Space& space() const { return space_; }
   const Goal& goal() const { return goal_; }
   Schedule schedule() const { return options_.schedule; }
   const SampleTable& samples() const { return samples_; }

@@ -7,4 +7,5 @@ hjmad_layer(problem SOURCES
   sample.cpp
   sample_table.cpp
   space.cpp
+  stop_rules.cpp
   text.cpp)

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 namespace hjmad {
 
@@ -10,8 +11,29 @@ struct StopRules {
   std::optional<std::int64_t> max_evaluations{};  ///< Never exceeded.
   std::optional<double> target{};                 ///< A feasible value at least this good.
   std::optional<double> max_time{};               ///< Seconds of run time, summed over resumes.
+  /// So many failures in a row end the run. Default: 30, or 300 once an evaluation has succeeded.
+  std::optional<std::int64_t> max_failures{};
 
   bool operator==(const StopRules&) const = default;
 };
+
+enum class StopReason : std::uint8_t {
+  // The run is finished.
+  max_evaluations,
+  target,
+  max_time,
+  exhausted,
+  // It stopped early, and can go on.
+  interrupted,  ///< By Ctrl-C or TERM.
+  requested,    ///< By `hjmad stop`.
+  time_limit,   ///< By USR1, or because the allocation is ending.
+  // It cannot go on until the cause is mended.
+  objective_failed,
+  error,
+};
+
+std::string_view to_string(StopReason reason);
+std::optional<StopReason> stop_reason_named(std::string_view name);
+inline bool is_finished(StopReason reason) { return reason <= StopReason::exhausted; }
 
 }  // namespace hjmad

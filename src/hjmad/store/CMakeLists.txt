@@ -10,7 +10,6 @@ hjmad_layer(store
     journal.cpp
     journal_format.cpp
     lock.cpp
-    run.cpp
     run_directory.cpp
     run_store.cpp
     sample_datasets.cpp

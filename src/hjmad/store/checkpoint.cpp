@@ -141,22 +141,24 @@ void write_checkpoint(const std::filesystem::path& path, const Run& run, const S
   throw StoreError(fmt::format("cannot write {}: {}", path.string(), error.what()));
 }
 
-Run read_checkpoint(const std::filesystem::path& path) try {
+Run read_checkpoint(const std::filesystem::path& path, Reading reading) try {
   const h5::File file = h5::File::open(path);
   require_known_format(path, h5::read_attribute(file.id(), "format_version"));
   Run run;
   run.setup = read_setup(file);
+  read_field(file, "segments/started", run.segments, &Segment::started);
+  read_field(file, "segments/seconds", run.segments, &Segment::seconds);
+  read_field(file, "segments/workers", run.segments, &Segment::workers);
+  read_field(file, "segments/unix_time", run.segments, &Segment::unix_time);
+  run.stop_reason = stop_reason_named(file.read_text("stop_reason"));
+  if (reading == Reading::outline) return run;
+
   run.search.samples = read_samples(file);
   read_field(file, "iterates/x", run.search.iterates, &Iterate::x);
   read_field(file, "iterates/t", run.search.iterates, &Iterate::t);
   read_field(file, "iterates/delta", run.search.iterates, &Iterate::delta);
   read_field(file, "iterates/gradient", run.search.iterates, &Iterate::gradient);
   run.search.state = read_state(file);
-  read_field(file, "segments/started", run.segments, &Segment::started);
-  read_field(file, "segments/seconds", run.segments, &Segment::seconds);
-  read_field(file, "segments/workers", run.segments, &Segment::workers);
-  read_field(file, "segments/unix_time", run.segments, &Segment::unix_time);
-  run.stop_reason = stop_reason_named(file.read_text("stop_reason"));
   return run;
 } catch (const std::out_of_range&) {
   throw StoreError("a dataset has a wrong shape");

@@ -5,34 +5,15 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "hjmad/method/search.h"
+#include "hjmad/problem/stop_rules.h"
 
 namespace hjmad {
 
 /// Of the run directory: run.h5 and the journal.
 inline constexpr std::int64_t format_version = 1;
-
-enum class StopReason : std::uint8_t {
-  // The run is finished.
-  max_evaluations,
-  target,
-  max_time,
-  exhausted,
-  // It stopped early, and can go on.
-  interrupted,  ///< By Ctrl-C or TERM.
-  requested,    ///< By `hjmad stop`.
-  time_limit,   ///< By USR1, or because the allocation is ending.
-  // It cannot go on until the cause is mended.
-  objective_failed,
-  error,
-};
-
-std::string_view to_string(StopReason reason);
-std::optional<StopReason> stop_reason_named(std::string_view name);
-inline bool is_finished(StopReason reason) { return reason <= StopReason::exhausted; }
 
 /// What a run was started with, as of its last resume.
 struct RunSetup {

@@ -95,4 +95,10 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
   return loaded;
 }
 
+Run load_outline(const std::filesystem::path& directory) try {
+  return read_checkpoint(RunFiles{directory}.checkpoint(), Reading::outline);
+} catch (const StoreError&) {
+  return load_run(directory).run;
+}
+
 }  // namespace hjmad

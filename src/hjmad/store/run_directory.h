@@ -34,4 +34,7 @@ struct LoadedRun {
 /// A coordinator passes its lock.
 LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held = nullptr);
 
+/// The run as of its last checkpoint, and perhaps without Run::search. Quick for a run of any size.
+Run load_outline(const std::filesystem::path& directory);
+
 }  // namespace hjmad

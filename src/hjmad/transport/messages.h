@@ -19,6 +19,9 @@ struct Setup {
 struct Work {
   std::vector<Trial> trials;
   double typical_seconds = 0;  ///< Of an evaluation. Tells the worker how long it may nap.
+
+  /// If not, a thread for it would cost more than the work.
+  bool may_be_slow() const { return typical_seconds == 0 || typical_seconds > 200e-6; }
 };
 
 struct Result {

@@ -2,16 +2,31 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 
 #include "hjmad/transport/communicator.h"
 
 namespace hjmad {
+namespace {
 
-std::optional<int> launcher_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return std::atoi(rank);
+bool has_terminal() { return std::ifstream("/dev/tty").is_open(); }
+
+}  // namespace
+
+Launch Launch::detect() {
+  const auto number = [](const char* name) {
+    const char* text = std::getenv(name);
+    return text != nullptr ? std::atoi(text) : -1;
+  };
+  if (const int rank = number("OMPI_COMM_WORLD_RANK"); rank >= 0) return {By::mpirun, rank};
+  // A shell from `srun --pty` hands its own rank down to every command. A step started from that
+  // shell inherits the terminal's port, but not the terminal.
+  if (number("SLURM_PTY_PORT") >= 0 && has_terminal()) return {};
+  for (const char* name : {"PMIX_RANK", "PMI_RANK"}) {
+    if (const int rank = number(name); rank >= 0) return {By::pmi, rank};
   }
-  return std::nullopt;
+  if (number("SLURM_STEP_NUM_TASKS") > 1) return {By::plain_srun, number("SLURM_PROCID")};
+  return {};
 }
 
 Session::Session() {

@@ -1,11 +1,24 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
 
 namespace hjmad {
 
-/// The rank that mpirun or srun gave this process, if one of them started it.
-std::optional<int> launcher_rank();
+/// How this process was started.
+struct Launch {
+  enum class By : std::uint8_t {
+    user,        ///< Perhaps from a shell that srun started.
+    mpirun,      ///< Open MPI's.
+    pmi,         ///< Another launcher that MPI can use, such as srun --mpi=pmix.
+    plain_srun,  ///< As one of several tasks that have no way to find each other.
+  };
+
+  By by = By::user;
+  int rank = 0;
+
+  static Launch detect();
+  bool has_ranks() const { return by == By::mpirun || by == By::pmi; }
+};
 
 /// MPI, from MPI_Init to MPI_Finalize.
 class Session {

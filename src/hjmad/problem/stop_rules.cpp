@@ -1,4 +1,4 @@
-#include "hjmad/store/run.h"
+#include "hjmad/problem/stop_rules.h"
 
 #include <algorithm>
 #include <array>

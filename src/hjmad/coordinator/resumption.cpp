@@ -1,0 +1,105 @@
+#include "hjmad/coordinator/resumption.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "hjmad/coordinator/job_changes.h"
+#include "hjmad/job/identity.h"
+#include "hjmad/problem/errors.h"
+
+namespace hjmad {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool same_columns(const Job& a, const Job& b) {
+  const auto same = [](const Parameter& p, const Parameter& q) {
+    return p.name == q.name && p.choices == q.choices && p.fixed.has_value() == q.fixed.has_value();
+  };
+  return std::ranges::equal(a.space.parameters(), b.space.parameters(), same) &&
+         a.space.dimension() == b.space.dimension() &&
+         std::ranges::equal(a.goal.constraints, b.goal.constraints, {}, &Constraint::name,
+                            &Constraint::name);
+}
+
+Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job) {
+  bool fits = same_columns(earlier, job);
+  if (fits && earlier.space != job.space) {
+    samples.for_each([&](const Sample& sample) { fits = fits && job.space.contains(sample.x); });
+  }
+  if (!fits) return Resumption::Record::does_not_hold;
+  const bool same_search = problem_changes(earlier, {}, job, {}).empty() &&
+                           earlier.goal == job.goal && earlier.method == job.method;
+  return same_search ? Resumption::Record::holds : Resumption::Record::samples_hold;
+}
+
+/// The latest word counts: the flag, then an edit of the job, then an earlier resume's flag.
+std::optional<std::int64_t> budget_in_force(const Run& run, const Job& earlier, const Job& job,
+                                            const ResumeOptions& options) {
+  const std::int64_t made = run.search.samples.evaluations();
+  if (options.max_evaluations && *options.max_evaluations < made) {
+    throw InputError(fmt::format(
+        "--max-evaluations is the total, and the run has made {} already; for {} more, give {}",
+        made, *options.max_evaluations, made + *options.max_evaluations));
+  }
+  if (options.max_evaluations) return options.max_evaluations;
+  const bool edited = job.stop.max_evaluations != earlier.stop.max_evaluations;
+  return edited ? job.stop.max_evaluations : run.setup.max_evaluations;
+}
+
+}  // namespace
+
+RunSetup setup_of(const Job& job, const fs::path& directory) {
+  return {.job_text = job.text,
+          .job_file = job.file,
+          .relative_job_file =
+              job.file.lexically_relative(fs::weakly_canonical(fs::absolute(directory))),
+          .max_evaluations = job.stop.max_evaluations,
+          .objective_identity = objective_identity(job)};
+}
+
+Job current_job(const RunSetup& setup, const fs::path& directory, const ResumeOptions& options) {
+  if (!options.job_file.empty()) return read_job(options.job_file);
+  // A run that was moved or copied together with its job belongs to the job that came along.
+  const fs::path beside = (fs::canonical(directory) / setup.relative_job_file).lexically_normal();
+  for (const fs::path& file : {beside, setup.job_file}) {
+    std::error_code unreachable;
+    if (!fs::is_regular_file(file, unreachable)) continue;
+    return options.stored_job ? parse_job(setup.job_text, file) : read_job(file);
+  }
+  return parse_job(setup.job_text, setup.job_file);
+}
+
+Resumption plan_resumption(const Run& run, const Job& job, const fs::path& directory,
+                           const ResumeOptions& options) {
+  Resumption plan{parse_job(run.setup.job_text, run.setup.job_file), setup_of(job, directory)};
+  const Job& earlier = plan.earlier_job;
+  const SampleTable& samples = run.search.samples;
+  plan.setup.planned_workers = run.setup.planned_workers;
+  plan.setup.max_evaluations = budget_in_force(run, earlier, job, options);
+
+  const auto changes =
+      problem_changes(earlier, run.setup.objective_identity, job, plan.setup.objective_identity);
+  // While nothing has succeeded, an edit is a repair, and there is no result that it could spoil.
+  const bool any_result = samples.size() > samples.failures();
+  if (!changes.empty() && any_result && !options.accept_changes) {
+    throw InputError(fmt::format(
+        "{} no longer describes the problem of the run in {}:\n  {}\n"
+        "Undo the edit, or resume with --stored-job to ignore it. If it is meant, and the earlier "
+        "evaluations still count, resume with --accept-changes.",
+        job.file.string(), directory.string(), fmt::join(changes, "\n  ")));
+  }
+  for (const std::string& change : changes) plan.notices.push_back("changed: " + change);
+  if (earlier.method != job.method) {
+    plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");
+  }
+  plan.record = judge_record(samples, earlier, job);
+  // Failed points of another search would only be tried again.
+  if (!any_result && plan.record == Resumption::Record::samples_hold) {
+    plan.record = Resumption::Record::does_not_hold;
+  }
+  return plan;
+}
+
+}  // namespace hjmad
