@@ -15,6 +15,7 @@ add_subdirectory(src/hjmad/transport)
 add_subdirectory(src/hjmad/coordinator)
 add_subdirectory(workers/loop)
 add_subdirectory(src/hjmad/job)
+add_subdirectory(workers)
 add_subdirectory(src/hjmad/report)
 
 if(HJMAD_TESTS)

@@ -1,10 +1,38 @@
 #pragma once
 
+#include <sys/types.h>
+
+#include <filesystem>
+
+#include "workers/process/descriptor.h"
+#include "workers/process/launch.h"
+
 namespace hjmad {
 
-/// Starts simulators for a worker, and ends them when the worker ends, however that happens.
+/// Starts simulators for a worker, one at a time, and ends them when the worker ends, however that
+/// happens. The work is done by a helper process in a session of its own.
 ///
 /// Construct it before MPI_Init and before any thread: forking later is unsafe on some fabrics.
-class Spawner {};
+class Spawner {
+ public:
+  Spawner();
+  Spawner(const Spawner&) = delete;
+  Spawner& operator=(const Spawner&) = delete;
+  /// Returns when every process that it started is gone.
+  ~Spawner();
+
+  /// Has the folder removed when this process ends, even by SIGKILL.
+  void remove_at_exit(const std::filesystem::path& folder) const;
+
+  /// This process's environment before MPI changed it.
+  const workers::Environment& environment() const { return environment_; }
+  /// The socket to the helper. See helper.h.
+  int socket() const { return socket_.get(); }
+
+ private:
+  workers::Environment environment_;
+  workers::Descriptor socket_;
+  pid_t helper_ = 0;
+};
 
 }  // namespace hjmad

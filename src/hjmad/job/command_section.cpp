@@ -33,7 +33,11 @@ Reading read_reading(const Table& table) {
     if (!table.has(key)) continue;
     if (!reading.selector.empty()) table.refuse(key, "give only one of pattern, json and csv");
     reading.form = form;
-    reading.selector = table.text(key).value_or("");
+    if (form == Reading::Form::csv && table.node(key)->is_number()) {
+      reading.column = table.integer(key, 1);
+    }
+    reading.selector =
+        reading.column ? fmt::format("column {}", *reading.column) : table.text(key).value_or("");
     if (reading.selector.empty()) table.refuse(key, "it is empty");
   }
   if (reading.form == Reading::Form::pattern) {

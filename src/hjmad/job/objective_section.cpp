@@ -95,7 +95,7 @@ void read_directory_settings(const Table& table, Job& job) {
   spec.inputs = read_inputs(table);
   spec.scratch = table.text("scratch").value_or("");
   spec.keep = table.choice<Keep>("keep", {"best", "all", "none"}).value_or(Keep::best);
-  if (spec.keep == Keep::all) spec.keep_failed = std::numeric_limits<std::int64_t>::max();
+  if (spec.keep == Keep::all) spec.keep_failed = ObjectiveSpec::all_failed;
   if (spec.keep == Keep::none) spec.keep_failed = 0;
   spec.keep_failed = table.integer("keep_failed", 0).value_or(spec.keep_failed);
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <map>
 #include <optional>
 #include <set>
@@ -20,8 +21,9 @@ struct Reading {
 
   std::string file{};  ///< In the work directory. Empty for stdout.
   Form form = Form::last_line;
-  std::string selector{};  ///< The pattern, the JSON key or the CSV column.
-  bool first = false;      ///< Take the first match or row, not the last.
+  std::string selector{};               ///< The pattern, the JSON key or the CSV column.
+  std::optional<std::size_t> column{};  ///< From 1, if the CSV column is given by number.
+  bool first = false;                   ///< Take the first match or row, not the last.
 };
 
 /// How a command gets the point and gives its results, apart from placeholders.
@@ -70,6 +72,8 @@ enum class Keep : std::uint8_t { best, all, none };
 
 /// The job's [objective] table, with what the other tables say about the simulator.
 struct ObjectiveSpec {
+  static constexpr std::size_t all_failed = std::numeric_limits<std::int64_t>::max();
+
   std::variant<CommandSpec, PluginSpec, PythonSpec, BuiltinSpec> simulator{};
   std::optional<double> timeout{};  ///< Seconds, for each attempt.
   int retries = 0;

@@ -95,11 +95,12 @@ std::optional<double> read_c_number(const std::string& text) {
 
 ParsedNumber parse_number(std::string_view text, DecimalMark mark) {
   const auto refuse = [&](std::string_view why) {
-    return ParsedNumber{.problem = fmt::format("'{}' {}", excerpt(trim(strip_escapes(text))), why)};
+    return ParsedNumber{.problem = fmt::format("'{}' {}", excerpt(trim(strip_escapes(text))), why),
+                        .reason = std::string(why)};
   };
   if (trim(text).size() > longest_number) return refuse("is not a number");
   const std::string plain = plain_number_text(trim(text));
-  if (plain.empty()) return {.problem = "the place of the number is empty"};
+  if (plain.empty()) return {.problem = "the place of the number is empty", .reason = "is empty"};
   const std::size_t sign = plain[0] == '+' || plain[0] == '-' ? 1 : 0;
   std::string_view rest = std::string_view(plain).substr(sign);
   if (rest.starts_with("**")) return refuse("is a number too wide for its Fortran format");

@@ -17,6 +17,7 @@ enum class DecimalMark : std::uint8_t {
 struct ParsedNumber {
   std::optional<double> value{};  ///< May be NaN or infinite, if that is what the text says.
   std::string problem{};          ///< Without a value, why: a clause that quotes the text.
+  std::string reason{};           ///< The same without the text, such as "is not a number".
 };
 
 /// Reads the whole text as one number, as programs print them in any locale: `1.0D+03`,

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "workers/objective.h"
+
+namespace hjmad::workers {
+
+/// One of the paper's test functions, or the sphere, at x - shift.
+std::unique_ptr<Objective> make_builtin(const Job& job, const BuiltinSpec& spec);
+
+}  // namespace hjmad::workers

@@ -1,0 +1,84 @@
+#include "workers/command/command.h"
+
+#include <fmt/core.h>
+
+#include "workers/command/invocation.h"
+#include "workers/command/protocol.h"
+#include "workers/process/process.h"
+#include "workers/result/results.h"
+
+namespace hjmad::workers {
+namespace {
+
+class Command : public Simulator {
+ public:
+  Command(const Job& job, const WorkerContext& context)
+      : job_(job),
+        spec_(std::get<CommandSpec>(job.objective.simulator)),
+        spawner_(*context.spawner),
+        invocation_(job, spec_),
+        environment_(job, context),
+        results_(spec_) {}
+
+  std::vector<Input> implied_inputs() const override { return invocation_.named_files(); }
+
+  std::string describe(const Values& values) const override {
+    return "command: " + invocation_.describe(values);
+  }
+
+  Outcome run(const Attempt& attempt) override {
+    write_protocol_input(job_, spec_, attempt.values, attempt.directory);
+    const Launch launch{invocation_.arguments(attempt.values), environment(attempt),
+                        attempt.directory};
+    results_.begin();
+    attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
+    Process process(spawner_, launch);
+    process.wait(deadline_in(job_.objective.timeout), attempt.output);
+    const std::optional<Exit> exit = process.exit();
+    if (!exit) {
+      process.stop(attempt.output);
+      return timed_out(job_.objective.timeout.value_or(0));
+    }
+    return exit->clean() ? read_results(attempt.directory) : exit->failure(launch.arguments[0]);
+  }
+
+ private:
+  Environment environment(const Attempt& attempt) const {
+    Environment variables = environment_.at(attempt.values);
+    variables["PWD"] = attempt.directory;
+    variables["HJMAD_ID"] = std::to_string(attempt.values.id);
+    variables["HJMAD_SEED"] = std::to_string(attempt.values.seed);
+    variables["HJMAD_ATTEMPT"] = std::to_string(attempt.number);
+    if (is_dakota(spec_.protocol)) {
+      variables["DAKOTA_PARAMETERS_FILE"] = dakota_parameters_file;
+      variables["DAKOTA_RESULTS_FILE"] = dakota_results_file;
+      // Drivers call their neighbours by bare names, as Dakota lets them.
+      std::string& path = variables.try_emplace("PATH", "/usr/bin:/bin").first->second;
+      path = fmt::format(".:{}:{}", attempt.values.job_dir, path);
+    }
+    return variables;
+  }
+
+  Outcome read_results(const std::filesystem::path& directory) {
+    const std::vector<Found> found = results_.collect(directory);
+    if (spec_.protocol == Protocol::none) return to_outcome(job_.goal, found, spec_.decimal);
+    if (!found[0].problem.empty()) return Outcome::failure(found[0].problem);
+    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, found[0].text)
+                                     : read_nomad_outputs(job_, spec_, found[0].text);
+  }
+
+  const Job& job_;
+  const CommandSpec& spec_;
+  const Spawner& spawner_;
+  Invocation invocation_;
+  SimulatorEnvironment environment_;
+  Results results_;
+};
+
+}  // namespace
+
+std::unique_ptr<Simulator> make_command(const Job& job, const WorkerContext& context) {
+  return std::make_unique<Command>(job, context);
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,109 @@
+#include "workers/command/invocation.h"
+
+#include <fmt/core.h>
+
+#include "hjmad/problem/text.h"
+#include "workers/command/named_files.h"
+#include "workers/command/protocol.h"
+
+namespace hjmad::workers {
+namespace {
+
+// Whether words[i] is the script in `sh -c SCRIPT`.
+bool is_script(const std::vector<std::string>& words, std::size_t i) {
+  const auto is_option = [&](std::size_t at) { return words[at].starts_with('-'); };
+  if (i < 2 || !is_option(i - 1) || !words[i - 1].ends_with('c')) return false;
+  for (--i; i > 0 && is_option(i);) --i;
+  const std::string name = std::filesystem::path(words[i]).filename();
+  return name == "sh" || name == "bash" || name == "dash" || name == "ksh" || name == "zsh";
+}
+
+}  // namespace
+
+Invocation::Invocation(const Job& job, const CommandSpec& command) : shell_(command.shell) {
+  std::vector<std::string> words = command.words;
+  for (const std::string& file : protocol_arguments(command.protocol)) {
+    if (shell_) {
+      words[0] = fmt::format("{} {}", trim(words[0]), file);
+    } else {
+      words.push_back(file);
+    }
+  }
+  if (shell_) words.insert(words.begin(), {"/bin/sh", "-c"});
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const Template word(words[i], job.space);
+    Argument argument{.fields = word.fields()};
+    for (const std::string& literal : word.literals()) argument.text += literal + field_mark;
+    argument.text.pop_back();
+    if (is_script(words, i)) argument.quoting = read_shell(argument.text).quoting;
+    arguments_.push_back(std::move(argument));
+  }
+  find_files(job, command);
+}
+
+void Invocation::find_files(const Job& job, const CommandSpec& command) {
+  std::vector<ShellWord> words;
+  std::vector<Argument*> owners;
+  for (Argument& argument : arguments_) {
+    if (argument.quoting) {
+      for (ShellWord& word : read_shell(argument.text).words) words.push_back(std::move(word));
+    } else {
+      words.push_back({argument.text,
+                       words.empty() ? ShellWord::Role::program : ShellWord::Role::argument,
+                       argument.fields.empty(), 0, argument.text.size()});
+    }
+    owners.resize(words.size(), &argument);
+  }
+  NamedFiles found = find_named_files(job, command, words);
+  named_files_ = std::move(found.inputs);
+  // From the end, so that the places of the other words hold.
+  for (auto at = found.paths.rbegin(); at != found.paths.rend(); ++at) {
+    const auto& [i, path] = *at;
+    owners[i]->text.replace(words[i].begin, words[i].end - words[i].begin,
+                            owners[i]->quoting ? shell_word(path) : path);
+  }
+}
+
+// In a script, a value that the shell could misread goes into a variable. Shells never parse what
+// a variable expands to, so the value stays text even where read_shell mistook the quoting.
+std::string Invocation::Argument::fill(const Values& values) const {
+  std::string assignments;
+  std::string filled;
+  std::string_view rest = text;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const std::size_t mark = rest.find(field_mark);
+    filled += rest.substr(0, mark);
+    rest.remove_prefix(mark + 1);
+    const std::string value = fields[i].fill(values);
+    const Quoting here = quoting ? quoting->at(i) : Quoting::verbatim;
+    // In `echo {{n}}>file`, a bare 2 would name stderr.
+    const bool redirects = here == Quoting::bare && rest.starts_with('>');
+    if (here == Quoting::verbatim || (is_shell_safe(value) && !redirects)) {
+      filled += value;
+      continue;
+    }
+    const char* quote = here == Quoting::expanding ? "" : "\"";
+    const char* pause = here == Quoting::single ? "'" : "";
+    assignments += fmt::format("hjmad_{}={}; ", i + 1, shell_word(value));
+    filled += fmt::format("{0}{1}${{hjmad_{2}}}{1}{0}", pause, quote, i + 1);
+  }
+  return assignments.append(filled).append(rest);
+}
+
+std::vector<std::string> Invocation::arguments(const Values& values) const {
+  std::vector<std::string> words;
+  words.reserve(arguments_.size());
+  for (const Argument& argument : arguments_) words.push_back(argument.fill(values));
+  return words;
+}
+
+std::string Invocation::describe(const Values& values) const {
+  if (shell_) return std::string(trim(arguments_.back().fill(values)));
+  std::string line;
+  for (const std::string& word : arguments(values)) {
+    line += (line.empty() ? "" : " ") + shell_word(word);
+  }
+  return line;
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,143 @@
+#include "workers/command/named_files.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <set>
+#include <sstream>
+
+#include "workers/command/protocol.h"
+#include "workers/files.h"
+
+namespace hjmad::workers {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+const std::set<std::string> interpreters{"python", "pypy", "sh",     "bash",  "dash",    "zsh",
+                                         "ksh",    "csh",  "tcsh",   "perl",  "ruby",    "julia",
+                                         "node",   "lua",  "octave", "tclsh", "Rscript", "java"};
+const std::set<std::string> output_words{"-o", "--out", "--output", "tee", "touch"};
+
+bool is_interpreter(const std::string& word) {
+  const std::string name = fs::path(word).filename();
+  return interpreters.contains(name.substr(0, name.find_last_not_of("0123456789.") + 1));
+}
+
+bool begins_with(const fs::path& file, std::string_view magic) {
+  std::string bytes(magic.size(), '\0');
+  std::ifstream(file).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  return bytes == magic;
+}
+
+fs::path normal(const std::string& name) { return fs::path(name).lexically_normal(); }
+
+class FileFinder {
+ public:
+  FileFinder(const Job& job, const CommandSpec& command, const std::vector<ShellWord>& words)
+      : job_(job), words_(words) {
+    for (const fs::path& file : result_files(command)) settled_.insert(file);
+    for (const std::string& file : protocol_arguments(command.protocol)) settled_.insert(file);
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      const ShellWord& word = words[i];
+      ++mentions_[normal(word.text)];
+      moves_ = moves_ || (word.role == ShellWord::Role::program && word.text == "cd");
+      if (word.role == ShellWord::Role::output ||
+          (i > 0 && output_words.contains(words[i - 1].text))) {
+        settled_.insert(normal(word.text));
+      }
+    }
+  }
+
+  NamedFiles find() && {
+    for (std::size_t i = 0; i < words_.size(); ++i) {
+      const ShellWord& word = words_[i];
+      if (word.plain && place(i)) continue;
+      // Names also hide in --mesh=wing.msh, and in the script of a nested shell.
+      std::string text = word.text;
+      std::ranges::replace(text, '=', ' ');
+      std::istringstream parts(text);
+      for (std::string part, before; parts >> part; before = part) {
+        if (!output_words.contains(before) && !before.ends_with('>')) bring(part);
+      }
+      if (i > 0 && words_[i - 1].text == "-m") bring(word.text + ".py");
+    }
+    return std::move(found_);
+  }
+
+ private:
+  fs::path beside(const fs::path& name) const { return job_.file.parent_path() / name; }
+
+  bool is_beside(const std::string& name) const {
+    std::error_code ignored;
+    return !name.starts_with('/') && name.find(field_mark) == name.npos &&
+           fs::is_regular_file(beside(name), ignored);
+  }
+
+  bool is_input(const fs::path& name) const {
+    return std::ranges::any_of(job_.objective.inputs, [&](const Input& input) {
+      return is_within(name, input.target) ||
+             (input.target == "." && fs::exists(beside(input.source) / name));
+    });
+  }
+
+  bool follows_interpreter(std::size_t i) const {
+    while (i > 0 && words_[i - 1].text.starts_with('-')) --i;
+    return i > 0 && is_interpreter(words_[i - 1].text);
+  }
+
+  // True if the whole word names a file.
+  bool place(std::size_t i) {
+    const std::string& text = words_[i].text;
+    const fs::path name = normal(text);
+    const bool program = words_[i].role == ShellWord::Role::program;
+    const bool searched = program && text.find('/') == text.npos;
+    if (searched && std::ranges::count(job_.objective.inputs, name, &Input::target) > 0 &&
+        !fs::is_directory(beside(name))) {
+      found_.paths[i] = "./" + text;
+      return true;
+    }
+    if (!is_beside(text)) return false;
+    // A stray file must not hide the program of the same name.
+    if (searched && access(beside(text).c_str(), X_OK) != 0 && !begins_with(beside(text), "#!")) {
+      return true;
+    }
+    if (settled_.contains(name) && !searched) return true;
+    const bool runs = program || follows_interpreter(i);
+    // A script that is named twice may be edited before it is run.
+    const bool in_place = runs && !is_input(name) && mentions_[name] == 1 && !moves_;
+    if (in_place || *name.begin() == "..") {
+      found_.paths[i] = beside(name);
+    } else {
+      if (searched) found_.paths[i] = "./" + text;
+      bring(text);
+    }
+    return true;
+  }
+
+  void bring(const std::string& text) {
+    const fs::path name = normal(text);
+    if (!is_beside(text) || *name.begin() == ".." || is_input(name)) return;
+    if (!settled_.insert(name).second) return;
+    const bool binary = begins_with(beside(name), "\177ELF");
+    found_.inputs.push_back({binary ? Input::Mode::link : Input::Mode::copy, name, name});
+  }
+
+  const Job& job_;
+  const std::vector<ShellWord>& words_;
+  std::set<fs::path> settled_;  // Outputs, and what has been brought.
+  std::map<fs::path, int> mentions_;
+  bool moves_ = false;
+  NamedFiles found_;
+};
+
+}  // namespace
+
+NamedFiles find_named_files(const Job& job, const CommandSpec& command,
+                            const std::vector<ShellWord>& words) {
+  return FileFinder(job, command, words).find();
+}
+
+}  // namespace hjmad::workers

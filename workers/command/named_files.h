@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "hjmad/job/job.h"
+#include "workers/command/shell.h"
+
+namespace hjmad::workers {
+
+/// How a command, which runs in a fresh directory, finds the files that it names beside the job.
+struct NamedFiles {
+  /// New text by word. A program or script runs where it is, so that it finds its neighbours.
+  std::map<std::size_t, std::string> paths;
+  /// Other files are copied, since the command may change them.
+  std::vector<Input> inputs;
+};
+
+NamedFiles find_named_files(const Job& job, const CommandSpec& command,
+                            const std::vector<ShellWord>& words);
+
+}  // namespace hjmad::workers

@@ -1,0 +1,172 @@
+#include "workers/command/protocol.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <sstream>
+
+#include "hjmad/problem/text.h"
+#include "workers/files.h"
+#include "workers/result/found.h"
+
+namespace hjmad::workers {
+namespace {
+
+// The name that Dakota gives an output by default, or the constraint's own.
+std::string dakota_label(const Job& job, const CommandSpec& command, std::size_t place) {
+  const auto output = command.outputs[place];
+  if (!output) return fmt::format("response_fn_{}", place + 1);
+  return *output == 0 ? "obj_fn" : job.goal.constraints[*output - 1].name;
+}
+
+// Dakota writes 15 decimals. A 16th is added where the value would not read back.
+std::string dakota_real(double value) {
+  const std::string text = fmt::format("{:.15e}", value);
+  return parse_number(text).value == value ? text : fmt::format("{:.16e}", value);
+}
+
+std::string dakota_parameters(const Job& job, const CommandSpec& command, const Values& values) {
+  const bool aprepro = command.protocol == Protocol::dakota_aprepro;
+  std::string file;
+  const auto line = [&](const auto& value, std::string_view tag,
+                        std::string_view aprepro_tag = "") {
+    file += aprepro ? fmt::format("{:20}{{ {:<15} = {:>22} }}\n", "",
+                                  aprepro_tag.empty() ? tag : aprepro_tag, value)
+                    : fmt::format("{:20}{:>22} {}\n", "", value, tag);
+  };
+  const auto& parameters = job.space.parameters();
+  line(parameters.size(), "variables", "DAKOTA_VARS");
+  std::vector<std::string> continuous;
+  for (const Kind kind : {Kind::real, Kind::integer, Kind::categorical}) {
+    for (std::size_t i = 0; i < parameters.size(); ++i) {
+      const Parameter& p = parameters[i];
+      if (p.kind != kind) continue;
+      const std::string text =
+          kind == Kind::real ? dakota_real(values.point[i]) : p.format(values.point[i]);
+      const bool quoted =
+          aprepro && kind == Kind::categorical && !job.objective.numeric_choices.contains(p.name);
+      line(quoted ? '"' + text + '"' : text, p.name);
+      if (kind == Kind::real) continuous.push_back(p.name);
+    }
+  }
+  line(command.outputs.size(), "functions", "DAKOTA_FNS");
+  for (std::size_t i = 0; i < command.outputs.size(); ++i) {
+    line(1, fmt::format("ASV_{}:{}", i + 1, dakota_label(job, command, i)));
+  }
+  line(continuous.size(), "derivative_variables", "DAKOTA_DER_VARS");
+  for (std::size_t i = 0; i < continuous.size(); ++i) {
+    line(i + 1, fmt::format("DVV_{}:{}", i + 1, continuous[i]));
+  }
+  line(0, "analysis_components", "DAKOTA_AN_COMPS");
+  line(values.id + 1, "eval_id", "DAKOTA_EVAL_ID");
+  line(0, "metadata", "DAKOTA_METADATA");
+  return file;
+}
+
+std::vector<std::string> split_words(std::string_view text) {
+  std::istringstream stream{std::string(text)};
+  std::vector<std::string> words;
+  for (std::string word; stream >> word;) words.push_back(word);
+  return words;
+}
+
+Outcome assign_outputs(const Job& job, const CommandSpec& command,
+                       const std::vector<std::string>& numbers, std::string_view source) {
+  if (numbers.size() != command.outputs.size()) {
+    return Outcome::failure(
+        fmt::format("{} holds {} numbers, but the job expects {}\nthey are the value, then each "
+                    "[[constraint]]; "
+                    "for another order or for unused ones, set objective.outputs",
+                    source, numbers.size(), command.outputs.size()));
+  }
+  std::vector<Found> found(1 + job.goal.constraints.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    if (const auto output = command.outputs[i]) found[*output] = {numbers[i]};
+  }
+  return to_outcome(job.goal, found, command.decimal);
+}
+
+bool begins_as_number(const std::string& word) {
+  return std::isdigit(static_cast<unsigned char>(word[0])) != 0 ||
+         word.find_first_of("+-.*") == 0 || parse_number(word).value;
+}
+
+}  // namespace
+
+std::vector<std::string> protocol_arguments(Protocol protocol) {
+  if (is_dakota(protocol)) return {dakota_parameters_file, dakota_results_file};
+  if (protocol == Protocol::nomad) return {nomad_point_file};
+  return {};
+}
+
+std::vector<std::filesystem::path> result_files(const CommandSpec& command) {
+  std::vector<std::filesystem::path> files;
+  if (is_dakota(command.protocol)) files.emplace_back(dakota_results_file);
+  for (const Reading& reading : command.readings) {
+    if (!reading.file.empty()) files.emplace_back(reading.file);
+  }
+  return files;
+}
+
+void write_protocol_input(const Job& job, const CommandSpec& command, const Values& values,
+                          const std::filesystem::path& directory) {
+  if (is_dakota(command.protocol)) {
+    write_new_file(directory / dakota_parameters_file, dakota_parameters(job, command, values));
+  } else if (command.protocol == Protocol::nomad) {
+    std::string line;
+    for (std::size_t i = 0; i < job.space.size(); ++i) {
+      line += (i > 0 ? " " : "") + job.space.parameters()[i].format(values.point[i]);
+    }
+    write_new_file(directory / nomad_point_file, line + '\n');
+  }
+}
+
+Outcome read_dakota_results(const Job& job, const CommandSpec& command, std::string_view text) {
+  if (to_lower(trim(text).substr(0, 4)) == "fail") {
+    return Outcome::failure(fmt::format("the driver reported a failure in {}\nit wrote: {}",
+                                        dakota_results_file, excerpt(trim(text), 200)));
+  }
+  // Gradients and Hessians, which some drivers write unasked, follow in brackets.
+  const std::vector<std::string> words = split_words(text);
+  std::vector<std::string> numbers;
+  bool may_be_label = false;
+  for (const std::string& word : words) {
+    if (word[0] == '[' && (word.size() == 1 || std::isalpha(word[1]) == 0)) break;
+    may_be_label = !may_be_label || begins_as_number(word);
+    if (may_be_label) {
+      numbers.push_back(word);
+      continue;
+    }
+    // A label that names a constraint proves a wrong order, which would else be misread.
+    const std::size_t place = numbers.size() - 1;
+    if (place < command.outputs.size() && word != dakota_label(job, command, place) &&
+        std::ranges::count(job.goal.constraints, word, &Constraint::name) > 0) {
+      return Outcome::failure(fmt::format(
+          "{} has '{}' as output {}, where the job expects another\nset objective.outputs to the "
+          "driver's order",
+          dakota_results_file, word, place + 1));
+    }
+  }
+  return assign_outputs(job, command, numbers, dakota_results_file);
+}
+
+Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, std::string_view text) {
+  // The outputs are the last line, and any lines of numbers right above it.
+  std::vector<std::string> numbers;
+  for (text = trim(text); !text.empty() && numbers.size() <= 2 * command.outputs.size();) {
+    const std::size_t start = text.rfind('\n') + 1;
+    const auto words = split_words(text.substr(start));
+    if (!std::ranges::all_of(words, begins_as_number)) {
+      if (!numbers.empty()) break;
+      if (words.size() != command.outputs.size()) {
+        return Outcome::failure("the last line of stdout is not a list of numbers");
+      }
+    }
+    numbers.insert(numbers.begin(), words.begin(), words.end());
+    text = trim(text.substr(0, start));
+  }
+  return assign_outputs(job, command, numbers, "stdout");
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,92 @@
+#include "workers/hosted/host.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "hjmad/problem/errors.h"
+#include "hjmad/problem/text.h"
+#include "workers/result/found.h"
+
+namespace hjmad::workers {
+namespace {
+
+// Loading may take far longer than an evaluation, as when all ranks import from one file server.
+constexpr double least_start_seconds = 600;
+constexpr double closing_seconds = 10;
+
+Output unsaved_output() { return {OutputLog("/dev/null"), OutputLog("/dev/null")}; }
+
+}  // namespace
+
+Host::Host(const Job& job, const WorkerContext& context, std::string description, Launch launch,
+           Frame setup)
+    : job_(job),
+      spawner_(*context.spawner),
+      description_(std::move(description)),
+      launch_(std::move(launch)),
+      setup_(std::move(setup)) {
+  const Trial trial{0, job.space.start()};
+  launch_.environment = SimulatorEnvironment(job, context).at(values_of(job, trial));
+  launch_.environment.erase("PWD");
+  launch_.directory = job.file.parent_path();
+  launch_.channel = true;
+  Output output = unsaved_output();
+  if (const auto failure = start(output)) {
+    throw ObjectiveError(safe_text(fmt::format("{}: {}{}", description_, failure->message,
+                                               output.err.last_lines(20, 2000, "  | "))));
+  }
+}
+
+Host::~Host() {
+  if (!process_) return;
+  try {
+    Output output = unsaved_output();
+    process_->close_channel();
+    process_->wait(deadline_in(closing_seconds), output);
+  } catch (const std::exception&) {
+    process_.reset();  // The spawner is gone, and took the process with it.
+  }
+}
+
+std::string Host::describe(const Values& /*values*/) const { return description_; }
+
+std::optional<Outcome> Host::start(Output& output) {
+  process_ = std::make_unique<Process>(spawner_, launch_);
+  auto timeout = job_.objective.timeout;
+  if (timeout) timeout = std::max(*timeout, least_start_seconds);
+  Frame frame = setup_;
+  auto failure = ask(frame, timeout, output);
+  if (failure) process_.reset();
+  return failure;
+}
+
+std::optional<Outcome> Host::ask(Frame& frame, std::optional<double> timeout, Output& output) {
+  process_->send(frame);
+  if (auto answer = process_->wait(deadline_in(timeout), output)) {
+    frame = std::move(*answer);
+    if (frame[0] == "failed") return Outcome::failure(frame.back());
+    return std::nullopt;
+  }
+  const std::optional<Exit> exit = process_->exit();
+  process_->stop(output);
+  process_.reset();
+  return exit ? exit->failure(launch_.arguments[0]) : timed_out(timeout.value_or(0));
+}
+
+Outcome Host::run(const Attempt& attempt) {
+  if (!process_) {
+    if (auto failure = start(attempt.output)) return *failure;
+  }
+  const Values& values = attempt.values;
+  Frame frame{attempt.directory, std::to_string(values.id), std::to_string(values.seed)};
+  for (std::size_t i = 0; i < values.point.size(); ++i) {
+    frame.push_back(job_.space.parameters()[i].format(values.point[i]));
+  }
+  if (auto failure = ask(frame, job_.objective.timeout, attempt.output)) return *failure;
+  std::vector<Found> found(1 + job_.goal.constraints.size());
+  for (std::size_t i = 0; i < found.size(); ++i) found[i].text = frame.at(i + 1);
+  return to_outcome(job_.goal, found, DecimalMark::point);
+}
+
+}  // namespace hjmad::workers

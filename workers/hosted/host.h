@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "workers/process/process.h"
+#include "workers/simulator.h"
+
+namespace hjmad::workers {
+
+/// A simulator that lives in one process from evaluation to evaluation. After a crash or a
+/// time-out, a new process takes its place. It speaks these frames on its channel:
+///
+///     to it:    the setup, once
+///     from it:  "ready", or "failed" MESSAGE
+///     to it:    DIRECTORY ID SEED, and the text of each parameter
+///     from it:  "ok" VALUE CONSTRAINT..., or "failed" MESSAGE
+///
+/// It ends when the channel closes.
+class Host : public Simulator {
+ public:
+  /// Throws ObjectiveError if the process does not get ready. The job must outlive it.
+  Host(const Job& job, const WorkerContext& context, std::string description, Launch launch,
+       Frame setup);
+  ~Host() override;
+
+  std::string describe(const Values& values) const override;
+  Outcome run(const Attempt& attempt) override;
+
+ private:
+  /// These give a failure if the process gives no good answer.
+  std::optional<Outcome> start(Output& output);
+  std::optional<Outcome> ask(Frame& frame, std::optional<double> timeout, Output& output);
+
+  const Job& job_;
+  const Spawner& spawner_;
+  std::string description_;
+  Launch launch_;
+  Frame setup_;
+  std::unique_ptr<Process> process_;
+};
+
+}  // namespace hjmad::workers

@@ -1,0 +1,156 @@
+"""Serves a Python function to an hjmad worker. The frames are described in host.h.
+
+This text is compiled into hjmad, and needs only the standard library of Python 3.7 or later.
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import inspect
+import json
+import os
+import socket
+import struct
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any
+
+CHANNEL = 3
+LENGTH = struct.Struct("=I")
+READERS: dict[str, Callable[[str], Any]] = {
+    "float": float,
+    "int": int,
+    "number": json.loads,
+    "str": str,
+}
+
+
+class MisuseError(Exception):
+    """The function does not fit the job. The message says it all, without a traceback."""
+
+
+class Channel:
+    def __init__(self) -> None:
+        os.set_inheritable(CHANNEL, False)
+        self.stream = socket.socket(fileno=CHANNEL).makefile("rwb")
+
+    def receive(self) -> list[str]:
+        """The next frame, which is empty when the worker has finished."""
+        header = self.stream.read(LENGTH.size)
+        if not header:
+            return []
+        body = self.stream.read(LENGTH.unpack(header)[0])
+        return body.decode(errors="surrogateescape").split("\0")[:-1]
+
+    def send(self, *fields: str) -> None:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        body = "".join(field.replace("\0", " ") + "\0" for field in fields).encode(errors="replace")
+        self.stream.write(LENGTH.pack(len(body)) + body)
+        self.stream.flush()
+
+    def send_failure(self, error: Exception) -> None:
+        if isinstance(error, MisuseError):
+            self.send("failed", str(error))
+            return
+        frames = error.__traceback__
+        while frames and frames.tb_frame.f_globals is globals():
+            frames = frames.tb_next
+        traceback.print_exception(type(error), error, frames)
+        self.send("failed", f"Python raised {type(error).__name__}\n{str(error)[:500]}".strip())
+
+
+def load(module_name: str, function_name: str) -> Any:
+    # The job's folder takes the place of "", which would follow us into each work directory.
+    sys.path[:] = [os.getcwd(), *filter(None, sys.path)]
+    found: Any
+    if module_name.endswith(".py"):
+        path = os.path.abspath(module_name)
+        sys.path.insert(0, os.path.dirname(path))
+        spec = importlib.util.spec_from_file_location(os.path.basename(path)[:-3], path)
+        if spec is None or spec.loader is None:
+            raise MisuseError(f"cannot import {path}")
+        found = importlib.util.module_from_spec(spec)
+        sys.modules.setdefault(spec.name, found)
+        spec.loader.exec_module(found)
+    else:
+        found = importlib.import_module(module_name)
+    for part in function_name.split("."):
+        found = getattr(found, part, None)
+    if not callable(found):
+        raise MisuseError(f"{module_name} has no function '{function_name}'")
+    return found
+
+
+def adapt(function: Any, types: dict[str, str]) -> Callable[[dict[str, Any], dict[str, int]], Any]:
+    """Calls the function with keywords if it takes the parameters' names, or else with a vector."""
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # Some compiled functions do not tell.
+        signature = inspect.signature(lambda _: None)
+    own = [name for name in ("id", "seed") if name in signature.parameters]
+
+    def accepts(*arguments: None, keywords: list[str]) -> bool:
+        try:
+            signature.bind(*arguments, **dict.fromkeys(keywords))
+        except TypeError:
+            return False
+        return True
+
+    if accepts(keywords=[*types, *own]):
+        return lambda point, extra: function(**point, **{name: extra[name] for name in own})
+    if not accepts(None, keywords=own):
+        raise MisuseError(
+            f"the function takes {signature}; it must take ({', '.join(types)}), or one vector"
+        )
+    vector: Any = list
+    if "str" not in types.values() and importlib.util.find_spec("numpy"):
+        vector = importlib.import_module("numpy").array
+    return lambda point, extra: function(
+        vector(list(point.values())), **{name: extra[name] for name in own}
+    )
+
+
+def to_texts(result: Any, names: list[str]) -> list[str]:
+    """The value and the constraints, out of a number, a sequence or a mapping."""
+    try:
+        if isinstance(result, Mapping):
+            result = [result[name] for name in names]
+        if hasattr(result, "tolist"):
+            result = result.tolist()
+        numbers = result if isinstance(result, (list, tuple)) else [result]
+        if len(numbers) == len(names) and not any(isinstance(n, (str, bool)) for n in numbers):
+            return [repr(float(number)) for number in numbers]
+    except (KeyError, TypeError, ValueError):
+        pass
+    wanted = "a number" if len(names) == 1 else f"a tuple or a dict of {', '.join(names)}"
+    raise MisuseError(f"the function must return {wanted}\nit returned: {repr(result)[:200]}")
+
+
+def main() -> None:
+    channel = Channel()
+    module_name, function_name, count, *rest = channel.receive()
+    outputs = ["value", *rest[: int(count)]]
+    types = dict(zip(rest[int(count) :: 2], rest[int(count) + 1 :: 2]))  # noqa: B905
+    job_dir = os.getcwd()
+    try:
+        call = adapt(load(module_name, function_name), types)
+    except Exception as error:
+        channel.send_failure(error)
+        return
+    channel.send("ready")
+    for directory, number, seed, *texts in iter(channel.receive, []):
+        point = {name: READERS[types[name]](texts[i]) for i, name in enumerate(types)}
+        try:
+            os.chdir(directory)
+            result = call(point, {"id": int(number), "seed": int(seed)})
+            channel.send("ok", *to_texts(result, outputs))
+        except Exception as error:
+            channel.send_failure(error)
+    os.chdir(job_dir)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "hjmad/job/job.h"
+#include "hjmad/job/template.h"
+
+namespace hjmad::workers {
+
+/// Puts a job's files, links and templates into a directory. Templates are read once.
+class Inputs {
+ public:
+  Inputs(const Job& job, const std::vector<Input>& implied);
+
+  /// Throws FieldOverflow, or std::system_error if a file cannot be read or written.
+  void write(const Values& values, const std::filesystem::path& directory) const;
+
+ private:
+  struct Entry {
+    Input input;
+    std::optional<Template> text{};
+    std::filesystem::perms mode{};
+  };
+
+  std::vector<Entry> entries_;
+  std::vector<std::filesystem::path> results_;  ///< Files that a copied folder must not bring.
+};
+
+}  // namespace hjmad::workers

@@ -1,0 +1,184 @@
+#include "workers/process/helper.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+
+#include "workers/files.h"
+#include "workers/process/launch.h"
+#include "workers/process/tree.h"
+
+namespace hjmad::workers {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Time between TERM and KILL, in which a nested mpirun or srun can end its own ranks.
+constexpr auto stop_grace = 1s;
+constexpr auto orphan_grace = 300ms;
+// Time for what a finished command leaves behind, such as a `tee`, to end by itself.
+constexpr auto straggler_patience = 100ms;
+
+// Leaves nothing of the worker: its process group and terminal, its signal handlers, and its
+// descriptors. Returns the socket's new number.
+int detach(int socket) {
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, nullptr);
+  for (int number = 1; number < NSIG; ++number) std::signal(number, SIG_DFL);
+  setsid();
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  prctl(PR_SET_NAME, "hj-spawner");  // Outlives `killall -9 hjmad`, to clean up after it.
+
+  const int kept = fcntl(socket, F_DUPFD_CLOEXEC, channel_descriptor + 1);
+  std::vector<int> inherited;
+  for (const auto& entry : list_folder("/proc/self/fd")) {
+    inherited.push_back(std::stoi(entry.filename()));
+  }
+  for (const int number : inherited) {
+    if (number != kept) close(number);
+  }
+  // With these numbers taken, a child can dup2() onto them in any order.
+  for (int number = 0; number <= channel_descriptor; ++number) {
+    open("/dev/null", O_RDWR | (number == channel_descriptor ? O_CLOEXEC : 0));
+  }
+  return kept;
+}
+
+std::vector<char*> pointers_to(std::vector<std::string>& texts) {
+  std::vector<char*> pointers;
+  pointers.reserve(texts.size() + 1);
+  for (std::string& text : texts) pointers.push_back(text.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+struct Birth {
+  const Launch& launch;
+  const std::vector<Descriptor>& descriptors;
+  std::vector<char*> arguments;
+  int error = 0;
+};
+
+bool settle_child(const Birth& birth) {
+  setpgid(0, 0);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  int number = STDOUT_FILENO;
+  for (const Descriptor& descriptor : birth.descriptors) dup2(descriptor.get(), number++);
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+  return chdir(birth.launch.directory.c_str()) == 0;
+}
+
+// Shares the helper's memory until the exec, so that no page tables are copied.
+int execute_child(void* argument) {
+  Birth& birth = *static_cast<Birth*>(argument);
+  if (settle_child(birth)) execvp(birth.arguments[0], birth.arguments.data());
+  birth.error = errno;
+  _exit(127);
+}
+
+class Helper {
+ public:
+  explicit Helper(int socket) : socket_(socket) {
+    sigset_t child;
+    sigemptyset(&child);
+    sigaddset(&child, SIGCHLD);
+    signals_ = signalfd(-1, &child, SFD_CLOEXEC | SFD_NONBLOCK);
+  }
+
+  void run() {
+    for (bool open = true; open;) {
+      std::array<pollfd, 2> watched{{{socket_, POLLIN, 0}, {signals_, POLLIN, 0}}};
+      poll(watched.data(), watched.size(), -1);
+      if (watched[1].revents != 0) notice_children();
+      if (watched[0].revents != 0) open = serve();
+    }
+    tree_.end(orphan_grace);
+    for (const auto& folder : folders_) remove_tree(folder);
+  }
+
+ private:
+  bool serve() {
+    std::vector<Descriptor> descriptors;
+    const auto request = receive_frame(socket_, &descriptors);
+    if (!request) return false;
+    const std::string& kind = request->front();
+    if (kind == "start") start(Launch::from_frame(*request), descriptors);
+    if (kind == "stop" && running_) finish();
+    if (kind == "remove") folders_.emplace_back(request->at(1));
+    return true;
+  }
+
+  void start(Launch launch, const std::vector<Descriptor>& descriptors) {
+    std::vector<std::string> variables;
+    for (const auto& [name, value] : launch.environment) {
+      variables.push_back(name + '=');
+      variables.back() += value;
+    }
+    std::vector<char*> environment = pointers_to(variables);
+    Birth birth{launch, descriptors, pointers_to(launch.arguments)};
+    // execvp() searches the PATH of `environ`.
+    char** const own = std::exchange(environ, environment.data());
+    const pid_t pid = launch.entry != nullptr ? fork_entry(birth)
+                                              : clone(execute_child, stack_.data() + stack_.size(),
+                                                      CLONE_VM | CLONE_VFORK | SIGCHLD, &birth);
+    if (pid < 0) birth.error = errno;
+    environ = own;
+    running_ = birth.error == 0;
+    tree_ = Tree(pid);
+    send_frame(socket_,
+               {running_ ? "started" : "error", std::to_string(running_ ? pid : birth.error)});
+  }
+
+  pid_t fork_entry(const Birth& birth) const {
+    const pid_t pid = fork();
+    if (pid != 0) return pid;
+    if (!settle_child(birth)) _exit(127);
+    close(socket_);
+    close(signals_);
+    for (const Descriptor& descriptor : birth.descriptors) close(descriptor.get());
+    const int status = birth.launch.entry(birth.launch.arguments);
+    std::fflush(nullptr);
+    _exit(status);
+  }
+
+  void notice_children() {
+    signalfd_siginfo ignored{};
+    while (read(signals_, &ignored, sizeof ignored) > 0) continue;
+    tree_.reap();
+    if (!running_ || !tree_.status()) return;
+    tree_.wait_for(straggler_patience);
+    finish();
+  }
+
+  void finish() {
+    tree_.end(stop_grace);
+    running_ = false;
+    send_frame(socket_, {"exited", std::to_string(tree_.status().value_or(SIGKILL))});
+  }
+
+  int socket_;
+  int signals_ = -1;
+  Tree tree_{0};
+  bool running_ = false;
+  std::vector<std::filesystem::path> folders_;
+  std::vector<char> stack_ = std::vector<char>(256U << 10U);
+};
+
+}  // namespace
+
+void run_helper(int socket) noexcept {
+  Helper(detach(socket)).run();
+  _exit(0);
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,14 @@
+#pragma once
+
+namespace hjmad::workers {
+
+/// The life of the spawner's helper process, which serves these frames until the socket closes:
+///
+///     start ...    A Launch, with stdout, stderr and perhaps a channel as descriptors. Answers
+///                  "error ERRNO", or "started PID" and later "exited STATUS". By then, nothing is
+///                  left of the process's tree.
+///     stop         Ends the process, if it still runs.
+///     remove PATH  A folder to remove at the end.
+[[noreturn]] void run_helper(int socket) noexcept;
+
+}  // namespace hjmad::workers

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hjmad/problem/goal.h"
+#include "hjmad/problem/number.h"
+#include "hjmad/problem/sample.h"
+
+namespace hjmad::workers {
+
+/// The text that stands where a number should.
+struct Found {
+  std::string text{};
+  std::string problem{};  ///< If not empty, why there is none: the cause, then lines of detail.
+  std::string advice{};   ///< For the user, should the text not be a number.
+  bool point = false;     ///< Its format has a decimal point, whatever the locale.
+
+  static Found missing(std::string problem) { return {.problem = std::move(problem)}; }
+};
+
+/// Reads the value, then each constraint.
+Outcome to_outcome(const Goal& goal, const std::vector<Found>& found, DecimalMark mark);
+
+}  // namespace hjmad::workers

@@ -1,0 +1,128 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+#include "hjmad/problem/text.h"
+#include "workers/result/finder.h"
+
+namespace hjmad::workers {
+namespace {
+
+using Json = nlohmann::json;
+
+// Takes the object or array at the front. Python's NaN and Infinity, which JSON lacks, get quotes.
+std::string take_document(std::string_view& text) {
+  std::string document;
+  bool quoted = false;
+  for (std::size_t depth = 0; !text.empty() && (depth > 0 || document.empty());) {
+    const char c = text[0];
+    std::size_t length = quoted && c == '\\' ? 2 : 1;
+    if (quoted && c == '\n') break;
+    if (c == '"') quoted = !quoted;
+    if (!quoted && (c == '{' || c == '[')) ++depth;
+    if (!quoted && (c == '}' || c == ']')) --depth;
+    for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+      if (!quoted && c == word[0] && text.starts_with(word)) length = word.size();
+    }
+    const char* quote = length > 2 ? "\"" : "";
+    document.append(quote).append(text.substr(0, length)).append(quote);
+    text.remove_prefix(std::min(length, text.size()));
+  }
+  return document;
+}
+
+// Follows a path such as "forces.drag" or "steps[-1].loss". A key may itself hold dots.
+const Json* follow(const Json& node, std::string_view path) {
+  if (path.empty()) return &node;
+  for (std::size_t end = path.size(); end != path.npos && end > 0;
+       end = path.find_last_of(".[", end - 1)) {
+    std::string_view key = path.substr(0, end);
+    const std::string_view rest =
+        path.substr(end < path.size() && path[end] == '.' ? end + 1 : end);
+    if (node.is_object()) {
+      const auto member = node.find(std::string(key));
+      if (member != node.end()) return follow(*member, rest);
+    } else if (node.is_array()) {
+      if (key.starts_with('[') && key.ends_with(']')) key = key.substr(1, key.size() - 2);
+      const auto size = static_cast<std::int64_t>(node.size());
+      std::int64_t index = 0;
+      const auto [stop, error] = std::from_chars(key.data(), key.data() + key.size(), index);
+      if (error == std::errc() && stop == key.data() + key.size() && index >= -size &&
+          index < size) {
+        return follow(node[static_cast<std::size_t>(index < 0 ? index + size : index)], rest);
+      }
+    }
+  }
+  return nullptr;
+}
+
+// Reads the last document that has the key, so that log lines may stand around it.
+class JsonFinder : public Finder {
+ public:
+  explicit JsonFinder(const Reading& reading) : path_(reading.selector) {}
+
+  void reset() override {
+    found_.reset();
+    documents_ = 0;
+    broken_ = false;
+  }
+
+  void scan(std::string_view window, std::size_t settled) override {
+    if (settled < window.size()) return;
+    for (std::string_view rest = trim(window); !rest.empty();) {
+      // In a log, a line that opens a bracket is rarely an array.
+      const bool array =
+          rest[0] == '[' && (path_[0] == '[' || path_.find_first_of("-0123456789") == 0);
+      if (rest[0] == '{' || array) {
+        const bool object = rest[0] == '{';
+        read(take_document(rest), object);
+      } else {
+        rest.remove_prefix(std::min(rest.find('\n'), rest.size()));
+      }
+      // Only the first column begins a document: further in, it is part of a larger one.
+      while (rest.starts_with('\n')) rest.remove_prefix(1);
+    }
+  }
+
+  Found result(const std::string& source) const override {
+    if (broken_ || documents_ == 0) return Found::missing(source + " is not valid JSON");
+    return found_.value_or(Found::missing(fmt::format("{} has no key '{}'", source, path_)));
+  }
+
+ private:
+  void read(const std::string& text, bool object) {
+    const Json document = Json::parse(text, nullptr, /*allow_exceptions=*/false);
+    if (document.is_discarded()) {
+      // An earlier document's value must not stand in for that of one cut short.
+      broken_ = broken_ || (object && text.find('"') != text.npos);
+      return;
+    }
+    ++documents_;
+    const Json* node = follow(document, path_);
+    if (node == nullptr) return;
+    broken_ = false;
+    if (node->is_array() && node->size() == 1) node = &node->front();
+    if (node->is_string()) {
+      found_ = Found{node->get<std::string>()};
+    } else {
+      found_ =
+          Found{.text = node->is_primitive() ? node->dump() : node->type_name(), .point = true};
+    }
+  }
+
+  std::string path_;
+  std::optional<Found> found_;
+  std::size_t documents_ = 0;
+  bool broken_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Finder> make_json_finder(const Reading& reading) {
+  return std::make_unique<JsonFinder>(reading);
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,128 @@
+#include "workers/simulation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "hjmad/problem/text.h"
+#include "workers/files.h"
+
+namespace hjmad::workers {
+namespace {
+
+// Every failure's message is stored with the run, so these are small.
+constexpr std::size_t message_lines = 12;
+constexpr std::size_t message_bytes = 1200;
+constexpr std::size_t transcript_lines = 40;
+constexpr std::size_t transcript_bytes = 8000;
+
+std::string show_stream(const char* name, const OutputLog& log, std::size_t lines,
+                        std::size_t bytes) {
+  const std::string text = log.last_lines(lines, bytes, "  | ");
+  return text.empty() ? "" : fmt::format("\nend of {}:{}", name, text);
+}
+
+// The commonest slip: the simulator opens a file beside the job file by a relative name.
+std::string missing_file_hint(const Attempt& attempt) {
+  std::istringstream lines(attempt.output.err.last_lines(message_lines, message_bytes, ""));
+  for (std::string line; std::getline(lines, line);) {
+    const std::string lower = to_lower(line);
+    if (lower.find("no such file") == line.npos && lower.find("not found") == line.npos &&
+        lower.find("open") == line.npos) {
+      continue;
+    }
+    std::ranges::replace_if(
+        line, [](char c) { return std::string_view("'\"`:,()").find(c) != std::string::npos; },
+        ' ');
+    std::istringstream words(line);
+    for (std::string word; words >> word;) {
+      std::error_code ignored;
+      const std::filesystem::path job_dir = attempt.values.job_dir;
+      if (word[0] == '/' || !std::filesystem::is_regular_file(job_dir / word, ignored) ||
+          std::filesystem::exists(attempt.directory / word, ignored)) {
+        continue;
+      }
+      return fmt::format(
+          "\nhint: each evaluation runs in a fresh directory; if '{0}' is an input, add "
+          "files = [\"{0}\"] to [objective]",
+          word);
+    }
+  }
+  return "";
+}
+
+std::string show_folder(const std::filesystem::path& directory) {
+  auto entries = list_folder(directory);
+  std::ranges::sort(entries);
+  std::string names;
+  for (const auto& entry : entries)
+    names += (names.empty() ? "" : ", ") + entry.filename().string();
+  return names.empty() ? "" : fmt::format("inputs: {}\n", excerpt(names, message_bytes));
+}
+
+}  // namespace
+
+Simulation::Simulation(const Job& job, const WorkerContext& context,
+                       std::unique_ptr<Simulator> simulator)
+    : job_(job),
+      transcript_(context.transcript),
+      simulator_(std::move(simulator)),
+      inputs_(job, simulator_->implied_inputs()),
+      directories_(job, context) {}
+
+Outcome Simulation::run(const Attempt& attempt, std::string& description) {
+  try {
+    description = simulator_->describe(attempt.values);
+    inputs_.write(attempt.values, attempt.directory);
+    if (transcript_ != nullptr) {
+      *transcript_ << safe_text(description) << "\ndirectory: " << attempt.directory.string()
+                   << '\n'
+                   << show_folder(attempt.directory) << std::flush;
+    }
+    return simulator_->run(attempt);
+  } catch (const FieldOverflow& error) {
+    return Outcome::failure(fmt::format("a value does not fit its field\n{}", error.what()));
+  }
+}
+
+Outcome Simulation::evaluate(const Trial& trial) {
+  const Values values = values_of(job_, trial);
+  for (int number = 1;; ++number) {
+    const std::filesystem::path directory = directories_.create(trial.id);
+    Output output{OutputLog(directory / "hjmad.stdout"), OutputLog(directory / "hjmad.stderr")};
+    const Attempt attempt{values, number, directory, output};
+    std::string description;
+    Outcome outcome = run(attempt, description);
+    if (transcript_ != nullptr) {
+      const std::string streams =
+          show_stream("stdout", output.out, transcript_lines, transcript_bytes) +
+          show_stream("stderr", output.err, transcript_lines, transcript_bytes);
+      if (!streams.empty()) *transcript_ << streams.substr(1) << '\n';
+    }
+    if (!outcome.ok() && number <= job_.objective.retries) continue;
+
+    const std::string hint = outcome.ok() ? "" : missing_file_hint(attempt);
+    std::string place = directory.string() + " (removed)";
+    if (directories_.judge(trial, outcome)) {
+      output.out.save();
+      output.err.save();
+      place = directories_.keep(trial.id, outcome.ok());
+    } else {
+      directories_.discard(trial.id);
+    }
+    if (outcome.ok()) return outcome;
+
+    if (number > 1) outcome.message += fmt::format("\nattempts: {}", number);
+    if (transcript_ == nullptr) {
+      if (!description.empty()) outcome.message += '\n' + excerpt(description, message_bytes);
+      outcome.message += "\ndirectory: " + place +
+                         show_stream("stdout", output.out, message_lines / 3, message_bytes / 3) +
+                         show_stream("stderr", output.err, message_lines, message_bytes);
+    }
+    outcome.message = safe_text(outcome.message + hint);
+    return outcome;
+  }
+}
+
+}  // namespace hjmad::workers

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+
+#include "workers/inputs.h"
+#include "workers/simulator.h"
+#include "workers/work_directory.h"
+
+namespace hjmad::workers {
+
+/// Runs a simulator in fresh directories, retries it, and explains its failures.
+class Simulation : public Objective {
+ public:
+  /// The job must outlive it.
+  Simulation(const Job& job, const WorkerContext& context, std::unique_ptr<Simulator> simulator);
+
+  Outcome evaluate(const Trial& trial) override;
+
+ private:
+  Outcome run(const Attempt& attempt, std::string& description);
+
+  const Job& job_;
+  std::ostream* transcript_;
+  std::unique_ptr<Simulator> simulator_;
+  Inputs inputs_;
+  WorkDirectories directories_;
+};
+
+}  // namespace hjmad::workers

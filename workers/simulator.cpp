@@ -1,0 +1,45 @@
+#include "workers/simulator.h"
+
+#include "hjmad/problem/duration.h"
+#include "workers/process/environment.h"
+#include "workers/seed.h"
+
+namespace hjmad::workers {
+
+Values values_of(const Job& job, const Trial& trial) {
+  return {job.space, trial.x, trial.id, evaluation_seed(job.method.seed, trial.id),
+          job.file.parent_path()};
+}
+
+Outcome timed_out(double seconds) {
+  return Outcome::failure("the simulator timed out after " + format_duration(seconds),
+                          Status::timeout);
+}
+
+SimulatorEnvironment::SimulatorEnvironment(const Job& job, const WorkerContext& context)
+    : base_(without_launcher(context.spawner->environment())) {
+  base_["HJMAD_JOB_DIR"] = job.file.parent_path();
+  base_["HJMAD_RUN_DIR"] = context.run_directory;
+  base_["HJMAD_WORKER"] = std::to_string(context.worker);
+  base_["HJMAD_LOCAL_WORKER"] = std::to_string(context.local_worker);
+  base_["HJMAD_LOCAL_WORKERS"] = std::to_string(context.local_workers);
+  for (const auto& [name, text] : job.objective.environment) {
+    own_.emplace_back(name, Template(text, job.space));
+  }
+}
+
+Environment SimulatorEnvironment::at(const Values& values) const {
+  Environment environment = base_;
+  for (const auto& [name, text] : own_) {
+    // Variables are expanded around the placeholders, and never within their values.
+    std::string value;
+    for (std::size_t i = 0; i < text.literals().size(); ++i) {
+      value += expand_variables(text.literals()[i], base_, name);
+      if (i < text.fields().size()) value += text.fields()[i].fill(values);
+    }
+    environment[name] = value;
+  }
+  return environment;
+}
+
+}  // namespace hjmad::workers

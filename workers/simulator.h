@@ -1,0 +1,50 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "hjmad/job/template.h"
+#include "workers/objective.h"
+#include "workers/process/output_log.h"
+
+namespace hjmad::workers {
+
+/// One try at one point.
+struct Attempt {
+  const Values& values;
+  int number = 1;
+  std::filesystem::path directory;  ///< Fresh, with the inputs in it.
+  Output& output;
+};
+
+/// A command, a plugin or a Python function. Directories and retries are left to Simulation.
+class Simulator {
+ public:
+  virtual ~Simulator() = default;
+
+  /// What it needs in its directory besides the job's inputs.
+  virtual std::vector<Input> implied_inputs() const { return {}; }
+  /// A line that tells the user what is run, such as "command: ./model 1.5".
+  virtual std::string describe(const Values& values) const = 0;
+  /// Observes the job's time-out. A failure's message holds the cause alone.
+  virtual Outcome run(const Attempt& attempt) = 0;
+};
+
+Values values_of(const Job& job, const Trial& trial);
+
+Outcome timed_out(double seconds);
+
+/// The variables that a simulator starts with: the worker's, hjmad's and the job's.
+class SimulatorEnvironment {
+ public:
+  SimulatorEnvironment(const Job& job, const WorkerContext& context);
+
+  Environment at(const Values& values) const;
+
+ private:
+  Environment base_;
+  std::vector<std::pair<std::string, Template>> own_;
+};
+
+}  // namespace hjmad::workers

@@ -1,0 +1,176 @@
+#include "workers/work_directory.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
+
+#include "hjmad/problem/errors.h"
+#include "workers/command/invocation.h"
+#include "workers/command/protocol.h"
+#include "workers/files.h"
+#include "workers/inputs.h"
+#include "workers/process/environment.h"
+#include "workers/simulator.h"
+
+namespace hjmad {
+
+namespace fs = std::filesystem;
+
+namespace workers {
+namespace {
+
+constexpr std::string_view failed_suffix = ".failed";
+constexpr std::string_view stale_prefix = ".stale";
+
+fs::path place_of(const fs::path& folder, std::int64_t id, std::string_view suffix = "") {
+  return folder / fmt::format("{}{}", id, suffix);
+}
+
+// The ids of the entries named ID + suffix, in order.
+std::vector<std::int64_t> ids_in(const fs::path& folder, std::string_view suffix) {
+  std::vector<std::int64_t> ids;
+  for (const fs::path& entry : list_folder(folder)) {
+    const std::string name = entry.filename();
+    std::int64_t id = 0;
+    const auto [end, error] = std::from_chars(name.data(), name.data() + name.size(), id);
+    if (error == std::errc() && end == suffix) ids.push_back(id);
+  }
+  std::ranges::sort(ids);
+  return ids;
+}
+
+// On NFS, a folder cannot be removed while a dying process holds a file in it. It can be renamed.
+void clear_place(const fs::path& place) {
+  if (remove_tree(place)) return;
+  std::string aside = place.parent_path() / fmt::format("{}-XXXXXX", stale_prefix);
+  fs::rename(place, mkdtemp(aside.data()) != nullptr ? aside : "");
+}
+
+fs::path make_scratch(const Job& job, const Spawner& spawner) {
+  std::string text = job.objective.scratch;
+  if (text == "~" || text.starts_with("~/")) text.replace(0, 1, "${HOME}");
+  const fs::path folder =
+      job.file.parent_path() /
+      expand_variables(text, spawner.environment(), "*", [](const std::string& name) {
+        throw ObjectiveError(
+            fmt::format("objective.scratch: the variable {} is not set on this host", name));
+      });
+  std::error_code error;
+  fs::create_directories(folder, error);
+  std::string own = folder / "hjmad-XXXXXX";
+  if (mkdtemp(own.data()) == nullptr) {
+    throw ObjectiveError(fmt::format("objective.scratch: cannot write in {}: {}", folder.string(),
+                                     error ? error.message() : std::strerror(errno)));
+  }
+  spawner.remove_at_exit(own);
+  return own;
+}
+
+}  // namespace
+
+WorkDirectories::WorkDirectories(const Job& job, const WorkerContext& context)
+    : spec_(job.objective),
+      kept_(context.run_directory / "work"),
+      active_(spec_.scratch.empty() ? kept_ : make_scratch(job, *context.spawner)),
+      best_({.sense = job.goal.sense, .constraints = job.goal.constraints}) {}
+
+fs::path WorkDirectories::create(std::int64_t id) {
+  if (fs::path failed = place_of(kept_, id, failed_suffix); fs::exists(failed)) {
+    clear_place(failed);
+    enough_failures_ = false;
+  }
+  fs::path directory = place_of(active_, id);
+  std::error_code error;
+  if (!fs::create_directory(directory, error)) {
+    clear_place(directory);
+    fs::create_directories(directory);
+  }
+  return directory;
+}
+
+bool WorkDirectories::judge(const Trial& trial, const Outcome& outcome) {
+  if (!outcome.ok()) {
+    if (spec_.keep_failed == ObjectiveSpec::all_failed) return true;
+    enough_failures_ = enough_failures_ || ids_in(kept_, failed_suffix).size() >= spec_.keep_failed;
+    return !enough_failures_;
+  }
+  if (spec_.keep != Keep::best) return spec_.keep == Keep::all;
+  best_.add({.id = trial.id, .x = trial.x, .outcome = outcome});
+  const auto best = best_.best();
+  return best && best->id == trial.id;
+}
+
+fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
+  const fs::path from = place_of(active_, id);
+  fs::path to = place_of(kept_, id, ok ? "" : failed_suffix);
+  if (from != to) {
+    try {
+      fs::create_directories(kept_);
+      clear_place(to);
+      std::error_code other_file_system;
+      fs::rename(from, to, other_file_system);
+      if (other_file_system) copy_tree(from, to);
+    } catch (const fs::filesystem_error&) {
+      // The result is worth more than its directory.
+      remove_tree(to);
+    }
+    remove_tree(from);
+  }
+  if (ok && spec_.keep == Keep::best) {
+    if (kept_best_ && *kept_best_ != id) remove_tree(place_of(kept_, *kept_best_));
+    kept_best_ = id;
+  }
+  return to;
+}
+
+void WorkDirectories::discard(std::int64_t id) const { remove_tree(place_of(active_, id)); }
+
+}  // namespace workers
+
+void tidy_work_directories(const Job& job, const fs::path& run_directory,
+                           std::optional<std::int64_t> best_id) {
+  using namespace workers;
+  const ObjectiveSpec& spec = job.objective;
+  const fs::path work = run_directory / "work";
+  for (const std::int64_t id : ids_in(work, "")) {
+    const bool wanted = spec.keep == Keep::all || (spec.keep == Keep::best && id == best_id);
+    if (!wanted) remove_tree(place_of(work, id));
+  }
+  const auto failed = ids_in(work, failed_suffix);
+  for (std::size_t i = spec.keep_failed; i < failed.size(); ++i) {
+    remove_tree(place_of(work, failed[i], failed_suffix));
+  }
+  for (const fs::path& entry : list_folder(work)) {
+    if (entry.filename().string().starts_with(stale_prefix)) remove_tree(entry);
+  }
+  std::error_code ignored;
+  fs::remove(work / "best", ignored);
+  if (best_id && fs::exists(place_of(work, *best_id), ignored)) {
+    fs::create_directory_symlink(std::to_string(*best_id), work / "best", ignored);
+  }
+  rmdir(work.c_str());  // Only if it is empty.
+}
+
+std::string write_inputs(const Job& job, const Point& point, const fs::path& directory,
+                         std::int64_t id) {
+  using namespace workers;
+  const Trial trial{id, point};
+  const Values values = values_of(job, trial);
+  fs::create_directories(directory);
+  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
+  if (command == nullptr) {
+    Inputs(job, {}).write(values, directory);
+    return "";
+  }
+  const Invocation invocation(job, *command);
+  Inputs(job, invocation.named_files()).write(values, directory);
+  write_protocol_input(job, *command, values, directory);
+  return invocation.describe(values);
+}
+
+}  // namespace hjmad
