@@ -12,6 +12,13 @@ namespace hjmad {
 /// The options' t_min and t_max must be set.
 double time_step(double t, double gradient_norm, double previous_norm, const PaperOptions& options);
 
+/// The gradient of the Moreau envelope at x, given the prox there.
+Eigen::VectorXd envelope_gradient(const Eigen::VectorXd& x, const Eigen::VectorXd& prox, double t);
+
+/// The EWMA after one more gradient. `beta` is the weight of the past.
+Eigen::VectorXd moving_average(const Eigen::VectorXd& average, const Eigen::VectorXd& gradient,
+                               double beta);
+
 /// Moreau Adaptive Descent, Algorithm 1 of the paper, for any way of finding the prox:
 ///
 ///     for (;;) mad.step(prox(mad.x, mad.t), options);

@@ -20,6 +20,9 @@ namespace hjmad {
 struct Origin {
   /// Log density of the distribution it was drawn from. Empty for a point that was not drawn.
   std::optional<double> log_density{};
+  std::int64_t source = -1;     ///< The part of the method that proposed it.
+  std::int64_t ticket = -1;     ///< Its number at that source, if it was planned and not drawn.
+  std::vector<double> drawn{};  ///< The draw before rounding, in the method's own coordinates.
 };
 
 struct Proposal {
@@ -48,6 +51,9 @@ class Proposals {
   /// The next point. Under the async schedule it is called any number of times. `number` counts
   /// the run's draws; together with the seed it selects the random numbers.
   virtual Proposal draw(std::uint64_t number) = 0;
+
+  /// Under the async schedule, learns what the previous proposals have handed out already.
+  virtual void follow(const Proposals& /*previous*/) {}
 };
 
 /// HJ-MAD as ask/tell. A method never calls the objective, reads a clock, does I/O or knows the
@@ -74,6 +80,7 @@ class Method {
 
   /// The state includes `ewma_gradient`. Names under `search/` are taken.
   virtual State save() const = 0;
+  /// Throws InputError for a state that it does not understand.
   virtual void restore(const State& state) = 0;
 };
 

@@ -16,9 +16,9 @@ enum class Schedule : std::uint8_t {
 /// The settings of the published method, named after the paper's symbols. Lengths are in the
 /// parameters' own units, or in their logarithm on a log scale.
 struct PaperOptions {
-  double delta = 0.1;  ///< Viscosity δ, in the objective's units.
-  double alpha = 1;    ///< Step size α.
-  double beta = 0;     ///< Weight β of the past in the gradient's moving average.
+  double delta = 0.1;                 ///< Viscosity δ, in the objective's units.
+  double alpha = 1;                   ///< Step size α.
+  double beta = 0;                    ///< Weight β of the past in the gradient's moving average.
   std::optional<double> t_initial{};  ///< t₁. Default: the first samples cover the bounds.
   std::optional<double> t_min{};      ///< τ. Default: t₁ / 10⁶.
   std::optional<double> t_max{};      ///< T. Default: 4 t₁.
@@ -34,6 +34,16 @@ struct PaperOptions {
   bool operator==(const PaperOptions&) const = default;
 };
 
+/// The parts of the adaptive method. The benchmarks leave one out to measure what it adds.
+struct AdaptiveParts {
+  bool metric = true;
+  bool model = true;
+  bool reheating = true;
+  bool sweep = true;
+
+  bool operator==(const AdaptiveParts&) const = default;
+};
+
 struct MethodOptions {
   static constexpr std::size_t largest_batch = 1'000'000;
 
@@ -42,6 +52,7 @@ struct MethodOptions {
   std::optional<std::size_t> batch{};  ///< Samples per iteration. Default: the method's choice.
   Schedule schedule = Schedule::batch;
   PaperOptions paper{};
+  AdaptiveParts parts{};
 
   /// Throws SettingError.
   void validate() const;

@@ -11,7 +11,7 @@ namespace hjmad {
 class Random {
  public:
   /// Keeps apart the sequences of different uses. The numbers are part of what a seed means.
-  enum class Stream : std::uint8_t { samples = 0, novelty = 1 };
+  enum class Stream : std::uint8_t { samples = 0, novelty = 1, adaptive = 2 };
 
   Random(std::uint64_t seed, Stream stream, std::uint64_t number)
       : seed_(seed), stream_(stream), number_(number) {}

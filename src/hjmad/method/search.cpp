@@ -22,8 +22,8 @@ constexpr std::int64_t patience_in_rounds = 30;
 std::vector<Trial> Search::ask(std::size_t count, std::optional<std::int64_t> budget) {
   std::vector<Trial> trials;
   while (trials.size() < count) {
-    if (queue_.empty() &&
-        !(options_.schedule == Schedule::async && affordable(peek_id(), budget) && extend_queue())) {
+    if (queue_.empty() && !(options_.schedule == Schedule::async && affordable(peek_id(), budget) &&
+                            extend_queue())) {
       break;
     }
     const std::int64_t id = queue_.front();
@@ -90,6 +90,7 @@ std::function<void()> Search::start_update() {
 
 void Search::finish_update() {
   if (learnt_.iterate) iterates_.push_back(std::move(*learnt_.iterate));
+  if (options_.schedule == Schedule::async) learnt_.proposals->follow(*proposals_);
   proposals_ = std::move(learnt_.proposals);
   updating_ = false;
   open_iteration();

@@ -76,6 +76,7 @@ class Search {
   const Goal& goal() const { return goal_; }
   Schedule schedule() const { return options_.schedule; }
   const SampleTable& samples() const { return samples_; }
+  const std::vector<Iterate>& iterates() const { return iterates_; }
   std::optional<Best> best() const { return best_.best(); }
   SearchRecord record() const;
 

@@ -1,0 +1,170 @@
+#include "hjmad/method/adaptive/box.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace hjmad::adaptive {
+namespace {
+
+// More choices than this share one coordinate, and rely on the sweep to try them all.
+constexpr Index most_separate_choices = 24;
+// The coordinate of the choice that is taken lies this far above those of the others.
+constexpr double choice_step = 0.3;
+// No coordinate goes beyond this, so that squares stay finite.
+constexpr double farthest = 1e100;
+
+double unit_of(const Axis& axis) {
+  const double width = std::min(axis.upper - axis.lower, 1e308);
+  if (!axis.spread) return width;
+  const double spreads = std::min(*axis.spread, 1e300) / Box::first_deviation;
+  return width < 1e4 * spreads ? width : spreads;
+}
+
+Index coordinates_for(const Axis& axis) {
+  if (axis.kind != Kind::categorical) return 1;
+  const Index choices = whole(axis.upper - axis.lower);
+  return choices > 2 && choices <= most_separate_choices ? choices : 1;
+}
+
+}  // namespace
+
+Box::Box(Space space) : space_(std::move(space)) {
+  Index n = 0;
+  for (const Axis& axis : space_.axes()) {
+    blocks_.push_back({n, coordinates_for(axis), unit_of(axis)});
+    n += blocks_.back().size;
+  }
+  lower_ = Vector::Constant(n, -choice_step / 2);
+  upper_ = Vector::Constant(n, 1.5 * choice_step);
+  first_deviations_ = Vector::Constant(n, first_deviation);
+  steps_ = Vector::Constant(n, choice_step);
+  for (std::size_t a = 0; a < blocks_.size(); ++a) {
+    const Axis& axis = space_.axes()[a];
+    const auto [i, size, unit] = blocks_[a];
+    if (size > 1) {
+      lower_[i + whole(axis.start)] -= choice_step;
+      upper_[i + whole(axis.start)] -= choice_step;
+      continue;
+    }
+    lower_[i] = std::max(axis.lower / unit - axis.start / unit, -farthest);
+    upper_[i] = std::min(axis.upper / unit - axis.start / unit, farthest);
+    if (axis.spread) first_deviations_[i] = std::min(*axis.spread / unit, 0.5);
+    const bool logarithmic = space_.parameters()[axis.parameter].scale == Scale::log;
+    steps_[i] = axis.kind == Kind::real ? 0 : (logarithmic ? std::exp(-axis.start) : 1) / unit;
+  }
+}
+
+std::pair<Vector, Vector> Box::window(const Vector& centre) const {
+  const Vector from = (centre.array() - 0.5).min(upper_.array() - 1).max(lower_.array());
+  return {from, (from.array() + 1).min(upper_.array())};
+}
+
+std::vector<double> Box::to_axes(const Vector& x) const {
+  std::vector<double> coordinates(blocks_.size());
+  for (std::size_t a = 0; a < blocks_.size(); ++a) {
+    const Axis& axis = space_.axes()[a];
+    const auto [i, size, unit] = blocks_[a];
+    if (size > 1) {
+      Vector scores = x.segment(i, size);
+      scores[whole(axis.start)] += choice_step;
+      coordinates[a] = real(std::max_element(scores.data(), scores.data() + size) - scores.data());
+    } else {
+      // Rounding must not keep a point off its bound.
+      coordinates[a] = x[i] != 0 && x[i] <= lower_[i] && x[i] > -farthest ? axis.lower
+                       : x[i] != 0 && x[i] >= upper_[i] && x[i] < farthest
+                           ? axis.upper
+                           : axis.start + unit * x[i];
+    }
+  }
+  return coordinates;
+}
+
+Vector Box::from_axes(const std::vector<double>& coordinates) const {
+  Vector x = Vector::Zero(dimension());
+  for (std::size_t a = 0; a < blocks_.size(); ++a) {
+    const double start = space_.axes()[a].start;
+    const auto [i, size, unit] = blocks_[a];
+    if (size > 1) {
+      x[i + whole(start)] -= choice_step;
+      x[i + whole(coordinates[a])] += choice_step;
+    } else {
+      x[i] = coordinates[a] / unit - start / unit;
+    }
+  }
+  return clip(x);
+}
+
+Point Box::to_point(const Vector& x) const { return space_.to_point(to_axes(x)); }
+
+Vector Box::from_point(const Point& point) const { return from_axes(space_.to_coordinates(point)); }
+
+Vector Box::snap(const Vector& x) const {
+  if (!has_levels()) return clip(x);
+  return (steps_.array() > 0).select(from_point(to_point(x)), clip(x));
+}
+
+std::vector<double> Box::to_places(const Vector& x) const {
+  std::vector<double> places = to_axes(x);
+  for (std::size_t a = 0; a < blocks_.size(); ++a) {
+    if (blocks_[a].size == 1) places[a] = x[blocks_[a].first];
+  }
+  return places;
+}
+
+Vector Box::from_places(const std::vector<double>& places) const {
+  Vector x = Vector::Zero(dimension());
+  for (std::size_t a = 0; a < blocks_.size(); ++a) {
+    const auto [i, size, unit] = blocks_[a];
+    if (size == 1) {
+      x[i] = places[a];
+    } else {
+      x[i + whole(space_.axes()[a].start)] -= choice_step;
+      x[i + whole(places[a])] += choice_step;
+    }
+  }
+  return x;
+}
+
+std::pair<double, double> Box::span(std::size_t axis, double place) const {
+  const auto [i, size, unit] = blocks_[axis];
+  if (size > 1) return {0, real(size - 1)};
+  const auto [from, to] = window(Vector::Constant(dimension(), place));
+  return {from[i], to[i]};
+}
+
+double Box::level(std::size_t axis, double place) const {
+  const auto [i, size, unit] = blocks_[axis];
+  return size > 1 ? std::round(place) : snap(place * Vector::Unit(dimension(), i))[i];
+}
+
+std::vector<double> Box::neighbours(std::size_t axis, double place) const {
+  const Axis& own = space_.axes()[axis];
+  const auto [i, size, unit] = blocks_[axis];
+  std::vector<double> places;
+  if (own.kind == Kind::categorical) {
+    for (Index choice = 0; choice < whole(own.upper - own.lower); ++choice) {
+      places.push_back(size > 1 ? real(choice) : level(axis, (real(choice) - own.start) / unit));
+    }
+    return places;
+  }
+  const Parameter& parameter = space_.parameters()[own.parameter];
+  Point point = to_point(place * Vector::Unit(dimension(), i));
+  const double value = point[own.parameter];
+  for (const double next : {value - 1, value + 1}) {
+    point[own.parameter] = next;
+    if (parameter.admits(next)) places.push_back(from_point(point)[i]);
+  }
+  return places;
+}
+
+std::vector<double> Box::per_axis(const Vector& direction) const {
+  std::vector<double> result;
+  result.reserve(blocks_.size());
+  for (const auto& [first, size, unit] : blocks_) {
+    result.push_back(size > 1 ? direction.segment(first, size).norm() : direction[first]);
+  }
+  return result;
+}
+
+}  // namespace hjmad::adaptive

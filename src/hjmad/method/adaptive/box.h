@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "hjmad/method/adaptive/linear.h"
+#include "hjmad/problem/space.h"
+
+namespace hjmad::adaptive {
+
+/// The coordinates in which the method works: 0 at the start, and 1 from bound to bound.
+///
+/// A categorical axis gets a coordinate for each choice, and the largest of them chooses. So no
+/// choice is nearer to another than to a third.
+class Box {
+ public:
+  /// The standard deviation of the first samples, unless an axis has a spread.
+  static constexpr double first_deviation = 0.2;
+
+  explicit Box(Space space);
+
+  const Space& space() const { return space_; }
+  Index dimension() const { return lower_.size(); }
+  const Vector& lower() const { return lower_; }
+  const Vector& upper() const { return upper_; }
+  /// The bounds where they are near, and a unit interval about `centre` where they are not.
+  std::pair<Vector, Vector> window(const Vector& centre) const;
+  const Vector& first_deviations() const { return first_deviations_; }
+  /// The distance between the levels of each coordinate; 0 if it is continuous.
+  const Vector& steps() const { return steps_; }
+  bool has_levels() const { return steps_.maxCoeff() > 0; }
+
+  Point to_point(const Vector& x) const;
+  Vector from_point(const Point& point) const;
+  Vector clip(const Vector& x) const { return x.cwiseMax(lower_).cwiseMin(upper_); }
+  /// Where `x` would be evaluated: within the bounds, and at a level of each discrete axis.
+  Vector snap(const Vector& x) const;
+
+  /// A place is one number for each axis: its coordinate, or the index of its choice.
+  std::vector<double> to_places(const Vector& x) const;
+  Vector from_places(const std::vector<double>& places) const;
+  /// The places of an axis that lie in the window about `place`.
+  std::pair<double, double> span(std::size_t axis, double place) const;
+  /// The place of the nearest level of a discrete axis.
+  double level(std::size_t axis, double place) const;
+  /// The places of the integers on either side, or of all the choices.
+  std::vector<double> neighbours(std::size_t axis, double place) const;
+
+  /// A direction, with one entry for each axis.
+  std::vector<double> per_axis(const Vector& direction) const;
+
+ private:
+  struct Block {
+    Index first;
+    Index size;
+    double unit;
+  };
+
+  /// Converts to and from Space's coordinates, of which there is one for each axis.
+  std::vector<double> to_axes(const Vector& x) const;
+  Vector from_axes(const std::vector<double>& coordinates) const;
+
+  Space space_;
+  std::vector<Block> blocks_;
+  Vector lower_, upper_, first_deviations_, steps_;
+};
+
+}  // namespace hjmad::adaptive

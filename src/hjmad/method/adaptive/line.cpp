@@ -1,0 +1,102 @@
+#include "hjmad/method/adaptive/line.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "hjmad/problem/parameter.h"
+
+namespace hjmad::adaptive {
+namespace {
+
+constexpr double narrowest_interval = 1e-11;
+// A new minimum is one that is lower by this share of the values' typical height.
+constexpr double vertex_gain = 1e-11;
+constexpr double hidden_gain = 1e-3;
+constexpr double halving_period = 4;
+
+}  // namespace
+
+void Line::add(double place, double value) {
+  const Index before = (samples_.row(0).array() < place).count();
+  if (has(place)) return;
+  const Vector sample{{place, std::fmin(value, infinity)}};
+  samples_ = side_by_side(side_by_side(samples_.leftCols(before), sample),
+                          samples_.rightCols(size() - before));
+}
+
+bool Line::has(double place) const {
+  return ((samples_.row(0).array() - place).abs() < 1e-14).any();
+}
+
+double Line::value_near(double place) const {
+  Index nearest = 0;
+  (samples_.row(0).array() - place).abs().minCoeff(&nearest);
+  return samples_(1, nearest);
+}
+
+Index Line::best() const {
+  Index found = 0;
+  samples_.row(1).minCoeff(&found);
+  return found;
+}
+
+/// The vertices that lie below the target, lowest first.
+std::vector<double> Line::vertices(double target) const {
+  std::multimap<double, double> found;
+  for (Index i = 1; i + 1 < size(); ++i) {
+    const double left = samples_(0, i) - samples_(0, i - 1);
+    const double right = samples_(0, i + 1) - samples_(0, i);
+    const double fall = (samples_(1, i - 1) - samples_(1, i)) / left;
+    const double rise = (samples_(1, i + 1) - samples_(1, i)) / right;
+    if (!(fall >= 0 && rise >= 0 && std::isfinite(fall + rise) && fall + rise > 0)) continue;
+    const double curvature = (fall + rise) / (left + right);
+    double step = (fall / curvature - left) / 2;
+    const double value = samples_(1, i) - curvature * step * step;
+    if (!(value < target) || left + right < narrowest_interval) continue;
+    // A lopsided bracket closes slowly, so then the step goes into its long side.
+    if (std::max(left, right) > 8 * std::min(left, right) &&
+        std::abs(step) < std::min(left, right)) {
+      step = (right > left ? 1 : -1) * std::min(2 * std::min(left, right), 1e300);
+    }
+    found.emplace(value, samples_(0, i) + step);
+  }
+  std::vector<double> places;
+  for (const auto& entry : found) places.push_back(entry.second);
+  return places;
+}
+
+std::vector<double> Line::next(Index count, double lower, double upper) const {
+  const double least = best_value();
+  const Vector heights = (samples_.row(1).array() - least).min(1e300);
+  const double typical = std::max(quantile(heights, 0.75), 1e-300);
+  std::vector<double> places;
+  if (count > 1 || size() % whole(halving_period) != 0)
+    places = vertices(least - vertex_gain * typical);
+  if (samples_(0, 0) > lower) places.push_back(lower);
+  if (samples_(0, size() - 1) < upper) places.push_back(upper);
+
+  // Keyed by the root of the curvature that a parabola through both ends needs to dip low enough.
+  std::multimap<double, std::pair<double, double>> intervals;
+  const auto root = [&](Index i) {
+    return std::sqrt(std::min(heights[i] / typical, 1e6) + hidden_gain);
+  };
+  const auto add_interval = [&](double from, double to, double roots) {
+    if (to - from > 1e-4) intervals.emplace(roots / (to - from), std::pair(from, to));
+  };
+  add_interval(lower, samples_(0, 0), 2 * root(0));
+  add_interval(samples_(0, size() - 1), upper, 2 * root(size() - 1));
+  for (Index i = 1; i < size(); ++i)
+    add_interval(samples_(0, i - 1), samples_(0, i), root(i - 1) + root(i));
+  while (std::ssize(places) < count && !intervals.empty()) {
+    const auto easiest = intervals.extract(intervals.begin());
+    const auto [from, to] = easiest.mapped();
+    places.push_back((from + to) / 2);
+    add_interval(from, places.back(), 1.5 * easiest.key() * (to - from));
+    add_interval(places.back(), to, 1.5 * easiest.key() * (to - from));
+  }
+  places.resize(std::min(places.size(), static_cast<std::size_t>(count)));
+  return places;
+}
+
+}  // namespace hjmad::adaptive

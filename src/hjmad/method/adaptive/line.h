@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "hjmad/method/adaptive/ledger.h"
+
+namespace hjmad::adaptive {
+
+/// A global search along one line. It goes to the vertex of a parabola through three samples if
+/// that promises a new minimum, and otherwise halves the interval in which the least curvature
+/// would hide one. This is the Brent-STEP method of Baudiš and Pošík.
+class Line {
+ public:
+  /// A NaN value is a place to keep away from.
+  void add(double place, double value);
+
+  Index size() const { return samples_.cols(); }
+  double best_place() const { return samples_(0, best()); }
+  double best_value() const { return samples_(1, best()); }
+  bool has(double place) const;
+  /// The value of the nearest sample.
+  double value_near(double place) const;
+
+  /// Up to `count` places within the bounds, most promising first.
+  std::vector<double> next(Index count, double lower, double upper) const;
+
+  void enter(const Ledger& ledger) { ledger("samples", samples_); }
+
+ private:
+  Index best() const;
+  std::vector<double> vertices(double target) const;
+
+  Matrix samples_{2, 0};  ///< Place and value, in order of place.
+};
+
+}  // namespace hjmad::adaptive

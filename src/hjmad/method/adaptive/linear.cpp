@@ -1,0 +1,97 @@
+#include "hjmad/method/adaptive/linear.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <tuple>
+
+namespace hjmad::adaptive {
+
+Matrix product(const Matrix& a, const Matrix& b) {
+  if (b.cols() == 1) return a * b.col(0);
+  return a * b;
+}
+
+Matrix side_by_side(const Matrix& a, const Matrix& b) {
+  Matrix both(b.rows(), a.cols() + b.cols());
+  std::copy_n(b.data(), b.size(), std::copy_n(a.data(), a.size(), both.data()));
+  return both;
+}
+
+Matrix inner_products(const Matrix& a, const Matrix& b) {
+  if (b.cols() == 1) return a.transpose() * b.col(0);
+  return product(a.transpose(), b);
+}
+
+Matrix scatter(const Matrix& columns, const Vector& weights) {
+  return product(columns * weights.asDiagonal(), columns.transpose());
+}
+
+Matrix squared_distances(const Matrix& a, const Matrix& b) {
+  Matrix result = -2 * inner_products(a, b);
+  const Vector lengths = a.colwise().squaredNorm();
+  for (Index j = 0; j < b.cols(); ++j) {
+    result.col(j) = (result.col(j).array() + lengths.array() + b.col(j).squaredNorm()).max(0);
+  }
+  return result;
+}
+
+bool factorise(Matrix& matrix) {
+  const Eigen::LLT<Eigen::Ref<Matrix>> cholesky(matrix);
+  matrix.triangularView<Eigen::StrictlyUpper>().setZero();
+  return cholesky.info() == Eigen::Success && matrix.diagonal().allFinite();
+}
+
+Matrix solve_lower(const Matrix& lower, Matrix b) {
+  lower.triangularView<Eigen::Lower>().solveInPlace(b);
+  return b;
+}
+
+Matrix solve_factorised(const Matrix& lower, Matrix b) {
+  for (Index j = 0; j < b.cols(); ++j) {
+    lower.triangularView<Eigen::Lower>().solveInPlace(b.col(j));
+    lower.transpose().triangularView<Eigen::Upper>().solveInPlace(b.col(j));
+  }
+  return b;
+}
+
+Spectrum spectrum(const Matrix& symmetric) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+Indices ascending(const Vector& values) {
+  std::vector<std::pair<double, Index>> keyed;
+  keyed.reserve(static_cast<std::size_t>(values.size()));
+  for (Index i = 0; i < values.size(); ++i) {
+    keyed.emplace_back(std::fmin(values[i], std::numeric_limits<double>::infinity()), i);
+  }
+  std::sort(keyed.begin(), keyed.end());
+  Indices order;
+  order.reserve(keyed.size());
+  for (const auto& entry : keyed) order.push_back(entry.second);
+  return order;
+}
+
+double quantile(Vector values, double share) {
+  double* const nth = values.data() + std::lround(share * real(values.size() - 1));
+  std::nth_element(values.data(), nth, values.data() + values.size());
+  return *nth;
+}
+
+Matrix normal_matrix(Index rows, Index columns, Random& random) {
+  Matrix matrix(rows, columns);
+  for (Index i = 0; i < matrix.size(); ++i) matrix.data()[i] = random.normal();
+  return matrix;
+}
+
+double normal_length(Index dimension) {
+  const double n = real(dimension);
+  return std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
+}
+
+}  // namespace hjmad::adaptive

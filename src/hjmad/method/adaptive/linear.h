@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <cmath>
+#include <vector>
+
+#include "hjmad/method/random.h"
+
+namespace hjmad::adaptive {
+
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+using Index = Eigen::Index;
+using Indices = std::vector<Index>;
+
+// Products and decompositions pass through these functions, so that each is compiled once.
+
+Matrix product(const Matrix& a, const Matrix& b);
+/// The columns of `a` and then those of `b`.
+Matrix side_by_side(const Matrix& a, const Matrix& b);
+/// aᵀ b.
+Matrix inner_products(const Matrix& a, const Matrix& b);
+/// Σ w y yᵀ over the columns y.
+Matrix scatter(const Matrix& columns, const Vector& weights);
+/// The squared distance from each column of `a` (down) to each column of `b` (across).
+Matrix squared_distances(const Matrix& a, const Matrix& b);
+
+/// Replaces a symmetric matrix by the lower triangular L with L Lᵀ equal to it. Returns false,
+/// leaving rubbish, unless it is positive definite.
+bool factorise(Matrix& matrix);
+/// L⁻¹ b.
+Matrix solve_lower(const Matrix& lower, Matrix b);
+/// (L Lᵀ)⁻¹ b.
+Matrix solve_factorised(const Matrix& lower, Matrix b);
+
+struct Spectrum {
+  Vector values;  ///< Ascending.
+  Matrix vectors;
+};
+Spectrum spectrum(const Matrix& symmetric);
+
+/// The indices from the least value to the greatest. NaN comes last, and ties keep their order.
+Indices ascending(const Vector& values);
+/// The value below which `share` of the values lie.
+double quantile(Vector values, double share);
+/// The expected length of a standard normal vector.
+double normal_length(Index dimension);
+/// Independent standard normal numbers.
+Matrix normal_matrix(Index rows, Index columns, Random& random);
+
+inline double real(Index count) { return static_cast<double>(count); }
+inline Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
+
+}  // namespace hjmad::adaptive

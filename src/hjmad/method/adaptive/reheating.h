@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "hjmad/method/adaptive/archive.h"
+#include "hjmad/method/adaptive/chain.h"
+
+namespace hjmad::adaptive {
+
+/// Part 5: where, and at what t, the next chain begins when one has settled.
+///
+/// Nothing tells in advance whether the minima lie in one funnel or far apart. So three kinds of
+/// start share the evaluations, and a kind that sets a record is given more.
+class Reheating {
+ public:
+  explicit Reheating(std::shared_ptr<const Setting> setting);
+
+  /// The run's first chain, at the start.
+  Launch first() const;
+  /// A chain that refines a sample which no chain has found, among these known ones.
+  Launch around(const Evaluated& best, const Samples& known) const;
+  Launch next(const Archive& archive, Random& random);
+
+  /// Takes note of where a chain has settled.
+  void retire(const Chain& chain);
+
+  void enter(const Ledger& ledger);
+
+ private:
+  Launch launch(const Vector& centre, double width, Samples known) const;
+  Vector unexplored(const Archive& archive, Random& random) const;
+
+  std::shared_ptr<const Setting> setting_;
+  Samples minima_;  ///< The best of those that chains have settled in.
+  Vector spent_;    ///< Evaluations, for each kind of start.
+  Vector starts_;   ///< Chains, likewise.
+};
+
+}  // namespace hjmad::adaptive

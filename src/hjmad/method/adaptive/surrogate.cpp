@@ -1,0 +1,95 @@
+#include "hjmad/method/adaptive/surrogate.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace hjmad::adaptive {
+namespace {
+
+// Samples this many times farther than the nearest few would drown those in rounding errors.
+constexpr double farthest_ratio = 100;
+constexpr double trial_period = 2;
+constexpr double memory_ratio = 2;
+
+Smoothness varied(Smoothness kernel, Index trial) {
+  const double sign = trial % 2 == 0 ? 1 : -1;
+  switch (trial / 2 % 3) {
+    case 0:
+      kernel.noise =
+          std::clamp(kernel.noise + sign * (kernel.noise + sign < -4 ? 2.5 : 1), -12.0, 1.0);
+      break;
+    case 1:
+      kernel.trend = std::clamp(kernel.trend + 1.5 * sign, -3.0, 6.0);
+      break;
+    default:
+      kernel.length = std::clamp(kernel.length + 0.3 * sign, -1.2, 0.9);
+  }
+  return kernel;
+}
+
+Index model_size(Index dimension, bool noisy) {
+  return std::max<Index>(Model::capacity(dimension), noisy ? 150 : 0);
+}
+
+}  // namespace
+
+void Surrogate::focus(const Gaussian& frame, bool noisy) {
+  const Index kept = whole(memory_ratio * real(model_size(frame.dimension(), noisy)));
+  samples_ = samples_.select(least(frame.whiten(samples_.x).colwise().squaredNorm(), kept));
+}
+
+Matrix Surrogate::nearest_results(Index count) const {
+  return samples_.results.leftCols(std::min(count, samples_.size()));
+}
+
+std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
+  const Index n = frame.dimension();
+  Indices used = samples_.successes();
+  used.resize(std::min(used.size(), static_cast<std::size_t>(model_size(n, noisy))));
+  if (used.empty()) return std::nullopt;
+  const Vector distances = frame.whiten(columns_of(samples_.x, used)).colwise().norm();
+  const double limit = farthest_ratio * distances[std::min(2 * n + 2, distances.size() - 1)];
+  Indices distinct;
+  for (Index i = 0; i < distances.size() && distances[i] <= limit; ++i) {
+    // A point that is proposed again comes with its old result, which proves nothing.
+    if (noisy || i == 0 || samples_.x.col(used[i]) != samples_.x.col(used[i - 1])) {
+      distinct.push_back(used[i]);
+    }
+  }
+  const Samples near = samples_.select(distinct);
+
+  std::optional<Model> model = Model::fit(near, frame, smoothness_);
+  if (model && ++fits_ % whole(trial_period) != 0) return model;
+  const Smoothness other = varied(smoothness_, trial_);
+  std::optional<Model> rival = Model::fit(near, frame, other);
+  if (rival && (!model || rival->likelihood() > model->likelihood())) {
+    smoothness_ = other;
+    return rival;
+  }
+  ++trial_;
+  return model;
+}
+
+std::vector<bool> Surrogate::likely_to_fail(const Matrix& points, const Gaussian& frame) const {
+  std::vector<bool> fails(static_cast<std::size_t>(points.cols()));
+  if (!samples_.results.row(0).hasNaN()) return fails;
+  const Matrix distances = squared_distances(frame.whiten(samples_.x), frame.whiten(points));
+  for (Index j = 0; j < points.cols(); ++j) {
+    Index nearest = 0;
+    distances.col(j).minCoeff(&nearest);
+    fails[j] = std::isnan(samples_.results(0, nearest));
+  }
+  return fails;
+}
+
+void Surrogate::enter(const Ledger& ledger) {
+  samples_.enter(ledger);
+  ledger("log_noise", smoothness_.noise);
+  ledger("log_length", smoothness_.length);
+  ledger("log_trend", smoothness_.trend);
+  ledger("fits", fits_);
+  ledger("trial", trial_);
+}
+
+}  // namespace hjmad::adaptive

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "hjmad/method/adaptive/model.h"
+
+namespace hjmad::adaptive {
+
+/// What a chain knows of its surroundings: a bounded number of nearby samples, and the kernel that
+/// has suited them.
+class Surrogate {
+ public:
+  explicit Surrogate(Samples samples) : samples_(std::move(samples)) {}
+
+  void add(const Samples& samples) { samples_.add(samples); }
+  /// Puts the samples in order of their distance in the frame, and forgets the farthest.
+  void focus(const Gaussian& frame, bool noisy);
+  /// The results of the nearest samples, as of the last focus().
+  Matrix nearest_results(Index count) const;
+
+  /// Fits a model to the nearest successes, and now and then tries another kernel.
+  std::optional<Model> fit(const Gaussian& frame, bool noisy);
+
+  /// Whether the sample that is nearest to each of these points failed.
+  std::vector<bool> likely_to_fail(const Matrix& points, const Gaussian& frame) const;
+
+  void enter(const Ledger& ledger);
+
+ private:
+  Samples samples_;
+  Smoothness smoothness_;
+  Index fits_ = 0;
+  Index trial_ = 0;  ///< Which change to the kernel is tried next.
+};
+
+}  // namespace hjmad::adaptive

@@ -1,0 +1,162 @@
+#include "hjmad/method/adaptive/sweep.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace hjmad::adaptive {
+namespace {
+
+// With more parameters than this, the opening would take too much of a small budget.
+constexpr Index most_opening_axes = 40;
+constexpr Index longest_line = 400;
+constexpr double additive_patience = 30;
+constexpr double coupled_patience = 3;
+constexpr double opening_step = 1;
+
+double feasible_cost(const Vector& result) { return feasible(result) ? result[0] : not_a_number; }
+
+}  // namespace
+
+Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
+    : setting_(std::move(setting)),
+      agenda_(setting_->dimension()),
+      round_(setting_->no_samples()),
+      base_(setting_->nothing()),
+      best_(base_),
+      combined_(base_.x) {
+  const Box& box = setting_->box;
+  const Index n = box.dimension();
+  Matrix points = Vector::Zero(n);
+  if (setting_->parts.sweep && !setting_->noisy && !box.has_levels() && n <= most_opening_axes) {
+    Vector steps = opening_step * box.first_deviations();
+    for (Index i = 0; i < n; ++i) {
+      steps[i] *= (random.uniform() < 0.5 ? -1 : 1) * (0.75 + random.uniform() / 2);
+      if (steps[i] < box.lower()[i] || steps[i] > box.upper()[i]) steps[i] *= -1;
+    }
+    steps = box.clip(steps);
+    points = side_by_side(points, steps.asDiagonal());
+    if (n > 1) points = side_by_side(points, steps);
+  }
+  agenda_.replace(points);
+}
+
+void Sweep::rebase(const Evaluated& base) {
+  base_ = best_ = base;
+  combined_ = base.x;
+  const std::vector<double> places = setting_->box.to_places(base.x);
+  lines_.assign(places.size(), {});
+  for (std::size_t axis = 0; axis < places.size(); ++axis) lines_[axis].add(places[axis], 0);
+}
+
+void Sweep::resume(const Evaluated& best, Index room) {
+  if (active() || !setting_->parts.sweep || setting_->noisy || !feasible(best.result)) return;
+  if (setting_->box.space().dimension() > Gaussian::most_correlated) return;
+  if (lines_.empty() || (!additive_ && best.x != base_.x)) rebase(best);
+  idle_ = additive_ ? whole(additive_patience * 0.7) : 0;
+  plan_round(room);
+}
+
+void Sweep::take(const Evaluated& sample, Index ticket, Index room) {
+  if (agenda_.strike(ticket) < 0) return;
+  round_.add(sample);
+  if (ticket == 0 && feasible(sample.result)) rebase(sample);
+  if (active()) return;
+  const bool opening = agenda_.first_round();
+  if (!lines_.empty()) end_round();
+  round_.clear();
+  if (additive_ ? real(idle_) < additive_patience : !opening && real(idle_) < coupled_patience)
+    plan_round(room);
+}
+
+void Sweep::end_round() {
+  const std::vector<double> base = setting_->box.to_places(base_.x);
+  std::vector<double> joint;
+  double joint_change = not_a_number;
+  for (Index i = 0; i < round_.size(); ++i) {
+    const std::vector<double> places = setting_->box.to_places(round_.x.col(i));
+    const double change = feasible_cost(round_.results.col(i)) - base_.result[0];
+    std::vector<std::size_t> moved;
+    for (std::size_t axis = 0; axis < base.size(); ++axis) {
+      if (std::abs(places[axis] - base[axis]) > 1e-14) moved.push_back(axis);
+    }
+    if (moved.size() == 1) lines_[moved[0]].add(places[moved[0]], change);
+    if (moved.size() > 1) std::tie(joint, joint_change) = std::pair(places, change);
+  }
+  if (!joint.empty()) {
+    double sum = 0;
+    double size = 0;
+    for (std::size_t axis = 0; axis < joint.size(); ++axis) {
+      sum += lines_[axis].value_near(joint[axis]);
+      size += std::abs(lines_[axis].value_near(joint[axis]));
+    }
+    additive_ = std::isfinite(size) && std::abs(joint_change - sum) < 1e-4 * size;
+  }
+  if (base.size() == 1) additive_ = true;
+
+  const Evaluated winner = round_.at(round_.best());
+  idle_ += (round_.size() + std::ssize(base) / 2) / std::ssize(base);
+  if (!better(winner.result, best_.result)) return;
+  if (best_.result[0] - winner.result[0] > 1e-6 * (base_.result[0] - winner.result[0])) idle_ = 0;
+  best_ = winner;
+  if (!additive_) rebase(winner);
+}
+
+void Sweep::plan_round(Index room) {
+  const Box& box = setting_->box;
+  const std::vector<double> base = box.to_places(base_.x);
+  std::vector<Vector> points;
+
+  std::vector<double> joint(base.size());
+  std::ranges::transform(lines_, joint.begin(), &Line::best_place);
+  if (const Vector x = box.from_places(joint); x != combined_) points.push_back(combined_ = x);
+
+  const Index count = std::clamp<Index>((room - 1) / std::ssize(base), 1, 16);
+  for (std::size_t axis = 0; axis < base.size(); ++axis) {
+    std::vector<double> places = base;
+    for (const double place : places_along(axis, count)) {
+      places[axis] = place;
+      points.push_back(box.from_places(places));
+    }
+  }
+  Matrix matrix(box.dimension(), std::ssize(points));
+  for (Index i = 0; i < matrix.cols(); ++i) matrix.col(i) = points[i];
+  agenda_.replace(matrix);
+}
+
+std::vector<double> Sweep::places_along(std::size_t axis, Index count) const {
+  const Box& box = setting_->box;
+  const Line& line = lines_[axis];
+  if (line.size() >= longest_line) return {};
+  const auto [lower, upper] = box.span(axis, line.best_place());
+  const Kind kind = box.space().axes()[axis].kind;
+  if (kind == Kind::real) return line.next(count, lower, upper);
+
+  // Every choice is tried at once. An integer tries its neighbours, and then levels further off.
+  std::vector<double> wishes = box.neighbours(axis, line.best_place());
+  const std::size_t most = wishes.size() + static_cast<std::size_t>(count);
+  for (const double place : line.next(count + 30, lower, upper))
+    wishes.push_back(box.level(axis, place));
+  std::vector<double> places;
+  for (const double place : wishes) {
+    if (places.size() < (kind == Kind::integer ? static_cast<std::size_t>(count) : most) &&
+        !line.has(place) && std::ranges::count(places, place) == 0) {
+      places.push_back(place);
+    }
+  }
+  return places;
+}
+
+void Sweep::enter(const Ledger& ledger) {
+  agenda_.enter(ledger.group("agenda"));
+  round_.enter(ledger.group("round"));
+  base_.enter(ledger.group("base"));
+  best_.enter(ledger.group("best"));
+  ledger.list("lines", lines_, {});
+  ledger.require(lines_.empty() || lines_.size() == setting_->box.space().dimension(), "lines");
+  ledger("combined", combined_);
+  ledger("additive", additive_);
+  ledger("idle", idle_);
+}
+
+}  // namespace hjmad::adaptive

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "hjmad/method/adaptive/linear.h"
+
+namespace hjmad::adaptive {
+
+/// An increasing map of an output, under which it may be nearer to a quadratic: a cone is one when
+/// squared, and a steep wall is tamed by a logarithm. It is Box and Cox's ((1 + d)^p − 1) / p of
+/// d = (value − origin) / scale, continued as an odd function.
+struct Warp {
+  double origin = 0;
+  double scale = 1;
+  double power = 1;
+
+  double operator()(double value) const;
+  double inverse(double warped) const;
+  double log_slope(double value) const;
+};
+
+/// The warps worth trying on these costs.
+std::vector<Warp> cost_warps(const Vector& costs);
+/// The warps worth trying on these excesses. Each keeps the sign.
+std::vector<Warp> excess_warps(const Vector& excesses);
+
+}  // namespace hjmad::adaptive
