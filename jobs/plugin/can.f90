@@ -1,0 +1,36 @@
+! The same plugin in Fortran.
+
+module can
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  ! HjmadContext of hjmad/plugin.h.
+  type, bind(c) :: hjmad_context
+    integer(c_int64_t) :: id, seed
+    integer(c_int) :: parameters, constraints, worker, has_communicator, communicator
+    type(c_ptr) :: names, texts, argument, job_dir, state
+    character(kind=c_char) :: message(512)
+  end type
+
+contains
+
+  integer(c_int) function hjmad_plugin_version() bind(c)
+    hjmad_plugin_version = 1
+  end function
+
+  integer(c_int) function hjmad_evaluate(context, x, results) bind(c)
+    type(hjmad_context), intent(inout) :: context
+    real(c_double), intent(in) :: x(*)
+    real(c_double), intent(out) :: results(*)
+    real(c_double), parameter :: pi = acos(-1.0_c_double)
+
+    hjmad_evaluate = 1
+    if (context%parameters /= 2 .or. context%constraints /= 1) return
+    associate (radius => x(1), height => x(2))
+      results(1) = 2 * pi * radius * (radius + height)
+      results(2) = pi * radius**2 * height
+    end associate
+    hjmad_evaluate = 0
+  end function
+
+end module
