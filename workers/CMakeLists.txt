@@ -23,9 +23,9 @@ hjmad_layer(workers
     process/environment.cpp
     process/frame.cpp
     process/helper.cpp
-    process/launch.cpp
     process/output_log.cpp
     process/process.cpp
+    process/process_spec.cpp
     process/spawner.cpp
     process/tree.cpp
     result/csv_finder.cpp

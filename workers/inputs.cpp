@@ -44,6 +44,20 @@ Inputs::Inputs(const Job& job, const std::vector<Input>& implied) {
   }
 }
 
+void Inputs::check_apart(const fs::path& directory) const {
+  for (const Entry& entry : entries_) {
+    const fs::path target = fs::weakly_canonical(fs::absolute(directory)) / entry.input.target;
+    for (const Entry& other : entries_) {
+      if (!is_within(fs::weakly_canonical(other.input.source),
+                     fs::path(target / "").lexically_normal().parent_path()))
+        continue;
+      throw InputError(fmt::format(
+          "writing the inputs into {} would replace the job's own {}; choose another folder",
+          directory.string(), other.input.source.string()));
+    }
+  }
+}
+
 void Inputs::write(const Values& values, const fs::path& directory) const {
   // A copied folder may hold this run, or earlier ones.
   const auto is_run = [&](const fs::path& folder) {

@@ -14,6 +14,8 @@ class Inputs {
  public:
   Inputs(const Job& job, const std::vector<Input>& implied);
 
+  /// Throws InputError if writing into the directory would replace one of the sources.
+  void check_apart(const std::filesystem::path& directory) const;
   /// Throws FieldOverflow, or std::system_error if a file cannot be read or written.
   void write(const Values& values, const std::filesystem::path& directory) const;
 

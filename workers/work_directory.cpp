@@ -161,16 +161,16 @@ std::string write_inputs(const Job& job, const Point& point, const fs::path& dir
   using namespace workers;
   const Trial trial{id, point};
   const Values values = values_of(job, trial);
-  fs::create_directories(directory);
   const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
-  if (command == nullptr) {
-    Inputs(job, {}).write(values, directory);
-    return "";
-  }
-  const Invocation invocation(job, *command);
-  Inputs(job, invocation.named_files()).write(values, directory);
+  std::optional<Invocation> invocation;
+  if (command != nullptr) invocation.emplace(job, *command);
+  const Inputs inputs(job, invocation ? invocation->named_files() : std::vector<Input>());
+  inputs.check_apart(directory);
+  fs::create_directories(directory);
+  inputs.write(values, directory);
+  if (!invocation) return "";
   write_protocol_input(job, *command, values, directory);
-  return invocation.describe(values);
+  return invocation->describe(values);
 }
 
 }  // namespace hjmad

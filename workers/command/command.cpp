@@ -28,18 +28,18 @@ class Command : public Simulator {
 
   Outcome run(const Attempt& attempt) override {
     write_protocol_input(job_, spec_, attempt.values, attempt.directory);
-    const Launch launch{invocation_.arguments(attempt.values), environment(attempt),
-                        attempt.directory};
+    const ProcessSpec program{invocation_.arguments(attempt.values), environment(attempt),
+                              attempt.directory};
     results_.begin();
     attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
-    Process process(spawner_, launch);
+    Process process(spawner_, program);
     process.wait(deadline_in(job_.objective.timeout), attempt.output);
     const std::optional<Exit> exit = process.exit();
     if (!exit) {
       process.stop(attempt.output);
       return timed_out(job_.objective.timeout.value_or(0));
     }
-    return exit->clean() ? read_results(attempt.directory) : exit->failure(launch.arguments[0]);
+    return exit->clean() ? read_results(attempt.directory) : exit->failure(program.arguments[0]);
   }
 
  private:

@@ -19,18 +19,18 @@ Output unsaved_output() { return {OutputLog("/dev/null"), OutputLog("/dev/null")
 
 }  // namespace
 
-Host::Host(const Job& job, const WorkerContext& context, std::string description, Launch launch,
-           Frame setup)
+Host::Host(const Job& job, const WorkerContext& context, std::string description,
+           ProcessSpec program, Frame setup)
     : job_(job),
       spawner_(*context.spawner),
       description_(std::move(description)),
-      launch_(std::move(launch)),
+      program_(std::move(program)),
       setup_(std::move(setup)) {
   const Trial trial{0, job.space.start()};
-  launch_.environment = SimulatorEnvironment(job, context).at(values_of(job, trial));
-  launch_.environment.erase("PWD");
-  launch_.directory = job.file.parent_path();
-  launch_.channel = true;
+  program_.environment = SimulatorEnvironment(job, context).at(values_of(job, trial));
+  program_.environment.erase("PWD");
+  program_.directory = job.file.parent_path();
+  program_.channel = true;
   Output output = unsaved_output();
   if (const auto failure = start(output)) {
     throw ObjectiveError(safe_text(fmt::format("{}: {}{}", description_, failure->message,
@@ -52,7 +52,7 @@ Host::~Host() {
 std::string Host::describe(const Values& /*values*/) const { return description_; }
 
 std::optional<Outcome> Host::start(Output& output) {
-  process_ = std::make_unique<Process>(spawner_, launch_);
+  process_ = std::make_unique<Process>(spawner_, program_);
   auto timeout = job_.objective.timeout;
   if (timeout) timeout = std::max(*timeout, least_start_seconds);
   Frame frame = setup_;
@@ -71,7 +71,7 @@ std::optional<Outcome> Host::ask(Frame& frame, std::optional<double> timeout, Ou
   const std::optional<Exit> exit = process_->exit();
   process_->stop(output);
   process_.reset();
-  return exit ? exit->failure(launch_.arguments[0]) : timed_out(timeout.value_or(0));
+  return exit ? exit->failure(program_.arguments[0]) : timed_out(timeout.value_or(0));
 }
 
 Outcome Host::run(const Attempt& attempt) {

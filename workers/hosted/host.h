@@ -20,7 +20,7 @@ namespace hjmad::workers {
 class Host : public Simulator {
  public:
   /// Throws ObjectiveError if the process does not get ready. The job must outlive it.
-  Host(const Job& job, const WorkerContext& context, std::string description, Launch launch,
+  Host(const Job& job, const WorkerContext& context, std::string description, ProcessSpec program,
        Frame setup);
   ~Host() override;
 
@@ -35,7 +35,7 @@ class Host : public Simulator {
   const Job& job_;
   const Spawner& spawner_;
   std::string description_;
-  Launch launch_;
+  ProcessSpec program_;
   Frame setup_;
   std::unique_ptr<Process> process_;
 };

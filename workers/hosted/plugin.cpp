@@ -68,7 +68,7 @@ std::string describe_plugin(const Job& job) {
 
 std::unique_ptr<Simulator> make_plugin(const Job& job, const WorkerContext& context) {
   return std::make_unique<Host>(job, context, describe_plugin(job),
-                                Launch{.arguments = {"the plugin"}, .entry = host_plugin},
+                                ProcessSpec{.arguments = {"the plugin"}, .entry = host_plugin},
                                 Frame{job.text, job.file, std::to_string(context.worker)});
 }
 

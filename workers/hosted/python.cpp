@@ -21,8 +21,8 @@ const char* python_type(const Job& job, const Parameter& p) {
 
 std::unique_ptr<Simulator> make_python(const Job& job, const WorkerContext& context) {
   const auto& spec = std::get<PythonSpec>(job.objective.simulator);
-  Launch launch{.arguments = spec.interpreter};
-  launch.arguments.insert(launch.arguments.end(), {"-c", python_host_source});
+  ProcessSpec program{.arguments = spec.interpreter};
+  program.arguments.insert(program.arguments.end(), {"-c", python_host_source});
   Frame setup{spec.module, spec.function, std::to_string(job.goal.constraints.size())};
   for (const Constraint& constraint : job.goal.constraints) setup.push_back(constraint.name);
   for (const Parameter& p : job.space.parameters()) {
@@ -30,7 +30,7 @@ std::unique_ptr<Simulator> make_python(const Job& job, const WorkerContext& cont
   }
   return std::make_unique<Host>(job, context,
                                 fmt::format("python: {}:{}", spec.module, spec.function),
-                                std::move(launch), std::move(setup));
+                                std::move(program), std::move(setup));
 }
 
 }  // namespace hjmad::workers

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "workers/process/launch.h"
+#include "workers/process/process_spec.h"
 
 namespace hjmad::workers {
 

@@ -12,7 +12,7 @@
 #include <cstdio>
 
 #include "workers/files.h"
-#include "workers/process/launch.h"
+#include "workers/process/process_spec.h"
 #include "workers/process/tree.h"
 
 namespace hjmad::workers {
@@ -61,7 +61,7 @@ std::vector<char*> pointers_to(std::vector<std::string>& texts) {
 }
 
 struct Birth {
-  const Launch& launch;
+  const ProcessSpec& program;
   const std::vector<Descriptor>& descriptors;
   std::vector<char*> arguments;
   int error = 0;
@@ -75,7 +75,7 @@ bool settle_child(const Birth& birth) {
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
-  return chdir(birth.launch.directory.c_str()) == 0;
+  return chdir(birth.program.directory.c_str()) == 0;
 }
 
 // Shares the helper's memory until the exec, so that no page tables are copied.
@@ -112,25 +112,25 @@ class Helper {
     const auto request = receive_frame(socket_, &descriptors);
     if (!request) return false;
     const std::string& kind = request->front();
-    if (kind == "start") start(Launch::from_frame(*request), descriptors);
+    if (kind == "start") start(ProcessSpec::from_frame(*request), descriptors);
     if (kind == "stop" && running_) finish();
     if (kind == "remove") folders_.emplace_back(request->at(1));
     return true;
   }
 
-  void start(Launch launch, const std::vector<Descriptor>& descriptors) {
+  void start(ProcessSpec program, const std::vector<Descriptor>& descriptors) {
     std::vector<std::string> variables;
-    for (const auto& [name, value] : launch.environment) {
+    for (const auto& [name, value] : program.environment) {
       variables.push_back(name + '=');
       variables.back() += value;
     }
     std::vector<char*> environment = pointers_to(variables);
-    Birth birth{launch, descriptors, pointers_to(launch.arguments)};
+    Birth birth{program, descriptors, pointers_to(program.arguments)};
     // execvp() searches the PATH of `environ`.
     char** const own = std::exchange(environ, environment.data());
-    const pid_t pid = launch.entry != nullptr ? fork_entry(birth)
-                                              : clone(execute_child, stack_.data() + stack_.size(),
-                                                      CLONE_VM | CLONE_VFORK | SIGCHLD, &birth);
+    const pid_t pid = program.entry != nullptr ? fork_entry(birth)
+                                               : clone(execute_child, stack_.data() + stack_.size(),
+                                                       CLONE_VM | CLONE_VFORK | SIGCHLD, &birth);
     if (pid < 0) birth.error = errno;
     environ = own;
     running_ = birth.error == 0;
@@ -146,7 +146,7 @@ class Helper {
     close(socket_);
     close(signals_);
     for (const Descriptor& descriptor : birth.descriptors) close(descriptor.get());
-    const int status = birth.launch.entry(birth.launch.arguments);
+    const int status = birth.program.entry(birth.program.arguments);
     std::fflush(nullptr);
     _exit(status);
   }

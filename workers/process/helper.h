@@ -4,7 +4,8 @@ namespace hjmad::workers {
 
 /// The life of the spawner's helper process, which serves these frames until the socket closes:
 ///
-///     start ...    A Launch, with stdout, stderr and perhaps a channel as descriptors. Answers
+///     start ...    A ProcessSpec, with stdout, stderr and perhaps a channel as descriptors.
+///     Answers
 ///                  "error ERRNO", or "started PID" and later "exited STATUS". By then, nothing is
 ///                  left of the process's tree.
 ///     stop         Ends the process, if it still runs.

@@ -52,10 +52,9 @@ Deadline deadline_in(std::optional<double> seconds) {
          std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(*seconds));
 }
 
-Outcome Exit::failure(const std::string& program) const {
+Outcome Exit::failure(const std::string& name) const {
   if (start_error != 0) {
-    return Outcome::failure(
-        fmt::format("cannot start {}: {}", program, std::strerror(start_error)));
+    return Outcome::failure(fmt::format("cannot start {}: {}", name, std::strerror(start_error)));
   }
   // A shell reports its child's death as 128 plus the signal.
   const int cause = signal != 0 ? signal : code > 128 && code < 128 + 32 ? code - 128 : 0;
@@ -69,16 +68,16 @@ Outcome Exit::failure(const std::string& program) const {
   return outcome;
 }
 
-Process::Process(const Spawner& spawner, const Launch& launch) : helper_(spawner.socket()) {
+Process::Process(const Spawner& spawner, const ProcessSpec& program) : helper_(spawner.socket()) {
   const Descriptor out = open_pipe(out_);
   const Descriptor err = open_pipe(err_);
   std::vector<int> passed{out.get(), err.get()};
   Descriptor channel;
-  if (launch.channel) {
+  if (program.channel) {
     std::tie(channel_, channel) = make_socket_pair();
     passed.push_back(channel.get());
   }
-  send_frame(helper_, launch.to_frame(), passed);
+  send_frame(helper_, program.to_frame(), passed);
   hear_helper();
 }
 

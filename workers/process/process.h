@@ -22,13 +22,13 @@ struct Exit {
 
   bool clean() const { return start_error == 0 && code == 0 && signal == 0; }
   /// The failed outcome that says so.
-  Outcome failure(const std::string& program) const;
+  Outcome failure(const std::string& name) const;
 };
 
 /// A process that the spawner runs, with everything that it starts. Its stdin is /dev/null.
 class Process {
  public:
-  Process(const Spawner& spawner, const Launch& launch);
+  Process(const Spawner& spawner, const ProcessSpec& program);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();

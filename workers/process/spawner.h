@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "workers/process/descriptor.h"
-#include "workers/process/launch.h"
+#include "workers/process/process_spec.h"
 
 namespace hjmad {
 

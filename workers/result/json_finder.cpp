@@ -72,18 +72,16 @@ class JsonFinder : public Finder {
 
   void scan(std::string_view window, std::size_t settled) override {
     if (settled < window.size()) return;
-    for (std::string_view rest = trim(window); !rest.empty();) {
-      // In a log, a line that opens a bracket is rarely an array.
-      const bool array =
-          rest[0] == '[' && (path_[0] == '[' || path_.find_first_of("-0123456789") == 0);
+    for (std::string_view rest = trim(window); !rest.empty(); rest = trim(rest)) {
+      // Lines of a log open with a bracket too.
+      const std::string_view inside = trim(rest.substr(1, 100));
+      const bool array = rest[0] == '[' && (inside.find_first_of("[{\"") == 0 ||
+                                            path_.find_first_of("[-0123456789") == 0);
       if (rest[0] == '{' || array) {
-        const bool object = rest[0] == '{';
-        read(take_document(rest), object);
+        read(take_document(rest));
       } else {
         rest.remove_prefix(std::min(rest.find('\n'), rest.size()));
       }
-      // Only the first column begins a document: further in, it is part of a larger one.
-      while (rest.starts_with('\n')) rest.remove_prefix(1);
     }
   }
 
@@ -93,11 +91,11 @@ class JsonFinder : public Finder {
   }
 
  private:
-  void read(const std::string& text, bool object) {
+  void read(const std::string& text) {
     const Json document = Json::parse(text, nullptr, /*allow_exceptions=*/false);
     if (document.is_discarded()) {
       // An earlier document's value must not stand in for that of one cut short.
-      broken_ = broken_ || (object && text.find('"') != text.npos);
+      broken_ = broken_ || text.find('"') != text.npos;
       return;
     }
     ++documents_;

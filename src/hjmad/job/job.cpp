@@ -2,6 +2,7 @@
 
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/sections.h"
+#include "hjmad/job/template.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {
@@ -46,6 +47,28 @@ Job read_job(const std::filesystem::path& file) {
 Job parse_job(const std::string& text, const std::filesystem::path& file) {
   const Document document(with_plain_line_ends(text), file.string());
   return read_tables(Table(document), text, std::filesystem::absolute(file));
+}
+
+std::vector<std::string> unused_parameters(const Job& job) {
+  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
+  if (command == nullptr || command->protocol != Protocol::none) return {};
+  std::set<std::size_t> used;
+  const auto note = [&](const Template& text) {
+    for (const Template::Field& field : text.fields()) used.insert(field.slot);
+  };
+  for (const std::string& word : command->words) note(Template(word, job.space));
+  for (const auto& [name, value] : job.objective.environment) note(Template(value, job.space));
+  for (const Input& input : job.objective.inputs) {
+    if (input.mode == Input::Mode::fill) {
+      note(Template::read(job.file.parent_path() / input.source, job.space));
+    }
+  }
+  std::vector<std::string> names;
+  for (const Axis& axis : job.space.axes()) {
+    if (!used.contains(axis.parameter))
+      names.push_back(job.space.parameters()[axis.parameter].name);
+  }
+  return names;
 }
 
 }  // namespace hjmad

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "hjmad/job/objective_spec.h"
 #include "hjmad/job/slurm_settings.h"
@@ -30,5 +31,8 @@ Job read_job(const std::filesystem::path& file);
 /// Parses a job's text as if it stood in `file`. Touches no file, so it serves for a stored run
 /// whose job folder is gone. Throws InputError.
 Job parse_job(const std::string& text, const std::filesystem::path& file);
+
+/// The free parameters that never reach the command, which is probably a slip. Reads the templates.
+std::vector<std::string> unused_parameters(const Job& job);
 
 }  // namespace hjmad

@@ -8,6 +8,7 @@
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
+#include "hjmad/problem/text.h"
 
 namespace hjmad::sections {
 namespace {
@@ -43,12 +44,23 @@ std::string read_kind(const Table& table) {
   return found;
 }
 
-BuiltinSpec read_builtin(const Table& table, std::size_t parameters) {
+// Also takes the spellings of the literature, such as "Drop-Wave" and "Alpine N.1".
+std::string read_builtin_name(const Table& table) {
   const Table::Words names{"griewank", "drop_wave", "alpine", "ackley",
                            "levy",     "rastrigin", "sphere"};
+  std::string letters = to_lower(table.text("builtin").value_or(""));
+  std::erase_if(letters, [](char c) { return c == ' ' || c == '-' || c == '_' || c == '.'; });
+  if (letters == "dropwave") return "drop_wave";
+  if (letters == "alpine1" || letters == "alpinen1") return "alpine";
+  if (std::ranges::count(names, letters) > 0) return letters;
+  return names[table.choice<std::size_t>("builtin", names).value_or(0)];
+}
+
+BuiltinSpec read_builtin(const Table& table, std::size_t parameters) {
+  const bool instant = !table.has("delay") || table.node("delay")->value<double>() == 0.0;
   table.forbid(directory_keys, "a built-in function has no work directory");
-  BuiltinSpec builtin{.name = names[table.choice<std::size_t>("builtin", names).value_or(0)],
-                      .delay = table.duration("delay").value_or(0),
+  BuiltinSpec builtin{.name = read_builtin_name(table),
+                      .delay = instant ? 0 : table.duration("delay").value_or(0),
                       .delay_sigma = table.number("delay_sigma").value_or(0)};
   if (builtin.delay_sigma < 0 || builtin.delay_sigma > 5) {
     table.refuse("delay_sigma", "expected a number from 0 to 5");
@@ -69,7 +81,7 @@ BuiltinSpec read_builtin(const Table& table, std::size_t parameters) {
 
 PluginSpec read_plugin(const Table& table) {
   if (table.has("ranks_per_worker")) {
-    table.forbid(directory_keys, "a plugin on several ranks runs in the job's folder");
+    table.forbid(directory_keys, "a plugin on several ranks has no work directory");
     table.forbid({"timeout", "retries"},
                  "a plugin on several ranks cannot be stopped or restarted");
   }

@@ -68,6 +68,20 @@ std::size_t find_pest_slot(std::string_view name, const Space& space) {
   return static_cast<std::size_t>(std::ranges::find(names, to_lower(name)) - names.begin());
 }
 
+// Rounding to the field's digits must not take a value out of its bounds.
+std::string round_within_bounds(const FieldFormat& format, const Parameter& p, double value) {
+  double step = 0;
+  for (double moved = value; moved >= p.lower && moved <= p.upper; moved += step) {
+    std::string text = format.real(moved);
+    const double written = parse_number(text, DecimalMark::point).value.value_or(value);
+    const bool low = written < p.lower || (p.scale == Scale::log && written <= 0);
+    if (!low && written <= p.upper) return text;
+    if (low ? step < 0 : step > 0) break;
+    step = step == 0 ? (value - written) / 4 : step * 1.1;
+  }
+  throw FieldOverflow("its format has too few digits for a value within its bounds");
+}
+
 }  // namespace
 
 Template::Template(std::string_view text, const Space& space) { parse_braces(text, space); }
@@ -176,7 +190,8 @@ std::string Template::Field::fill(const Values& values) const {
   if (!format) return p.format(value);
   try {
     if (p.kind != Kind::categorical) {
-      return p.kind == Kind::real && style.type != 'd' ? style.real(value) : style.whole(value);
+      return p.kind == Kind::real && style.type != 'd' ? round_within_bounds(style, p, value)
+                                                       : style.whole(value);
     }
     if (style.type == 0 || style.type == 's') return style.text(p.format(value));
     return style.whole(parse_number(p.format(value), DecimalMark::point).value.value_or(value));

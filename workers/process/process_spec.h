@@ -15,7 +15,7 @@ using Environment = std::map<std::string, std::string>;
 inline constexpr int channel_descriptor = 3;
 
 /// A process to start.
-struct Launch {
+struct ProcessSpec {
   using Entry = int (*)(const std::vector<std::string>& arguments);
 
   std::vector<std::string> arguments{};  ///< The program first.
@@ -27,7 +27,7 @@ struct Launch {
 
   /// For the spawner's helper, which is a fork of this process and so has the same addresses.
   Frame to_frame() const;
-  static Launch from_frame(const Frame& frame);
+  static ProcessSpec from_frame(const Frame& frame);
 };
 
 }  // namespace hjmad::workers

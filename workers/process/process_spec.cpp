@@ -1,11 +1,11 @@
-#include "workers/process/launch.h"
+#include "workers/process/process_spec.h"
 
 #include <bit>
 #include <cstdint>
 
 namespace hjmad::workers {
 
-Frame Launch::to_frame() const {
+Frame ProcessSpec::to_frame() const {
   Frame frame{"start", directory, std::to_string(std::bit_cast<std::uintptr_t>(entry)),
               std::to_string(arguments.size())};
   frame.insert(frame.end(), arguments.begin(), arguments.end());
@@ -13,13 +13,14 @@ Frame Launch::to_frame() const {
   return frame;
 }
 
-Launch Launch::from_frame(const Frame& frame) {
+ProcessSpec ProcessSpec::from_frame(const Frame& frame) {
   const auto variables = frame.begin() + 4 + std::stol(frame[3]);
-  Launch launch{.arguments = {frame.begin() + 4, variables},
-                .directory = frame[1],
-                .entry = std::bit_cast<Entry>(static_cast<std::uintptr_t>(std::stoull(frame[2])))};
-  for (auto at = variables; at != frame.end(); at += 2) launch.environment.emplace(at[0], at[1]);
-  return launch;
+  ProcessSpec program{
+      .arguments = {frame.begin() + 4, variables},
+      .directory = frame[1],
+      .entry = std::bit_cast<Entry>(static_cast<std::uintptr_t>(std::stoull(frame[2])))};
+  for (auto at = variables; at != frame.end(); at += 2) program.environment.emplace(at[0], at[1]);
+  return program;
 }
 
 }  // namespace hjmad::workers

@@ -1,0 +1,138 @@
+#include <fmt/core.h>
+
+#include <random>
+
+#include "tests/unit/workers/bench.h"
+
+namespace hjmad {
+namespace {
+
+using Commands = Bench;
+
+std::string fixed_text(const std::string& name, const std::string& text) {
+  return fmt::format("\n[[parameter]]\nname = '{}'\nfixed = '''{}'''", name, text);
+}
+
+TEST_F(Commands, GetTheExactPoint) {
+  for (const char* command : {"'echo {{x}}'", "['echo', '{{x}}']", "'echo {{x}}>f; cat f'"}) {
+    const auto echo = objective(fmt::format("command = {}", command));
+    for (const double x : {0.1 + 0.2, 1e-300, 2.0}) EXPECT_THAT(echo->evaluate({0, {x}}), Gives(x));
+  }
+}
+
+TEST_F(Commands, NeverGetAPointOutsideTheBounds) {
+  const auto touch = objective("command = 'touch {{job_dir}}/ran; echo 1'");
+  for (const double x : {-1e-9, 10.1, not_a_number}) {
+    EXPECT_THAT(touch->evaluate({0, {x}}), FailsWith("outside the bounds"));
+  }
+  EXPECT_FALSE(names_in(".").contains("ran"));
+}
+
+TEST_F(Commands, TextStaysTextInEveryQuoting) {
+  const std::string script = R"sh(
+    # A comment's {{c}} and its quote change nothing.
+    exec 3>&1 >{{job_dir}}/seen
+    printf '%s\n' {{c}} '{{c}}' "{{c}}" "$(printf %s {{c}})" "$(printf %s '{{c}}')" "`printf %s {{c}}`"
+    : $((1 << 2)) \' "it's"
+    cat <<END
+{{c}}
+END
+    cat <<-'END'
+{{c}}
+	END
+    printf '%s\n' {{c}}
+    echo 1 >&3)sh";
+  std::vector<std::string> texts{"$(touch {{job_dir}}/ran)", "a  b", "it's \"so\"", "`x`;*", ""};
+  std::mt19937_64 random(7);
+  constexpr std::string_view alphabet = "'\"\\$`(){}[]*?~#;&|<>! a=";
+  while (texts.size() < 25) {
+    texts.emplace_back();
+    for (int i = 0; i < 6; ++i)
+      texts.back() += {alphabet[random() % alphabet.size()], i % 2 ? 'x' : '$'};
+  }
+  for (const std::string& text : texts) {
+    ASSERT_THAT(shell(script, fixed_text("c", text)), Gives(1)) << text;
+    std::string expected;
+    for (int i = 0; i < 9; ++i) expected += text + '\n';
+    ASSERT_EQ(read("seen"), expected);
+  }
+}
+
+TEST_F(Commands, TextStaysTextInAListAndInItsShellScript) {
+  const std::string text = "$(exit 1) 'a' ${HOME}";
+  EXPECT_THAT(outcome(R"(environment = { C = "{{c}}" }
+                         command = ["sh", "-ec", 'printf "%s|" {{c}} "$0" "$C" >{{job_dir}}/seen; echo 1', "{{c}}"])" +
+                      fixed_text("c", text)),
+              Gives(1));
+  EXPECT_EQ(read("seen"), fmt::format("{0}|{0}|{0}|", text));
+}
+
+TEST_F(Commands, FindTheirScriptAndItFindsItsNeighbours) {
+  write("bin/my model.sh", "#!/bin/sh\ncat \"$(dirname \"$0\")/value\"", true);
+  write("bin/value", "42");
+  write("model", "#!/bin/sh\necho 43", true);
+  EXPECT_THAT(shell("sh -e 'bin/my model.sh' {{x}}"), Gives(42));
+  EXPECT_THAT(shell(R"(A=1 ./bin/my\ model.sh | cat)"), Gives(42));
+  EXPECT_THAT(outcome("command = ['bin/my model.sh']"), Gives(42));
+  for (const char* script : {"model", "timeout 60 ./model", "sh -c './model 1'", "model; model"}) {
+    EXPECT_THAT(shell(script), Gives(43)) << script;
+  }
+  EXPECT_THAT(outcome("command = ['model']\nfiles = ['model']"), Gives(43));
+}
+
+TEST_F(Commands, GetACopyOfTheDataThatTheyName) {
+  write("data/in.txt", "7\n");
+  write("cat", "not a program");
+  write("edit.sh", "echo X");
+  EXPECT_THAT(shell("echo 8 | dd status=none conv=notrunc of=data/in.txt; cat <data/in.txt"),
+              Gives(8));
+  EXPECT_THAT(shell("cat data/in.txt"), Gives(7));
+  EXPECT_THAT(shell("sed -i s/X/{{x}}/ edit.sh && sh edit.sh"), Gives(5));
+  EXPECT_EQ(read("edit.sh"), "echo X");
+}
+
+TEST_F(Commands, NeverReadAResultLeftBesideTheJob) {
+  write("out.txt", "1\n");
+  write("case/out.txt", "1\n");
+  EXPECT_THAT(shell("true out.txt", "result = { file = 'out.txt' }"),
+              FailsWith("wrote no out.txt"));
+  EXPECT_THAT(shell("true", "files = ['case']\nresult = { file = 'case/out.txt' }"),
+              FailsWith("wrote no case/out.txt"));
+  EXPECT_THAT(shell("true >>out.txt; cat out.txt"), FailsWith("stdout is empty"));
+  EXPECT_THAT(shell("true -o out.txt; cat out.txt"), FailsWith("status 1"));
+}
+
+TEST_F(Commands, AFailureShowsItsCauseFirstAndThenWhatWasRun) {
+  const Outcome failed = shell("seq 1000 >&2; exit 3 # {{x}}");
+  EXPECT_THAT(failed.message, testing::StartsWith(fmt::format(
+                                  "the simulator exited with status 3\ncommand: seq 1000 "
+                                  ">&2; exit 3 # 5\ndirectory: {}/run/work/0.failed\n",
+                                  folder.string())));
+  EXPECT_THAT(failed.message, testing::EndsWith("  | 999\n  | 1000"));
+  EXPECT_THAT(read("run/work/0.failed/hjmad.stderr"), testing::StartsWith("1\n2\n"));
+  EXPECT_THAT(shell("echo 1; exit 1"), FailsWith("status 1"));
+  EXPECT_THAT(outcome("command = ['no-such-simulator']"),
+              FailsWith("cannot start no-such-simulator: No such file"));
+}
+
+TEST_F(Commands, AFileThatOnlyTheSimulatorNamesGetsAHint) {
+  write("model.sh", "LC_ALL=C cat mesh.dat");
+  write("mesh.dat", "1");
+  EXPECT_THAT(shell("sh model.sh"), FailsWith(R"(add files = ["mesh.dat"])"));
+}
+
+TEST_F(Commands, AreRetriedInAFreshDirectory) {
+  const std::string script = "test ! -e old && touch old && test $HJMAD_ATTEMPT = 3 && echo 1";
+  EXPECT_THAT(shell(script, "retries = 2"), Gives(1));
+  EXPECT_THAT(shell(script, "retries = 1"), FailsWith("attempts: 2"));
+}
+
+TEST_F(Commands, GetTheJobsEnvironmentAndTheirOwnNumbers) {
+  write("bin/tool", "#!/bin/sh\necho $N$HJMAD_WORKER$HJMAD_ID", true);
+  EXPECT_THAT(shell("test $HJMAD_SEED = {{seed}} && tool | cat",
+                    "environment = { N = 12, PATH = '{{job_dir}}/bin:$PATH' }"),
+              Gives(1230));
+}
+
+}  // namespace
+}  // namespace hjmad
