@@ -11,10 +11,13 @@
 namespace hjmad::cli {
 namespace {
 
+/// "--out", of "-o,--out".
+std::string long_name(const std::string& names) { return names.substr(names.rfind(',') + 1); }
+
 CLI::Option* add_path(CLI::App& app, const std::string& name, std::filesystem::path& value,
                       const std::string& help) {
   const auto store = [&value, name](const std::string& text) {
-    if (text.empty()) throw InputError(name + " is empty; give a path");
+    if (text.empty()) throw InputError(long_name(name) + " is empty; give a path");
     value = text;
   };
   return app.add_option_function<std::string>(name, store, help);
@@ -64,7 +67,7 @@ Command& Command::option(const std::string& name, std::optional<std::int64_t>& v
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
     if (error != std::errc() || end != text.data() + text.size() || number < least) {
       throw InputError(
-          fmt::format("{} is '{}'; give a whole number of at least {}", name, text, least));
+          fmt::format("{} is '{}'; give a whole number of at least {}", long_name(name), text, least));
     }
     value = number;
   };

@@ -28,8 +28,10 @@ void Recorder::offer_checkpoint(const Search& search, double elapsed) {
   store_.start_checkpoint(snapshot(search, elapsed));
 }
 
-std::optional<StopOrder> Recorder::order() {
-  switch (store_.lock().stop_request()) {
+std::optional<StopOrder> Recorder::order() { return order_for(store_.lock().stop_request()); }
+
+std::optional<StopOrder> order_for(StopRequest request) {
+  switch (request) {
     case StopRequest::stop:
       return StopOrder{StopReason::requested};
     case StopRequest::stop_now:

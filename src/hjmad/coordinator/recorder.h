@@ -30,4 +30,6 @@ class Recorder : public Supervisor {
   bool checkpoint_behind_ = false;
 };
 
+std::optional<StopOrder> order_for(StopRequest request);
+
 }  // namespace hjmad

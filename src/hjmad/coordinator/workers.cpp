@@ -6,7 +6,7 @@
 
 namespace hjmad {
 
-double Workers::now() const {
+double Workers::clock() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 

@@ -26,7 +26,8 @@ class Workers {
   virtual std::optional<Answer> receive(double timeout) = 0;
 
   /// Seconds since some fixed instant.
-  virtual double now() const;
+  static double clock();
+  virtual double now() const { return clock(); }
 };
 
 /// Throws the ObjectiveError or std::runtime_error that the reply reports, if any.

@@ -39,6 +39,12 @@ Session::Session() {
 
 Session::~Session() { MPI_Finalize(); }
 
+bool Session::begun() {
+  int begun = 0;
+  MPI_Initialized(&begun);
+  return begun != 0;
+}
+
 void Session::abort(int status) {
   std::fflush(nullptr);
   MPI_Abort(MPI_COMM_WORLD, status);

@@ -31,6 +31,9 @@ class Session {
   /// Whether several threads may call MPI.
   bool threaded() const { return threaded_; }
 
+  /// Whether this process has, or has had, a session.
+  static bool begun();
+
   /// Ends all ranks at once. mpirun then exits with `status`, and prints no banner.
   [[noreturn]] static void abort(int status);
 

@@ -1,0 +1,32 @@
+find_package(CLI11 REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+
+add_executable(hjmad_cli
+  main.cpp
+  command_line.cpp
+  console.cpp
+  execution.cpp
+  launcher.cpp
+  plan.cpp
+  progress.cpp
+  resume.cpp
+  run.cpp
+  segment.cpp
+  signals.cpp
+  stop.cpp
+  worker_rank.cpp
+)
+set_target_properties(hjmad_cli PROPERTIES OUTPUT_NAME hjmad)
+# CLI11 is slow to compile, and speed does not matter there.
+set_source_files_properties(command_line.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+target_compile_definitions(hjmad_cli PRIVATE
+  HJMAD_VERSION="${PROJECT_VERSION}" HJMAD_MPIRUN="${MPIEXEC_EXECUTABLE}")
+target_link_libraries(hjmad_cli PRIVATE
+  hjmad::coordinator
+  hjmad::report
+  hjmad::worker_loop
+  hjmad::workers
+  CLI11::CLI11
+  fmt::fmt
+)

@@ -1,0 +1,147 @@
+#include "drivers/cli/launcher.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <cstring>
+#include <fstream>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "drivers/cli/console.h"
+#include "drivers/cli/signals.h"
+#include "hjmad/store/run_directory.h"
+
+namespace hjmad::cli {
+namespace {
+
+constexpr const char* mpirun_pid_variable = "HJMAD_MPIRUN_PID";
+
+bool in_allocation() {
+  return std::ranges::any_of(std::initializer_list<const char*>{"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"},
+                             [](const char* name) { return std::getenv(name) != nullptr; });
+}
+
+std::string mpirun_program() {
+  if (const char* chosen = std::getenv("HJMAD_MPIRUN")) return chosen;
+  return ::access(HJMAD_MPIRUN, X_OK) == 0 ? HJMAD_MPIRUN : "mpirun";
+}
+
+std::vector<std::string> mpirun_command(std::int64_t ranks) {
+  // Unbound, or each simulator would be confined to its worker's core.
+  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none", "--quiet"};
+  if (::geteuid() == 0) words.emplace_back("--allow-run-as-root");
+  words.insert(words.end(), {"-n", std::to_string(ranks), std::filesystem::read_symlink("/proc/self/exe")});
+  std::ifstream own_command("/proc/self/cmdline");
+  std::string word;
+  std::getline(own_command, word, '\0');
+  while (std::getline(own_command, word, '\0')) words.push_back(word);
+  return words;
+}
+
+void set_rank_environment() {
+  ::setenv(mpirun_pid_variable, std::to_string(::getpid()).c_str(), 1);
+  ::setenv("OMPI_MCA_odls_base_sigkill_timeout", "0", 0);
+  if (in_allocation()) return;
+  // One host needs no network, and probing for fabrics takes a second and prints warnings.
+  ::setenv("OMPI_MCA_pml", "ob1", 0);
+  ::setenv("OMPI_MCA_btl", "self,vader", 0);
+  ::setenv("OMPI_MCA_btl_vader_single_copy_mechanism", "none", 0);
+  ::setenv("OMPI_MCA_plm_rsh_agent", "false", 0);  // mpirun would insist on ssh.
+  if (std::getenv("OMPI_MCA_oob_tcp_if_exclude") == nullptr) {
+    ::setenv("OMPI_MCA_oob_tcp_if_include", "lo", 0);
+  }
+}
+
+void die_with(pid_t parent) {
+  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (::getppid() != parent) ::raise(SIGKILL);
+}
+
+pid_t start_mpirun(std::vector<std::string> words) {
+  ::setenv("HJMAD_TERMINAL_COLUMNS", std::to_string(terminal_columns()).c_str(), 1);
+  const pid_t launcher = ::getpid();
+  const pid_t child = ::fork();
+  if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start mpirun");
+  if (child > 0) return child;
+
+  // Out of Ctrl-C's reach: mpirun would answer it by killing every rank.
+  ::setpgid(0, 0);
+  std::signal(SIGTTOU, SIG_IGN);
+  die_with(launcher);
+  ::dup2(::open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  set_rank_environment();
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+  ::execvp(arguments[0], arguments.data());
+  say(fmt::format("error: cannot start {}: {}. Install Open MPI or load its module, name its "
+                  "mpirun in HJMAD_MPIRUN, or do without it with --workers 0",
+                  words[0], std::generic_category().message(errno)));
+  ::_exit(exit_status::other);
+}
+
+}  // namespace
+
+std::int64_t available_slots() {
+  if (const char* tasks = std::getenv("SLURM_NTASKS"); tasks != nullptr && std::atoi(tasks) > 1) {
+    return std::atoi(tasks) - 1;
+  }
+  cpu_set_t allowed;
+  std::int64_t cpus = ::sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                          ? CPU_COUNT(&allowed)
+                          : ::sysconf(_SC_NPROCESSORS_ONLN);
+  double quota = 0;  // A container's.
+  double period = 0;
+  if (std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period) {
+    cpus = std::min(cpus, static_cast<std::int64_t>(std::ceil(quota / period)));
+  }
+  return cpus;
+}
+
+int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
+  require_unlocked(directory);  // So whoever holds the lock from now on is the new rank 0.
+  const pid_t mpirun = start_mpirun(mpirun_command(ranks));
+  StopRequest passed_on = StopRequest::none;
+  int status = 0;
+  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0; nap_ms = std::min(nap_ms + 1, 100)) {
+    ::poll(nullptr, 0, nap_ms);
+    const StopRequest request = signalled_request();
+    if (request == passed_on) continue;
+    if (const auto holder = live_holder(directory); holder) {
+      request_stop(*holder, request);
+      passed_on = request;
+    } else if (request == StopRequest::abandon) {
+      ::kill(mpirun, SIGTERM);  // It has not begun, or is done.
+      passed_on = request;
+    }
+  }
+  const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  if (code == exit_status::other && passed_on == StopRequest::abandon) return exit_status::resumable;
+  if (code <= exit_status::objective_failed || code == exit_status::resumable) return code;
+  const std::string cause = code > 128 && code < 128 + NSIG
+                                ? fmt::format("a rank was ended by signal {} ({})", code - 128, ::strsignal(code - 128))
+                                : fmt::format("mpirun ended with status {}", code);
+  if (!holds_run(directory)) throw std::runtime_error(cause + " before the run began");
+  say(fmt::format("{}. Every finished evaluation is kept; go on with: hjmad resume {}", cause,
+                  directory.string()));
+  return exit_status::resumable;
+}
+
+void die_with_launcher() {
+  const char* mpirun = std::getenv(mpirun_pid_variable);
+  if (mpirun != nullptr && std::atoi(mpirun) == ::getppid()) die_with(::getppid());
+}
+
+}  // namespace hjmad::cli

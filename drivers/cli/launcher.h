@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+namespace hjmad::cli {
+
+/// The CPUs that this process may use, or its Slurm allocation's tasks less the coordinator's.
+std::int64_t available_slots();
+
+/// Runs this very command again on `ranks` ranks of mpirun, and returns the exit status. Passes
+/// signals on to the coordinator of `directory`.
+int relaunch(std::int64_t ranks, const std::filesystem::path& directory);
+
+/// For a rank that relaunch() started: ends it when mpirun ends, however that happens.
+void die_with_launcher();
+
+}  // namespace hjmad::cli

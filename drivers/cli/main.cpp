@@ -1,0 +1,48 @@
+#include <csignal>
+#include <iostream>
+
+#include "drivers/cli/command_line.h"
+#include "drivers/cli/console.h"
+#include "hjmad/transport/session.h"
+
+namespace hjmad::cli {
+
+// Each subcommand has a file of its name.
+void add_run(CommandLine&);
+void add_resume(CommandLine&);
+void add_stop(CommandLine&);
+
+namespace {
+
+int run_command(int argc, char** argv) {
+  CommandLine command_line;
+  // In the order of the help.
+  add_run(command_line);
+  add_resume(command_line);
+  add_stop(command_line);
+  const int status = command_line.run(argc, argv);
+  if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    throw std::runtime_error("cannot write to standard output; is the disk full?");
+  }
+  return status;
+}
+
+}  // namespace
+}  // namespace hjmad::cli
+
+int main(int argc, char** argv) {
+  using namespace hjmad;
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error like a full disk.
+  try {
+    return cli::run_command(argc, argv);
+  } catch (...) {
+    // Under a launcher, every rank has met this error, and one of them is enough to report it.
+    const Launch launch = Launch::detect();
+    const int status = launch.rank == 0 ? cli::report(std::current_exception()) : 0;
+    if (launch.by == Launch::By::mpirun && !Session::begun()) {
+      const Session session;
+      if (status != 0) Session::abort(status);
+    }
+    return status;
+  }
+}

@@ -1,0 +1,131 @@
+#include "drivers/cli/segment.h"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <utility>
+
+#include "drivers/cli/console.h"
+#include "drivers/cli/progress.h"
+#include "drivers/cli/signals.h"
+#include "hjmad/coordinator/recorder.h"
+#include "hjmad/problem/errors.h"
+#include "hjmad/report/summary.h"
+#include "workers/work_directory.h"
+
+namespace hjmad::cli {
+namespace {
+
+/// A recorder with a user who watches and sends signals.
+class WatchedRecorder final : public Recorder {
+ public:
+  WatchedRecorder(RunStore& store, const Run& run, const Search& search, int workers, Progress& progress)
+      : Recorder(store, run, search, workers), progress_(progress) {}
+
+  void record(const Sample& sample) override {
+    Recorder::record(sample);
+    progress_.note(sample);
+  }
+
+  std::optional<StopOrder> order() override {
+    const auto signalled = order_for(signalled_request());
+    const auto requested = Recorder::order();
+    return requested && !(signalled && signalled->abandon) ? requested : signalled;
+  }
+
+  void show(const Search& search, const Activity& activity) override {
+    progress_.show(search, activity);
+  }
+
+ private:
+  Progress& progress_;
+};
+
+/// Takes the record out of the run.
+Search search_of(Run& run, const Job& job, int workers) {
+  if (run.segments.empty()) run.setup.planned_workers = workers;
+  const auto planned = static_cast<std::size_t>(
+      job.method.schedule == Schedule::async ? workers : run.setup.planned_workers);
+  SearchRecord record = std::exchange(run.search, {});
+  try {
+    return {job.space, job.goal, job.method, planned, record};
+  } catch (const InputError& error) {
+    if (record.state.empty()) throw;
+    say(fmt::format("the method's state is of no use ({}); the search begins anew from the evaluations", error.what()));
+    record.forget_method();
+    return {job.space, job.goal, job.method, planned, std::move(record)};
+  }
+}
+
+void introduce(const RunRequest& request, const Search& search, const StopRules& stop, int workers) {
+  const std::size_t parameters = search.space().dimension();
+  const std::int64_t made = search.samples().evaluations();
+  say(fmt::format("{} {}{}: {} parameter{}, {} worker{}{}", request.fresh ? "starting" : "resuming",
+                  request.directory.string(),
+                  made > 0 ? fmt::format(" after {} evaluations", made) : "", parameters,
+                  parameters == 1 ? "" : "s", workers, workers == 1 ? "" : "s",
+                  stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : ""));
+}
+
+/// For when the run directory cannot be written.
+void save_what_is_left(const RunStore& store) {
+  const std::string directory = store.directory().string();
+  try {
+    if (const auto rescued = store.rescue_unwritten()) {
+      say(fmt::format("the last results could not be written, and are in {0} instead. Add them "
+                      "once there is room: cat {0} >> {1}/journal",
+                      rescued->string(), directory));
+    }
+  } catch (const std::exception&) {
+    say("the last results could not be written anywhere, and will be evaluated again");
+  }
+  say("the run is intact; mend the cause, and go on with: hjmad resume " + directory);
+}
+
+/// Writes the last checkpoint, and tells the user how the run ended.
+int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& search,
+             const Coordinator::Ending& ending) {
+  int status = is_finished(ending.reason) ? exit_status::finished : exit_status::resumable;
+  if (ending.error) status = report(ending.error);
+  Run run;
+  try {
+    run = recorder.finish(search, ending);
+  } catch (const StoreError&) {
+    if (ending.reason != StopReason::error) report(std::current_exception());
+    save_what_is_left(store);
+    return exit_status::other;
+  }
+  const RunView view(store.directory(), std::move(run));
+  tidy_work_directories(job, std::filesystem::canonical(store.directory()),
+                        view.best ? std::optional(view.best->id) : std::nullopt);
+  if (view.best || !ending.error) {
+    std::fputs(summary_text(view).c_str(), stdout);
+  } else {
+    say("mend the cause, and try again with: hjmad resume " + store.directory().string());
+  }
+  return status;
+}
+
+}  // namespace
+
+SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& workers,
+                       const std::function<void()>& set_up_workers) {
+  RunStore store(request.directory);
+  Run run = prepare_run(request, job, store);
+  set_up_workers();
+  Search search = search_of(run, job, workers.size());
+  if (request.retry_failed || !search.best()) search.retry_failures();
+
+  Coordinator::Options options{.stop = job.stop, .elapsed_before = run.elapsed()};
+  options.stop.max_evaluations = run.setup.max_evaluations;
+  introduce(request, search, options.stop, workers.size());
+  Progress progress(options.stop, search, run.elapsed());
+  WatchedRecorder recorder(store, run, search, workers.size(), progress);
+  if (request.deadline) options.time_limit = *request.deadline - workers.now();
+
+  const Coordinator::Ending ending = Coordinator(search, workers, recorder, options).run();
+  progress.clear();
+  return {conclude(job, store, recorder, search, ending), ending.abandoned > 0};
+}
+
+}  // namespace hjmad::cli

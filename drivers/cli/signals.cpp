@@ -1,0 +1,64 @@
+#include "drivers/cli/signals.h"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "drivers/cli/console.h"
+
+namespace hjmad::cli {
+namespace {
+
+std::atomic<int> interrupts = 0;
+std::atomic<bool> got_termination = false;
+std::atomic<bool> got_warning = false;
+std::atomic<bool> termination_is_fatal = false;
+std::atomic<int> status_at_alarm = exit_status::resumable;
+
+void note_signal(int number) {
+  if (number == SIGALRM) ::_exit(status_at_alarm);
+  if (number == SIGINT) ++interrupts;
+  if (number == SIGUSR1) got_warning = true;
+  if (number == SIGTERM || number == SIGHUP) {
+    got_termination = true;
+    if (termination_is_fatal) ::alarm(5);  // Time for the coordinator's checkpoint.
+  }
+}
+
+void install(int number) {
+  struct sigaction action {};
+  action.sa_handler = note_signal;
+  action.sa_flags = SA_RESTART;
+  ::sigaction(number, &action, nullptr);
+}
+
+}  // namespace
+
+void catch_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) install(number);
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) install(SIGHUP);  // nohup has its way.
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+StopRequest signalled_request() {
+  if (got_termination || interrupts > 1) return StopRequest::abandon;
+  if (interrupts == 1) return StopRequest::interrupt;
+  return got_warning ? StopRequest::time_limit : StopRequest::none;
+}
+
+bool terminated() { return got_termination; }
+
+void exit_when_terminated() {
+  install(SIGALRM);
+  termination_is_fatal = true;
+  if (got_termination) note_signal(SIGTERM);
+}
+
+void exit_within(unsigned seconds, int status) {
+  status_at_alarm = status;
+  install(SIGALRM);
+  ::alarm(seconds);
+}
+
+}  // namespace hjmad::cli

@@ -1,0 +1,76 @@
+#include "drivers/cli/worker_rank.h"
+
+#include <chrono>
+#include <memory>
+#include <thread>
+#include <utility>
+
+#include "drivers/cli/signals.h"
+
+namespace hjmad::cli {
+namespace {
+
+/// For the ranks of a group after its first, which hands each trial on to them.
+void assist(Channel& channel, Objective* objective) {
+  while (true) {
+    const Message message = channel.await(0).message;
+    const Work* work = std::get_if<Work>(&message);
+    if (work == nullptr) return;
+    objective->evaluate(work->trials.at(0));
+  }
+}
+
+}  // namespace
+
+std::optional<Outcome> evaluate_unless_terminated(Objective& objective, const Trial& trial) {
+  using namespace std::chrono_literals;
+  if (!terminated()) {
+    Outcome outcome = objective.evaluate(trial);
+    // Whoever killed the simulator may be on the way to this process.
+    if (outcome.killed) std::this_thread::sleep_for(500ms);
+    if (!terminated()) return outcome;
+  }
+  std::this_thread::sleep_for(50ms);  // The trial may come straight back.
+  return std::nullopt;
+}
+
+Placement place_workers(const Communicator& world, std::optional<std::size_t> ranks_per_worker) {
+  const auto workers = world.split(world.rank() > 0 ? std::optional(0) : std::nullopt);
+  if (!workers) return {};
+  const int ranks = static_cast<int>(ranks_per_worker.value_or(1));
+  const int worker = workers->rank() / ranks;
+  const Communicator host = workers->on_this_host();
+  Placement placement{{.worker = worker + 1,
+                       .local_worker = host.rank() / ranks,
+                       .local_workers = (host.size() + ranks - 1) / ranks},
+                      ranks_per_worker ? workers->split(worker) : std::nullopt};
+  if (placement.group) placement.context.communicator = MPI_Comm_c2f(placement.group->get());
+  return placement;
+}
+
+void work(Channel& channel, Spawner& spawner, const std::function<void()>& abandon) {
+  exit_when_terminated();
+  const Message first = channel.await(0).message;
+  const Setup* setup = std::get_if<Setup>(&first);
+  if (setup == nullptr) return;
+  const Job job = parse_job(setup->job_text, setup->job_file);
+  Placement placement = place_workers(channel.communicator(), job.objective.ranks_per_worker);
+  placement.context.spawner = &spawner;
+  placement.context.run_directory = setup->run_directory;
+  std::unique_ptr<Objective> objective;
+  channel.send(0, attempt([&] { objective = make_objective(job, placement.context); }));
+
+  const std::optional<Communicator>& group = placement.group;
+  if (!group) {
+    return serve(channel, [&](const Trial& trial) { return evaluate_unless_terminated(*objective, trial); }, abandon);
+  }
+  if (group->rank() > 0) return assist(channel, objective.get());
+  serve(channel, [&](const Trial& trial) {
+    for (int member = 1; member < group->size(); ++member) {
+      channel.send(channel.communicator().rank() + member, Work{{trial}});
+    }
+    return objective->evaluate(trial);
+  });
+}
+
+}  // namespace hjmad::cli

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "workers/loop/worker_loop.h"
+#include "workers/objective.h"
+
+namespace hjmad::cli {
+
+/// Evaluates unless the job is being ended: a simulator that is killed with it has not failed.
+std::optional<Outcome> evaluate_unless_terminated(Objective& objective, const Trial& trial);
+
+/// A rank's place among the workers.
+struct Placement {
+  WorkerContext context;
+  std::optional<Communicator> group;  ///< The worker's ranks, if the job sets ranks_per_worker.
+};
+
+/// Collective, so the coordinator calls it too.
+Placement place_workers(const Communicator& world, std::optional<std::size_t> ranks_per_worker);
+
+/// All that a rank other than 0 does. See serve() for `abandon`.
+void work(Channel& channel, Spawner& spawner, const std::function<void()>& abandon);
+
+}  // namespace hjmad::cli
