@@ -6,6 +6,7 @@ add_executable(hjmad_cli
   command_line.cpp
   console.cpp
   execution.cpp
+  export.cpp
   launcher.cpp
   plan.cpp
   progress.cpp
@@ -13,6 +14,7 @@ add_executable(hjmad_cli
   run.cpp
   segment.cpp
   signals.cpp
+  status.cpp
   stop.cpp
   worker_rank.cpp
 )

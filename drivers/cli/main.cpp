@@ -11,6 +11,8 @@ namespace hjmad::cli {
 void add_run(CommandLine&);
 void add_resume(CommandLine&);
 void add_stop(CommandLine&);
+void add_status(CommandLine&);
+void add_export(CommandLine&);
 
 namespace {
 
@@ -20,6 +22,8 @@ int run_command(int argc, char** argv) {
   add_run(command_line);
   add_resume(command_line);
   add_stop(command_line);
+  add_status(command_line);
+  add_export(command_line);
   const int status = command_line.run(argc, argv);
   if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     throw std::runtime_error("cannot write to standard output; is the disk full?");

@@ -7,8 +7,6 @@
 namespace hjmad::sections {
 namespace {
 
-constexpr std::int64_t default_evaluations_per_parameter = 200;
-
 const Table::Words paper_keys{"delta",     "alpha",    "beta",   "t_initial", "t_min",  "t_max",
                               "eta_minus", "eta_plus", "theta1", "theta2",    "epsilon"};
 
@@ -58,10 +56,7 @@ StopRules read_stop(const Table& table, const Space& space) {
                  .target = table.number("target"),
                  .max_time = table.duration("max_time")};
   if (stop.target && std::isinf(*stop.target)) table.refuse("target", "expected a finite number");
-  if (stop == StopRules{}) {
-    stop.max_evaluations =
-        default_evaluations_per_parameter * static_cast<std::int64_t>(space.dimension());
-  }
+  stop.limit_if_endless(space.dimension());
   stop.max_failures = table.integer("max_failures", 1);
   return stop;
 }

@@ -35,7 +35,8 @@ Search::Search(Space space, Goal goal, const MethodOptions& options, std::size_t
 }
 
 void Search::begin(const State& state) {
-  position_ = {.next_id = samples_.imported()};
+  // The run that made imported samples may have had this seed, and has used up as many draws.
+  position_ = {.next_id = samples_.imported(), .next_draw = samples_.imported()};
   if (!state.empty()) restore_position(state);
   const auto seen = [&](const Sample& sample) {
     return sample.id < position_.next_id && !position_.open_ids.contains(sample.id);

@@ -12,6 +12,12 @@ constexpr std::array<std::string_view, 9> stop_reason_names{
 
 }  // namespace
 
+void StopRules::limit_if_endless(std::size_t dimension) {
+  constexpr std::int64_t per_parameter = 200;
+  if (max_evaluations || target || max_time) return;
+  max_evaluations = per_parameter * static_cast<std::int64_t>(dimension);
+}
+
 std::string_view to_string(StopReason reason) {
   return stop_reason_names.at(static_cast<std::size_t>(reason));
 }

@@ -14,6 +14,9 @@ struct StopRules {
   /// So many failures in a row end the run. Default: 30, or 300 once an evaluation has succeeded.
   std::optional<std::int64_t> max_failures{};
 
+  /// Sets the default budget, unless there is some rule that ends a run.
+  void limit_if_endless(std::size_t dimension);
+
   bool operator==(const StopRules&) const = default;
 };
 

@@ -1,0 +1,42 @@
+# What `cmake --install` and `cpack` deliver.
+
+include(CMakePackageConfigHelpers)
+
+# Libraries that modules provide are then found without loading the modules again.
+set_target_properties(hjmad_cli PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS hjmad_cli)
+install(TARGETS hjmad hjmad_plugin_header EXPORT hjmadTargets)
+
+foreach(header IN ITEMS
+    minimize.h plugin.h method/options.h problem/best.h problem/errors.h problem/goal.h
+    problem/parameter.h problem/sample.h problem/sample_table.h problem/space.h
+    problem/stop_rules.h)
+  get_filename_component(folder hjmad/${header} DIRECTORY)
+  install(FILES src/hjmad/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/${folder})
+endforeach()
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/hjmad)
+write_basic_package_version_file(hjmadConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(EXPORT hjmadTargets NAMESPACE hjmad:: DESTINATION ${package_folder})
+install(FILES drivers/cmake/hjmadConfig.cmake ${PROJECT_BINARY_DIR}/hjmadConfigVersion.cmake
+        DESTINATION ${package_folder})
+
+install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/hjmad USE_SOURCE_PERMISSIONS
+        PATTERN __pycache__ EXCLUDE PATTERN *.so EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES drivers/cli/completion.bash RENAME hjmad
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "hjmad maintainers")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+    "Finds the best parameters of a simulator across MPI ranks, and resumes after any kill.")
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libopenmpi-dev, slurm-client, ngspice, calculix-ccx, python3")
+include(CPack)

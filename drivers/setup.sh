@@ -1,0 +1,72 @@
+#!/bin/sh
+# Sets hjmad up on Debian 12, as root or with sudo, and builds it into build/.
+#   drivers/setup.sh demo   then optimises an example circuit with ngspice on several ranks
+#   drivers/setup.sh test   then runs the tests
+#   drivers/setup.sh lint   then runs the formatters and linters
+set -eu
+cd "$(dirname "$0")/.."
+
+build_packages="g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-serialization-dev
+  libhdf5-dev zlib1g-dev libeigen3-dev libtomlplusplus-dev libcli11-dev libfmt-dev
+  nlohmann-json3-dev librandom123-dev libre2-dev pkg-config"
+test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice calculix-ccx slurmctld slurmd
+  slurm-client munge iproute2 procps chromium file dpkg-dev pybind11-dev python3-dev python3-pytest
+  python3-pytest-xdist python3-numpy python3-h5py"
+lint_packages="git clang-format clang-tidy shellcheck python3-venv"
+
+install() {
+  missing=
+  for package in $1; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+      missing="$missing $package"
+  done
+  [ -n "$missing" ] || return 0
+  if ! command -v apt-get >/dev/null; then
+    echo "setup.sh needs Debian's apt-get; elsewhere, see docs/install.md" >&2
+    exit 1
+  fi
+  echo "Installing$missing"
+  as_root=
+  [ "$(id -u)" = 0 ] || as_root=sudo
+  $as_root apt-get update -qq
+  # shellcheck disable=SC2086 # A list of words.
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    $missing >/dev/null
+}
+
+configure() {
+  [ -f build/CMakeCache.txt ] || set -- -G Ninja "$@"
+  cmake -B build --log-level=WARNING "$@"
+}
+
+configure_for_tests() {
+  configure -DHJMAD_TESTS=ON -DHJMAD_WERROR=ON -DHJMAD_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3
+}
+
+case ${1:-} in
+  demo)
+    install "$build_packages ngspice"
+    configure
+    cmake --build build -j "$(nproc)" --target hjmad_cli
+    out=run
+    number=1
+    while [ -e "$out" ]; do out=run-$((number += 1)); done
+    build/bin/hjmad run jobs/filter/job.toml --out "$out" --workers 4
+    echo "To see it: build/bin/hjmad report $out"
+    ;;
+  test)
+    install "$build_packages $test_packages"
+    configure_for_tests
+    cmake --build build -j "$(nproc)"
+    ctest --test-dir build --output-on-failure -j "$(nproc)"
+    ;;
+  lint)
+    install "$build_packages $test_packages $lint_packages"
+    configure_for_tests
+    drivers/lint.sh
+    ;;
+  *)
+    echo "usage: drivers/setup.sh demo | test | lint" >&2
+    exit 2
+    ;;
+esac

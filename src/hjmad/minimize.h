@@ -1,0 +1,44 @@
+#pragma once
+
+// The C++ interface: minimise a function over an MPI communicator.
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "hjmad/method/options.h"
+#include "hjmad/problem/best.h"
+#include "hjmad/problem/errors.h"
+#include "hjmad/problem/stop_rules.h"
+
+namespace hjmad {
+
+struct Options {
+  StopRules stop{};  ///< Default: 200 evaluations per free parameter.
+  MethodOptions method{};
+  Goal goal{};
+};
+
+struct Summary {
+  Best best;
+  StopReason stop_reason = StopReason::max_evaluations;
+  std::int64_t evaluations = 0;
+  std::int64_t failures = 0;
+};
+
+/// Finds the best parameters of `f`. Collective: every rank of `communicator` calls it with the
+/// same arguments, and gets the same summary or the same kind of exception. Rank 0 coordinates and
+/// the others evaluate; a lone rank does both. Nothing is written to disk.
+///
+/// An evaluation fails if `f` throws, or gives NaN or infinity. The search goes on without it.
+/// Throws InputError for wrong arguments, and ObjectiveError if evaluations do nothing but fail.
+Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)>& f,
+                 const std::vector<Parameter>& parameters, const Options& options = {});
+
+/// The same, for an `f` that returns Outcome::of(value, constraints) or Outcome::failure(why).
+Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
+                 const std::vector<Parameter>& parameters, const Options& options = {});
+
+}  // namespace hjmad
