@@ -1,4 +1,6 @@
 find_package(GTest REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(Python REQUIRED COMPONENTS Interpreter)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
@@ -8,8 +10,30 @@ foreach(layer IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
   if(sources)
     add_executable(${layer}_test ${sources})
-    target_compile_options(${layer}_test PRIVATE -O1)
+    target_compile_options(${layer}_test PRIVATE -O0)
     target_link_libraries(${layer}_test PRIVATE hjmad::${layer} fmt::fmt GTest::gmock_main)
     add_test(NAME unit.${layer} COMMAND ${layer}_test --gtest_brief=1)
   endif()
+endforeach()
+
+# Ranks talk over shared memory and loopback alone.
+set(mpi_environment
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
+  OMPI_MCA_oob_tcp_if_include=lo OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+
+file(GLOB sources CONFIGURE_DEPENDS mpi/*.cpp)
+add_executable(mpi_test ${sources})
+target_compile_options(mpi_test PRIVATE -O0)
+target_link_libraries(mpi_test PRIVATE hjmad::hjmad hjmad::transport GTest::gmock)
+foreach(ranks IN ITEMS 1 2 4)
+  add_test(NAME mpi.${ranks}_ranks COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe -n ${ranks}
+           $<TARGET_FILE:mpi_test> --gtest_brief=1)
+  set_tests_properties(mpi.${ranks}_ranks PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 120)
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "end_to_end.\\1" name ${script})
+  add_test(NAME ${name} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT HJMAD=$<TARGET_FILE:hjmad_cli>)
 endforeach()

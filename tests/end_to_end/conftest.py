@@ -1,0 +1,76 @@
+"""The `hjmad` fixture: the built program, run in an empty directory."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import ROOT, kill_tree
+
+MPI_ENVIRONMENT = {
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+
+
+class Hjmad:
+    path = Path(os.environ.get("HJMAD", ROOT / "build/bin/hjmad")).resolve()
+
+    def __init__(self):
+        self.started = []
+
+    def command(self, *arguments, ranks=None):
+        launcher = ["mpirun", "--oversubscribe", "-n", ranks] if ranks else []
+        return [str(word) for word in (*launcher, self.path, *arguments)]
+
+    def __call__(self, *arguments, status=0, ranks=None, **options):
+        """Runs a command to its end, under mpirun if `ranks` is given, and checks its status."""
+        return self.finish(self.start(*arguments, ranks=ranks, **options), status)
+
+    def start(self, *arguments, ranks=None, **options):
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        process = subprocess.Popen(
+            self.command(*arguments, ranks=ranks),
+            text=True,
+            start_new_session=True,
+            **{**pipes, **options},
+        )
+        self.started.append(process)
+        return process
+
+    def finish(self, process, status=0):
+        stdout, stderr = process.communicate(timeout=180)
+        assert process.returncode == status, f"{process.args}\n{stdout}\n{stderr}"
+        return subprocess.CompletedProcess(process.args, status, stdout, stderr)
+
+    def status(self, directory):
+        return json.loads(self("status", directory, "--json").stdout)
+
+    def export(self, directory):
+        return list(csv.DictReader(io.StringIO(self("export", directory).stdout)))
+
+    def samples(self, directory):
+        """The export's columns up to `status`, which do not depend on workers or timing."""
+        rows = self.export(directory)
+        return [list(row.values())[: list(row).index("status") + 1] for row in rows]
+
+
+@pytest.fixture
+def hjmad(tmp_path, tmp_path_factory, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    litter = str(tmp_path_factory.mktemp("mpi"))  # What a killed mpirun leaves behind.
+    litter_names = ("OMPI_MCA_orte_tmpdir_base", "OMPI_MCA_btl_vader_backing_directory")
+    for name, value in {**MPI_ENVIRONMENT, **dict.fromkeys(litter_names, litter)}.items():
+        monkeypatch.setenv(name, value)
+    program = Hjmad()
+    yield program
+    for process in program.started:
+        if process.poll() is None:
+            kill_tree(process)
