@@ -37,3 +37,5 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT HJMAD=$<TARGET_FILE:hjmad_cli>)
 endforeach()
+
+add_subdirectory(benchmarks/overhead)

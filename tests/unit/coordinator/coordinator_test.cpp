@@ -1,0 +1,143 @@
+#include "hjmad/coordinator/coordinator.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <set>
+
+#include "hjmad/problem/errors.h"
+#include "tests/simulated_workers.h"
+
+namespace hjmad {
+namespace {
+
+/// From 1 to 10 seconds, in no order.
+Result uneven(const Trial& trial) {
+  return {trial.id, Outcome::of(std::hypot(trial.x[0] - 1, trial.x[1] + 2)),
+          1.0 + static_cast<double>(trial.id * 7 % 10)};
+}
+
+Search plane_search(Schedule schedule = Schedule::batch) {
+  return {Space({{"x", -5, 5}, {"y", -5, 5}}), {}, {.batch = 8, .schedule = schedule}, 8};
+}
+
+Coordinator::Ending coordinate(Search& search, Workers&& workers, Coordinator::Options options,
+                               Supervisor&& supervisor = {}) {
+  options.learn_in_background = false;
+  return Coordinator(search, workers, supervisor, options).run();
+}
+
+std::vector<Point> points_of(const Search& search) {
+  std::vector<Point> points;
+  search.samples().for_each([&](const Sample& sample) { points.push_back(sample.x); });
+  return points;
+}
+
+double busy_seconds(const Search& search) {
+  double sum = 0;
+  search.samples().for_each([&](const Sample& sample) { sum += sample.seconds; });
+  return sum;
+}
+
+TEST(Coordinator, TheOrderOfRepliesChangesNoSample) {
+  for (const StopRules& stop : {StopRules{.max_evaluations = 61}, StopRules{.target = 0.05}}) {
+    Search alone = plane_search();
+    coordinate(alone, SimulatedWorkers(1, uneven), {.stop = stop});
+    for (const int workers : {3, 8, 20}) {
+      Search search = plane_search();
+      coordinate(search, SimulatedWorkers(workers, uneven), {.stop = stop});
+      EXPECT_EQ(points_of(search), points_of(alone));
+    }
+  }
+}
+
+TEST(Coordinator, AsyncLeavesNoWorkerWaitingBeforeTheBudgetIsSpent) {
+  Search search = plane_search(Schedule::async);
+  const auto ending = coordinate(search, SimulatedWorkers(8, uneven), {.stop = {.max_evaluations = 400}});
+  EXPECT_EQ(search.samples().evaluations(), 400);
+  EXPECT_GE(busy_seconds(search), 8 * (ending.elapsed - 10));
+}
+
+TEST(Coordinator, LearningInTheBackgroundMissesNoResult) {
+  Search search = plane_search(Schedule::async);
+  SimulatedWorkers workers(8, uneven);
+  Supervisor nobody;
+  const auto ending = Coordinator(search, workers, nobody, {.stop = {.max_evaluations = 400}}).run();
+  EXPECT_EQ(ending.reason, StopReason::max_evaluations);
+  EXPECT_EQ(search.samples().evaluations(), 400);
+  EXPECT_EQ(search.backlog(), 0);
+}
+
+TEST(Coordinator, StartsNothingThatCannotFinishInTime) {
+  Search search = plane_search(Schedule::async);
+  const auto ending = coordinate(search, SimulatedWorkers(4, uneven), {.time_limit = 100});
+  EXPECT_EQ(ending.reason, StopReason::time_limit);
+  EXPECT_EQ(ending.abandoned, 0);
+  EXPECT_THAT(ending.elapsed, testing::AllOf(testing::Ge(90), testing::Le(100)));
+}
+
+TEST(Coordinator, MaxTimeCountsEarlierSegments) {
+  Search search = plane_search();
+  const auto ending = coordinate(search, SimulatedWorkers(4, uneven), {.stop = {.max_time = 1000}, .elapsed_before = 950});
+  EXPECT_EQ(ending.reason, StopReason::max_time);
+  EXPECT_LE(ending.elapsed, 1011);
+  EXPECT_GE(search.samples().at(0).started, 950);
+}
+
+TEST(Coordinator, OneSlowSuccessOutweighsQuickFailures) {
+  const auto only_the_start = [](const Trial& trial) {
+    return trial.id == 0 ? Result{0, Outcome::of(1), 100} : Result{trial.id, Outcome::failure("no"), 1};
+  };
+  Search search = plane_search(Schedule::async);
+  const auto ending = coordinate(search, SimulatedWorkers(2, only_the_start), {.stop = {.max_evaluations = 100}});
+  EXPECT_EQ(ending.reason, StopReason::max_evaluations);
+  EXPECT_EQ(search.samples().failures(), 99);
+}
+
+TEST(Coordinator, StopsWhenASimulatorThatWorkedFailsForGood) {
+  const auto licence_runs_out = [](const Trial& trial) {
+    return trial.id < 20 ? uneven(trial) : Result{trial.id, Outcome::failure("no licence"), 1};
+  };
+  Search search = plane_search();
+  const auto ending = coordinate(search, SimulatedWorkers(4, licence_runs_out), {.stop = {.max_evaluations = 5000}});
+  EXPECT_EQ(ending.reason, StopReason::objective_failed);
+  EXPECT_LT(search.samples().evaluations(), 400);
+  EXPECT_THAT([&] { std::rethrow_exception(ending.error); },
+              testing::ThrowsMessage<ObjectiveError>(testing::HasSubstr("no licence")));
+}
+
+TEST(Coordinator, AFailedWriteStillWaitsForResultsInFlight) {
+  struct FullDisk : Supervisor {
+    void commit() override { throw std::runtime_error("disk full"); }
+  };
+  Search search = plane_search();
+  const auto ending = coordinate(search, SimulatedWorkers(4, uneven), {.stop = {.max_evaluations = 100}}, FullDisk());
+  EXPECT_EQ(ending.reason, StopReason::error);
+  EXPECT_EQ(search.samples().evaluations(), 4);
+}
+
+TEST(Coordinator, EvaluatesOnceWhatAWorkerGivesBack) {
+  class Reluctant : public SimulatedWorkers {
+   public:
+    using SimulatedWorkers::SimulatedWorkers;
+    void send(int worker, const Work& work) override {
+      largest_chunk = std::max(largest_chunk, work.trials.size());
+      SimulatedWorkers::send(worker, {{work.trials.front()}});
+    }
+    std::size_t largest_chunk = 0;
+  };
+  std::multiset<std::int64_t> evaluated;
+  Reluctant workers(2, [&](const Trial& trial) {
+    evaluated.insert(trial.id);
+    return Result{trial.id, uneven(trial).outcome, 1e-6};
+  });
+  Search search = plane_search();
+  Supervisor nobody;
+  Coordinator(search, workers, nobody, {.stop = {.max_evaluations = 100}}).run();
+  EXPECT_EQ(workers.largest_chunk, 4);
+  EXPECT_EQ(evaluated.size(), 100);
+  EXPECT_EQ(search.samples().evaluations(), 100);
+}
+
+}  // namespace
+}  // namespace hjmad
