@@ -1,0 +1,225 @@
+"""Measures what hjmad's scheduling costs, and prints Markdown tables.
+
+Needs a build with the tests, an otherwise idle machine, and: pip install h5py libensemble
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+BUILD = Path(os.environ.get("HJMAD_BUILD", HERE.parents[2] / "build"))
+HJMAD = BUILD / "bin/hjmad"
+MPIRUN = ["mpirun", "--oversubscribe", "--allow-run-as-root", "--bind-to", "none"]
+MPIRUN += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
+MPIRUN += ["--mca", "oob_tcp_if_include", "lo"]
+
+Row = list[object]
+
+
+def output(*words: object) -> str:
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(f"{words[0]} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def tool(name: str) -> Path:
+    return BUILD / "tests/bin" / name
+
+
+def new_folder() -> Path:
+    return Path(tempfile.mkdtemp(dir="."))
+
+
+def write_job(objective: str, method: str, budget: int) -> Path:
+    """A job with ten parameters, in a folder of its own."""
+    job = new_folder() / "job.toml"
+    box = "".join(f'[[parameter]]\nname = "x{i}"\nlower = -4\nupper = 6\n' for i in range(10))
+    stop = f"[stop]\nmax_evaluations = {budget}\n"
+    job.write_text(f"{box}[objective]\n{objective}\n[method]\n{method}\n{stop}")
+    return job
+
+
+@dataclass
+class Run:
+    directory: Path
+    wall: float
+    """From the command's start to its end."""
+    peak_megabytes: float
+    """Of the largest process, which is the coordinator."""
+
+    def __getitem__(self, dataset: str) -> Any:
+        with h5py.File(self.directory / "run.h5") as file:
+            return file[dataset][:]
+
+    def seconds(self) -> float:
+        """From the first dispatch to the last result."""
+        return float(self["segments/seconds"].sum())
+
+
+def timed(directory: Path, *arguments: object) -> Run:
+    start = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen([HJMAD, *map(str, arguments)], stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"hjmad {arguments} failed")
+    return Run(directory, time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def run(objective: str, method: str, budget: int, workers: int) -> Run:
+    job = write_job(objective, method, budget)
+    directory = job.parent / "run"
+    return timed(directory, "run", job, "--out", directory, "--workers", workers)
+
+
+def median_of(measure: Callable[..., float], *arguments: object) -> float:
+    return statistics.median(measure(*arguments) for _ in range(3))
+
+
+def utilisation() -> Iterator[Row]:
+    """32 ranks; sleeps of log-normal length, median 0.2 s, sigma 0.5; 3,000 evaluations."""
+    yield ["Schedule", "Utilisation", "Start-up and exit", "Final drain", "Whole command"]
+    for schedule in ("async", "batch"):
+        sleeper = 'builtin = "rastrigin"\ndelay = 0.2\ndelay_sigma = 0.5'
+        done = run(sleeper, f'schedule = "{schedule}"', 3000, 31)
+        started, seconds = done["samples/started"], done["samples/seconds"]
+        last_start = started.max()
+        busy = np.minimum(seconds, last_start - started).sum() / (31 * last_start)
+        outside, drain = done.wall - done.seconds(), done.seconds() - last_start
+        yield [schedule, f"{busy:.1%}", *(f"{s:.1f} s" for s in (outside, drain, done.wall))]
+
+
+def dispatch() -> Iterator[Row]:
+    """Evaluations a second of an empty objective with ten parameters; one worker; median of 3."""
+
+    def hjmad(batch: str) -> float:
+        return 400_000 / run('builtin = "sphere"', f'name = "paper"\n{batch}', 400_000, 1).wall
+
+    bare = median_of(lambda: float(output(*MPIRUN, "-n", 2, tool("bare_loop"), 2_000_000)))
+    peer = median_of(lambda: float(output(sys.executable, HERE / "libensemble_peer.py", 5000, 1)))
+    yield ["Dispatcher", "Evaluations/s", "Of the bare loop", "Times libEnsemble"]
+    for name, rate in {
+        "Bare MPI loop": bare,
+        "hjmad, `batch = 1000`": median_of(hjmad, "batch = 1000"),
+        "hjmad, default batch": median_of(hjmad, ""),
+        "libEnsemble": peer,
+    }.items():
+        yield [name, f"{rate:,.0f}", f"{rate / bare:.1%}", f"{rate / peer:,.0f}"]
+
+
+def command() -> Iterator[Row]:
+    """Milliseconds for each of 2,000 evaluations of /bin/echo; median of 3."""
+
+    def hjmad(workers: int) -> float:
+        return run('command = ["/bin/echo", "{{x0}}"]', 'name = "paper"', 2000, workers).seconds() / 2
+
+    bare = median_of(lambda: 1000 * float(output(tool("bare_spawn"), 2000, "/bin/echo", 1)))
+    yield ["Started by", "Each", "Above the bare spawn"]
+    for name, each in {
+        "posix_spawn and wait": bare,
+        "hjmad, in-process": median_of(hjmad, 0),
+        "hjmad, one worker rank": median_of(hjmad, 1),
+    }.items():
+        yield [name, f"{each:.2f} ms", f"{each - bare:.2f} ms"]
+
+
+def children(pid: int) -> list[int]:
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(child) for path in lists for child in path.read_text().split()]
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def waiting() -> Iterator[Row]:
+    """Share of a core over 20 s, while one long evaluation runs."""
+    job = write_job('command = "sleep 25; echo 1"', "", 1)
+    arguments: list[Any] = [HJMAD, "run", job, "--out", job.parent / "run", "--workers", "2"]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as launcher:
+        time.sleep(3)
+        ranks = sorted(children(children(launcher.pid)[0]))
+        before = [cpu_seconds(pid) for pid in ranks]
+        time.sleep(20)
+        used = [cpu_seconds(pid) - then for pid, then in zip(ranks, before, strict=True)]
+    yield ["Coordinator", "Worker with a simulator running", "Idle worker"]
+    yield [f"{seconds / 20:.1%}" for seconds in used]
+
+
+def simulated(function: str, workers: int, seed: int, *evaluations: int) -> Any:
+    program = tool("simulated_cluster")
+    return json.loads(output(program, function, workers, seed, new_folder(), *evaluations))
+
+
+def cluster() -> Iterator[Row]:
+    """Simulated clock: async, n = 20, median 60 s, 30 evaluations for each worker."""
+    yield ["Workers", "Utilisation", "Coordinator's time per evaluation"]
+    for workers in (1024, 4096, 10_000):
+        done = simulated("rastrigin", workers, 1, 30 * workers)
+        each = 1000 * done["coordinator_seconds"] / done["evaluations"]
+        yield [f"{workers:,}", f"{done['utilisation']:.2%}", f"{each:.2f} ms"]
+
+
+def speedup() -> Iterator[Row]:
+    """Simulated clock: hours to the target, async, n = 20, median 60 s; median of 3 optima."""
+    yield ["Workers", "Rosenbrock to 0.001", "Rastrigin to 0.5"]
+    for workers in (8, 32, 128, 512, 1024, 4096, 10_000):
+        row: Row = [f"{workers:,}"]
+        for function in ("rosenbrock", "rastrigin"):
+            times = [simulated(function, workers, seed)["solved_after"] for seed in (1, 2, 3)]
+            hours = statistics.median(times) / 3600
+            row.append(f"{hours:.2f} h" if np.isfinite(hours) else "not reached")
+        yield row
+
+
+def growth() -> Iterator[Row]:
+    """Rastrigin's function with ten parameters, on one worker rank."""
+    yield ["Method", "Evaluations", "Time", "Disk", "Coordinator's memory", "Resume"]
+    for name in ("paper", "adaptive"):
+        for budget in (100_000, 1_000_000):
+            done = run('builtin = "rastrigin"', f'name = "{name}"', budget, 1)
+            disk = sum(path.stat().st_size for path in done.directory.iterdir()) / 1e6
+            more = ("--workers", 1, "--max-evaluations", budget + 1)
+            resumed = timed(done.directory, "resume", done.directory, *more)
+            memory = max(done.peak_megabytes, resumed.peak_megabytes)
+            figures = f"{done.wall:.1f} s", f"{disk:.0f} MB", f"{memory:.0f} MB"
+            yield [name, f"{budget:,}", *figures, f"{resumed.wall:.1f} s"]
+
+
+def main() -> None:
+    every = (utilisation, dispatch, command, waiting, cluster, speedup, growth)
+    measures = {measure.__name__: measure for measure in every}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"some of: {', '.join(measures)}")
+    names = parser.parse_args().names or list(measures)
+    if unknown := set(names) - set(measures):
+        parser.error(f"no such measure: {', '.join(unknown)}")
+    for name in names:
+        print(f"\n## {name}\n\n{measures[name].__doc__}\n")
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            for number, row in enumerate(measures[name]()):
+                print("|", " | ".join(map(str, row)), "|", flush=True)
+                if number == 0:
+                    print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()
