@@ -22,7 +22,8 @@ class SimulatedWorkers : public Workers {
   void send(int worker, const Work& work) override {
     Reply reply;
     double done = now();
-    for (const Trial& trial : work.trials) done += reply.results.emplace_back(evaluate_(trial)).seconds;
+    for (const Trial& trial : work.trials)
+      done += reply.results.emplace_back(evaluate_(trial)).seconds;
     answers_.emplace(done, Answer{worker, std::move(reply)});
   }
 

@@ -66,8 +66,8 @@ Command& Command::option(const std::string& name, std::optional<std::int64_t>& v
     std::int64_t number = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
     if (error != std::errc() || end != text.data() + text.size() || number < least) {
-      throw InputError(
-          fmt::format("{} is '{}'; give a whole number of at least {}", long_name(name), text, least));
+      throw InputError(fmt::format("{} is '{}'; give a whole number of at least {}",
+                                   long_name(name), text, least));
     }
     value = number;
   };

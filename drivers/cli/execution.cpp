@@ -26,7 +26,8 @@ std::int64_t ranks_per_worker(const Job& job) {
 
 int run_in_process(const RunRequest& request, const Job& job, Spawner& spawner) {
   if (job.objective.ranks_per_worker) {
-    throw InputError("ranks_per_worker needs ranks beside the coordinator; give --workers 1 or more");
+    throw InputError(
+        "ranks_per_worker needs ranks beside the coordinator; give --workers 1 or more");
   }
   std::unique_ptr<Objective> objective;
   const Evaluate evaluate = [&](const Trial& trial) {
@@ -71,14 +72,17 @@ int lead(const RunRequest& request, Channel& channel, Spawner& spawner) try {
   }
   if (others == 0) return run_in_process(request, job, spawner);
   MpiWorkers workers(channel, static_cast<int>(each));
-  return run_segment(request, job, workers, [&] { set_up_ranks(channel, job, request.directory); }).status;
+  return run_segment(request, job, workers, [&] { set_up_ranks(channel, job, request.directory); })
+      .status;
 } catch (...) {
   return report(std::current_exception());
 }
 
 void leave_for_silence(int rank) {
-  say(fmt::format("rank {} no longer answers, so its host is taken for lost. Every finished "
-                  "evaluation is kept; go on with hjmad resume", rank));
+  say(
+      fmt::format("rank {} no longer answers, so its host is taken for lost. Every finished "
+                  "evaluation is kept; go on with hjmad resume",
+                  rank));
   exit_within(5, exit_status::resumable);
   Session::abort(exit_status::resumable);
 }
@@ -119,7 +123,8 @@ int run_as_rank(const RunRequest& request, const Launch& launch) {
 }
 
 std::int64_t default_workers(const Preview& seen) {
-  const std::int64_t fit = std::max<std::int64_t>(1, available_slots() / ranks_per_worker(seen.job));
+  const std::int64_t fit =
+      std::max<std::int64_t>(1, available_slots() / ranks_per_worker(seen.job));
   const std::int64_t workers = std::min(fit, seen.earlier_workers.value_or(fit));
   return workers == 1 && !seen.job.objective.ranks_per_worker ? 0 : workers;
 }
@@ -143,7 +148,8 @@ int execute(const RunRequest& request) {
   }
   constexpr std::int64_t most_ranks = 100'000;
   if (workers > most_ranks / ranks_per_worker(seen.job)) {
-    throw InputError(fmt::format("--workers is {}; hjmad starts at most {} ranks", workers, most_ranks));
+    throw InputError(
+        fmt::format("--workers is {}; hjmad starts at most {} ranks", workers, most_ranks));
   }
   return relaunch(1 + workers * ranks_per_worker(seen.job), request.directory);
 }
@@ -153,8 +159,9 @@ int execute(const RunRequest& request) {
 void add_execution(Command& command, const std::shared_ptr<RunRequest>& request) {
   const auto time_limit = std::make_shared<std::optional<std::string>>();
   command
-      .option("-w,--workers", request->workers, 0,
-              "Evaluations at a time; 0 evaluates in this process. Default: one per CPU, or as before")
+      .option(
+          "-w,--workers", request->workers, 0,
+          "Evaluations at a time; 0 evaluates in this process. Default: one per CPU, or as before")
       .option("--max-evaluations", request->job.max_evaluations, 1,
               "The run's total budget, in place of the job's")
       .option("--time-limit", "TIME", *time_limit,

@@ -28,8 +28,9 @@ namespace {
 constexpr const char* mpirun_pid_variable = "HJMAD_MPIRUN_PID";
 
 bool in_allocation() {
-  return std::ranges::any_of(std::initializer_list<const char*>{"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"},
-                             [](const char* name) { return std::getenv(name) != nullptr; });
+  return std::ranges::any_of(
+      std::initializer_list<const char*>{"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"},
+      [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
 std::string mpirun_program() {
@@ -39,9 +40,11 @@ std::string mpirun_program() {
 
 std::vector<std::string> mpirun_command(std::int64_t ranks) {
   // Unbound, or each simulator would be confined to its worker's core.
-  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none", "--quiet"};
+  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none",
+                                 "--quiet"};
   if (::geteuid() == 0) words.emplace_back("--allow-run-as-root");
-  words.insert(words.end(), {"-n", std::to_string(ranks), std::filesystem::read_symlink("/proc/self/exe")});
+  words.insert(words.end(),
+               {"-n", std::to_string(ranks), std::filesystem::read_symlink("/proc/self/exe")});
   std::ifstream own_command("/proc/self/cmdline");
   std::string word;
   std::getline(own_command, word, '\0');
@@ -86,7 +89,8 @@ pid_t start_mpirun(std::vector<std::string> words) {
   for (std::string& word : words) arguments.push_back(word.data());
   arguments.push_back(nullptr);
   ::execvp(arguments[0], arguments.data());
-  say(fmt::format("error: cannot start {}: {}. Install Open MPI or load its module, name its "
+  say(
+      fmt::format("error: cannot start {}: {}. Install Open MPI or load its module, name its "
                   "mpirun in HJMAD_MPIRUN, or do without it with --workers 0",
                   words[0], std::generic_category().message(errno)));
   ::_exit(exit_status::other);
@@ -115,7 +119,8 @@ int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
   const pid_t mpirun = start_mpirun(mpirun_command(ranks));
   StopRequest passed_on = StopRequest::none;
   int status = 0;
-  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0; nap_ms = std::min(nap_ms + 1, 100)) {
+  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0;
+       nap_ms = std::min(nap_ms + 1, 100)) {
     ::poll(nullptr, 0, nap_ms);
     const StopRequest request = signalled_request();
     if (request == passed_on) continue;
@@ -128,11 +133,13 @@ int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
     }
   }
   const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
-  if (code == exit_status::other && passed_on == StopRequest::abandon) return exit_status::resumable;
+  if (code == exit_status::other && passed_on == StopRequest::abandon)
+    return exit_status::resumable;
   if (code <= exit_status::objective_failed || code == exit_status::resumable) return code;
-  const std::string cause = code > 128 && code < 128 + NSIG
-                                ? fmt::format("a rank was ended by signal {} ({})", code - 128, ::strsignal(code - 128))
-                                : fmt::format("mpirun ended with status {}", code);
+  const std::string cause =
+      code > 128 && code < 128 + NSIG
+          ? fmt::format("a rank was ended by signal {} ({})", code - 128, ::strsignal(code - 128))
+          : fmt::format("mpirun ended with status {}", code);
   if (!holds_run(directory)) throw std::runtime_error(cause + " before the run began");
   say(fmt::format("{}. Every finished evaluation is kept; go on with: hjmad resume {}", cause,
                   directory.string()));

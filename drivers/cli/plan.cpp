@@ -22,8 +22,9 @@ void require_unused(const std::filesystem::path& directory) {
   const std::filesystem::path work = directory / "work";
   std::error_code unreadable;
   if (std::filesystem::exists(work, unreadable) && !std::filesystem::is_empty(work, unreadable)) {
-    throw InputError(fmt::format("{} is not empty, and hjmad needs it for work directories; give another --out",
-                                 work.string()));
+    throw InputError(
+        fmt::format("{} is not empty, and hjmad needs it for work directories; give another --out",
+                    work.string()));
   }
 }
 

@@ -21,7 +21,8 @@ void Progress::show(const Search& search, const Activity& activity) {
   announce(activity);
   if (activity.elapsed < next_line_) return;
   if (columns_ > 0) {
-    const std::string text = line(search, activity).substr(0, static_cast<std::size_t>(columns_ - 1));
+    const std::string text =
+        line(search, activity).substr(0, static_cast<std::size_t>(columns_ - 1));
     std::fprintf(stderr, "\r%s\x1b[K", text.c_str());
     line_is_up_ = true;
     next_line_ = activity.elapsed + 0.2;

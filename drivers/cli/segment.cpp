@@ -9,7 +9,6 @@
 #include "drivers/cli/progress.h"
 #include "drivers/cli/signals.h"
 #include "hjmad/coordinator/recorder.h"
-#include "hjmad/problem/errors.h"
 #include "hjmad/report/summary.h"
 #include "workers/work_directory.h"
 
@@ -19,7 +18,8 @@ namespace {
 /// A recorder with a user who watches and sends signals.
 class WatchedRecorder final : public Recorder {
  public:
-  WatchedRecorder(RunStore& store, const Run& run, const Search& search, int workers, Progress& progress)
+  WatchedRecorder(RunStore& store, const Run& run, const Search& search, int workers,
+                  Progress& progress)
       : Recorder(store, run, search, workers), progress_(progress) {}
 
   void record(const Sample& sample) override {
@@ -49,22 +49,25 @@ Search search_of(Run& run, const Job& job, int workers) {
   SearchRecord record = std::exchange(run.search, {});
   try {
     return {job.space, job.goal, job.method, planned, record};
-  } catch (const InputError& error) {
+  } catch (const std::runtime_error& error) {
     if (record.state.empty()) throw;
-    say(fmt::format("the method's state is of no use ({}); the search begins anew from the evaluations", error.what()));
+    say(fmt::format(
+        "the method's state is of no use ({}); the search begins anew from the evaluations",
+        error.what()));
     record.forget_method();
     return {job.space, job.goal, job.method, planned, std::move(record)};
   }
 }
 
-void introduce(const RunRequest& request, const Search& search, const StopRules& stop, int workers) {
+void introduce(const RunRequest& request, const Search& search, const StopRules& stop,
+               int workers) {
   const std::size_t parameters = search.space().dimension();
   const std::int64_t made = search.samples().evaluations();
-  say(fmt::format("{} {}{}: {} parameter{}, {} worker{}{}", request.fresh ? "starting" : "resuming",
-                  request.directory.string(),
-                  made > 0 ? fmt::format(" after {} evaluations", made) : "", parameters,
-                  parameters == 1 ? "" : "s", workers, workers == 1 ? "" : "s",
-                  stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : ""));
+  say(fmt::format(
+      "{} {}{}: {} parameter{}, {} worker{}{}", request.fresh ? "starting" : "resuming",
+      request.directory.string(), made > 0 ? fmt::format(" after {} evaluations", made) : "",
+      parameters, parameters == 1 ? "" : "s", workers, workers == 1 ? "" : "s",
+      stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : ""));
 }
 
 /// For when the run directory cannot be written.
@@ -72,7 +75,8 @@ void save_what_is_left(const RunStore& store) {
   const std::string directory = store.directory().string();
   try {
     if (const auto rescued = store.rescue_unwritten()) {
-      say(fmt::format("the last results could not be written, and are in {0} instead. Add them "
+      say(
+          fmt::format("the last results could not be written, and are in {0} instead. Add them "
                       "once there is room: cat {0} >> {1}/journal",
                       rescued->string(), directory));
     }

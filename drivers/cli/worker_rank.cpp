@@ -62,7 +62,9 @@ void work(Channel& channel, Spawner& spawner, const std::function<void()>& aband
 
   const std::optional<Communicator>& group = placement.group;
   if (!group) {
-    return serve(channel, [&](const Trial& trial) { return evaluate_unless_terminated(*objective, trial); }, abandon);
+    return serve(
+        channel, [&](const Trial& trial) { return evaluate_unless_terminated(*objective, trial); },
+        abandon);
   }
   if (group->rank() > 0) return assist(channel, objective.get());
   serve(channel, [&](const Trial& trial) {

@@ -20,8 +20,9 @@ Outcome checked_outcome(const std::function<Outcome(const Point&)>& f, const Poi
   if (outcome.constraints.size() == goal.constraints.size()) {
     return Outcome::of(outcome.value, std::move(outcome.constraints));
   }
-  return Outcome::failure(fmt::format("f gave {} constraint values, and the goal has {} constraints",
-                                      outcome.constraints.size(), goal.constraints.size()));
+  return Outcome::failure(
+      fmt::format("f gave {} constraint values, and the goal has {} constraints",
+                  outcome.constraints.size(), goal.constraints.size()));
 } catch (const std::exception& error) {
   return Outcome::failure(std::string("f threw: ") + error.what());
 }
@@ -33,7 +34,8 @@ Summary coordinate(const Space& space, Options options, Workers& workers) {
   const auto ending = Coordinator(search, workers, nobody, {.stop = options.stop}).run();
   if (ending.error) std::rethrow_exception(ending.error);
   if (!search.best()) throw ObjectiveError("the run stopped before any evaluation");
-  return {*search.best(), ending.reason, search.samples().evaluations(), search.samples().failures()};
+  return {*search.best(), ending.reason, search.samples().evaluations(),
+          search.samples().failures()};
 }
 
 /// Gives every rank the values that rank 0 has.
@@ -65,11 +67,14 @@ Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&
   MPI_Initialized(&initialized);
   if (initialized == 0) throw InputError("call MPI_Init before hjmad::minimize");
 
-  const Evaluate evaluate = [&](const Trial& trial) { return checked_outcome(f, trial.x, options.goal); };
+  const Evaluate evaluate = [&](const Trial& trial) {
+    return checked_outcome(f, trial.x, options.goal);
+  };
   Channel channel(communicator);
   const Communicator& ranks = channel.communicator();
   if (ranks.size() == 1) {
-    LocalWorker worker([&](const Work& work) { return perform(work, evaluate); }, std::launch::deferred);
+    LocalWorker worker([&](const Work& work) { return perform(work, evaluate); },
+                       std::launch::deferred);
     return coordinate(space, options, worker);
   }
 
@@ -83,15 +88,17 @@ Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&
     serve(channel, evaluate);
   }
   Best& best = summary.best;
-  share(ranks, verdict.fault, verdict.message, summary.stop_reason, summary.evaluations, summary.failures, best.id,
-        best.x, best.value, best.constraints, best.feasible, best.repeats, best.standard_error);
+  share(ranks, verdict.fault, verdict.message, summary.stop_reason, summary.evaluations,
+        summary.failures, best.id, best.x, best.value, best.constraints, best.feasible,
+        best.repeats, best.standard_error);
   throw_fault(verdict);
   return summary;
 }
 
 Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options) {
-  return minimize(communicator, [&](const Point& x) { return Outcome::of(f(x)); }, parameters, options);
+  return minimize(
+      communicator, [&](const Point& x) { return Outcome::of(f(x)); }, parameters, options);
 }
 
 }  // namespace hjmad

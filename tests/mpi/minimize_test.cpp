@@ -32,8 +32,9 @@ TEST(Minimize, RunsSideBySideOnPartsOfACommunicator) {
   const Communicator world = Communicator::duplicate(MPI_COMM_WORLD);
   const int half = world.rank() % 2;
   const auto f = [&](const Point& p) { return bowl({p[0] + half, p[1]}); };
-  const Summary found = minimize(world.split(half)->get(), f, plane,
-                                 {.stop = {.target = 1e-4}, .method = {.schedule = Schedule::async}});
+  const Summary found =
+      minimize(world.split(half)->get(), f, plane,
+               {.stop = {.target = 1e-4}, .method = {.schedule = Schedule::async}});
   EXPECT_EQ(found.stop_reason, StopReason::target);
   EXPECT_NEAR(found.best.x[0], 2 - half, 0.011);
 }
@@ -43,7 +44,8 @@ TEST(Minimize, KeepsToConstraintsAndOutlivesExceptions) {
     if (p[1] > 0.5) throw std::runtime_error("diverged");
     return Outcome::of(bowl(p), {p[0]});
   };
-  const Summary found = minimize(MPI_COMM_WORLD, f, plane, {.goal = {.constraints = {{.name = "c", .upper = 1}}}});
+  const Summary found =
+      minimize(MPI_COMM_WORLD, f, plane, {.goal = {.constraints = {{.name = "c", .upper = 1}}}});
   EXPECT_GT(found.failures, 0);
   EXPECT_TRUE(found.best.feasible);
   EXPECT_THAT(found.best.constraints, testing::ElementsAre(found.best.x[0]));

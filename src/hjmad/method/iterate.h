@@ -12,6 +12,8 @@ struct Iterate {
   double t = 0;  ///< t_k.
   double delta = 0;
   std::vector<double> gradient{};  ///< The EWMA gradient after the iteration, one entry per axis.
+
+  bool operator==(const Iterate&) const = default;
 };
 
 }  // namespace hjmad

@@ -14,6 +14,8 @@ struct State {
   struct Array {
     std::vector<std::size_t> shape;  ///< Empty for a scalar.
     std::vector<double> values;      ///< Row-major.
+
+    bool operator==(const Array&) const = default;
   };
 
   void set_real(const std::string& name, double value);
@@ -28,6 +30,7 @@ struct State {
   const std::vector<std::int64_t>& integer_list(const std::string& name) const;
 
   bool empty() const { return arrays.empty() && integers.empty(); }
+  bool operator==(const State&) const = default;
 
   std::map<std::string, Array> arrays;
   std::map<std::string, std::vector<std::int64_t>> integers;

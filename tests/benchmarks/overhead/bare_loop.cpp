@@ -25,7 +25,8 @@ int main(int argc, char** argv) {
     const double start = MPI_Wtime();
     long sent = 0;
     const auto feed = [&](int worker) {
-      MPI_Send(x.data(), x.size(), MPI_DOUBLE, worker, sent++ < evaluations ? work : finish, MPI_COMM_WORLD);
+      MPI_Send(x.data(), x.size(), MPI_DOUBLE, worker, sent++ < evaluations ? work : finish,
+               MPI_COMM_WORLD);
     };
     for (int worker = 1; worker < size; ++worker) feed(worker);
     for (long received = 0; received < evaluations; ++received) {

@@ -54,7 +54,8 @@ double utilisation(const SampleTable& samples, int workers) {
   double end = 0;
   samples.for_each([&](const Sample& sample) { end = std::max(end, sample.started); });
   double busy = 0;
-  samples.for_each([&](const Sample& sample) { busy += std::min(sample.seconds, end - sample.started); });
+  samples.for_each(
+      [&](const Sample& sample) { busy += std::min(sample.seconds, end - sample.started); });
   return busy / (end * workers);
 }
 
@@ -71,7 +72,8 @@ void simulate(const std::string& function, int workers, std::uint64_t seed, cons
   const double target = rugged ? 0.5 : 1e-3;
   std::lognormal_distribution duration(std::log(60.0), 0.5);
 
-  Search search(Space(parameters), {}, {.seed = seed, .schedule = Schedule::async}, static_cast<std::size_t>(workers));
+  Search search(Space(parameters), {}, {.seed = seed, .schedule = Schedule::async},
+                static_cast<std::size_t>(workers));
   RunStore store(directory);
   Recorder recorder(store, {}, search, workers);
   ChargedWorkers cluster(workers, [&](const Trial& trial) {
@@ -82,16 +84,19 @@ void simulate(const std::string& function, int workers, std::uint64_t seed, cons
   const StopRules stop = evaluations ? StopRules{.max_evaluations = evaluations}
                                      : StopRules{.max_evaluations = 2'000'000, .target = target};
   // On the coordinator's own thread, learning holds up dispatch: the worst case.
-  const auto ending = Coordinator(search, cluster, recorder, {.stop = stop, .learn_in_background = false}).run();
+  const auto ending =
+      Coordinator(search, cluster, recorder, {.stop = stop, .learn_in_background = false}).run();
   if (ending.error) std::rethrow_exception(ending.error);
 
   double solved = infinity;
   search.samples().for_each([&](const Sample& sample) {
     if (sample.outcome.value <= target) solved = std::min(solved, sample.started + sample.seconds);
   });
-  fmt::print(R"({{"utilisation": {}, "evaluations": {}, "seconds": {}, "coordinator_seconds": {}, "solved_after": {}}})" "\n",
-             utilisation(search.samples(), workers), search.samples().evaluations(), ending.elapsed,
-             cluster.real_seconds(), std::isinf(solved) ? "Infinity" : std::to_string(solved));
+  fmt::print(
+      R"({{"utilisation": {}, "evaluations": {}, "seconds": {}, "coordinator_seconds": {}, "solved_after": {}}})"
+      "\n",
+      utilisation(search.samples(), workers), search.samples().evaluations(), ending.elapsed,
+      cluster.real_seconds(), std::isinf(solved) ? "Infinity" : std::to_string(solved));
 }
 
 }  // namespace

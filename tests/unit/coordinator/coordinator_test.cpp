@@ -53,7 +53,8 @@ TEST(Coordinator, TheOrderOfRepliesChangesNoSample) {
 
 TEST(Coordinator, AsyncLeavesNoWorkerWaitingBeforeTheBudgetIsSpent) {
   Search search = plane_search(Schedule::async);
-  const auto ending = coordinate(search, SimulatedWorkers(8, uneven), {.stop = {.max_evaluations = 400}});
+  const auto ending =
+      coordinate(search, SimulatedWorkers(8, uneven), {.stop = {.max_evaluations = 400}});
   EXPECT_EQ(search.samples().evaluations(), 400);
   EXPECT_GE(busy_seconds(search), 8 * (ending.elapsed - 10));
 }
@@ -62,7 +63,8 @@ TEST(Coordinator, LearningInTheBackgroundMissesNoResult) {
   Search search = plane_search(Schedule::async);
   SimulatedWorkers workers(8, uneven);
   Supervisor nobody;
-  const auto ending = Coordinator(search, workers, nobody, {.stop = {.max_evaluations = 400}}).run();
+  const auto ending =
+      Coordinator(search, workers, nobody, {.stop = {.max_evaluations = 400}}).run();
   EXPECT_EQ(ending.reason, StopReason::max_evaluations);
   EXPECT_EQ(search.samples().evaluations(), 400);
   EXPECT_EQ(search.backlog(), 0);
@@ -78,7 +80,8 @@ TEST(Coordinator, StartsNothingThatCannotFinishInTime) {
 
 TEST(Coordinator, MaxTimeCountsEarlierSegments) {
   Search search = plane_search();
-  const auto ending = coordinate(search, SimulatedWorkers(4, uneven), {.stop = {.max_time = 1000}, .elapsed_before = 950});
+  const auto ending = coordinate(search, SimulatedWorkers(4, uneven),
+                                 {.stop = {.max_time = 1000}, .elapsed_before = 950});
   EXPECT_EQ(ending.reason, StopReason::max_time);
   EXPECT_LE(ending.elapsed, 1011);
   EXPECT_GE(search.samples().at(0).started, 950);
@@ -86,10 +89,12 @@ TEST(Coordinator, MaxTimeCountsEarlierSegments) {
 
 TEST(Coordinator, OneSlowSuccessOutweighsQuickFailures) {
   const auto only_the_start = [](const Trial& trial) {
-    return trial.id == 0 ? Result{0, Outcome::of(1), 100} : Result{trial.id, Outcome::failure("no"), 1};
+    return trial.id == 0 ? Result{0, Outcome::of(1), 100}
+                         : Result{trial.id, Outcome::failure("no"), 1};
   };
   Search search = plane_search(Schedule::async);
-  const auto ending = coordinate(search, SimulatedWorkers(2, only_the_start), {.stop = {.max_evaluations = 100}});
+  const auto ending =
+      coordinate(search, SimulatedWorkers(2, only_the_start), {.stop = {.max_evaluations = 100}});
   EXPECT_EQ(ending.reason, StopReason::max_evaluations);
   EXPECT_EQ(search.samples().failures(), 99);
 }
@@ -99,7 +104,8 @@ TEST(Coordinator, StopsWhenASimulatorThatWorkedFailsForGood) {
     return trial.id < 20 ? uneven(trial) : Result{trial.id, Outcome::failure("no licence"), 1};
   };
   Search search = plane_search();
-  const auto ending = coordinate(search, SimulatedWorkers(4, licence_runs_out), {.stop = {.max_evaluations = 5000}});
+  const auto ending = coordinate(search, SimulatedWorkers(4, licence_runs_out),
+                                 {.stop = {.max_evaluations = 5000}});
   EXPECT_EQ(ending.reason, StopReason::objective_failed);
   EXPECT_LT(search.samples().evaluations(), 400);
   EXPECT_THAT([&] { std::rethrow_exception(ending.error); },
@@ -111,7 +117,8 @@ TEST(Coordinator, AFailedWriteStillWaitsForResultsInFlight) {
     void commit() override { throw std::runtime_error("disk full"); }
   };
   Search search = plane_search();
-  const auto ending = coordinate(search, SimulatedWorkers(4, uneven), {.stop = {.max_evaluations = 100}}, FullDisk());
+  const auto ending = coordinate(search, SimulatedWorkers(4, uneven),
+                                 {.stop = {.max_evaluations = 100}}, FullDisk());
   EXPECT_EQ(ending.reason, StopReason::error);
   EXPECT_EQ(search.samples().evaluations(), 4);
 }

@@ -19,7 +19,8 @@ class StoredRun : public testing::Test {
     files.directory = ::mkdtemp(name.data());
     run.setup = {"# é\ttab\\n\n", "/a b/job.toml", "../job.toml", 3, 50, {{"command", "a\nb"}}};
     run.search.samples.put({0, {0.1, -5e-324}, Outcome::of(1e-18, {2}), 0, 1, 0, 0.5});
-    run.search.samples.put({1, {1, 2}, Outcome::failure("why\n\tdetail \\", Status::timeout), 0, 2, 0, 9});
+    run.search.samples.put(
+        {1, {1, 2}, Outcome::failure("why\n\tdetail \\", Status::timeout), 0, 2, 0, 9});
     run.search.samples.put({3, {1.0 / 3, 4}, Outcome::of(-1e300, {0}), 1, 1, 0.5, 1});
     run.search.iterates.push_back({.x = {1, 2}, .t = 3, .delta = 4, .gradient = {5, 6}});
     run.search.state.arrays["ewma_gradient"] = {{2}, {0.25, -0.5}};

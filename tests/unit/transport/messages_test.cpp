@@ -18,8 +18,10 @@ TEST(Messages, WorkKeepsEveryBit) {
 
 TEST(Messages, AReplyKeepsFailuresAndFaults) {
   const std::string text("two\nlines\0and more", 18);
-  const Reply sent{{{3, Outcome::of(1.5, {2, 3}), 0.5}, {4, Outcome::failure(text, Status::timeout), 9}},
-                   Reply::Fault::objective, "gone"};
+  const Reply sent{
+      {{3, Outcome::of(1.5, {2, 3}), 0.5}, {4, Outcome::failure(text, Status::timeout), 9}},
+      Reply::Fault::objective,
+      "gone"};
   const Reply got = std::get<Reply>(decode(encode(sent)));
   ASSERT_EQ(got.results.size(), 2);
   EXPECT_EQ(got.results[0].outcome.constraints, (std::vector<double>{2, 3}));
