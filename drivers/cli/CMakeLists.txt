@@ -3,10 +3,12 @@ find_package(MPI REQUIRED COMPONENTS C)
 
 add_executable(hjmad_cli
   main.cpp
+  check.cpp
   command_line.cpp
   console.cpp
   execution.cpp
   export.cpp
+  init.cpp
   launcher.cpp
   plan.cpp
   progress.cpp

@@ -8,6 +8,8 @@
 namespace hjmad::cli {
 
 // Each subcommand has a file of its name.
+void add_init(CommandLine&);
+void add_check(CommandLine&);
 void add_run(CommandLine&);
 void add_resume(CommandLine&);
 void add_stop(CommandLine&);
@@ -19,6 +21,8 @@ namespace {
 int run_command(int argc, char** argv) {
   CommandLine command_line;
   // In the order of the help.
+  add_init(command_line);
+  add_check(command_line);
   add_run(command_line);
   add_resume(command_line);
   add_stop(command_line);

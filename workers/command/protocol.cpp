@@ -33,7 +33,7 @@ std::string dakota_parameters(const Job& job, const CommandSpec& command, const 
                         std::string_view aprepro_tag = "") {
     file += aprepro ? fmt::format("{:20}{{ {:<15} = {:>22} }}\n", "",
                                   aprepro_tag.empty() ? tag : aprepro_tag, value)
-                    : fmt::format("{:20}{:>22} {}\n", "", value, tag);
+                    : fmt::format("{:>43} {}\n", value, tag);
   };
   const auto& parameters = job.space.parameters();
   line(parameters.size(), "variables", "DAKOTA_VARS");

@@ -1,0 +1,51 @@
+"""The jobs in jobs/, with their real simulators."""
+
+import math
+import re
+import shutil
+import subprocess
+
+import pytest
+from support import ROOT
+
+EXAMPLES = sorted(job.parent.name for job in ROOT.glob("jobs/*/job.toml"))
+
+
+def example(name, target="can.so"):
+    shutil.copytree(ROOT / "jobs" / name, name, ignore=shutil.ignore_patterns("*.so"))
+    if name == "plugin":
+        subprocess.run(["make", "-sC", name, f"HJMAD_INCLUDE={ROOT / 'src'}", target], check=True)
+    return f"{name}/job.toml"
+
+
+def number_after(label, text):
+    return float(re.search(rf"^{label}: (\S+)", text, re.MULTILINE)[1])
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_passes_its_check(hjmad, name):
+    result = hjmad("check", example(name))
+    assert math.isfinite(number_after("value", result.stdout))
+    assert result.stderr == ""
+
+
+def test_calculix_agrees_with_beam_theory(hjmad):
+    shown = hjmad("check", example("cantilever")).stdout
+    assert number_after("value", shown) == pytest.approx(1000 * 20 * 65)
+    deflection = 1000 * 1000**3 / (3 * 210000 * 20 * 65**3 / 12)
+    assert number_after("constraint deflection", shown) == pytest.approx(deflection, rel=0.02)
+
+
+@pytest.mark.parametrize("target", ["can.so", "fortran"])
+def test_the_plugin_builds_from_either_language(hjmad, target):
+    shown = hjmad("check", example("plugin", target)).stdout
+    assert number_after("value", shown) == pytest.approx(2 * math.pi * 5.5 * 21)
+    assert number_after("constraint volume", shown) == pytest.approx(math.pi * 5.5**2 * 15.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("plugin", 264.36), ("dakota", 6.28), ("python", 6.41)]
+)
+def test_known_optima_are_reached(hjmad, name, optimum):
+    hjmad("run", example(name), "--out", "run", "--workers", 0)
+    assert hjmad.status("run")["best"]["value"] == pytest.approx(optimum, rel=0.01)
