@@ -114,11 +114,13 @@ int run_as_rank(const RunRequest& request, const Launch& launch) {
 
   const int status = lead(request, channel, spawner);
   std::fflush(nullptr);
+  // The user's mpirun answers a plain exit with a banner, and only an abort is quiet. The other
+  // ranks must not be finalising then: that makes mpirun 4.1 crash or hang.
+  if (status != exit_status::finished && launch.by == Launch::By::mpirun && !relaunched()) {
+    Session::abort(status);
+  }
   for (int rank = 1; rank < channel.communicator().size(); ++rank) channel.send(rank, Finish{});
-  if (status == exit_status::finished) return status;
-  exit_within(10, status);  // A rank may be stuck in a plugin.
-  // mpirun would answer a plain exit with a banner, and srun an abort with a status of its own.
-  if (launch.by == Launch::By::mpirun) Session::abort(status);
+  if (status != exit_status::finished) exit_within(10, status);  // A rank may be stuck in a plugin.
   return status;
 }
 

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -96,6 +97,49 @@ pid_t start_mpirun(std::vector<std::string> words) {
   ::_exit(exit_status::other);
 }
 
+/// Whether the process is known to have no live child.
+bool childless(pid_t pid) {
+  bool known = false;
+  std::error_code error;
+  for (std::filesystem::directory_iterator task(fmt::format("/proc/{}/task", pid), error), end;
+       task != end; task.increment(error)) {
+    std::ifstream children(task->path() / "children");
+    known = known || children.is_open();
+    for (pid_t child = 0; children >> child;) {
+      if (std::filesystem::exists(fmt::format("/proc/{}/exe", child), error)) return false;
+    }
+  }
+  return known;
+}
+
+/// Passes signals on until mpirun ends, and returns its status as a shell would.
+int attend(pid_t mpirun, const std::filesystem::path& directory) {
+  using Clock = std::chrono::steady_clock;
+  std::optional<Clock::time_point> last_with_ranks;
+  StopRequest passed_on = StopRequest::none;
+  int status = 0;
+  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0;
+       nap_ms = std::min(nap_ms + 1, 100)) {
+    ::poll(nullptr, 0, nap_ms);
+    // After an abnormal end, mpirun 4.1 may hang although its ranks are gone.
+    if (!childless(mpirun)) last_with_ranks = Clock::now();
+    if (last_with_ranks && Clock::now() - *last_with_ranks > std::chrono::seconds(10) &&
+        !live_holder(directory)) {
+      ::kill(mpirun, SIGKILL);
+    }
+    const StopRequest request = signalled_request();
+    if (request == passed_on) continue;
+    if (const auto holder = live_holder(directory)) {
+      request_stop(*holder, request);
+      passed_on = request;
+    } else if (request == StopRequest::abandon) {
+      ::kill(mpirun, SIGTERM);  // The run has not begun, or is over.
+      passed_on = request;
+    }
+  }
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
 }  // namespace
 
 std::int64_t available_slots() {
@@ -116,24 +160,8 @@ std::int64_t available_slots() {
 
 int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
   require_unlocked(directory);  // So whoever holds the lock from now on is the new rank 0.
-  const pid_t mpirun = start_mpirun(mpirun_command(ranks));
-  StopRequest passed_on = StopRequest::none;
-  int status = 0;
-  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0;
-       nap_ms = std::min(nap_ms + 1, 100)) {
-    ::poll(nullptr, 0, nap_ms);
-    const StopRequest request = signalled_request();
-    if (request == passed_on) continue;
-    if (const auto holder = live_holder(directory); holder) {
-      request_stop(*holder, request);
-      passed_on = request;
-    } else if (request == StopRequest::abandon) {
-      ::kill(mpirun, SIGTERM);  // It has not begun, or is done.
-      passed_on = request;
-    }
-  }
-  const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
-  if (code == exit_status::other && passed_on == StopRequest::abandon)
+  const int code = attend(start_mpirun(mpirun_command(ranks)), directory);
+  if (code == exit_status::other && signalled_request() == StopRequest::abandon)
     return exit_status::resumable;
   if (code <= exit_status::objective_failed || code == exit_status::resumable) return code;
   const std::string cause =
@@ -145,6 +173,8 @@ int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
                   directory.string()));
   return exit_status::resumable;
 }
+
+bool relaunched() { return std::getenv(mpirun_pid_variable) != nullptr; }
 
 void die_with_launcher() {
   const char* mpirun = std::getenv(mpirun_pid_variable);

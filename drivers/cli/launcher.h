@@ -12,6 +12,9 @@ std::int64_t available_slots();
 /// signals on to the coordinator of `directory`.
 int relaunch(std::int64_t ranks, const std::filesystem::path& directory);
 
+/// Whether this process is a rank that relaunch() started.
+bool relaunched();
+
 /// For a rank that relaunch() started: ends it when mpirun ends, however that happens.
 void die_with_launcher();
 

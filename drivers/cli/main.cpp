@@ -1,5 +1,7 @@
+#include <chrono>
 #include <csignal>
 #include <iostream>
+#include <thread>
 
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/console.h"
@@ -50,6 +52,7 @@ int main(int argc, char** argv) {
     if (launch.by == Launch::By::mpirun && !Session::begun()) {
       const Session session;
       if (status != 0) Session::abort(status);
+      std::this_thread::sleep_for(std::chrono::seconds(10));  // The abort must not meet a finalise.
     }
     return status;
   }

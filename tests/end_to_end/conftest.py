@@ -46,7 +46,7 @@ class Hjmad:
         return process
 
     def finish(self, process, status=0):
-        stdout, stderr = process.communicate(timeout=180)
+        stdout, stderr = process.communicate(timeout=120)
         assert process.returncode == status, f"{process.args}\n{stdout}\n{stderr}"
         return subprocess.CompletedProcess(process.args, status, stdout, stderr)
 
