@@ -159,3 +159,13 @@ def test_the_job_says_how_many_failures_are_too_many(hjmad):
     Path("broken").touch()
     hjmad("run", write_job(stop="max_failures = 3"), "--out", "run", "--workers", 0, status=3)
     assert calls() == [0, 1, 2]
+
+
+def test_any_name_can_be_stored(hjmad):
+    names = ["a", "a/b", ".", "é ü"]
+    tables = "".join(f'[[parameter]]\nname = "{name}"\nchoices = ["p", "q"]\n' for name in names)
+    Path("job.toml").write_text(f'{tables}[objective]\ncommand = "echo {{{{id}}}}"\n')
+    hjmad("run", "job.toml", "--out", "run", "--workers", 0)
+    assert set(hjmad.status("run")["best"]["parameters"]) == set(names)
+    with h5py.File("run/run.h5") as run:
+        assert list(run["parameters/choices/1"]) == [b"p", b"q"]

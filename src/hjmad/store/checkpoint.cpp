@@ -85,8 +85,10 @@ void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   write_field(file, "parameters/unit", space.parameters(), &Parameter::unit);
   write_field(file, "parameters/lower", space.parameters(), &Parameter::lower);
   write_field(file, "parameters/upper", space.parameters(), &Parameter::upper);
-  for (const Parameter& p : space.parameters()) {
-    if (p.kind == Kind::categorical) file.write_texts("parameters/choices/" + p.name, p.choices);
+  // By column, since a name may hold a slash, which HDF5 would take for a group.
+  for (std::size_t column = 0; column < space.size(); ++column) {
+    const std::vector<std::string>& choices = space.parameters()[column].choices;
+    if (!choices.empty()) file.write_texts(fmt::format("parameters/choices/{}", column), choices);
   }
   write_field(file, "constraints/name", goal.constraints, &Constraint::name);
   write_field(file, "constraints/lower", goal.constraints, &Constraint::lower);
