@@ -29,7 +29,7 @@ std::string missing_file_hint(const Attempt& attempt) {
   for (std::string line; std::getline(lines, line);) {
     const std::string lower = to_lower(line);
     if (lower.find("no such file") == line.npos && lower.find("not found") == line.npos &&
-        lower.find("open") == line.npos) {
+        lower.find("open") == line.npos && lower.find("can't cd") == line.npos) {
       continue;
     }
     std::ranges::replace_if(
@@ -39,7 +39,7 @@ std::string missing_file_hint(const Attempt& attempt) {
     for (std::string word; words >> word;) {
       std::error_code ignored;
       const std::filesystem::path job_dir = attempt.values.job_dir;
-      if (word[0] == '/' || !std::filesystem::is_regular_file(job_dir / word, ignored) ||
+      if (word[0] == '/' || !std::filesystem::exists(job_dir / word, ignored) ||
           std::filesystem::exists(attempt.directory / word, ignored)) {
         continue;
       }

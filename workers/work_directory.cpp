@@ -164,7 +164,7 @@ std::string write_inputs(const Job& job, const Point& point, const fs::path& dir
   const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
   std::optional<Invocation> invocation;
   if (command != nullptr) invocation.emplace(job, *command);
-  const Inputs inputs(job, invocation ? invocation->named_files() : std::vector<Input>());
+  const Inputs inputs(job, invocation ? invocation->named_files().inputs : std::vector<Input>());
   inputs.check_apart(directory);
   fs::create_directories(directory);
   inputs.write(values, directory);

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+
 from support import ROOT, write_job
 
 
@@ -34,7 +35,7 @@ def test_init_overwrites_nothing(hjmad):
 def test_check_shows_the_command_its_output_and_the_value(hjmad, own_temporary_folder):
     write_job(objective='command = "echo solving >&2; echo {{y}}"')
     result = hjmad("check", "job.toml")
-    for line in ("command: echo solving >&2; echo -1", "  | solving", "value: -1"):
+    for line in ("command: echo solving >&2; echo -1.0", "  | solving", "value: -1"):
         assert line in result.stdout.splitlines()
     assert "never gets 'x'" in result.stderr
     assert not list(own_temporary_folder.iterdir())
@@ -46,7 +47,7 @@ def test_check_keeps_the_directory_of_a_failure(hjmad):
     result = hjmad("check", "job.toml", status=3)
     assert "status 7" in result.stderr
     kept = Path(re.search("kept: (.*)", result.stdout)[1])
-    assert (kept / "deck").read_text() == "y = -1, x = 0"
+    assert (kept / "deck").read_text() == "y = -1.0, x = 0.0"
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import shutil
 import subprocess
 
 import pytest
-from support import ROOT
+
+from support import ROOT, edit
 
 EXAMPLES = sorted(job.parent.name for job in ROOT.glob("jobs/*/job.toml"))
 
@@ -49,3 +50,12 @@ def test_the_plugin_builds_from_either_language(hjmad, target):
 def test_known_optima_are_reached(hjmad, name, optimum):
     hjmad("run", example(name), "--out", "run", "--workers", 0)
     assert hjmad.status("run")["best"]["value"] == pytest.approx(optimum, rel=0.01)
+
+
+def test_ngspice_designs_a_filter_on_several_ranks(hjmad):
+    job = example("filter")
+    edit(job, "max_evaluations = 1200", "max_evaluations = 200")
+    hjmad("run", job, "--out", "run", "--workers", 2)
+    status = hjmad.status("run")
+    assert status["failures"] == 0
+    assert status["best"]["value"] < -20  # The start gives -0.8 dB.

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from support import ROOT, write_job
 
 CONSTRAINT = '[[constraint]]\nname = "g"\nupper = 100\n'

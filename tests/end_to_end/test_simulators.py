@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support import alive, descendants, wait_for, write_job
 
 # Its grandchild leaves the session, ignores TERM and holds stdout.
@@ -44,11 +45,9 @@ def test_no_simulator_outlives_a_killed_worker(hjmad, workers):
 
 
 def test_a_failing_start_and_a_failing_third_do_not_end_the_run(hjmad):
-    script = "BEGIN { if (x > -0.5 && x < 2.8) exit 1; print (x + 2)^2 + y^2 }"
-    write_job(
-        budget=120,
-        objective=f'command = ["awk", "-v", "x={{{{x}}}}", "-v", "y={{{{y}}}}", "{script}"]\nkeep_failed = 3',
-    )
+    Path("model.awk").write_text("BEGIN { if (x > -0.5 && x < 2.8) exit 1; print (x + 2)^2 + y^2 }")
+    objective = 'command = "awk -v x={{x}} -v y={{y}} -f model.awk"\nkeep_failed = 3'
+    write_job(budget=120, objective=objective)
     hjmad("run", "job.toml", "--out", "run", "--workers", 2)
     rows = hjmad.export("run")
     assert len(rows) == 120

@@ -20,7 +20,7 @@ class Command : public Simulator {
         environment_(job, context),
         results_(spec_) {}
 
-  std::vector<Input> implied_inputs() const override { return invocation_.named_files(); }
+  std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
 
   std::string describe(const Values& values) const override {
     return "command: " + invocation_.describe(values);
@@ -39,7 +39,10 @@ class Command : public Simulator {
       process.stop(attempt.output);
       return timed_out(job_.objective.timeout.value_or(0));
     }
-    return exit->clean() ? read_results(attempt.directory) : exit->failure(program.arguments[0]);
+    if (exit->clean()) return read_results(attempt.directory);
+    Outcome failure = exit->failure(program.arguments[0]);
+    failure.message += invocation_.named_files().hint;
+    return failure;
   }
 
  private:

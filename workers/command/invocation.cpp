@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "hjmad/problem/text.h"
-#include "workers/command/named_files.h"
 #include "workers/command/protocol.h"
 
 namespace hjmad::workers {
@@ -54,10 +53,9 @@ void Invocation::find_files(const Job& job, const CommandSpec& command) {
     }
     owners.resize(words.size(), &argument);
   }
-  NamedFiles found = find_named_files(job, command, words);
-  named_files_ = std::move(found.inputs);
+  named_files_ = find_named_files(job, command, words);
   // From the end, so that the places of the other words hold.
-  for (auto at = found.paths.rbegin(); at != found.paths.rend(); ++at) {
+  for (auto at = named_files_.paths.rbegin(); at != named_files_.paths.rend(); ++at) {
     const auto& [i, path] = *at;
     owners[i]->text.replace(words[i].begin, words[i].end - words[i].begin,
                             owners[i]->quoting ? shell_word(path) : path);

@@ -6,6 +6,7 @@
 
 #include "hjmad/job/job.h"
 #include "hjmad/job/template.h"
+#include "workers/command/named_files.h"
 #include "workers/command/shell.h"
 
 namespace hjmad::workers {
@@ -20,8 +21,7 @@ class Invocation {
   /// The same, as one would type it into a shell.
   std::string describe(const Values& values) const;
 
-  /// The files beside the job file that the command needs in its directory.
-  const std::vector<Input>& named_files() const { return named_files_; }
+  const NamedFiles& named_files() const { return named_files_; }
 
  private:
   struct Argument {
@@ -36,7 +36,7 @@ class Invocation {
 
   bool shell_;
   std::vector<Argument> arguments_;
-  std::vector<Input> named_files_;
+  NamedFiles named_files_;
 };
 
 }  // namespace hjmad::workers

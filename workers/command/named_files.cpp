@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 #include <set>
 #include <sstream>
@@ -30,6 +31,16 @@ bool begins_with(const fs::path& file, std::string_view magic) {
   std::string bytes(magic.size(), '\0');
   std::ifstream(file).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
   return bytes == magic;
+}
+
+std::string why_not_runnable(const fs::path& file) {
+  std::array<char, 256> line{};
+  std::ifstream(file).get(line.data(), line.size());
+  if (std::string_view(line.data()).ends_with('\r')) {
+    return "\nhint: " + file.string() + " has Windows line ends; save it with Unix ones (LF)";
+  }
+  if (access(file.c_str(), X_OK) == 0) return "";
+  return "\nhint: make it executable with: chmod +x " + shell_word(file.string());
 }
 
 fs::path normal(const std::string& name) { return fs::path(name).lexically_normal(); }
@@ -105,6 +116,7 @@ class FileFinder {
       return true;
     }
     if (settled_.contains(name) && !searched) return true;
+    if (program && found_.hint.empty()) found_.hint = why_not_runnable(beside(name));
     const bool runs = program || follows_interpreter(i);
     // A script that is named twice may be edited before it is run.
     const bool in_place = runs && !is_input(name) && mentions_[name] == 1 && !moves_;

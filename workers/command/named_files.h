@@ -16,6 +16,8 @@ struct NamedFiles {
   std::map<std::size_t, std::string> paths;
   /// Other files are copied, since the command may change them.
   std::vector<Input> inputs;
+  /// Why one of the programs will not start, to add to a failure. Begins with a line break.
+  std::string hint;
 };
 
 NamedFiles find_named_files(const Job& job, const CommandSpec& command,

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/prctl.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -36,6 +37,7 @@ Frame answer_with(const Outcome& outcome) {
 
 // The main function of the plugin's process. The setup is the job's text and file, and the worker.
 int host_plugin(const std::vector<std::string>& /*arguments*/) {
+  prctl(PR_SET_NAME, "hjmad-plugin");
   fcntl(channel_descriptor, F_SETFD, FD_CLOEXEC);
   const auto setup = receive_frame(channel_descriptor);
   if (!setup) return EXIT_FAILURE;

@@ -9,7 +9,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
-#include <cstdio>
+#include <cstdlib>
 
 #include "workers/files.h"
 #include "workers/process/process_spec.h"
@@ -146,9 +146,8 @@ class Helper {
     close(socket_);
     close(signals_);
     for (const Descriptor& descriptor : birth.descriptors) close(descriptor.get());
-    const int status = birth.program.entry(birth.program.arguments);
-    std::fflush(nullptr);
-    _exit(status);
+    // Not _exit(): a Fortran runtime writes its buffers in an exit handler.
+    std::exit(birth.program.entry(birth.program.arguments));
   }
 
   void notice_children() {

@@ -13,23 +13,34 @@ namespace {
 
 using Json = nlohmann::json;
 
-// Takes the object or array at the front. Python's NaN and Infinity, which JSON lacks, get quotes.
+// The string or the bare word at the front.
+std::string_view json_word(std::string_view text) {
+  if (text[0] != '"') return text.substr(0, text.find_first_of("{}[],:\" \t\n"));
+  std::size_t end = 1;
+  while (end < text.size() && text[end] != '"' && text[end] != '\n')
+    end += text[end] == '\\' ? 2 : 1;
+  return text.substr(0, end + 1);
+}
+
+// Takes the object or array at the front, and mends what simulators get wrong when they print JSON
+// by hand. Bare words such as NaN and 1.D0 become strings, a comma before a closing bracket is
+// dropped, and so are bytes that are not UTF-8.
 std::string take_document(std::string_view& text) {
   std::string document;
-  bool quoted = false;
   for (std::size_t depth = 0; !text.empty() && (depth > 0 || document.empty());) {
     const char c = text[0];
-    std::size_t length = quoted && c == '\\' ? 2 : 1;
-    if (quoted && c == '\n') break;
-    if (c == '"') quoted = !quoted;
-    if (!quoted && (c == '{' || c == '[')) ++depth;
-    if (!quoted && (c == '}' || c == ']')) --depth;
-    for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
-      if (!quoted && c == word[0] && text.starts_with(word)) length = word.size();
+    const std::string_view word = json_word(text);
+    text.remove_prefix(std::max<std::size_t>(word.size(), 1));
+    if (c == '{' || c == '[') ++depth;
+    if (c == '}' || c == ']') {
+      --depth;
+      if (document.ends_with(',')) document.pop_back();
     }
-    const char* quote = length > 2 ? "\"" : "";
-    document.append(quote).append(text.substr(0, length)).append(quote);
-    text.remove_prefix(std::min(length, text.size()));
+    if (!word.empty()) {
+      document += c == '"' ? safe_text(word) : '"' + safe_text(word) + '"';
+    } else if (c != ' ' && c != '\t' && c != '\n') {
+      document += c;
+    }
   }
   return document;
 }
@@ -78,7 +89,7 @@ class JsonFinder : public Finder {
       const bool array = rest[0] == '[' && (inside.find_first_of("[{\"") == 0 ||
                                             path_.find_first_of("[-0123456789") == 0);
       if (rest[0] == '{' || array) {
-        read(take_document(rest));
+        read(rest);
       } else {
         rest.remove_prefix(std::min(rest.find('\n'), rest.size()));
       }
@@ -91,24 +102,23 @@ class JsonFinder : public Finder {
   }
 
  private:
-  void read(const std::string& text) {
-    const Json document = Json::parse(text, nullptr, /*allow_exceptions=*/false);
+  void read(std::string_view& rest) {
+    const std::string_view before = rest;
+    const Json document = Json::parse(take_document(rest), nullptr, /*allow_exceptions=*/false);
     if (document.is_discarded()) {
       // An earlier document's value must not stand in for that of one cut short.
-      broken_ = broken_ || text.find('"') != text.npos;
+      broken_ = broken_ || before.substr(0, before.size() - rest.size()).find('"') != before.npos;
       return;
     }
+    // An array with more on its line is the head of a log line, as in "[12] step done".
+    if (document.is_array() && !trim(rest.substr(0, rest.find('\n'))).empty()) return;
     ++documents_;
     const Json* node = follow(document, path_);
     if (node == nullptr) return;
     broken_ = false;
     if (node->is_array() && node->size() == 1) node = &node->front();
-    if (node->is_string()) {
-      found_ = Found{node->get<std::string>()};
-    } else {
-      found_ =
-          Found{.text = node->is_primitive() ? node->dump() : node->type_name(), .point = true};
-    }
+    const std::string text = node->is_string() ? node->get<std::string>() : node->type_name();
+    found_ = Found{.text = text, .point = text.find(',') == text.npos};
   }
 
   std::string path_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <utility>
 
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/suggestion.h"
@@ -49,11 +50,12 @@ bool looks_like_name(std::string_view text) {
 
 // The length of the line "ptf ~" that opens a PEST template, or 0.
 std::size_t pest_header(std::string_view text) {
-  const std::size_t end = text.find('\n');
+  const std::size_t end = text.find_first_of("\r\n");
   const std::string line = to_lower(trim(text.substr(0, std::min<std::size_t>(end, 200))));
   const bool found =
       end != text.npos && line.starts_with("ptf ") && trim(line.substr(4)).size() == 1;
-  return found ? end + 1 : 0;
+  if (!found) return 0;
+  return end + (text.substr(end).starts_with("\r\n") ? 2 : 1);
 }
 
 std::size_t find_pest_slot(std::string_view name, const Space& space) {
@@ -66,6 +68,12 @@ std::size_t find_pest_slot(std::string_view name, const Space& space) {
     throw InputError(fmt::format("'{}' may mean several parameters; match one's case", name));
   }
   return static_cast<std::size_t>(std::ranges::find(names, to_lower(name)) - names.begin());
+}
+
+// Without a point, 1/{{x}} would divide integers at x = 2, and YAML would take 1e-05 for text.
+std::string with_point(std::string number) {
+  if (number.find('.') != number.npos) return number;
+  return number.insert(std::min(number.find('e'), number.size()), ".0");
 }
 
 // Rounding to the field's digits must not take a value out of its bounds.
@@ -87,11 +95,14 @@ std::string round_within_bounds(const FieldFormat& format, const Parameter& p, d
 Template::Template(std::string_view text, const Space& space) { parse_braces(text, space); }
 
 Template Template::read(const std::filesystem::path& file, const Space& space) {
-  const std::string bytes = read_bytes(file, limits::template_bytes);
+  std::string bytes = read_bytes(file, limits::template_bytes);
   std::string_view rest = bytes;
   Template result;
   try {
-    if (is_wide_text(bytes)) throw InputError("a template cannot be UTF-16; save it as UTF-8");
+    if (is_wide_text(bytes)) {
+      result.wide_start_ = bytes.substr(0, 4);
+      rest = bytes = narrow_text(bytes);
+    }
     const std::string_view unmarked = rest.substr(rest.starts_with("\xEF\xBB\xBF") ? 3 : 0);
     if (pest_header(unmarked) > 0) {
       result.parse_pest(rest = unmarked, space);
@@ -99,7 +110,7 @@ Template Template::read(const std::filesystem::path& file, const Space& space) {
       result.parse_braces(rest, space);
     }
   } catch (const InputError& error) {
-    const auto line = 1 + std::count(bytes.data(), rest.data(), '\n');
+    const auto line = 1 + std::count(std::as_const(bytes).data(), rest.data(), '\n');
     throw InputError(fmt::format("{}:{}: {}", file.string(), line, error.what()));
   }
   return result;
@@ -141,7 +152,7 @@ void Template::parse_pest(std::string_view& rest, const Space& space) {
   for (std::size_t open = rest.find(marker); open != rest.npos; open = rest.find(marker)) {
     literals_.back() += rest.substr(0, open);
     rest.remove_prefix(open);
-    const std::size_t close = rest.find_first_of(std::string{marker, '\n'}, 1);
+    const std::size_t close = rest.find_first_of(std::string{marker, '\r', '\n'}, 1);
     if (close == rest.npos || rest[close] != marker) {
       throw InputError(
           fmt::format("a field opens with {0} but its line has no closing {0}", marker));
@@ -187,7 +198,8 @@ std::string Template::Field::fill(const Values& values) const {
   }
   const Parameter& p = values.space.parameters()[slot];
   const double value = values.point[slot];
-  if (!format) return p.format(value);
+  if (!format)
+    return p.kind == Kind::real && !p.fixed ? with_point(p.format(value)) : p.format(value);
   try {
     if (p.kind != Kind::categorical) {
       return p.kind == Kind::real && style.type != 'd' ? round_within_bounds(style, p, value)
@@ -206,7 +218,7 @@ std::string Template::fill(const Values& values) const {
     text += fields_[i].fill(values);
     text += literals_[i + 1];
   }
-  return text;
+  return encode_like(wide_start_, std::move(text));
 }
 
 }  // namespace hjmad

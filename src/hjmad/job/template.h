@@ -63,6 +63,7 @@ class Template {
   std::vector<std::string> literals_{""};
   std::vector<Field> fields_;
   bool varies_ = false;
+  std::string wide_start_;  ///< The first bytes of a file in UTF-16 or UTF-32.
 };
 
 }  // namespace hjmad

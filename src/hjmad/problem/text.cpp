@@ -30,13 +30,13 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string convert_to_utf8(std::string input, const char* encoding) {
-  std::string output(input.size() * 2, '\0');
+std::string convert_text(std::string input, const char* encoding, const char* wanted) {
+  std::string output(input.size() * 4, '\0');
   char* from = input.data();
   char* to = output.data();
   std::size_t from_left = input.size();
   std::size_t to_left = output.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
+  iconv_t converter = iconv_open(wanted, encoding);
   if (reinterpret_cast<std::ptrdiff_t>(converter) != -1) {
     iconv(converter, &from, &from_left, &to, &to_left);
     iconv_close(converter);
@@ -103,9 +103,16 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit) {
 
 bool is_wide_text(std::string_view bytes) { return wide_encoding(bytes) != nullptr; }
 
+std::string encode_like(std::string_view model, std::string text) {
+  const char* encoding = wide_encoding(model);
+  if (encoding == nullptr) return text;
+  const std::string mark = convert_text("\xEF\xBB\xBF", "UTF-8", encoding);
+  return (model.starts_with(mark) ? mark : "") + convert_text(std::move(text), "UTF-8", encoding);
+}
+
 std::string narrow_text(std::string_view bytes) {
   std::string text(bytes);
-  if (const char* encoding = wide_encoding(bytes)) text = convert_to_utf8(text, encoding);
+  if (const char* encoding = wide_encoding(bytes)) text = convert_text(text, encoding, "UTF-8");
   std::size_t marks = 0;
   while (std::string_view(text).substr(marks).starts_with("\xEF\xBB\xBF")) marks += 3;
   return text.erase(0, marks);

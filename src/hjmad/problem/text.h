@@ -18,6 +18,9 @@ bool is_wide_text(std::string_view bytes);
 /// Throws InputError for broken UTF-16 or UTF-32.
 std::string narrow_text(std::string_view bytes);
 
+/// Undoes narrow_text for UTF-16 and UTF-32. `model` is the first four bytes of the original.
+std::string encode_like(std::string_view model, std::string text);
+
 /// As narrow_text, but the result is valid UTF-8. Other encodings cannot be told apart, so it
 /// throws an InputError that begins with `name` and the line.
 std::string decode_text(std::string_view bytes, std::string_view name);

@@ -29,6 +29,11 @@ TEST(Template, FillsEachKindOfPlaceholderOnce) {
             "1.5 1000000 {{x}} 7 99 /jobs");
 }
 
+TEST(Template, ARealNumberNeverLooksLikeAnInteger) {
+  EXPECT_EQ(filled("{{x}}", 2), "2.0");
+  EXPECT_EQ(filled("{{x}}", 1e-5), "1.0e-05");
+}
+
 TEST(Template, LeavesTheSimulatorsOwnBraces) {
   EXPECT_EQ(filled("{{1, 2}, {3, 4}} {{{x}}} {{'{{'}}y}}"), "{{1, 2}, {3, 4}} {1.5} {{y}}");
 }

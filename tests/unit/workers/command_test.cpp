@@ -106,7 +106,7 @@ TEST_F(Commands, AFailureShowsItsCauseFirstAndThenWhatWasRun) {
   const Outcome failed = shell("seq 1000 >&2; exit 3 # {{x}}");
   EXPECT_THAT(failed.message, testing::StartsWith(fmt::format(
                                   "the simulator exited with status 3\ncommand: seq 1000 "
-                                  ">&2; exit 3 # 5\ndirectory: {}/run/work/0.failed\n",
+                                  ">&2; exit 3 # 5.0\ndirectory: {}/run/work/0.failed\n",
                                   folder.string())));
   EXPECT_THAT(failed.message, testing::EndsWith("  | 999\n  | 1000"));
   EXPECT_THAT(read("run/work/0.failed/hjmad.stderr"), testing::StartsWith("1\n2\n"));
@@ -119,6 +119,13 @@ TEST_F(Commands, AFileThatOnlyTheSimulatorNamesGetsAHint) {
   write("model.sh", "LC_ALL=C cat mesh.dat");
   write("mesh.dat", "1");
   EXPECT_THAT(shell("sh model.sh"), FailsWith(R"(add files = ["mesh.dat"])"));
+}
+
+TEST_F(Commands, AScriptThatCannotStartGetsAHint) {
+  write("locked.sh", "#!/bin/sh\necho 1");
+  write("windows.sh", "#!/bin/sh\r\necho 1", true);
+  EXPECT_THAT(shell("./locked.sh"), FailsWith("chmod +x"));
+  EXPECT_THAT(outcome("command = ['windows.sh']"), FailsWith("Windows line ends"));
 }
 
 TEST_F(Commands, AreRetriedInAFreshDirectory) {

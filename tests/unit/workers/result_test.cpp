@@ -95,6 +95,13 @@ TEST(Json, FollowsAPath) {
   EXPECT_THAT(result_of(R"({"f": 1.234})", "json = 'f'", "decimal = ','"), Gives(1.234));
 }
 
+TEST(Json, ForgivesWhatIsPrintedByHand) {
+  EXPECT_THAT(result_of("{\"caf\xE9\": -nan, \"f\": .5D+01,\n}", "json = 'f'"), Gives(5));
+  EXPECT_THAT(result_of("{\"f\": 1,5}", "json = 'f'"), FailsWith("not valid JSON"));
+  EXPECT_THAT(result_of("{\"f\": 1 5}", "json = 'f'"), FailsWith("not valid JSON"));
+  EXPECT_THAT(result_of("[4, 5]\n[12] step done", "json = '0'"), Gives(4));
+}
+
 TEST(Json, TakesTheLastDocumentAndNeverABrokenOnesForerunner) {
   EXPECT_THAT(result_of("{\"f\": 1}\n{\"f\": 2}\n{\"time\": 3}", "json = 'f'"), Gives(2));
   EXPECT_THAT(result_of("{\"f\": 1}\n  {\"f\": 2} \n", "json = 'f'"), Gives(2));

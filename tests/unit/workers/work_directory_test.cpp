@@ -13,7 +13,7 @@ class Directories : public Bench {
  protected:
   // Evaluations 0 to 2 give 3, 1 and 2, and three more fail.
   void evaluate_six(const std::string& more) {
-    const auto f = objective("command = 'pwd >where; test {{x}} != 9 && echo {{x}}'\n" + more);
+    const auto f = objective("command = 'pwd >where; test {{x}} != 9.0 && echo {{x}}'\n" + more);
     std::int64_t id = 0;
     for (const double x : {3, 1, 2, 9, 9, 9}) f->evaluate({id++, {x}});
   }
@@ -26,7 +26,7 @@ TEST_F(Directories, TheBestAndAFewFailedOnesRemain) {
   write("run/work/18.failed/left", "by another worker");
   tidy_work_directories(job, folder / "run", 1);
   EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed", "4.failed", "best"));
-  EXPECT_EQ(read("run/work/best/hjmad.stdout"), "1\n");
+  EXPECT_EQ(read("run/work/best/hjmad.stdout"), "1.0\n");
 }
 
 TEST_F(Directories, TheBestIsFeasibleAndFollowsTheSense) {
@@ -67,11 +67,20 @@ TEST_F(Directories, GetCopiesLinksAndTemplates) {
                 templates = ["case/system/deck.tmpl", "model.tpl"])"),
               Gives(2));
   EXPECT_EQ(read("case/system/control"), "original");
-  EXPECT_EQ(read("run/work/0/case/system/deck"), "a = 5\r\n\xE9");
+  EXPECT_EQ(read("run/work/0/case/system/deck"), "a = 5.0\r\n\xE9");
   EXPECT_EQ(read("run/work/0/model"), "     5.0,5.0\r\n");
   EXPECT_TRUE(std::filesystem::is_symlink(folder / "run/work/0/mesh"));
   tidy_work_directories(job, folder / "run", std::nullopt);
   EXPECT_EQ(read("mesh/big"), "2");
+}
+
+TEST_F(Directories, TemplatesKeepTheirEncodingAndLineEnds) {
+  using namespace std::string_literals;
+  write("wide", "\xFF\xFE\xE9\0{\0{\0i\0d\0}\0}\0\r\0"s);
+  write("mac", "ptf $\r$x  $\r");
+  EXPECT_THAT(shell("echo 1", "templates = ['wide', 'mac']"), Gives(1));
+  EXPECT_EQ(read("run/work/0/wide"), "\xFF\xFE\xE9\0\x30\0\r\0"s);
+  EXPECT_EQ(read("run/work/0/mac"), "  5.0\r");
 }
 
 TEST_F(Directories, CopyingTheJobsFolderLeavesOutTheRuns) {
