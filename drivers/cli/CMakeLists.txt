@@ -3,6 +3,7 @@ find_package(MPI REQUIRED COMPONENTS C)
 
 add_executable(hjmad_cli
   main.cpp
+  best.cpp
   check.cpp
   command_line.cpp
   console.cpp
@@ -12,6 +13,7 @@ add_executable(hjmad_cli
   launcher.cpp
   plan.cpp
   progress.cpp
+  report.cpp
   resume.cpp
   run.cpp
   segment.cpp

@@ -16,6 +16,8 @@ void add_run(CommandLine&);
 void add_resume(CommandLine&);
 void add_stop(CommandLine&);
 void add_status(CommandLine&);
+void add_best(CommandLine&);
+void add_report(CommandLine&);
 void add_export(CommandLine&);
 
 namespace {
@@ -29,6 +31,8 @@ int run_command(int argc, char** argv) {
   add_resume(command_line);
   add_stop(command_line);
   add_status(command_line);
+  add_best(command_line);
+  add_report(command_line);
   add_export(command_line);
   const int status = command_line.run(argc, argv);
   if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {

@@ -5,6 +5,7 @@
 #include <iostream>
 #include <system_error>
 
+#include "drivers/cli/console.h"
 #include "hjmad/report/run_view.h"
 
 /// Shared by the subcommands that only read a run.
@@ -13,7 +14,7 @@ namespace hjmad::cli {
 /// Reads the run, and tells of any damage that was worked around.
 inline RunView open_to_show(const std::filesystem::path& directory) {
   RunView view = view_run(directory);
-  for (const std::string& notice : view.notices) std::cerr << "hjmad: " << notice << '\n';
+  say(view.notices);
   return view;
 }
 

@@ -179,6 +179,23 @@ std::string next_steps_text(const RunView& view) {
 
 }  // namespace
 
+std::string point_text(const Job& job, const Best& point) {
+  std::string text;
+  for (std::size_t i = 0; i < point.x.size(); ++i) {
+    const Parameter& p = job.space.parameters()[i];
+    text += fmt::format("{} = {}\n", p.name, p.format(point.x[i]));
+  }
+  text += fmt::format("# value = {}\n", point.value);
+  if (point.standard_error) {
+    text += fmt::format("# standard error = {:.2g}, from {} evaluations\n", *point.standard_error,
+                        point.repeats);
+  }
+  for (std::size_t i = 0; i < point.constraints.size(); ++i) {
+    text += fmt::format("# {} = {}\n", job.goal.constraints[i].name, point.constraints[i]);
+  }
+  return text;
+}
+
 std::string state_sentence(const RunView& view) {
   if (view.holder) return fmt::format("Running: {}.", safe_text(view.holder->describe()));
   if (view.run.stop_reason) return stop_sentence(*view.run.stop_reason, view.job);

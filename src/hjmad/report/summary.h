@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,9 @@ namespace hjmad {
 /// The text that closes a run, and that `hjmad status` shows: where it stands and why, the best
 /// parameters, and what to do next. `more_state` are further lines on where it stands.
 std::string summary_text(const RunView& view, const std::vector<std::string>& more_state = {});
+
+/// What `hjmad best` prints: `name = value` with every digit, and then the results as comments.
+std::string point_text(const Job& job, const Best& point);
 
 /// Where the run stands and why, such as "Finished: the target of 0.5 is reached."
 std::string state_sentence(const RunView& view);

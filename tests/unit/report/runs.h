@@ -41,6 +41,15 @@ pattern = 'stress (\S+)'
 upper = 250
 )";
 
+/// Parameters x0, x1 and so on between 0 and 1. It ends within its [objective] table.
+inline std::string box_job(int dimension) {
+  std::string text;
+  for (int i = 0; i < dimension; ++i) {
+    text += "[[parameter]]\nlower = 0\nupper = 1\nname = 'x" + std::to_string(i) + "'\n";
+  }
+  return text + "[objective]\nplugin = 'model.so'\n";
+}
+
 inline std::string with(std::string text, const std::string& from, const std::string& to) {
   return text.replace(text.find(from), from.size(), to);
 }

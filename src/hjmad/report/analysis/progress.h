@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "hjmad/report/run_view.h"
+
+namespace hjmad::analysis {
+
+/// From `at` on, the run recommended a point with this value.
+struct Step {
+  double at = 0;
+  double value = 0;
+  double violation = 0;  ///< Above 0 while no point was feasible.
+};
+
+enum class Trend : std::uint8_t {
+  unknown,     ///< Nothing succeeded.
+  infeasible,  ///< No point is feasible.
+  exhausted,   ///< Every point is evaluated.
+  too_early,   ///< Too few evaluations to tell.
+  improving,   ///< The last quarter brought a hundredth of the whole gain, or more.
+  refining,    ///< It brought less, but changed the value by a thousandth, or more.
+  level,       ///< It brought less than that, or no more than the noise.
+};
+
+/// How the best value came about. Imported evaluations count, and have the time 0.
+struct Progress {
+  std::vector<Step> by_evaluations;
+  std::vector<Step> by_seconds;
+  Trend trend = Trend::unknown;
+  std::int64_t recent = 0;      ///< The evaluations in the last quarter.
+  std::optional<Step> earlier;  ///< Where the run stood before those, if anything had succeeded.
+  double recent_share = 1;      ///< Their share of the gain since the first feasible point.
+};
+
+Progress trace_progress(const RunView& view);
+
+}  // namespace hjmad::analysis

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "hjmad/report/analysis/cloud.h"
+
+namespace hjmad::analysis {
+
+/// A Gaussian process through some dots: a Matérn 5/2 kernel with a length for each axis, and
+/// noise. The lengths and the noise maximise the marginal likelihood (Rasmussen and Williams,
+/// Gaussian Processes for Machine Learning, section 5.4).
+class Surrogate {
+ public:
+  /// The values should have a mean of about 0. The cloud must outlive the surrogate.
+  Surrogate(const Cloud& cloud, std::vector<const Dot*> dots, const std::vector<double>& values);
+
+  double operator()(const Dot& at) const;
+
+  /// For each axis, the change in the prediction when `from` takes that one coordinate from `to`.
+  std::vector<double> changes(const Dot& from, const Dot& to) const;
+
+ private:
+  /// Sets the coefficients, and returns the log-likelihood's slope in the logarithm of each weight,
+  /// and last of the noise.
+  std::vector<double> fit(const std::vector<double>& values);
+  double term(const Dot& a, const Dot& b, std::size_t axis) const;
+  double squared_distance(const Dot& a, const Dot& b) const;
+
+  const Cloud& cloud_;
+  std::vector<const Dot*> dots_;
+  std::vector<double> weights_;  // One over each squared length.
+  double noise_ = 0.01;          // As a share of the signal's variance.
+  std::vector<double> coefficients_;
+};
+
+}  // namespace hjmad::analysis

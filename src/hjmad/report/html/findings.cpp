@@ -1,0 +1,112 @@
+#include "hjmad/report/html/findings.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "hjmad/problem/text.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad::html {
+namespace {
+
+using analysis::Dot;
+
+Ruler value_ruler(const Findings& found) {
+  const Goal& goal = found.job.goal;
+  std::vector<double> costs;
+  for (const Dot* dot : found.cloud.spread_out(200)) costs.push_back(goal.cost(dot->value));
+  std::vector<double> all;
+  for (const Dot& dot : found.cloud.dots()) all.push_back(dot.value);
+  const std::string title = titled("value", found.job.objective.unit);
+  if (!found.view.best || !found.baseline) return {title};
+
+  // A penalty such as 1e30 would flatten everything else, even on a log scale.
+  const double best = goal.cost(found.view.best->value);
+  const double poor =
+      std::max(analysis::quantile(costs, 0.75), goal.cost(found.baseline->point.value));
+  const auto within = [&](double reach) {
+    std::vector<double> kept{found.view.best->value, found.baseline->point.value};
+    for (const double value : all) {
+      if (poor <= best || goal.cost(value) - poor <= reach * (poor - best)) kept.push_back(value);
+    }
+    return Ruler::around(title, kept);
+  };
+  const Ruler wide = within(1000);
+  return wide.log ? wide : within(1.5);
+}
+
+}  // namespace
+
+Findings::Findings(const RunView& run_view)
+    : view(run_view),
+      job(view.job),
+      samples(view.run.search.samples),
+      cloud(samples, job),
+      baseline(find_baseline(view)),
+      progress(analysis::trace_progress(view)),
+      sensitivity(analysis::estimate_sensitivity(cloud)),
+      use(measure_worker_use(view)),
+      axes(job.space.dimension()),
+      values(value_ruler(*this)) {
+  std::iota(axes.begin(), axes.end(), 0);
+  if (sensitivity.trusted())
+    std::ranges::transform(sensitivity.influences, axes.begin(), &analysis::Influence::axis);
+}
+
+const Parameter& Findings::parameter(std::size_t axis) const {
+  return job.space.parameters()[job.space.axes()[axis].parameter];
+}
+
+double Findings::along(std::size_t axis, const Point& x) const {
+  return x[job.space.axes()[axis].parameter];
+}
+
+Ruler Findings::ruler(std::size_t axis) const {
+  return Ruler::of_parameter(parameter(axis), cloud.value_at(axis, 0), cloud.value_at(axis, 1));
+}
+
+std::string Findings::value_text(double value, int digits) const {
+  return wording::quantity(value, excerpt(job.objective.unit, 30), digits);
+}
+
+void Findings::draw_values(Plot& plot, const std::function<double(const Dot&)>& place,
+                           std::size_t most) const {
+  const auto draw = [&](std::string_view kind, Dot::Result result) {
+    std::vector<XY> points;
+    for (const Dot& dot : cloud.dots()) {
+      if (dot.result != result) continue;
+      points.push_back(
+          {place(dot), result == Dot::Result::failed ? job.goal.cost(infinity) : dot.value});
+    }
+    plot.dots(kind, points, most);
+  };
+  draw("infeasible", Dot::Result::infeasible);
+  draw("sample", Dot::Result::feasible);
+  draw("failed", Dot::Result::failed);
+}
+
+Markup Findings::values_legend(std::vector<Key> more) const {
+  const auto any = [&](Dot::Result result) {
+    return std::ranges::count(cloud.dots(), result, &Dot::result) > 0;
+  };
+  std::vector<Key> keys;
+  if (any(Dot::Result::feasible))
+    keys.push_back({"sample", job.goal.constraints.empty() ? "evaluation" : "feasible"});
+  if (any(Dot::Result::infeasible)) keys.push_back({"infeasible", "breaks a constraint"});
+  if (any(Dot::Result::failed)) keys.push_back({"failed", "failed (along the edge)"});
+  keys.insert(keys.end(), more.begin(), more.end());
+  if (std::ranges::any_of(cloud.dots(), [&](const Dot& dot) {
+        return dot.value < values.lower || dot.value > values.upper;
+      })) {
+    keys.push_back({"none", "Values beyond the axis are drawn at its edge."});
+  }
+  return legend(keys);
+}
+
+std::string parameter_text(const Parameter& parameter, double value, int digits) {
+  const std::string text = parameter.kind == Kind::real ? wording::quantity(value, "", digits)
+                                                        : excerpt(parameter.format(value), 100);
+  return parameter.unit.empty() ? text : text + ' ' + excerpt(parameter.unit, 30);
+}
+
+}  // namespace hjmad::html

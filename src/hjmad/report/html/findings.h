@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hjmad/report/analysis/cloud.h"
+#include "hjmad/report/analysis/progress.h"
+#include "hjmad/report/analysis/sensitivity.h"
+#include "hjmad/report/design.h"
+#include "hjmad/report/html/plot.h"
+#include "hjmad/report/worker_use.h"
+
+namespace hjmad::html {
+
+inline constexpr Size half_width{480, 300};
+inline constexpr Size third_width{320, 230};
+
+/// What several sections of the report draw on.
+struct Findings {
+  explicit Findings(const RunView& run_view);
+
+  const Parameter& parameter(std::size_t axis) const;
+  /// The entry of a point that belongs to an axis.
+  double along(std::size_t axis, const Point& x) const;
+  Ruler ruler(std::size_t axis) const;
+  /// A value of the objective, rounded and with its unit.
+  std::string value_text(double value, int digits = 6) const;
+  /// The feasible best.
+  const Best* winner() const { return view.best && view.best->feasible ? &*view.best : nullptr; }
+
+  /// Draws each dot where `place` says, coloured by its result. Failures go along the worse edge.
+  void draw_values(Plot& plot, const std::function<double(const analysis::Dot&)>& place,
+                   std::size_t most) const;
+  /// What draw_values shows, followed by `more`.
+  Markup values_legend(std::vector<Key> more) const;
+
+  const RunView& view;
+  const Job& job;
+  const SampleTable& samples;
+  analysis::Cloud cloud;
+  std::optional<Baseline> baseline;
+  analysis::Progress progress;
+  analysis::Sensitivity sensitivity;
+  WorkerUse use;
+  std::vector<std::size_t> axes;  ///< The most influential first, if that is known.
+  Ruler values;                   ///< Leaves out the worst outliers.
+};
+
+/// A parameter's value, rounded and with its unit.
+std::string parameter_text(const Parameter& parameter, double value, int digits = 6);
+
+}  // namespace hjmad::html

@@ -1,0 +1,180 @@
+#include <algorithm>
+
+#include "hjmad/report/html/sections.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad::html {
+namespace {
+
+using analysis::Influence;
+using analysis::Sensitivity;
+
+constexpr std::size_t bars_in_view = 12;
+constexpr std::size_t plots_in_view = 9;
+constexpr std::size_t most_parameter_plots = 60;
+constexpr std::size_t dots_in_parameter_plots = 90'000;
+
+Markup ranking_answer(const Findings& found) {
+  const auto& influences = found.sensitivity.influences;
+  std::vector<std::string> leading;
+  std::vector<std::string> idle;
+  double explained = 0;
+  const double even = 1 / static_cast<double>(influences.size());
+  for (const Influence& influence : influences) {
+    if (explained < 0.75) {
+      leading.push_back(found.parameter(influence.axis).name);
+      explained += influence.share;
+    } else if (influence.most < std::min(0.01, even / 10)) {
+      idle.push_back(found.parameter(influence.axis).name);
+    }
+  }
+  const std::string rest =
+      idle.empty()
+          ? ""
+          : fmt::format(" Over the sampled region, the value hardly depends on {}{}.",
+                        wording::list(idle, 5),
+                        found.job.goal.constraints.empty() ? "" : ", though a constraint may");
+  if (influences.front().share < 1.6 * even && influences.back().share > even / 3) {
+    return answer("All the parameters matter about equally.");
+  }
+  const bool one = leading.size() == 1;
+  return answer(
+      fmt::format("{} {} most.", wording::list(leading, 5), one ? "matters" : "matter"),
+      fmt::format("{} for {} of the variation in the value.{}",
+                  one ? "It accounts" : "They account", wording::percent(explained), rest));
+}
+
+Markup influence_answer(const Findings& found) {
+  using enum Sensitivity::Verdict;
+  const Sensitivity& sensitivity = found.sensitivity;
+  if (sensitivity.trusted()) return ranking_answer(found);
+  if (sensitivity.verdict == single)
+    return answer(
+        fmt::format("{} is the only parameter that is searched.", found.parameter(0).name));
+  if (sensitivity.verdict == flat) {
+    return answer("None seems to: the value is the same throughout.",
+                  "Check that the parameters reach the simulator.");
+  }
+  if (sensitivity.verdict == too_many_parameters) {
+    return answer("There are too many parameters to rank.",
+                  fmt::format("The report ranks up to {}.", Sensitivity::most_parameters));
+  }
+  if (sensitivity.verdict == too_few_points) {
+    return answer("There are too few evaluations to rank the parameters.",
+                  fmt::format("That takes successes at {} distinct points, and the run has {}.",
+                              sensitivity.points_needed, sensitivity.points));
+  }
+  return answer("The evaluations do not show which matter most.",
+                "The value is too rugged or too noisy for this many of them. Judge by the plots.");
+}
+
+Markup bounds_answer(const Findings& found, const Best& best) {
+  std::vector<std::string> pressed;
+  for (const std::size_t axis : found.axes) {
+    const Parameter& p = found.parameter(axis);
+    const Bound bound = bound_at(p, found.along(axis, best.x));
+    if (bound == Bound::none) continue;
+    pressed.push_back(fmt::format("{} ({}, {})", p.name, bound == Bound::lower ? "lower" : "upper",
+                                  parameter_text(p, bound == Bound::lower ? p.lower : p.upper)));
+  }
+  if (pressed.empty()) return answer("No parameter sits at a bound.");
+  return answer(fmt::format("{} {} at a bound:", wording::count(std::ssize(pressed), "parameter"),
+                            pressed.size() == 1 ? "sits" : "sit"),
+                wording::list(pressed, 8) +
+                    ". If the design allows it, a wider range may give a better value.");
+}
+
+Markup influence_bars(const Findings& found) {
+  const auto& influences = found.sensitivity.influences;
+  const double full = std::max(std::ranges::max(influences, {}, &Influence::most).most, 1e-9) / 100;
+  const auto bars = [&](std::size_t first, std::size_t end) {
+    std::vector<std::vector<Markup>> rows;
+    for (std::size_t i = first; i < end; ++i) {
+      const Influence& influence = influences[i];
+      rows.push_back(
+          {found.parameter(influence.axis).name, wording::percent(influence.share),
+           Markup::of(
+               R"(<div class="bar"><i style="width:{:.1f}%"></i><u style="left:{:.1f}%;width:{:.1f}%"></u></div>)",
+               influence.share / full, influence.least / full,
+               (influence.most - influence.least) / full)});
+    }
+    return table("influence", {"Parameter", "Share", "of the variation in the value"}, rows);
+  };
+  if (influences.size() <= bars_in_view) return bars(0, influences.size());
+  return bars(0, bars_in_view) +
+         folded(fmt::format("The other {}", influences.size() - bars_in_view),
+                bars(bars_in_view, influences.size()));
+}
+
+Markup how_estimated(const Sensitivity& sensitivity) {
+  const char* trust = sensitivity.verdict == Sensitivity::Verdict::good
+                          ? "That is good: trust the order, and the shares roughly."
+                      : sensitivity.trusted() ? "That is fair: trust only large differences."
+                                              : "That is too little to rank the parameters by.";
+  return note(Markup::of(
+      "<b>How far to trust this.</b> Four Gaussian-process models were fitted to {} at {} "
+      "well-spread evaluations{}, "
+      "each without a quarter of them. They explain {} of the variance in those they had not seen. "
+      "{}{}",
+      sensitivity.logarithmic ? "the logarithm of the value" : "the value", sensitivity.points,
+      sensitivity.capped > 0
+          ? fmt::format(" ({} capped)",
+                        wording::count(static_cast<std::int64_t>(sensitivity.capped), "outlier"))
+          : "",
+      wording::percent(sensitivity.explained), trust,
+      sensitivity.trusted() ? " A share is the total effect of a parameter, interactions included, "
+                              "over the region that the search "
+                              "sampled; a wider range gives a larger share, and close to the best "
+                              "design the order may differ. "
+                              "Whiskers span the four models."
+                            : ""));
+}
+
+Markup value_plots(const Findings& found, const Best& best) {
+  const std::size_t count = std::min(found.axes.size(), most_parameter_plots);
+  const int columns = count <= 2 || count == 4 ? 2 : 3;
+  Markup shown;
+  Markup more;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t axis = found.axes[i];
+    const bool discrete = found.parameter(axis).kind == Kind::categorical;
+    Plot plot(count == 1     ? Size{980, 340}
+              : columns == 2 ? half_width
+                             : third_width,
+              found.ruler(axis), found.values);
+    found.draw_values(
+        plot,
+        [&](const analysis::Dot& dot) {
+          // The dots of one choice are fanned out, so that they do not hide each other.
+          const double fan = discrete ? static_cast<double>(dot.id * 37 % 101 - 50) / 200 : 0;
+          return found.along(axis, dot.x) + fan;
+        },
+        dots_in_parameter_plots / count);
+    if (const auto& baseline = found.baseline; baseline && baseline->is_start) {
+      plot.marker("start", {found.along(axis, baseline->point.x), baseline->point.value}, "start");
+    }
+    plot.marker("best", {found.along(axis, best.x), best.value},
+                parameter_text(found.parameter(axis), found.along(axis, best.x)));
+    (i < plots_in_view || count <= 12 ? shown : more) += plot.figure();
+  }
+  std::vector<Key> keys{{"best", best.feasible ? "best design" : "nearest to feasible"}};
+  if (found.baseline && found.baseline->is_start) keys.push_back({"start", "start"});
+  const Markup plots = Markup::of("<h3>The value against each parameter</h3>\n") +
+                       grid(count == 1 ? 1 : columns, shown) + found.values_legend(keys);
+  if (more.empty()) return plots;
+  return plots + folded(fmt::format("{} more of the {} parameters", count - plots_in_view,
+                                    found.axes.size()),
+                        grid(columns, more));
+}
+
+}  // namespace
+
+Markup influence_section(const Findings& found) {
+  if (!found.view.best) return answer("There is nothing to rank", "until evaluations succeed.");
+  Markup body = influence_answer(found) + bounds_answer(found, *found.view.best);
+  if (found.sensitivity.trusted()) body += influence_bars(found);
+  if (!found.sensitivity.influences.empty()) body += how_estimated(found.sensitivity);
+  return body + value_plots(found, *found.view.best);
+}
+
+}  // namespace hjmad::html

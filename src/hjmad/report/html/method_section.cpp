@@ -1,0 +1,61 @@
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "hjmad/report/html/sections.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad::html {
+namespace {
+
+constexpr std::size_t longest_job_text = 100'000;
+
+Markup iterate_plot(const std::vector<Iterate>& iterates, const std::string& symbol,
+                    const std::string& caption,
+                    const std::function<double(const Iterate&)>& measure) {
+  std::vector<double> values;
+  std::vector<XY> points;
+  for (const Iterate& iterate : iterates) {
+    values.push_back(measure(iterate));
+    points.push_back({static_cast<double>(values.size()), values.back()});
+  }
+  Plot plot(third_width, Ruler::of_count("iteration", std::ssize(iterates)),
+            Ruler::around(symbol, values));
+  plot.curve("line series", points);
+  return plot.figure(caption);
+}
+
+double gradient_norm(const Iterate& iterate) {
+  double norm = 0;
+  for (const double entry : iterate.gradient) norm = std::hypot(norm, entry);
+  return norm;
+}
+
+}  // namespace
+
+Markup method_section(const Findings& found) {
+  const MethodOptions& method = found.job.method;
+  const auto& iterates = found.view.run.search.iterates;
+  Markup body =
+      paragraph(fmt::format("{} HJ-MAD, with the {} schedule and seed {}, has recorded {}.",
+                            method.name == MethodName::paper ? "The published" : "Self-tuning",
+                            method.schedule == Schedule::batch ? "batch" : "async", method.seed,
+                            wording::count(std::ssize(iterates), "iteration")));
+  if (!iterates.empty() && found.view.best) {
+    body +=
+        grid(3, iterate_plot(iterates, "t", "Time step t", &Iterate::t) +
+                    iterate_plot(iterates, "δ", "Viscosity δ", &Iterate::delta) +
+                    iterate_plot(iterates, "‖m‖", "Norm of the EWMA gradient", gradient_norm)) +
+        note(Markup("Samples spread about an iterate with a variance of δ·t, and δ sets how "
+                    "strongly better values are favoured. "
+                    "The gradient is that of the smoothed objective, averaged over iterations.") +
+             (method.name == MethodName::adaptive ? " A jump in δ·t is a fresh start elsewhere."
+                                                  : ""));
+  }
+  const std::string& text = found.job.text;
+  return body + folded("The job file, " + code(found.job.file.string()),
+                       Markup::of("<pre>{}{}</pre>", text.substr(0, longest_job_text),
+                                  text.size() > longest_job_text ? "\n[...]" : ""));
+}
+
+}  // namespace hjmad::html

@@ -1,0 +1,137 @@
+#include <algorithm>
+#include <cmath>
+
+#include "hjmad/problem/duration.h"
+#include "hjmad/report/html/sections.h"
+#include "hjmad/report/summary.h"
+#include "hjmad/report/wording.h"
+
+namespace hjmad::html {
+namespace {
+
+using analysis::Step;
+using analysis::Trend;
+
+std::string recent_gain(const Findings& found) {
+  const analysis::Progress& progress = found.progress;
+  const Step& now = progress.by_evaluations.back();
+  const std::string subject = fmt::format("The last quarter of the run ({})",
+                                          wording::count(progress.recent, "evaluation"));
+  if (!progress.earlier || progress.earlier->violation > 0)
+    return subject + " brought the first feasible point.";
+  const double gain = found.job.goal.cost(progress.earlier->value) - found.job.goal.cost(now.value);
+  if (found.job.goal.noisy && progress.trend == Trend::level)
+    return subject + " brought no gain that stands out from the noise.";
+  if (gain <= 0)
+    return fmt::format("Nothing better was found in the last {}.",
+                       wording::count(found.samples.end_id() - std::llround(now.at), "evaluation"));
+  return fmt::format("{} gained {}, which is {} of the whole gain.", subject,
+                     found.value_text(gain, 2), wording::percent(progress.recent_share));
+}
+
+Markup infeasible_answer(const analysis::Progress& progress) {
+  const bool closing = !progress.earlier ||
+                       progress.by_evaluations.back().violation < 0.9 * progress.earlier->violation;
+  if (closing)
+    return answer("No, but it is closing in on the constraints.",
+                  "More budget may reach a feasible point.");
+  return answer(
+      "No, and it has stopped getting nearer to the constraints.",
+      "They may contradict each other within these bounds. Loosen one, or widen the bounds.");
+}
+
+Markup progress_answer(const Findings& found) {
+  const Trend trend = found.progress.trend;
+  if (trend == Trend::infeasible) return infeasible_answer(found.progress);
+  if (trend == Trend::exhausted)
+    return answer("It is complete.", "Every point has been evaluated, so this is the optimum.");
+  if (found.view.run.stop_reason == StopReason::target) {
+    return answer("It stopped at its target.",
+                  "Better designs may exist; to look for them, set a more ambitious target.");
+  }
+  if (trend == Trend::too_early) {
+    return answer(
+        "It is too early to tell.",
+        fmt::format("The run has {}, and it takes some tens for each parameter to see a trend.",
+                    wording::count(found.samples.size() - found.samples.failures(),
+                                   "successful evaluation")));
+  }
+  if (trend == Trend::improving)
+    return answer("It is still improving, so more budget is likely to pay.", recent_gain(found));
+  if (trend == Trend::refining) {
+    return answer("It is refining a design that it has found.",
+                  recent_gain(found) + " More budget is worth it if gains of that size matter.");
+  }
+  return answer(
+      "It has levelled off.",
+      recent_gain(found) +
+          " More budget would pay only by finding a better basin, which no search can rule out.");
+}
+
+Markup how_to_go_on(const Findings& found) {
+  const auto command = resume_command(found.view);
+  if (!command) return {};
+  if (found.view.state != RunState::finished) return paragraph("To go on: " + code(*command));
+  return paragraph(Markup::of("Doubling the budget would take about {} more: {}",
+                              format_duration(found.view.run.elapsed()), code(*command)));
+}
+
+/// The stairs of the feasible values or, without any, of the violations.
+std::vector<XY> stairs(const std::vector<Step>& steps, double end, bool feasible) {
+  std::vector<XY> points;
+  for (const Step& step : steps) {
+    if (feasible && step.violation > 0) continue;
+    if (!points.empty()) points.push_back({step.at, points.back().y});
+    points.push_back({step.at, feasible ? step.value : step.violation});
+  }
+  if (!points.empty()) points.push_back({end, points.back().y});
+  return points;
+}
+
+Ruler ruler_of_stairs(const std::string& title, const std::vector<XY>& points) {
+  std::vector<double> heights(points.size());
+  std::ranges::transform(points, heights.begin(), &XY::y);
+  return Ruler::around(title, heights);
+}
+
+Markup progress_plots(const Findings& found, const Best& best) {
+  const Ruler count = Ruler::of_count("evaluations", found.samples.end_id());
+  const Ruler time = Ruler::of_time("run time", found.view.run.elapsed());
+  const auto by_count = stairs(found.progress.by_evaluations, count.upper, best.feasible);
+  const auto by_time = stairs(found.progress.by_seconds, time.upper, best.feasible);
+  const std::string title = best.feasible ? "best " + found.values.title : "least violation";
+
+  Plot left(half_width, count, best.feasible ? found.values : ruler_of_stairs(title, by_count));
+  Plot right(half_width, time, ruler_of_stairs(title, by_time));
+  if (best.feasible)
+    found.draw_values(
+        left, [](const analysis::Dot& dot) { return static_cast<double>(dot.id + 1); }, 4000);
+  if (found.samples.imported() > 0)
+    left.rule_at_x(static_cast<double>(found.samples.imported()), "end of imported");
+  const auto target = found.job.stop.target;
+  if (target && best.feasible && std::abs(found.values.share(*target) - 0.5) <= 0.5)
+    left.rule_at_y(*target, "target");
+  left.curve("line leader", by_count);
+  right.curve("line leader", by_time);
+  if (!best.feasible) {
+    return grid(2, left.figure("Against evaluations") + right.figure("Against time")) +
+           note(
+               "The violation is the sum of the amounts by which constraints are broken, each "
+               "relative to its limit.");
+  }
+  left.marker("best", {static_cast<double>(best.id + 1), best.value}, found.value_text(best.value));
+  return grid(2, left.figure("Every value, and the best so far") +
+                     right.figure("The best so far, against time")) +
+         found.values_legend(
+             {{"leader", found.job.goal.noisy ? "recommended so far" : "best so far"},
+              {"best", "best design"}});
+}
+
+}  // namespace
+
+Markup progress_section(const Findings& found) {
+  if (!found.view.best) return answer("There is nothing to judge", "until an evaluation succeeds.");
+  return progress_answer(found) + progress_plots(found, *found.view.best) + how_to_go_on(found);
+}
+
+}  // namespace hjmad::html

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "hjmad/problem/parameter.h"
+
+namespace hjmad::html {
+
+struct Tick {
+  double value;
+  std::string label;
+};
+
+/// An axis of a plot.
+struct Ruler {
+  std::string title{};
+  double lower = 0;
+  double upper = 1;
+  bool log = false;
+  bool whole = false;                  ///< Ticks only at whole numbers.
+  double unit = 1;                     ///< Labels count in multiples of this.
+  std::vector<std::string> choices{};  ///< If any, the labels of 0, 1, 2 and so on.
+
+  /// Holds the finite values with a little room, on a log scale if they are positive and span
+  /// two decades. A few zeros do not prevent that.
+  static Ruler around(std::string title, const std::vector<double>& values);
+  static Ruler of_count(std::string title, std::int64_t count);
+  /// In a unit that suits the length, which it adds to the title.
+  static Ruler of_time(const std::string& title, double seconds);
+  static Ruler of_parameter(const Parameter& parameter, double lower, double upper);
+
+  /// 0 at `lower` and 1 at `upper`.
+  double share(double value) const;
+  /// About `count` round values.
+  std::vector<Tick> ticks(int count) const;
+};
+
+/// "name (unit)".
+std::string titled(const std::string& name, const std::string& unit);
+
+}  // namespace hjmad::html

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "hjmad/report/html/findings.h"
+
+/// The body of each section of the report. Each answers one question, and has a file of its own.
+namespace hjmad::html {
+
+Markup design_section(const Findings& found);
+Markup progress_section(const Findings& found);
+Markup influence_section(const Findings& found);
+Markup basins_section(const Findings& found);
+Markup failures_section(const Findings& found);
+Markup workers_section(const Findings& found);
+Markup method_section(const Findings& found);
+
+/// How the best compares with the baseline, such as "35% lower". Empty if it is no better.
+std::string improvement_text(const Findings& found);
+
+}  // namespace hjmad::html

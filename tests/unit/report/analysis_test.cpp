@@ -1,0 +1,143 @@
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <random>
+
+#include "hjmad/report/analysis/basins.h"
+#include "hjmad/report/analysis/failure_regions.h"
+#include "hjmad/report/analysis/progress.h"
+#include "hjmad/report/analysis/sensitivity.h"
+#include "runs.h"
+
+namespace hjmad::analysis {
+namespace {
+
+using Function = std::function<double(const Point&)>;
+
+/// At random points of the unit box. NaN makes a failure.
+std::vector<Sample> scattered(int dimension, int count, const Function& f) {
+  std::mt19937_64 random(7);
+  std::vector<Sample> samples;
+  for (int i = 0; i < count; ++i) {
+    Point x(dimension);
+    for (double& entry : x) entry = std::uniform_real_distribution<double>()(random);
+    samples.push_back(success(x, f(x)));
+  }
+  return samples;
+}
+
+Cloud cloud_of(const std::vector<Sample>& samples) {
+  return {table_of(samples), job_of(box_job(static_cast<int>(samples[0].x.size())))};
+}
+
+double share_of(const Sensitivity& sensitivity, std::size_t axis) {
+  return std::ranges::find(sensitivity.influences, axis, &Influence::axis)->share;
+}
+
+TEST(Sensitivity, AgreesWithTheExactTotalEffectsOfTheIshigamiFunction) {
+  const Sensitivity sensitivity = estimate_sensitivity(cloud_of(scattered(4, 240, [](Point x) {
+    for (double& entry : x) entry = std::numbers::pi * (2 * entry - 1);
+    return std::sin(x[0]) * (1 + 0.1 * std::pow(x[2], 4)) + 7 * std::pow(std::sin(x[1]), 2);
+  })));
+  ASSERT_EQ(sensitivity.verdict, Sensitivity::Verdict::good);
+  // The total indices are 0.558, 0.442 and 0.244. The third acts only together with the first.
+  EXPECT_NEAR(share_of(sensitivity, 0), 0.558 / 1.244, 0.06);
+  EXPECT_NEAR(share_of(sensitivity, 1), 0.442 / 1.244, 0.06);
+  EXPECT_NEAR(share_of(sensitivity, 2), 0.244 / 1.244, 0.06);
+  EXPECT_LT(share_of(sensitivity, 3), 0.005);
+}
+
+TEST(Sensitivity, IsNotMisledByAHeapOfSamplesOrByAPenalty) {
+  const Function f = [](const Point& x) { return std::pow(x[1] - 0.3, 2); };
+  std::vector<Sample> samples = scattered(3, 600, f);
+  for (std::size_t i = 40; i < samples.size(); ++i) {
+    for (double& entry : samples[i].x) entry = 0.3 + (entry - 0.5) * std::pow(0.9, i - 40);
+    samples[i].outcome.value = f(samples[i].x);
+  }
+  samples[5].outcome.value = 1e300;
+  const Sensitivity sensitivity = estimate_sensitivity(cloud_of(samples));
+  EXPECT_TRUE(sensitivity.trusted());
+  EXPECT_GT(share_of(sensitivity, 1), 0.8);
+}
+
+TEST(Sensitivity, AdmitsWhenItCannotTell) {
+  const auto verdict = [](int count, const Function& f) {
+    return estimate_sensitivity(cloud_of(scattered(3, count, f))).verdict;
+  };
+  EXPECT_EQ(verdict(100, [](const Point& x) { return std::sin(1e6 * (x[0] + x[1])); }),
+            Sensitivity::Verdict::poor);
+  EXPECT_EQ(verdict(100, [](const Point&) { return 3; }), Sensitivity::Verdict::flat);
+  EXPECT_EQ(verdict(9, [](const Point& x) { return x[0]; }), Sensitivity::Verdict::too_few_points);
+}
+
+std::vector<Point> floors_of(const Function& f) {
+  const std::vector<Sample> samples = scattered(2, 1500, f);
+  const Cloud cloud = cloud_of(samples);
+  const Point best =
+      std::ranges::min(samples, {}, [](const Sample& s) { return s.outcome.value; }).x;
+  std::vector<Point> floors;
+  for (const Dot* dot : other_basins(cloud, {}, best, 5)) floors.push_back(dot->x);
+  return floors;
+}
+
+TEST(Basins, FindsTheSecondOfTwoAndNoneInOne) {
+  const Function bowl = [](const Point& x) { return std::hypot(x[0] - 0.2, x[1] - 0.3); };
+  EXPECT_THAT(floors_of(bowl), testing::IsEmpty());
+  EXPECT_THAT(floors_of([](const Point& x) { return std::floor(3 * x[0]); }), testing::IsEmpty());
+  const auto floors = floors_of(
+      [&](const Point& x) { return std::min(bowl(x), 0.1 + std::hypot(x[0] - 0.8, x[1] - 0.7)); });
+  ASSERT_EQ(floors.size(), 1);
+  EXPECT_LT(std::hypot(floors[0][0] - 0.8, floors[0][1] - 0.7), 0.04);
+}
+
+std::vector<FailureRegion> regions_of(const std::function<bool(const Point&)>& fails) {
+  const auto samples =
+      scattered(5, 2000, [&](const Point& x) { return fails(x) ? not_a_number : 1; });
+  return find_failure_regions(table_of(samples), cloud_of(samples));
+}
+
+TEST(FailureRegions, NamesTheRangesThatFailAndInventsNone) {
+  const auto regions =
+      regions_of([](const Point& x) { return x[3] > 0.7 || (x[1] > 0.2 && x[1] < 0.3); });
+  ASSERT_EQ(regions.size(), 2);
+  EXPECT_EQ(std::tuple(regions[0].axis, regions[0].first, regions[0].end), std::tuple(3, 70, 100));
+  EXPECT_EQ(std::tuple(regions[1].axis, regions[1].first, regions[1].end), std::tuple(1, 20, 30));
+  EXPECT_EQ(regions[1].outside.failures, 0);
+  EXPECT_THAT(regions_of([](const Point& x) { return std::sin(1e7 * x[0]) > 0.8; }),
+              testing::IsEmpty());
+}
+
+Trend trend_of(int count, const std::function<double(double)>& value_of_id,
+               const std::string& job = box_job(1)) {
+  std::vector<Sample> samples;
+  samples.reserve(count);
+  for (int id = 0; id < count; ++id) samples.push_back(success({id / 1000.0}, value_of_id(id)));
+  return trace_progress({"run", run_of(job, samples)}).trend;
+}
+
+TEST(Progress, TellsWhetherTheRunStillGains) {
+  EXPECT_EQ(trend_of(10, [](double id) { return -id; }), Trend::too_early);
+  EXPECT_EQ(trend_of(100, [](double id) { return 1e9 - id; }), Trend::improving);
+  EXPECT_EQ(trend_of(100, [](double id) { return std::pow(0.9, id); }), Trend::refining);
+  EXPECT_EQ(trend_of(100, [](double id) { return 5 + std::pow(0.8, id); }), Trend::level);
+  const std::string maximizing = box_job(1) + "sense = 'maximize'";
+  EXPECT_EQ(trend_of(
+                100, [](double id) { return id; }, maximizing),
+            Trend::improving);
+  EXPECT_EQ(trend_of(
+                100, [](double id) { return -id; }, maximizing),
+            Trend::level);
+}
+
+TEST(Cloud, StaysSmallAndKeepsTheBestAndARareFailure) {
+  std::vector<Sample> samples = scattered(2, 50'000, [](const Point& x) { return x[0]; });
+  samples[31'234].outcome.value = -1;
+  samples[41'234].outcome = Outcome::failure("once");
+  const Cloud cloud = cloud_of(samples);
+  EXPECT_LT(cloud.dots().size(), 5000);
+  for (const int id : {0, 31'234, 41'234})
+    EXPECT_EQ(std::ranges::count(cloud.dots(), id, &Dot::id), 1);
+}
+
+}  // namespace
+}  // namespace hjmad::analysis

@@ -1,0 +1,75 @@
+#include "hjmad/report/html/page.h"
+
+#include <cmath>
+#include <limits>
+
+#include "hjmad/report/html/ruler.h"
+#include "runs.h"
+
+namespace hjmad::html {
+namespace {
+
+std::vector<std::string> labels_of(const Ruler& ruler) {
+  std::vector<std::string> labels;
+  for (const Tick& tick : ruler.ticks(5)) labels.push_back(tick.label);
+  return labels;
+}
+
+TEST(Ruler, HasRoundTicksThatDifferAtAnyScale) {
+  using testing::ElementsAre;
+  EXPECT_THAT(labels_of({.lower = -0.31, .upper = 0.45}), ElementsAre("-0.2", "0", "0.2", "0.4"));
+  EXPECT_THAT(labels_of({.lower = 1e6, .upper = 1e6 + 0.011}),
+              ElementsAre("1000000", "1000000.005", "1000000.01"));
+  EXPECT_THAT(labels_of({.lower = 0, .upper = 2, .whole = true}), ElementsAre("0", "1", "2"));
+  EXPECT_THAT(labels_of(Ruler::around("", {0, 1e-18, 1})),
+              ElementsAre("1e-16", "1e-12", "1e-8", "1e-4", "1"));
+  EXPECT_THAT(labels_of(Ruler::of_time("run time", 4 * 3600)),
+              ElementsAre("0", "1", "2", "3", "4"));
+}
+
+std::string page_of(const std::string& job, const std::vector<Sample>& samples) {
+  return report_html({"run", run_of(job, samples)});
+}
+
+TEST(Page, ComparesTheBestWithTheStart) {
+  const auto page = [](const std::string& settings, double start, double best) {
+    return page_of(box_job(1) + settings, {success({0.5}, start), success({1}, best)});
+  };
+  EXPECT_THAT(page("", 10, 6),
+              AllOf(HasSubstr("40% lower than the start"), HasSubstr("x0 (upper, 1)")));
+  EXPECT_THAT(page("", 10, 0.01), HasSubstr("1000 times lower"));
+  EXPECT_THAT(page("", 1, -2), HasSubstr("That is 3 lower"));
+  EXPECT_THAT(page("sense = 'maximize'\nunit = 'dB'", 10, 16), HasSubstr("That is 6 dB higher"));
+  EXPECT_THAT(page("", 1, 2), HasSubstr("nothing better has been found"));
+}
+
+TEST(Page, SaysWhenNothingIsFeasibleOrNothingSucceeded) {
+  EXPECT_THAT(page_of(beam_job, {success({1, 3, 0}, 1, {400})}),
+              HasSubstr("No feasible design was found"));
+  EXPECT_THAT(page_of(beam_job, {failure({1, 3, 0}, "exit status 1\n<no> licence")}),
+              AllOf(HasSubstr("Every evaluation failed"), HasSubstr("&lt;no&gt; licence")));
+  EXPECT_THAT(page_of(beam_job, {}), HasSubstr("No evaluation has finished"));
+}
+
+TEST(Page, DrawsAnyFiniteValues) {
+  constexpr double huge = std::numeric_limits<double>::max();
+  for (const auto& [low, high] : {std::pair{0.0, 0.0},
+                                  {-huge, huge},
+                                  {huge, huge},
+                                  {-huge, -huge},
+                                  {0, 5e-324},
+                                  {5e-324, huge},
+                                  {1, 1 + 3e-16},
+                                  {-1e-18, 1e-18}}) {
+    std::vector<Sample> samples;
+    samples.reserve(40);
+    for (int i = 0; i < 40; ++i)
+      samples.push_back(success({i / 40.0, i * 7 % 40 / 40.0}, i < 20 ? high : low));
+    const std::string page = page_of(box_job(2), samples);
+    EXPECT_FALSE(testing::Value(page, testing::ContainsRegex("[^a-z](nan|inf)[^a-z]")))
+        << low << " to " << high;
+  }
+}
+
+}  // namespace
+}  // namespace hjmad::html
