@@ -130,7 +130,7 @@ def _read_checkpoint(path: Path) -> Run:
         samples = {field.name: file["samples"][field.name][()] for field in fields(Samples)}
         samples["status"] = np.array(_STATUSES)[samples["status"]]
         names = texts("parameters/name")
-        lists = {name: f"parameters/choices/{name}" for name in names}
+        lists = {name: f"parameters/choices/{column}" for column, name in enumerate(names)}
         return Run(
             samples=Samples(**samples),
             iterates=Iterates(*(file["iterates"][field.name][()] for field in fields(Iterates))),

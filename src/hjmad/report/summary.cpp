@@ -144,7 +144,8 @@ std::string failures_text(const RunView& view) {
   TextRows rows;
   std::int64_t last = 0;
   for (const FailureGroup& group : groups) {
-    if (rows.size() < causes_in_summary) rows.push_back({wording::whole(group.count), group.cause});
+    if (rows.size() < causes_in_summary)
+      rows.push_back({wording::count(group.count, "time"), group.cause});
     last = std::max(last, group.last_id);
   }
   std::string text = "\nFailures:\n" + aligned(rows);

@@ -6,6 +6,8 @@
 #include <cctype>
 #include <cmath>
 
+#include "hjmad/problem/number.h"
+
 namespace hjmad::wording {
 
 std::string count(std::int64_t number, std::string_view noun) {
@@ -21,7 +23,9 @@ std::string whole(std::int64_t number) {
 
 std::string quantity(double value, std::string_view unit, int digits) {
   std::string text = fmt::format("{:.{}g}", value + 0.0, digits);
-  if (text.find("e+") != text.npos && std::abs(value) < 1e6) text = fmt::format("{:.0f}", value);
+  if (text.find("e+") != text.npos && std::abs(value) < 1e7) {
+    text = fmt::format("{:.0f}", parse_number(text).value.value_or(value));
+  }
   return unit.empty() ? text : fmt::format("{} {}", text, unit);
 }
 

@@ -89,8 +89,9 @@ std::optional<std::string> batch_advice(const WorkerUse& use) {
       use.mean_evaluation < shortest_evaluation_to_advise_on) {
     return std::nullopt;
   }
-  const std::string loss = fmt::format("The workers were idle for {} of their time ({} in all)",
-                                       wording::percent(use.share(waste)), format_duration(waste));
+  const std::string loss =
+      fmt::format("The batch schedule left the workers idle for {} of their time ({} in all)",
+                  wording::percent(use.share(waste)), format_duration(waste));
   if (use.unused > use.waiting) {
     return fmt::format(
         "{0}, because a batch held {1:.0f} on average of the {2} points that would occupy them. "

@@ -30,15 +30,23 @@ Cloud cloud_of(const std::vector<Sample>& samples) {
   return {table_of(samples), job_of(box_job(static_cast<int>(samples[0].x.size())))};
 }
 
+Best best_of(const std::vector<Sample>& samples) {
+  return find_best(table_of(samples), {}).value_or(Best{});
+}
+
+Sensitivity sensitivity_of(const std::vector<Sample>& samples) {
+  return estimate_sensitivity(cloud_of(samples), best_of(samples).x);
+}
+
 double share_of(const Sensitivity& sensitivity, std::size_t axis) {
   return std::ranges::find(sensitivity.influences, axis, &Influence::axis)->share;
 }
 
 TEST(Sensitivity, AgreesWithTheExactTotalEffectsOfTheIshigamiFunction) {
-  const Sensitivity sensitivity = estimate_sensitivity(cloud_of(scattered(4, 240, [](Point x) {
+  const Sensitivity sensitivity = sensitivity_of(scattered(4, 240, [](Point x) {
     for (double& entry : x) entry = std::numbers::pi * (2 * entry - 1);
     return std::sin(x[0]) * (1 + 0.1 * std::pow(x[2], 4)) + 7 * std::pow(std::sin(x[1]), 2);
-  })));
+  }));
   ASSERT_EQ(sensitivity.verdict, Sensitivity::Verdict::good);
   // The total indices are 0.558, 0.442 and 0.244. The third acts only together with the first.
   EXPECT_NEAR(share_of(sensitivity, 0), 0.558 / 1.244, 0.06);
@@ -55,14 +63,24 @@ TEST(Sensitivity, IsNotMisledByAHeapOfSamplesOrByAPenalty) {
     samples[i].outcome.value = f(samples[i].x);
   }
   samples[5].outcome.value = 1e300;
-  const Sensitivity sensitivity = estimate_sensitivity(cloud_of(samples));
+  const Sensitivity sensitivity = sensitivity_of(samples);
   EXPECT_TRUE(sensitivity.trusted());
   EXPECT_GT(share_of(sensitivity, 1), 0.8);
 }
 
+TEST(Sensitivity, TurnsToTheBestPointsNeighbourhoodWhereTheRestIsRugged) {
+  const Sensitivity sensitivity = sensitivity_of(scattered(2, 400, [](const Point& x) {
+    const bool smooth = std::hypot(x[0] - 0.5, x[1] - 0.5) < 0.3;
+    return smooth ? std::pow(x[0] - 0.5, 2) + 0.1 * std::pow(x[1] - 0.5, 2)
+                  : 0.01 + 99 * std::pow(std::sin(1e6 * x[1]), 4);
+  }));
+  EXPECT_TRUE(sensitivity.local && sensitivity.trusted());
+  EXPECT_GT(share_of(sensitivity, 0), 0.9);
+}
+
 TEST(Sensitivity, AdmitsWhenItCannotTell) {
   const auto verdict = [](int count, const Function& f) {
-    return estimate_sensitivity(cloud_of(scattered(3, count, f))).verdict;
+    return sensitivity_of(scattered(3, count, f)).verdict;
   };
   EXPECT_EQ(verdict(100, [](const Point& x) { return std::sin(1e6 * (x[0] + x[1])); }),
             Sensitivity::Verdict::poor);
@@ -70,19 +88,23 @@ TEST(Sensitivity, AdmitsWhenItCannotTell) {
   EXPECT_EQ(verdict(9, [](const Point& x) { return x[0]; }), Sensitivity::Verdict::too_few_points);
 }
 
-std::vector<Point> floors_of(const Function& f) {
-  const std::vector<Sample> samples = scattered(2, 1500, f);
-  const Cloud cloud = cloud_of(samples);
-  const Point best =
-      std::ranges::min(samples, {}, [](const Sample& s) { return s.outcome.value; }).x;
+std::vector<Point> floors_of(const Function& f, double noise = 0) {
+  std::vector<Sample> samples = scattered(2, 1500, f);
+  Best best = best_of(samples);
+  best.standard_error = noise;
+  std::mt19937_64 random(1);
+  for (Sample& sample : samples)
+    sample.outcome.value += noise * std::normal_distribution<double>()(random);
   std::vector<Point> floors;
-  for (const Dot* dot : other_basins(cloud, {}, best, 5)) floors.push_back(dot->x);
+  for (const Dot& dot : other_basins(cloud_of(samples), {.noisy = noise > 0}, best, 5))
+    floors.push_back(dot.x);
   return floors;
 }
 
 TEST(Basins, FindsTheSecondOfTwoAndNoneInOne) {
   const Function bowl = [](const Point& x) { return std::hypot(x[0] - 0.2, x[1] - 0.3); };
   EXPECT_THAT(floors_of(bowl), testing::IsEmpty());
+  EXPECT_THAT(floors_of(bowl, 0.3), testing::IsEmpty());
   EXPECT_THAT(floors_of([](const Point& x) { return std::floor(3 * x[0]); }), testing::IsEmpty());
   const auto floors = floors_of(
       [&](const Point& x) { return std::min(bowl(x), 0.1 + std::hypot(x[0] - 0.8, x[1] - 0.7)); });

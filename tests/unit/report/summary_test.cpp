@@ -42,8 +42,9 @@ TEST(Summary, ShowsAWholeFailureOnlyWhenNothingSucceeded) {
   std::vector samples{failure({1, 0, 0}, "timed out", Status::timeout),
                       failure({2, 0, 0}, "exit status 1\nstderr: no licence"),
                       failure({3, 0, 0}, "exit status 1\nstderr: still none")};
-  EXPECT_THAT(summary_of(beam_job, samples), AllOf(HasSubstr("2   exit status 1\n  1   timed out"),
-                                                   HasSubstr("stderr: no licence")));
+  EXPECT_THAT(summary_of(beam_job, samples),
+              AllOf(HasSubstr("2 times   exit status 1\n  1 time    timed out"),
+                    HasSubstr("stderr: no licence")));
   samples.push_back(success({4, 0, 0}, 1, {0}));
   EXPECT_THAT(summary_of(beam_job, samples),
               AllOf(HasSubstr("(3 failed)"), Not(HasSubstr("stderr"))));

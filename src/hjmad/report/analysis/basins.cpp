@@ -8,10 +8,9 @@ namespace hjmad::analysis {
 namespace {
 
 constexpr double least_separation = 0.04;  // In units of the ranges.
-// On a plain slope in two dimensions, one random point in 40,000 has this many neighbours within
-// this share of the way to the nearest better point.
 constexpr std::size_t least_neighbours = 8;
-constexpr double neighbourhood = 0.6;
+// The luckiest of a heap of samples lies about three standard deviations below the heap.
+constexpr double ridge_in_deviations = 5;
 
 using Dots = std::span<const Dot* const>;
 
@@ -28,31 +27,49 @@ const Dot* nearest_if_far(const Cloud& cloud, const Dot& dot, Dots better) {
   return nearest;
 }
 
-bool is_floor(const Cloud& cloud, const Dot& dot, const Dot& rival, Dots worse) {
-  const double way = cloud.distance(dot, rival);
+/// Whether enough of the worse dots are close by to show a floor, and not a slope or a plateau.
+bool is_surrounded(const Cloud& cloud, const Dot& dot, const Dot& rival, Dots worse) {
+  // The more dimensions, the more alike are all distances between random points.
+  const double radius = (dot.place.size() <= 2 ? 0.6 : 0.3) * cloud.distance(dot, rival);
   std::size_t neighbours = 0;
-  // No ridge is needed between two choices.
-  bool ridge =
-      way >= 1 && std::ranges::any_of(cloud.space().axes(), [&](const Axis& axis) {
-        return axis.kind == Kind::categorical && dot.x[axis.parameter] != rival.x[axis.parameter];
-      });
   for (const Dot* other : worse) {
     const double distance = cloud.distance(dot, *other);
-    if (distance == 0 || distance > neighbourhood * way) continue;
-    if (other->value == dot.value) {
-      if (distance > neighbourhood * way / 2) return false;  // A plateau.
-      continue;
-    }
-    ++neighbours;
-    ridge = ridge || std::hypot(distance, cloud.distance(*other, rival)) < way;
+    if (distance == 0 || distance > radius) continue;
+    if (other->value == dot.value && distance > radius / 2) return false;
+    if (other->value != dot.value) ++neighbours;
   }
-  return ridge && neighbours >= std::clamp<std::size_t>(2 * dot.place.size(), least_neighbours, 30);
+  return neighbours >= std::clamp<std::size_t>(2 * dot.place.size(), least_neighbours, 30);
+}
+
+bool is_parted(const Cloud& cloud, const Dot& dot, const Dot& rival, Dots worse, double noise) {
+  const double way = cloud.distance(dot, rival);
+  for (std::size_t axis = 0; axis < dot.place.size(); ++axis) {
+    const bool choices = cloud.space().axes()[axis].kind == Kind::categorical;
+    if (choices && cloud.gap(dot, rival, axis) != 0) return true;
+  }
+  std::vector<double> heights;
+  for (const Dot* other : worse) {
+    const double distance = cloud.distance(dot, *other);
+    const bool between = std::hypot(distance, cloud.distance(*other, rival)) < way;
+    if (between && (noise == 0 || distance > way / 4))
+      heights.push_back(std::abs(other->value - dot.value));
+  }
+  return !heights.empty() && quantile(heights, noise == 0 ? 1 : 0.5) > ridge_in_deviations * noise;
+}
+
+double mean_around(const Cloud& cloud, const Dot& dot, Dots worse) {
+  std::vector<const Dot*> nearest(least_neighbours);
+  const auto distance = [&](const Dot* other) { return cloud.distance(dot, *other); };
+  std::ranges::partial_sort_copy(worse, nearest, {}, distance, distance);
+  double mean = 0;
+  for (const Dot* other : nearest) mean += other->value / least_neighbours;
+  return mean;
 }
 
 }  // namespace
 
-std::vector<const Dot*> other_basins(const Cloud& cloud, const Goal& goal, const Point& best,
-                                     std::size_t most) {
+std::vector<Dot> other_basins(const Cloud& cloud, const Goal& goal, const Best& best,
+                              std::size_t most) {
   const auto cost = [&](const Dot* dot) { return goal.cost(dot->value); };
   std::vector<double> costs;
   for (const Dot* dot : cloud.spread_out(100)) {
@@ -61,21 +78,28 @@ std::vector<const Dot*> other_basins(const Cloud& cloud, const Goal& goal, const
   const double median = costs.empty() ? infinity : quantile(costs, 0.5);
 
   // Under noise, the recommended point need not be the one with the lowest sample.
-  const Dot leader{.x = best, .place = cloud.place_of(best)};
+  const Dot leader{.place = cloud.place_of(best.x)};
   std::vector<const Dot*> ranked{&leader};
   for (const Dot& dot : cloud.dots()) {
     if (dot.result == Dot::Result::feasible) ranked.push_back(&dot);
   }
   std::ranges::stable_sort(ranked.begin() + 1, ranked.end(), {}, cost);
 
-  std::vector<const Dot*> floors;
+  const double noise =
+      goal.noisy ? best.standard_error.value_or(infinity) * std::sqrt(best.repeats) : 0;
+  std::vector<Dot> floors;
   for (std::size_t i = 1; i < ranked.size() && floors.size() < most && cost(ranked[i]) <= median;
        ++i) {
-    const Dot* rival = nearest_if_far(cloud, *ranked[i], Dots(ranked).first(i));
-    if (rival != nullptr && is_floor(cloud, *ranked[i], *rival, Dots(ranked).subspan(i + 1))) {
-      floors.push_back(ranked[i]);
-    }
+    const Dot& dot = *ranked[i];
+    const Dots worse = Dots(ranked).subspan(i + 1);
+    const Dot* rival = nearest_if_far(cloud, dot, Dots(ranked).first(i));
+    if (rival == nullptr || !is_surrounded(cloud, dot, *rival, worse) ||
+        !is_parted(cloud, dot, *rival, worse, noise))
+      continue;
+    floors.push_back(dot);
+    if (goal.noisy) floors.back().value = mean_around(cloud, dot, worse);
   }
+  std::ranges::stable_sort(floors, {}, [&](const Dot& dot) { return cost(&dot); });
   return floors;
 }
 

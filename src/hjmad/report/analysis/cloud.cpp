@@ -114,6 +114,19 @@ std::vector<const Dot*> Cloud::spread_out(std::size_t count) const {
   return chosen;
 }
 
+Cloud Cloud::without(const std::vector<std::size_t>& axes) const {
+  Cloud flat = *this;
+  for (const std::size_t axis : axes) flat.axes_[axis].upper = axes_[axis].lower;
+  for (Dot& dot : flat.dots_) dot.place = flat.place_of(dot.x);
+  return flat;
+}
+
+Cloud Cloud::around(const Dot& centre, double radius) const {
+  Cloud near = *this;
+  std::erase_if(near.dots_, [&](const Dot& dot) { return distance(dot, centre) > radius; });
+  return near;
+}
+
 double quantile(std::vector<double> values, double share) {
   const auto nth = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
   std::ranges::nth_element(values, nth);

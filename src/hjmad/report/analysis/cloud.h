@@ -45,6 +45,11 @@ class Cloud {
   /// piles up samples, and these would outvote the rest of the space.
   std::vector<const Dot*> spread_out(std::size_t count) const;
 
+  /// The same dots, with no distance between them on these axes.
+  Cloud without(const std::vector<std::size_t>& axes) const;
+  /// The dots within `radius` of a dot.
+  Cloud around(const Dot& centre, double radius) const;
+
  private:
   void choose(const SampleTable& samples, const Goal& goal);
   void close_open_axes();

@@ -25,10 +25,10 @@ std::vector<double> standardised(const std::vector<const Dot*>& dots, Sensitivit
   if (result.logarithmic) {
     for (double& value : values) value = std::log(value);
   }
-  const double low = quantile(values, 0.25);
-  const double high = quantile(values, 0.75);
+  const double low = quantile(values, 0.1);
+  const double high = quantile(values, 0.9);
   for (double& value : values) {
-    const double held = std::clamp(value, low - 4 * (high - low), high + 4 * (high - low));
+    const double held = std::clamp(value, low - 2 * (high - low), high + 2 * (high - low));
     if (high > low && std::exchange(value, held) != held) ++result.capped;
   }
 
@@ -47,9 +47,10 @@ std::vector<double> standardised(const std::vector<const Dot*>& dots, Sensitivit
 void add_effects(const Surrogate& model, const std::vector<const Dot*>& dots,
                  std::minstd_rand& random, std::vector<Influence>& influences) {
   std::vector<double> effects(influences.size());
+  // The first dots are the most evenly spread.
+  const std::size_t even = std::max(dots.size() / 2, std::min<std::size_t>(dots.size(), 24));
   for (std::size_t i = 0; i < swaps; ++i) {
-    const std::vector<double> changes =
-        model.changes(*dots[i % dots.size()], *dots[random() % dots.size()]);
+    const std::vector<double> changes = model.changes(*dots[i % even], *dots[random() % even]);
     for (std::size_t axis = 0; axis < effects.size(); ++axis)
       effects[axis] += changes[axis] * changes[axis];
   }
@@ -62,13 +63,10 @@ void add_effects(const Surrogate& model, const std::vector<const Dot*>& dots,
   }
 }
 
-}  // namespace
-
-Sensitivity estimate_sensitivity(const Cloud& cloud) {
+Sensitivity estimate_over(const Cloud& cloud) {
   using enum Sensitivity::Verdict;
   const std::size_t dimension = cloud.space().dimension();
-  if (dimension == 1) return {single};
-  if (dimension > Sensitivity::most_parameters) return {too_many_parameters};
+
   const std::vector<const Dot*> dots =
       cloud.spread_out(std::clamp<std::size_t>(10 * dimension, 240, 480));
   Sensitivity result{.points = dots.size(), .points_needed = 12 + 2 * dimension};
@@ -96,6 +94,33 @@ Sensitivity estimate_sensitivity(const Cloud& cloud) {
   result.explained = std::max(0.0, 1 - errors / static_cast<double>(dots.size()));
   result.verdict = result.explained >= 0.8 ? good : result.explained >= 0.5 ? rough : poor;
   return result;
+}
+
+}  // namespace
+
+std::vector<std::size_t> Sensitivity::idle_axes() const {
+  std::vector<std::size_t> axes;
+  for (const Influence& influence : influences) {
+    const double negligible = std::min(0.005, 0.05 / static_cast<double>(influences.size()));
+    if (trusted() && influence.most < negligible) axes.push_back(influence.axis);
+  }
+  return axes;
+}
+
+Sensitivity estimate_sensitivity(const Cloud& cloud, const Point& best) {
+  using enum Sensitivity::Verdict;
+  if (cloud.space().dimension() == 1) return {single};
+  if (cloud.space().dimension() > Sensitivity::most_parameters) return {too_many_parameters};
+  Sensitivity whole = estimate_over(cloud);
+  if (whole.verdict != poor) return whole;
+
+  const Dot centre{.place = cloud.place_of(best)};
+  std::vector<double> distances;
+  for (const Dot* dot : cloud.spread_out(whole.points))
+    distances.push_back(cloud.distance(*dot, centre));
+  Sensitivity near = estimate_over(cloud.around(centre, quantile(distances, 0.1)));
+  near.local = true;
+  return near.trusted() ? near : whole;
 }
 
 }  // namespace hjmad::analysis

@@ -38,13 +38,17 @@ struct Sensitivity {
   std::vector<Influence> influences{};  ///< The largest first. Empty unless good, rough or poor.
   std::size_t points = 0;
   std::size_t points_needed = 0;
+  bool local = false;        ///< Whether it holds only near the best point.
   bool logarithmic = false;  ///< Whether it is the value's logarithm that was fitted.
   std::size_t capped = 0;    ///< The outliers that were pulled in.
   double explained = 0;      ///< R² on the evaluations that were left out.
 
   bool trusted() const { return verdict <= Verdict::rough; }
+  /// The axes that hardly move the value, in every fit.
+  std::vector<std::size_t> idle_axes() const;
 };
 
-Sensitivity estimate_sensitivity(const Cloud& cloud);
+/// Where the whole region is too rugged to fit, it tries the neighbourhood of `best`.
+Sensitivity estimate_sensitivity(const Cloud& cloud, const Point& best);
 
 }  // namespace hjmad::analysis

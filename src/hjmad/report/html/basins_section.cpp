@@ -13,9 +13,10 @@ namespace {
 constexpr std::size_t most_basins = 5;
 
 /// The parameters in which the dot is farthest from the best.
-Markup differences(const Findings& found, const analysis::Dot& dot, const Best& best) {
-  const analysis::Dot leader{.place = found.cloud.place_of(best.x)};
-  const auto gap = [&](std::size_t axis) { return std::abs(found.cloud.gap(dot, leader, axis)); };
+Markup differences(const Findings& found, const analysis::Cloud& cloud, const analysis::Dot& dot,
+                   const Best& best) {
+  const analysis::Dot leader{.place = cloud.place_of(best.x)};
+  const auto gap = [&](std::size_t axis) { return std::abs(cloud.gap(dot, leader, axis)); };
   std::vector<std::size_t> axes = found.axes;
   std::ranges::stable_sort(axes, std::greater(), gap);
   Markup text;
@@ -30,15 +31,15 @@ Markup differences(const Findings& found, const analysis::Dot& dot, const Best& 
   return text;
 }
 
-Markup basins_table(const Findings& found, const std::vector<const analysis::Dot*>& floors,
-                    const Best& best) {
+Markup basins_table(const Findings& found, const analysis::Cloud& cloud,
+                    const std::vector<analysis::Dot>& floors, const Best& best) {
   std::vector<std::vector<Markup>> rows;
   rows.reserve(floors.size());
-  for (const analysis::Dot* floor : floors) {
+  for (const analysis::Dot& floor : floors) {
     rows.push_back(
-        {Markup::of("<b>{}</b>", found.value_text(floor->value)),
-         (floor->value > best.value ? "+" : "") + found.value_text(floor->value - best.value, 3),
-         std::to_string(floor->id), differences(found, *floor, best)});
+        {Markup::of("<b>{}</b>", found.value_text(floor.value)),
+         (floor.value > best.value ? "+" : "") + found.value_text(floor.value - best.value, 3),
+         std::to_string(floor.id), differences(found, cloud, floor, best)});
   }
   return table("basins", {"Value", "From the best", "Evaluation", "Differs most in"}, rows);
 }
@@ -50,7 +51,10 @@ Markup basins_section(const Findings& found) {
   const Best* best = found.winner();
   if (best == nullptr)
     return answer("No basin is known,", "because no point is feasible.") + sample_maps(found, {});
-  const auto floors = analysis::other_basins(found.cloud, found.job.goal, best->x, most_basins);
+  // Designs that differ only in what does not matter are in one basin.
+  const analysis::Cloud cloud =
+      found.sensitivity.local ? found.cloud : found.cloud.without(found.sensitivity.idle_axes());
+  const auto floors = analysis::other_basins(cloud, found.job.goal, *best, most_basins);
   if (floors.empty()) {
     return answer("The search has shown no other.",
                   "No second group of good evaluations stands apart from the best design. "
@@ -63,16 +67,17 @@ Markup basins_section(const Findings& found) {
           : fmt::format("Yes: {}.", wording::count(std::ssize(floors), "other"));
   return answer(verdict,
                 fmt::format("The runner-up reaches {}, against {} for the best design.",
-                            found.value_text(floors[0]->value), found.value_text(best->value))) +
-         basins_table(found, floors, *best) +
-         note(Markup::of("Each is an evaluation with only worse ones around it, and far from any "
-                         "better one. The search may have "
-                         "left it before reaching its floor, and two of them may lie in one long "
-                         "valley.{} {} lists all their parameters.",
-                         found.job.goal.noisy
-                             ? " These values are single noisy evaluations, and probably lucky."
-                             : "",
-                         code("hjmad export"))) +
+                            found.value_text(floors[0].value), found.value_text(best->value))) +
+         basins_table(found, cloud, floors, *best) +
+         note(Markup::of(
+             "Each is an evaluation with only worse ones around it, and far from any "
+             "better one. The search may have "
+             "left it before reaching its floor, and two of them may lie in one long "
+             "valley.{} {} lists all their parameters.",
+             found.job.goal.noisy
+                 ? " The objective is noisy, so each value is the mean of its neighbours."
+                 : "",
+             code("hjmad export"))) +
          sample_maps(found, floors);
 }
 

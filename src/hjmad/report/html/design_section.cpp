@@ -135,7 +135,8 @@ std::string improvement_text(const Findings& found) {
       unit.starts_with("°") || unit == "%") {
     return found.value_text(std::abs(now - before), 4) + direction;
   }
-  if (ratio >= 5) return fmt::format("{} times{}", wording::quantity(ratio, "", 2), direction);
+  if (ratio >= 5 && (ratio < 1e4 || now > before))
+    return fmt::format("{} times{}", wording::quantity(ratio, "", 2), direction);
   const double change = std::abs(now - before) / before;
   return (change < 0.095 ? wording::quantity(100 * change, "", 2) + '%'
                          : wording::percent(change)) +
@@ -147,7 +148,7 @@ Markup design_section(const Findings& found) {
     if (found.samples.size() == 0)
       return answer("There is none yet.", "No evaluation has finished.");
     return answer("There is none: no evaluation has succeeded.",
-                  Markup::of("<a href=\"#failures\">The failures</a> show why."));
+                  Markup::of("<a href=\"#failures\">See why they failed.</a>"));
   }
   const Best& best = *found.view.best;
   const bool cut = std::max(best.x.size(), best.constraints.size()) > longest_design_table;

@@ -101,8 +101,9 @@ Markup where_they_failed(const Findings& found) {
   if (regions.empty()) {
     text = "No range of a single parameter explains them better than chance.";
   } else {
-    text += fmt::format("Elsewhere, {} of {} did.", wording::whole(regions.back().outside.failures),
-                        wording::whole(regions.back().outside.evaluations));
+    const Tally& rest = regions.back().outside;
+    text += fmt::format("Of the remaining {}, {} failed.", wording::whole(rest.evaluations),
+                        rest.failures == 0 ? "none" : wording::whole(rest.failures));
   }
   return paragraph(text) + failure_plots(found, regions);
 }

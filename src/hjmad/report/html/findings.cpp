@@ -35,6 +35,21 @@ Ruler value_ruler(const Findings& found) {
   return wide.log ? wide : within(1.5);
 }
 
+Ruler landscape_ruler(const Findings& found) {
+  Ruler ruler = found.values;
+  if (!ruler.log) return ruler;
+  std::vector<double> spread;
+  for (const Dot* dot : found.cloud.spread_out(200)) spread.push_back(dot->value);
+  const double low = analysis::quantile(spread, 0.1);
+  const double high = analysis::quantile(spread, 0.95);
+  if (high > 100 * low || found.job.goal.sense == Sense::maximize) {
+    ruler.lower = std::max(ruler.lower, low / 1000);
+    return ruler;
+  }
+  const double top = std::min(analysis::quantile(spread, 1), std::min(high, 1e307) * 1.5);
+  return {ruler.title, -0.04 * top, 1.04 * top};
+}
+
 }  // namespace
 
 Findings::Findings(const RunView& run_view)
@@ -44,10 +59,12 @@ Findings::Findings(const RunView& run_view)
       cloud(samples, job),
       baseline(find_baseline(view)),
       progress(analysis::trace_progress(view)),
-      sensitivity(analysis::estimate_sensitivity(cloud)),
+      sensitivity(
+          analysis::estimate_sensitivity(cloud, view.best ? view.best->x : job.space.start())),
       use(measure_worker_use(view)),
       axes(job.space.dimension()),
-      values(value_ruler(*this)) {
+      values(value_ruler(*this)),
+      landscape(landscape_ruler(*this)) {
   std::iota(axes.begin(), axes.end(), 0);
   if (sensitivity.trusted())
     std::ranges::transform(sensitivity.influences, axes.begin(), &analysis::Influence::axis);
@@ -59,6 +76,11 @@ const Parameter& Findings::parameter(std::size_t axis) const {
 
 double Findings::along(std::size_t axis, const Point& x) const {
   return x[job.space.axes()[axis].parameter];
+}
+
+double Findings::fanned(std::size_t axis, const Dot& dot) const {
+  const auto turn = static_cast<double>(dot.id * static_cast<std::int64_t>(37 + 22 * axis) % 101);
+  return along(axis, dot.x) + (parameter(axis).kind == Kind::real ? 0 : (turn - 50) / 200);
 }
 
 Ruler Findings::ruler(std::size_t axis) const {
@@ -85,7 +107,7 @@ void Findings::draw_values(Plot& plot, const std::function<double(const Dot&)>& 
   draw("failed", Dot::Result::failed);
 }
 
-Markup Findings::values_legend(std::vector<Key> more) const {
+Markup Findings::values_legend(const Ruler& ruler, std::vector<Key> more) const {
   const auto any = [&](Dot::Result result) {
     return std::ranges::count(cloud.dots(), result, &Dot::result) > 0;
   };
@@ -96,7 +118,7 @@ Markup Findings::values_legend(std::vector<Key> more) const {
   if (any(Dot::Result::failed)) keys.push_back({"failed", "failed (along the edge)"});
   keys.insert(keys.end(), more.begin(), more.end());
   if (std::ranges::any_of(cloud.dots(), [&](const Dot& dot) {
-        return dot.value < values.lower || dot.value > values.upper;
+        return dot.value < ruler.lower || dot.value > ruler.upper;
       })) {
     keys.push_back({"none", "Values beyond the axis are drawn at its edge."});
   }

@@ -24,6 +24,8 @@ struct Findings {
   const Parameter& parameter(std::size_t axis) const;
   /// The entry of a point that belongs to an axis.
   double along(std::size_t axis, const Point& x) const;
+  /// The same, but with the dots of one choice or integer fanned out, so that they all show.
+  double fanned(std::size_t axis, const analysis::Dot& dot) const;
   Ruler ruler(std::size_t axis) const;
   /// A value of the objective, rounded and with its unit.
   std::string value_text(double value, int digits = 6) const;
@@ -34,7 +36,7 @@ struct Findings {
   void draw_values(Plot& plot, const std::function<double(const analysis::Dot&)>& place,
                    std::size_t most) const;
   /// What draw_values shows, followed by `more`.
-  Markup values_legend(std::vector<Key> more) const;
+  Markup values_legend(const Ruler& ruler, std::vector<Key> more) const;
 
   const RunView& view;
   const Job& job;
@@ -46,6 +48,7 @@ struct Findings {
   WorkerUse use;
   std::vector<std::size_t> axes;  ///< The most influential first, if that is known.
   Ruler values;                   ///< Leaves out the worst outliers.
+  Ruler landscape;                ///< Also leaves out the many decades of a value that tends to 0.
 };
 
 /// A parameter's value, rounded and with its unit.

@@ -15,33 +15,32 @@ constexpr std::size_t most_parameter_plots = 60;
 constexpr std::size_t dots_in_parameter_plots = 90'000;
 
 Markup ranking_answer(const Findings& found) {
-  const auto& influences = found.sensitivity.influences;
-  std::vector<std::string> leading;
-  std::vector<std::string> idle;
-  double explained = 0;
+  const Sensitivity& sensitivity = found.sensitivity;
+  const auto& influences = sensitivity.influences;
+  const char* where = sensitivity.local ? " near the best design" : "";
   const double even = 1 / static_cast<double>(influences.size());
-  for (const Influence& influence : influences) {
-    if (explained < 0.75) {
-      leading.push_back(found.parameter(influence.axis).name);
-      explained += influence.share;
-    } else if (influence.most < std::min(0.01, even / 10)) {
-      idle.push_back(found.parameter(influence.axis).name);
-    }
-  }
-  const std::string rest =
-      idle.empty()
-          ? ""
-          : fmt::format(" Over the sampled region, the value hardly depends on {}{}.",
-                        wording::list(idle, 5),
-                        found.job.goal.constraints.empty() ? "" : ", though a constraint may");
   if (influences.front().share < 1.6 * even && influences.back().share > even / 3) {
-    return answer("All the parameters matter about equally.");
+    return answer(fmt::format("No parameter stands out{}: they all matter.", where));
+  }
+  std::vector<std::string> leading;
+  double explained = 0;
+  while (explained < 0.75 && leading.size() < std::min<std::size_t>(5, influences.size())) {
+    explained += influences[leading.size()].share;
+    leading.push_back(found.parameter(influences[leading.size()].axis).name);
   }
   const bool one = leading.size() == 1;
+  std::string detail =
+      fmt::format("{} for {} of the variation in the value.", one ? "It accounts" : "They account",
+                  wording::percent(explained));
+  std::vector<std::string> idle;
+  for (const std::size_t axis : sensitivity.idle_axes()) idle.push_back(found.parameter(axis).name);
+  if (!idle.empty()) {
+    detail += fmt::format(" Beside that, the value hardly depends on {}{}.", wording::list(idle, 5),
+                          found.job.goal.constraints.empty() ? "" : ", though a constraint may");
+  }
   return answer(
-      fmt::format("{} {} most.", wording::list(leading, 5), one ? "matters" : "matter"),
-      fmt::format("{} for {} of the variation in the value.{}",
-                  one ? "It accounts" : "They account", wording::percent(explained), rest));
+      fmt::format("{} {} most{}.", wording::list(leading), one ? "matters" : "matter", where),
+      detail);
 }
 
 Markup influence_answer(const Findings& found) {
@@ -107,27 +106,24 @@ Markup influence_bars(const Findings& found) {
 }
 
 Markup how_estimated(const Sensitivity& sensitivity) {
-  const char* trust = sensitivity.verdict == Sensitivity::Verdict::good
-                          ? "That is good: trust the order, and the shares roughly."
-                      : sensitivity.trusted() ? "That is fair: trust only large differences."
-                                              : "That is too little to rank the parameters by.";
+  const char* trust = "That is too little to rely on the ranking.";
+  if (sensitivity.verdict == Sensitivity::Verdict::good)
+    trust = "That is good: trust the shares to about the length of their whiskers.";
+  if (sensitivity.verdict == Sensitivity::Verdict::rough)
+    trust = "That is fair: trust only large differences.";
+  const auto capped = static_cast<std::int64_t>(sensitivity.capped);
   return note(Markup::of(
       "<b>How far to trust this.</b> Four Gaussian-process models were fitted to {} at {} "
-      "well-spread evaluations{}, "
+      "well-spread evaluations{}{}, "
       "each without a quarter of them. They explain {} of the variance in those they had not seen. "
-      "{}{}",
+      "{} "
+      "A share is a parameter’s total effect, interactions included, across those evaluations: one "
+      "that the "
+      "search varied more widely gets a larger share. Whiskers span the four models.",
       sensitivity.logarithmic ? "the logarithm of the value" : "the value", sensitivity.points,
-      sensitivity.capped > 0
-          ? fmt::format(" ({} capped)",
-                        wording::count(static_cast<std::int64_t>(sensitivity.capped), "outlier"))
-          : "",
-      wording::percent(sensitivity.explained), trust,
-      sensitivity.trusted() ? " A share is the total effect of a parameter, interactions included, "
-                              "over the region that the search "
-                              "sampled; a wider range gives a larger share, and close to the best "
-                              "design the order may differ. "
-                              "Whiskers span the four models."
-                            : ""));
+      sensitivity.local ? " near the best design, the whole region being too rugged" : "",
+      capped > 0 ? fmt::format(" ({} capped)", wording::count(capped, "outlier")) : "",
+      wording::percent(sensitivity.explained), trust));
 }
 
 Markup value_plots(const Findings& found, const Best& best) {
@@ -137,18 +133,13 @@ Markup value_plots(const Findings& found, const Best& best) {
   Markup more;
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t axis = found.axes[i];
-    const bool discrete = found.parameter(axis).kind == Kind::categorical;
+
     Plot plot(count == 1     ? Size{980, 340}
               : columns == 2 ? half_width
                              : third_width,
-              found.ruler(axis), found.values);
+              found.ruler(axis), found.landscape);
     found.draw_values(
-        plot,
-        [&](const analysis::Dot& dot) {
-          // The dots of one choice are fanned out, so that they do not hide each other.
-          const double fan = discrete ? static_cast<double>(dot.id * 37 % 101 - 50) / 200 : 0;
-          return found.along(axis, dot.x) + fan;
-        },
+        plot, [&](const analysis::Dot& dot) { return found.fanned(axis, dot); },
         dots_in_parameter_plots / count);
     if (const auto& baseline = found.baseline; baseline && baseline->is_start) {
       plot.marker("start", {found.along(axis, baseline->point.x), baseline->point.value}, "start");
@@ -160,7 +151,8 @@ Markup value_plots(const Findings& found, const Best& best) {
   std::vector<Key> keys{{"best", best.feasible ? "best design" : "nearest to feasible"}};
   if (found.baseline && found.baseline->is_start) keys.push_back({"start", "start"});
   const Markup plots = Markup::of("<h3>The value against each parameter</h3>\n") +
-                       grid(count == 1 ? 1 : columns, shown) + found.values_legend(keys);
+                       grid(count == 1 ? 1 : columns, shown) +
+                       found.values_legend(found.landscape, keys);
   if (more.empty()) return plots;
   return plots + folded(fmt::format("{} more of the {} parameters", count - plots_in_view,
                                     found.axes.size()),
@@ -172,8 +164,11 @@ Markup value_plots(const Findings& found, const Best& best) {
 Markup influence_section(const Findings& found) {
   if (!found.view.best) return answer("There is nothing to rank", "until evaluations succeed.");
   Markup body = influence_answer(found) + bounds_answer(found, *found.view.best);
-  if (found.sensitivity.trusted()) body += influence_bars(found);
-  if (!found.sensitivity.influences.empty()) body += how_estimated(found.sensitivity);
+  if (!found.sensitivity.influences.empty()) {
+    const Markup bars = influence_bars(found);
+    body += (found.sensitivity.trusted() ? bars : folded("The unreliable ranking", bars)) +
+            how_estimated(found.sensitivity);
+  }
   return body + value_plots(found, *found.view.best);
 }
 

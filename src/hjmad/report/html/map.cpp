@@ -48,9 +48,8 @@ std::vector<double> iteration_starts(const Findings& found) {
 }
 
 /// Without `across`, the horizontal axis counts evaluations.
-Markup sample_map(const Findings& found, const Layers& layers,
-                  const std::vector<const Dot*>& basins, std::optional<std::size_t> across,
-                  std::size_t up, Size size) {
+Markup sample_map(const Findings& found, const Layers& layers, const std::vector<Dot>& basins,
+                  std::optional<std::size_t> across, std::size_t up, Size size) {
   const auto at = [&](const Point& x, double number) {
     return XY{across ? found.along(*across, x) : number, found.along(up, x)};
   };
@@ -60,7 +59,10 @@ Markup sample_map(const Findings& found, const Layers& layers,
             found.ruler(up));
   for (const auto& [kind, dots] : layers) {
     std::vector<XY> points;
-    for (const Dot* dot : dots) points.push_back(at(dot->x, number(dot->id)));
+    for (const Dot* dot : dots) {
+      points.push_back(
+          {across ? found.fanned(*across, *dot) : number(dot->id), found.fanned(up, *dot)});
+    }
     plot.dots(kind, points);
   }
   const auto& iterates = found.view.run.search.iterates;
@@ -70,8 +72,8 @@ Markup sample_map(const Findings& found, const Layers& layers,
   for (std::size_t k = 0; k < iterates.size(); ++k) path.push_back(at(iterates[k].x, starts[k]));
   plot.trail("line iterates", path);
   plot.marker("start", at(found.job.space.start(), 0), "start");
-  for (const Dot* floor : basins)
-    plot.marker("basin", at(floor->x, number(floor->id)), found.value_text(floor->value));
+  for (const Dot& floor : basins)
+    plot.marker("basin", at(floor.x, number(floor.id)), found.value_text(floor.value));
   if (const auto& best = found.view.best)
     plot.marker("best", at(best->x, number(best->id)), found.value_text(best->value));
   return plot.figure();
@@ -79,14 +81,14 @@ Markup sample_map(const Findings& found, const Layers& layers,
 
 }  // namespace
 
-Markup sample_maps(const Findings& found, const std::vector<const Dot*>& basins) {
+Markup sample_maps(const Findings& found, const std::vector<Dot>& basins) {
   const Layers layers = layers_of(found);
   const std::vector<std::size_t>& axes = found.axes;
   Markup maps;
   if (axes.size() == 1) {
     maps = grid(1, sample_map(found, layers, basins, {}, axes[0], {980, 300}));
   } else if (axes.size() == 2) {
-    maps = grid(1, sample_map(found, layers, basins, axes[0], axes[1], {980, 520}));
+    maps = grid(1, sample_map(found, layers, basins, 0, 1, {980, 520}));
   } else {
     const Size size{half_width.width, 400};
     maps = grid(

@@ -20,14 +20,23 @@ double widest_label(const std::vector<Tick>& ticks) {
 
 /// As many as have room for their labels.
 std::vector<Tick> ticks_along(const Ruler& ruler, double length) {
-  for (int count = ruler.choices.empty() ? static_cast<int>(length / 42) : 16;; --count) {
+  const auto choices = static_cast<int>(ruler.choices.size());
+  if (choices > 0 && length / choices > 5 * letter_width) {
+    std::vector<Tick> ticks = ruler.ticks(choices + 1);
+    const auto letters = static_cast<std::size_t>(length / choices / letter_width);
+    for (Tick& tick : ticks) {
+      if (tick.label.size() > letters) tick.label = excerpt(tick.label, letters - 2);
+    }
+    return ticks;
+  }
+  for (int count = std::min(12, static_cast<int>(length / 36));; --count) {
     std::vector<Tick> ticks = ruler.ticks(count);
     double room = length;
     for (std::size_t i = 1; i < ticks.size(); ++i) {
       room =
           std::min(room, length * (ruler.share(ticks[i].value) - ruler.share(ticks[i - 1].value)));
     }
-    if (count <= 2 || room >= widest_label(ticks) + 6) return ticks;
+    if (count <= 2 || room >= widest_label(ticks) + 10) return ticks;
   }
 }
 
@@ -47,7 +56,7 @@ Plot::Plot(Size size, Ruler x, Ruler y)
     : size_(size),
       x_(std::move(x)),
       y_(std::move(y)),
-      y_ticks_(y_.ticks(std::max(4, size.height / (y_.choices.empty() ? 42 : 20)))),
+      y_ticks_(y_.ticks(std::max(4, size.height / (y_.choices.empty() ? 36 : 20)))),
       left_(30 + std::max(widest_label(y_ticks_), 20.0)),
       right_(size.width - 18),
       top_(10),

@@ -123,8 +123,8 @@ Markup progress_plots(const Findings& found, const Best& best) {
   return grid(2, left.figure("Every value, and the best so far") +
                      right.figure("The best so far, against time")) +
          found.values_legend(
-             {{"leader", found.job.goal.noisy ? "recommended so far" : "best so far"},
-              {"best", "best design"}});
+             found.values, {{"leader", found.job.goal.noisy ? "recommended so far" : "best so far"},
+                            {"best", "best design"}});
 }
 
 }  // namespace

@@ -14,6 +14,10 @@ constexpr std::int64_t most_bars_in_lane = 250;
 constexpr std::size_t time_slices = 220;
 constexpr std::array<std::string_view, 5> busy_levels{"busy1", "busy2", "busy3", "busy4", "busy"};
 
+std::string time_text(double seconds) {
+  return seconds < 1e-3 ? fmt::format("{:.3g}µs", seconds * 1e6) : format_duration(seconds);
+}
+
 /// The workers as the rows of a timeline, several to a row if there are many.
 struct Lanes {
   explicit Lanes(std::int64_t workers)
@@ -150,8 +154,8 @@ Markup workers_section(const Findings& found) {
                   wording::percent(use.share(use.busy))),
       fmt::format(
           "An evaluation took {} at the median and {} at most; all of them together took {}.",
-          format_duration(analysis::quantile(seconds, 0.5)),
-          format_duration(std::ranges::max(seconds)), format_duration(use.busy)));
+          time_text(analysis::quantile(seconds, 0.5)), time_text(std::ranges::max(seconds)),
+          time_text(use.busy)));
   if (const auto advice = batch_advice(use)) {
     body += Markup::of("<p class=\"advice\">{}</p>\n", *advice);
   } else if (!alone && use.mean_evaluation < 0.01 && use.share(use.busy) < 0.5) {
