@@ -3,9 +3,11 @@
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 #include <iostream>
 
+#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/errors.h"
 
 namespace hjmad::cli {
@@ -97,6 +99,15 @@ Command CommandLine::add(const std::string& name, const std::string& summary) {
 }
 
 int CommandLine::run(int argc, char** argv) {
+  // CLI11 would skip an unknown word, and take a directory named "run" for the command.
+  if (argc > 1 && argv[1][0] != '-') {
+    std::vector<std::string> names;
+    for (const CLI::App* command : app_->get_subcommands({})) names.push_back(command->get_name());
+    if (std::ranges::find(names, argv[1]) == names.end()) {
+      throw InputError(fmt::format("unknown command '{}'{} The commands are: {}", argv[1],
+                                   suggestion(argv[1], names), list_words(names)));
+    }
+  }
   try {
     app_->parse(argc, argv);
   } catch (const CLI::Success& help) {

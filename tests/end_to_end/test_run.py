@@ -97,6 +97,7 @@ def test_help_and_version(hjmad):
     assert "resume" in hjmad("--help").stdout
     assert "--workers" in hjmad("run", "--help").stdout
     assert "name a command" in hjmad(status=2).stderr
+    assert "did you mean 'status'" in hjmad("stauts", "run", status=2).stderr
 
 
 def test_a_directory_with_a_run_is_refused(hjmad):

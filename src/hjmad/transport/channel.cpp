@@ -10,17 +10,14 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
-// A nap lasts at least this long, so a shorter wait only yields the core.
-constexpr double shortest_nap = 60e-6;
+// A shorter wait only looks again. It does not yield: on a busy host, that costs a time slice.
+constexpr double shortest_nap = 20e-6;
 constexpr double longest_nap = 5e-3;
 
 void nap(double quiet_seconds, double typical_seconds, double at_most) {
   const double seconds = std::max(quiet_seconds / 8, typical_seconds / 128);
-  if (seconds < shortest_nap / 2) {
-    std::this_thread::yield();
-  } else {
-    std::this_thread::sleep_for(Seconds(std::min({seconds, longest_nap, at_most})));
-  }
+  if (seconds < shortest_nap) return;
+  std::this_thread::sleep_for(Seconds(std::min({seconds, longest_nap, at_most})));
 }
 
 }  // namespace
