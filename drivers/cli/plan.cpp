@@ -30,6 +30,9 @@ void require_unused(const std::filesystem::path& directory) {
 
 Run new_run(const RunRequest& request, const Job& job) {
   require_unused(request.directory);
+  for (const std::string& name : unused_parameters(job)) {
+    say(fmt::format("warning: no placeholder passes the parameter '{}' to the simulator", name));
+  }
   Run run;
   run.setup = setup_of(job, request.directory);
   if (request.job.max_evaluations) run.setup.max_evaluations = request.job.max_evaluations;

@@ -25,9 +25,33 @@ PointIndex::Key PointIndex::key_of(const Point& x) {
   return key;
 }
 
+std::size_t PointIndex::place_of(const Key& key) const {
+  const std::size_t mask = slots_.size() - 1;
+  std::size_t place = key.first & mask;
+  while (slots_[place].id >= 0 && slots_[place].key != key) place = (place + 1) & mask;
+  return place;
+}
+
+void PointIndex::reserve(std::size_t count) {
+  const std::size_t needed = count + count / 3 + 1;
+  if (needed <= slots_.size()) return;
+  for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(std::bit_ceil(needed)))) {
+    if (slot.id >= 0) slots_[place_of(slot.key)] = slot;
+  }
+}
+
+void PointIndex::add(const Point& x, std::int64_t id) {
+  reserve(size_ + 1);
+  const Key key = key_of(x);
+  Slot& slot = slots_[place_of(key)];
+  if (slot.id >= 0) return;
+  slot = {key, id};
+  ++size_;
+}
+
 std::optional<std::int64_t> PointIndex::find(const Point& x) const {
-  const auto found = ids_.find(key_of(x));
-  return found == ids_.end() ? std::nullopt : std::optional(found->second);
+  const std::int64_t id = slots_[place_of(key_of(x))].id;
+  return id < 0 ? std::nullopt : std::optional(id);
 }
 
 std::optional<Point> PointIndex::unvisited(const Space& space, Random random) const {

@@ -63,8 +63,10 @@ Handle layout_for(hid_t type, const Shape& shape) {
   const std::size_t chunks = (shape[0] * row_bytes + chunk_bytes - 1) / chunk_bytes;
   chunk[0] = (shape[0] + chunks - 1) / chunks;
   checked(H5Pset_chunk(layout, static_cast<int>(chunk.size()), chunk.data()));
-  if (text && H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0) checked(H5Pset_deflate(layout, 1));
-  checked(H5Pset_fletcher32(layout));
+  // Numbers are not compressed, but wrapped for zlib's checksum. HDF5's own Fletcher-32 passes a
+  // chunk that has turned to zeros, which is how file systems lose data.
+  checked(H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0 ? H5Pset_deflate(layout, text ? 1 : 0)
+                                                  : H5Pset_fletcher32(layout));
   return layout;
 }
 

@@ -50,6 +50,16 @@ TEST_F(Checkpoint, AFlippedBitIsNoticedOrHarmless) {
   EXPECT_GT(noticed, 0);
 }
 
+TEST_F(Checkpoint, ValuesThatTurnedToZerosAreNoticed) {
+  std::string bytes = bytes_of(files.checkpoint());
+  const double value = run.search.samples.at(0).outcome.value;
+  const std::size_t start = bytes.find(std::string(reinterpret_cast<const char*>(&value), sizeof value));
+  ASSERT_NE(start, std::string::npos);
+  bytes.replace(start, 28, 28, '\0');  // Three values and their checksum.
+  overwrite(files.previous(), bytes);
+  EXPECT_THROW(read_checkpoint(files.previous()), StoreError);
+}
+
 TEST_F(Checkpoint, TheOneBeforeIsKept) {
   RunStore store(files.directory);
   store.load();
