@@ -44,6 +44,19 @@ std::vector<std::int64_t> ids_in(const fs::path& folder, std::string_view suffix
   return ids;
 }
 
+// Keeps the first failures and the latest: the first show a slip in the job, and the latest show
+// what stopped the run.
+void trim_failures(const fs::path& folder, std::size_t most, std::optional<std::int64_t> spared) {
+  if (most == ObjectiveSpec::all_failed) return;
+  const auto ids = ids_in(folder, failed_suffix);
+  std::size_t left = ids.size();
+  for (std::size_t i = most / 2; i < ids.size() && left > most; ++i) {
+    if (ids[i] == spared) continue;
+    remove_tree(place_of(folder, ids[i], failed_suffix));
+    --left;
+  }
+}
+
 // On NFS, a folder cannot be removed while a dying process holds a file in it. It can be renamed.
 void clear_place(const fs::path& place) {
   if (remove_tree(place)) return;
@@ -80,10 +93,7 @@ WorkDirectories::WorkDirectories(const Job& job, const WorkerContext& context)
       best_({.sense = job.goal.sense, .constraints = job.goal.constraints}) {}
 
 fs::path WorkDirectories::create(std::int64_t id) {
-  if (fs::path failed = place_of(kept_, id, failed_suffix); fs::exists(failed)) {
-    clear_place(failed);
-    enough_failures_ = false;
-  }
+  remove_tree(place_of(kept_, id, failed_suffix));
   fs::path directory = place_of(active_, id);
   std::error_code error;
   if (!fs::create_directory(directory, error)) {
@@ -94,11 +104,7 @@ fs::path WorkDirectories::create(std::int64_t id) {
 }
 
 bool WorkDirectories::judge(const Trial& trial, const Outcome& outcome) {
-  if (!outcome.ok()) {
-    if (spec_.keep_failed == ObjectiveSpec::all_failed) return true;
-    enough_failures_ = enough_failures_ || ids_in(kept_, failed_suffix).size() >= spec_.keep_failed;
-    return !enough_failures_;
-  }
+  if (!outcome.ok()) return spec_.keep_failed > 0;
   if (spec_.keep != Keep::best) return spec_.keep == Keep::all;
   best_.add({.id = trial.id, .x = trial.x, .outcome = outcome});
   const auto best = best_.best();
@@ -121,6 +127,7 @@ fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
     }
     remove_tree(from);
   }
+  if (!ok) trim_failures(kept_, spec_.keep_failed, id);
   if (ok && spec_.keep == Keep::best) {
     if (kept_best_ && *kept_best_ != id) remove_tree(place_of(kept_, *kept_best_));
     kept_best_ = id;
@@ -141,10 +148,7 @@ void tidy_work_directories(const Job& job, const fs::path& run_directory,
     const bool wanted = spec.keep == Keep::all || (spec.keep == Keep::best && id == best_id);
     if (!wanted) remove_tree(place_of(work, id));
   }
-  const auto failed = ids_in(work, failed_suffix);
-  for (std::size_t i = spec.keep_failed; i < failed.size(); ++i) {
-    remove_tree(place_of(work, failed[i], failed_suffix));
-  }
+  trim_failures(work, spec.keep_failed, std::nullopt);
   for (const fs::path& entry : list_folder(work)) {
     if (entry.filename().string().starts_with(stale_prefix)) remove_tree(entry);
   }

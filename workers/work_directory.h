@@ -43,7 +43,6 @@ class WorkDirectories {
   std::filesystem::path active_;
   BestTracker best_;
   std::optional<std::int64_t> kept_best_;
-  bool enough_failures_ = false;
 };
 
 }  // namespace workers

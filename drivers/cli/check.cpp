@@ -62,7 +62,7 @@ void show_results(const Job& job, const Outcome& outcome) {
 
 void show_cost(const Job& job, double seconds) {
   std::cout << "time: " << format_duration(seconds);
-  if (const auto budget = job.stop.max_evaluations) {
+  if (const auto budget = job.stop.max_evaluations; budget && *budget > 1) {
     std::cout << fmt::format(", so {} evaluations would take one worker about {}", *budget,
                              format_duration(seconds * static_cast<double>(*budget)));
   }

@@ -54,9 +54,7 @@ void Invocation::find_files(const Job& job, const CommandSpec& command) {
     owners.resize(words.size(), &argument);
   }
   named_files_ = find_named_files(job, command, words);
-  // From the end, so that the places of the other words hold.
-  for (auto at = named_files_.paths.rbegin(); at != named_files_.paths.rend(); ++at) {
-    const auto& [i, path] = *at;
+  for (const auto& [i, path] : named_files_.paths) {
     owners[i]->text.replace(words[i].begin, words[i].end - words[i].begin,
                             owners[i]->quoting ? shell_word(path) : path);
   }

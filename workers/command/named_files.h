@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -13,7 +14,8 @@ namespace hjmad::workers {
 /// How a command, which runs in a fresh directory, finds the files that it names beside the job.
 struct NamedFiles {
   /// New text by word. A program or script runs where it is, so that it finds its neighbours.
-  std::map<std::size_t, std::string> paths;
+  /// The last word comes first, so that replacing one leaves the places of the rest as they are.
+  std::map<std::size_t, std::string, std::greater<>> paths;
   /// Other files are copied, since the command may change them.
   std::vector<Input> inputs;
   /// Why one of the programs will not start, to add to a failure. Begins with a line break.

@@ -53,7 +53,7 @@ std::pair<Descriptor, Descriptor> make_socket_pair() {
 
 bool send_frame(int socket, const Frame& frame, std::span<const int> descriptors) {
   std::string bytes(sizeof(std::uint32_t), '\0');
-  for (const std::string& field : frame) bytes.append(field.c_str()).push_back('\0');
+  for (const std::string& field : frame) bytes.append(field, 0, field.find('\0')).push_back('\0');
   const auto length = static_cast<std::uint32_t>(bytes.size() - sizeof(std::uint32_t));
   std::memcpy(bytes.data(), &length, sizeof length);
 

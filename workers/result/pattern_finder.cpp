@@ -12,6 +12,7 @@ namespace hjmad::workers {
 namespace {
 
 constexpr std::size_t context_bytes = 40;
+constexpr std::size_t recent_bytes = 16U << 10U;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -30,6 +31,12 @@ class PatternFinder : public Finder {
     const auto place = [&](std::string_view part) {
       return static_cast<std::size_t>(part.data() - window.data());
     };
+    if (!reading_.first && settled < window.size() && settled > from_ + recent_bytes) {
+      // In a flood of matches, only the last ones matter.
+      const std::size_t recent = window.rfind('\n', settled - recent_bytes) + 1;
+      const auto match = recent > from_ ? pattern_.find(window, recent) : std::nullopt;
+      if (match && !match->whole.empty() && place(match->whole) < settled) from_ = recent;
+    }
     while (from_ < settled && !(reading_.first && (capture_ || last))) {
       const auto match = pattern_.find(window, from_);
       if (!match || place(match->whole) >= settled) break;

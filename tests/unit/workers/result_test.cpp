@@ -80,6 +80,14 @@ TEST(Patterns, MatchAcrossTheWindowsEdge) {
   }
 }
 
+TEST(Patterns, FindTheEndsOfAFloodOfMatches) {
+  std::string text = "f = 1\n";
+  while (text.size() < 3U << 20U) text += "f = 2\n";
+  text += "f = 3\n" + std::string(4U << 20U, '\n');
+  EXPECT_THAT(result_of(text, R"(pattern = 'f = (\S+)')"), Gives(3));
+  EXPECT_THAT(result_of(text, R"(pattern = 'f = (\S+)', match = 'first')"), Gives(1));
+}
+
 TEST(Json, FollowsAPath) {
   const std::string text =
       "[INFO] solving\n{\n \"a\": {\"b.c\": [1, 2.5e3]},\n \"bad\": NaN, \"s\": \"}3\", \"t\": "

@@ -21,11 +21,11 @@ class Directories : public Bench {
 
 TEST_F(Directories, TheBestAndAFewFailedOnesRemain) {
   evaluate_six("keep_failed = 2");
-  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed", "4.failed"));
+  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed", "5.failed"));
   write("run/work/17/left", "by another worker");
-  write("run/work/18.failed/left", "by another worker");
+  write("run/work/4.failed/left", "by another worker");
   tidy_work_directories(job, folder / "run", 1);
-  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed", "4.failed", "best"));
+  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed", "5.failed", "best"));
   EXPECT_EQ(read("run/work/best/hjmad.stdout"), "1.0\n");
 }
 
@@ -50,7 +50,7 @@ TEST_F(Directories, ALeftoverDoesNotLeakIntoTheFreshOne) {
 
 TEST_F(Directories, WhatIsKeptComesHomeFromScratch) {
   evaluate_six("scratch = 'fast disk'\nkeep_failed = 1");
-  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "3.failed"));
+  EXPECT_THAT(names_in("run/work"), ElementsAre("1", "5.failed"));
   EXPECT_THAT(read("run/work/1/where"), testing::HasSubstr("/fast disk/hjmad-"));
   EXPECT_THROW(shell("echo 1", "scratch = '$HJMAD_NO_SUCH_VARIABLE/a'"), ObjectiveError);
 }
