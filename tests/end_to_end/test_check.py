@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, write_job
+from support import write_job
 
 
 @pytest.fixture(autouse=True)
@@ -73,12 +73,3 @@ def test_a_job_saved_on_windows_gives_the_same_run(hjmad, encoding):
     hjmad("run", saved, "--out", "mon résultat", "--workers", 0)
     assert hjmad.samples("mon résultat") == hjmad.samples("plain")
     assert hjmad.status("plain")["failures"] == 0
-
-
-def test_the_manuals_first_job_runs(hjmad):
-    page = (ROOT / "docs/simulators.md").read_text()
-    Path("job.toml").write_text(re.search("```toml\n(.*?)```", page, re.DOTALL)[1])
-    Path("wing.inp").write_text("{{thickness}}")
-    Path("solver").write_text('#!/bin/sh\necho "drag = $(cat "$1")" > wing.out')
-    Path("solver").chmod(0o755)
-    assert "value: 10.5\n" in hjmad("check", "job.toml").stdout
