@@ -53,7 +53,8 @@ TEST_F(Checkpoint, AFlippedBitIsNoticedOrHarmless) {
 TEST_F(Checkpoint, ValuesThatTurnedToZerosAreNoticed) {
   std::string bytes = bytes_of(files.checkpoint());
   const double value = run.search.samples.at(0).outcome.value;
-  const std::size_t start = bytes.find(std::string(reinterpret_cast<const char*>(&value), sizeof value));
+  const std::size_t start =
+      bytes.find(std::string(reinterpret_cast<const char*>(&value), sizeof value));
   ASSERT_NE(start, std::string::npos);
   bytes.replace(start, 28, 28, '\0');  // Three values and their checksum.
   overwrite(files.previous(), bytes);
