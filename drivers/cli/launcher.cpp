@@ -53,18 +53,27 @@ std::vector<std::string> mpirun_command(std::int64_t ranks) {
   return words;
 }
 
-void set_rank_environment() {
-  ::setenv(mpirun_pid_variable, std::to_string(::getpid()).c_str(), 1);
-  ::setenv("OMPI_MCA_odls_base_sigkill_timeout", "0", 0);
-  if (in_allocation()) return;
-  // One host needs no network, and probing for fabrics takes a second and prints warnings.
-  ::setenv("OMPI_MCA_pml", "ob1", 0);
-  ::setenv("OMPI_MCA_btl", "self,vader", 0);
-  ::setenv("OMPI_MCA_btl_vader_single_copy_mechanism", "none", 0);
-  ::setenv("OMPI_MCA_plm_rsh_agent", "false", 0);  // mpirun would insist on ssh.
-  if (std::getenv("OMPI_MCA_oob_tcp_if_exclude") == nullptr) {
-    ::setenv("OMPI_MCA_oob_tcp_if_include", "lo", 0);
+void set_rank_environment(int columns) {
+  // The list keeps these from the simulators, whose own mpirun may well need a network.
+  std::string added = "HJMAD_LAUNCHER_VARIABLES";
+  const auto add = [&](const std::string& name, const std::string& value) {
+    if (std::getenv(name.c_str()) != nullptr) return;
+    ::setenv(name.c_str(), value.c_str(), 1);
+    added += ' ' + name;
+  };
+  add(mpirun_pid_variable, std::to_string(::getpid()));
+  add("HJMAD_TERMINAL_COLUMNS", std::to_string(columns));
+  add("OMPI_MCA_odls_base_sigkill_timeout", "0");
+  if (!in_allocation()) {
+    // One host needs no network, and probing for fabrics takes a second and prints warnings.
+    add("OMPI_MCA_pml", "ob1");
+    add("OMPI_MCA_btl", "self,vader");
+    add("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
+    add("OMPI_MCA_plm_rsh_agent", "false");  // mpirun would insist on ssh.
+    if (std::getenv("OMPI_MCA_oob_tcp_if_exclude") == nullptr)
+      add("OMPI_MCA_oob_tcp_if_include", "lo");
   }
+  ::setenv("HJMAD_LAUNCHER_VARIABLES", added.c_str(), 1);
 }
 
 void die_with(pid_t parent) {
@@ -73,7 +82,6 @@ void die_with(pid_t parent) {
 }
 
 pid_t start_mpirun(std::vector<std::string> words) {
-  ::setenv("HJMAD_TERMINAL_COLUMNS", std::to_string(terminal_columns()).c_str(), 1);
   const pid_t launcher = ::getpid();
   const pid_t child = ::fork();
   if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start mpirun");
@@ -84,7 +92,7 @@ pid_t start_mpirun(std::vector<std::string> words) {
   std::signal(SIGTTOU, SIG_IGN);
   die_with(launcher);
   ::dup2(::open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-  set_rank_environment();
+  set_rank_environment(terminal_columns());
   std::vector<char*> arguments;
   arguments.reserve(words.size() + 1);
   for (std::string& word : words) arguments.push_back(word.data());

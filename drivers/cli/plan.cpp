@@ -31,7 +31,7 @@ void require_unused(const std::filesystem::path& directory) {
 Run new_run(const RunRequest& request, const Job& job) {
   require_unused(request.directory);
   for (const std::string& name : unused_parameters(job)) {
-    say(fmt::format("warning: no placeholder passes the parameter '{}' to the simulator", name));
+    say(fmt::format("warning: the simulator never gets '{}'; see: hjmad check", name));
   }
   Run run;
   run.setup = setup_of(job, request.directory);

@@ -10,20 +10,21 @@
 namespace hjmad::cli {
 namespace {
 
+constexpr unsigned grace_seconds = 8;
+
 std::atomic<int> interrupts = 0;
 std::atomic<bool> got_termination = false;
 std::atomic<bool> got_warning = false;
-std::atomic<bool> termination_is_fatal = false;
+std::atomic<bool> alarm_is_set = false;
 std::atomic<int> status_at_alarm = exit_status::resumable;
 
 void note_signal(int number) {
   if (number == SIGALRM) ::_exit(status_at_alarm);
   if (number == SIGINT) ++interrupts;
   if (number == SIGUSR1) got_warning = true;
-  if (number == SIGTERM || number == SIGHUP) {
-    got_termination = true;
-    if (termination_is_fatal) ::alarm(5);  // Time for the coordinator's checkpoint.
-  }
+  if (number == SIGTERM || number == SIGHUP) got_termination = true;
+  if (signalled_request() == StopRequest::abandon && !alarm_is_set.exchange(true))
+    ::alarm(grace_seconds);
 }
 
 void install(int number) {
@@ -36,7 +37,7 @@ void install(int number) {
 }  // namespace
 
 void catch_signals() {
-  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) install(number);
+  for (const int number : {SIGALRM, SIGINT, SIGTERM, SIGUSR1}) install(number);
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) install(SIGHUP);  // nohup has its way.
   std::signal(SIGPIPE, SIG_IGN);
 }
@@ -49,15 +50,8 @@ StopRequest signalled_request() {
 
 bool terminated() { return got_termination; }
 
-void exit_when_terminated() {
-  install(SIGALRM);
-  termination_is_fatal = true;
-  if (got_termination) note_signal(SIGTERM);
-}
-
 void exit_within(unsigned seconds, int status) {
   status_at_alarm = status;
-  install(SIGALRM);
   ::alarm(seconds);
 }
 

@@ -4,7 +4,9 @@
 
 namespace hjmad::cli {
 
-/// From now on, INT, TERM, HUP and USR1 are noted instead of ending the process.
+/// From now on, INT, TERM, HUP and USR1 are noted instead of ending the process. One that
+/// asks to abandon the run leaves a few seconds for a checkpoint, and then ends the process
+/// whatever it waits for. The journal makes that safe.
 void catch_signals();
 
 /// What the signals so far ask for. A second Ctrl-C asks for as much as TERM.
@@ -12,9 +14,6 @@ StopRequest signalled_request();
 
 /// Whether TERM or HUP has come. Those go to a whole job at once, simulators included.
 bool terminated();
-
-/// Makes TERM and HUP end this process after a moment, if nothing else has by then.
-void exit_when_terminated();
 
 /// Ends the process with `status` unless it ends by itself within `seconds`.
 void exit_within(unsigned seconds, int status);

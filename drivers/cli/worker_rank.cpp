@@ -49,7 +49,6 @@ Placement place_workers(const Communicator& world, std::optional<std::size_t> ra
 }
 
 void work(Channel& channel, Spawner& spawner, const std::function<void()>& abandon) {
-  exit_when_terminated();
   const Message first = channel.await(0).message;
   const Setup* setup = std::get_if<Setup>(&first);
   if (setup == nullptr) return;

@@ -170,3 +170,12 @@ def test_any_name_can_be_stored(hjmad):
     assert set(hjmad.status("run")["best"]["parameters"]) == set(names)
     with h5py.File("run/run.h5") as run:
         assert list(run["parameters/choices/1"]) == [b"p", b"q"]
+
+
+def test_simulators_get_the_users_mpi_settings_and_not_the_launchers(hjmad, monkeypatch):
+    monkeypatch.delenv("OMPI_MCA_btl")
+    job = write_job(1, objective='command = "env > {{job_dir}}/seen; echo {{x}}"')
+    hjmad("run", job, "--out", "run", "--workers", 1)
+    seen = [line.partition("=")[0] for line in Path("seen").read_text().splitlines()]
+    assert "OMPI_MCA_pml" in seen
+    assert not {"OMPI_MCA_btl", "OMPI_MCA_plm_rsh_agent", "HJMAD_MPIRUN_PID"} & set(seen)
