@@ -129,6 +129,7 @@ def _read_checkpoint(path: Path) -> Run:
 
         samples = {field.name: file["samples"][field.name][()] for field in fields(Samples)}
         samples["status"] = np.array(_STATUSES)[samples["status"]]
+        failed = file["failures/id"][()].tolist()
         names = texts("parameters/name")
         lists = {name: f"parameters/choices/{column}" for column, name in enumerate(names)}
         return Run(
@@ -137,7 +138,7 @@ def _read_checkpoint(path: Path) -> Run:
             parameters=names,
             constraints=texts("constraints/name"),
             choices={name: texts(key) for name, key in lists.items() if key in file},
-            messages=dict(zip(file["failures/id"][()].tolist(), texts("failures/message"))),
+            messages=dict(zip(failed, texts("failures/message"), strict=True)),
             sense=texts("job/sense")[0],
             stop_reason=texts("stop_reason")[0] or None,
             job_text=texts("job/text")[0],
@@ -145,7 +146,7 @@ def _read_checkpoint(path: Path) -> Run:
 
 
 def _sound_records(path: Path) -> Iterator[bytes]:
-    """The lines whose checksums hold, without these. An unsound tail is a write that was cut off."""
+    """The records whose checksums hold. An unsound tail is a write that was cut off."""
     if not path.exists():
         return
     unsound = None

@@ -181,6 +181,11 @@ class CsvImport {
     if (p.kind == Kind::categorical) {
       const auto [known, added] = choices_.try_emplace({index, text});
       if (added) known->second = find_choice(p, csv::unguarded(text));
+      const auto beyond_ascii = [](unsigned char c) { return c >= 0x80; };
+      if (!known->second && !sheet_.is_utf() && std::ranges::any_of(text, beyond_ascii)) {
+        sheet_.refuse(row.line(), fmt::format("'{}' is no choice of {}; save the file as UTF-8",
+                                              excerpt(text), p.name));
+      }
       if (!known->second) intake_.leave_out_choice(p, text);
       return known->second;
     }

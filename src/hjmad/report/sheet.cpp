@@ -19,7 +19,11 @@ constexpr int rows_searched_for_header = 50;
 /// Excel's plain "CSV" is in the system's code page. Assuming the wrong one misreads nothing,
 /// because names and choices have to match the job's.
 std::optional<std::string> from_windows_1252(std::string bytes) {
-  if (bytes.find('\0') != bytes.npos) return std::nullopt;
+  // Where some characters are valid UTF-8, the others are damage.
+  const std::string safe = safe_text(bytes);
+  const auto leads_a_letter = [](unsigned char c) { return c >= 0xC2 && c != 0xEF; };
+  if (bytes.find('\0') != bytes.npos || std::ranges::any_of(safe, leads_a_letter))
+    return std::nullopt;
   iconv_t converter = iconv_open("UTF-8", "WINDOWS-1252");
   if (reinterpret_cast<std::ptrdiff_t>(converter) == -1) return std::nullopt;
   std::string text(3 * bytes.size(), '\0');

@@ -131,6 +131,8 @@ TEST(Import, RefusesWhatItCouldMisread) {
       {"width,ribs,métal,value,stress,width\n", "two columns are named 'width'"},
       {with(beam_header, "ribs", "ribs,depth") + "0,1,0,5,steel,1,ok,0\n1,1,0,6,steel,2,ok,0",
        "'depth' stands among"},
+      {beam_header + "0,1,0,st\xE9,1,ok,0", ":2: the byte 0xE9 is not text"},
+      {with(beam_header, "é", "\xE9") + "0,1,0,\xF1\xF2\xE0,1,ok,0", "save the file as UTF-8"},
       {"PK\3\4", "save the sheet as CSV"},
       {"", "is empty"}};
   for (const auto& [text, cause] : cases) EXPECT_THAT(refusal_of(text), HasSubstr(cause));

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <random>
 
 #include "hjmad/report/html/ruler.h"
 #include "runs.h"
@@ -49,6 +50,34 @@ TEST(Page, SaysWhenNothingIsFeasibleOrNothingSucceeded) {
   EXPECT_THAT(page_of(beam_job, {failure({1, 3, 0}, "exit status 1\n<no> licence")}),
               AllOf(HasSubstr("Every evaluation failed"), HasSubstr("&lt;no&gt; licence")));
   EXPECT_THAT(page_of(beam_job, {}), HasSubstr("No evaluation has finished"));
+}
+
+TEST(Page, StaysUnderFiveMegabytesWhenEveryPlotIsFull) {
+  const std::string job = box_job(200) + "[[constraint]]\nname = 'c'\nupper = 0.5";
+  std::minstd_rand random;
+  std::uniform_real_distribution<double> uniform;
+  std::vector<Sample> samples;
+  for (int i = 0; i < 16'000; ++i) {
+    Point x(200);
+    for (double& entry : x) entry = uniform(random);
+    Sample& sample =
+        samples.emplace_back(i % 3 == 0 ? failure(x, std::to_string(i) + std::string(3000, '<'))
+                                        : success(x, uniform(random), {uniform(random)}));
+    sample.worker = 1 + i % 64;
+    sample.started = i;
+    sample.seconds = 50;
+  }
+  EXPECT_LT(report_html({"run", run_of(job, samples, 64)}).size(), 5'000'000);
+}
+
+TEST(Page, NamesAWorkerOnWhichEverythingFails) {
+  std::vector<Sample> samples;
+  for (int i = 0; i < 60; ++i) {
+    samples.push_back(i % 4 == 2 ? failure({i / 60.0}, "no licence") : success({i / 60.0}, i));
+    samples.back().worker = 1 + i % 4;
+  }
+  EXPECT_THAT(report_html({"run", run_of(box_job(1), samples, 4)}),
+              HasSubstr("failed on <b>worker 3</b>"));
 }
 
 TEST(Page, DrawsAnyFiniteValues) {

@@ -12,7 +12,7 @@ namespace hjmad::analysis {
 namespace {
 
 constexpr std::size_t folds = 4;
-constexpr std::size_t swaps = 400;
+constexpr std::size_t swaps = 360;
 
 /// The values with mean 0 and variance 1, such that no few of them decide the fit. Empty if they
 /// are all the same.
@@ -68,7 +68,7 @@ Sensitivity estimate_over(const Cloud& cloud) {
   const std::size_t dimension = cloud.space().dimension();
 
   const std::vector<const Dot*> dots =
-      cloud.spread_out(std::clamp<std::size_t>(10 * dimension, 240, 480));
+      cloud.spread_out(std::clamp<std::size_t>(8 * dimension, 200, 360));
   Sensitivity result{.points = dots.size(), .points_needed = 12 + 2 * dimension};
   if (result.points < result.points_needed) return result;
   const std::vector<double> values = standardised(dots, result);

@@ -22,7 +22,7 @@ struct Influence {
 /// is then tested. A total effect is the mean squared change in a surrogate when one parameter is
 /// swapped for that of another evaluation (Jansen's estimator of Sobol's total index).
 struct Sensitivity {
-  static constexpr std::size_t most_parameters = 200;
+  static constexpr std::size_t most_parameters = 150;
 
   enum class Verdict : std::uint8_t {
     good,

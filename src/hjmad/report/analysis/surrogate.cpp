@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace hjmad::analysis {
 namespace {
 
-constexpr int ascent_steps = 30;
+constexpr int ascent_steps = 20;
 
 double matern(double squared_distance) {
   const double r = std::sqrt(5 * std::max(squared_distance, 0.0));
@@ -21,67 +22,75 @@ double matern_slope(double squared_distance) {
   return -5.0 / 6 * (1 + r) * std::exp(-r);
 }
 
+struct Fit {
+  Eigen::VectorXd coefficients;
+  Eigen::VectorXd slopes;  ///< Of the log-likelihood in each weight, and last in the noise.
+};
+
+/// `gaps` has the squared gaps on each axis as a column for each pair of dots i > j, ordered by j.
+/// `settings` are the weights, and last the noise as a share of the signal's variance.
+Fit fit_process(const Eigen::MatrixXd& gaps, const Eigen::VectorXd& y,
+                const Eigen::VectorXd& settings) {
+  const Eigen::Index count = y.size();
+  const Eigen::Index axes = gaps.rows();
+  const Eigen::VectorXd weights = settings.head(axes);
+  Eigen::VectorXd pairs = gaps.transpose() * weights;
+  Eigen::MatrixXd kernel = Eigen::MatrixXd::Identity(count, count) * (1 + settings(axes));
+  for (Eigen::Index j = 0, pair = 0; j < count; ++j) {
+    for (Eigen::Index i = j + 1; i < count; ++i) kernel(i, j) = matern(pairs(pair++));
+  }
+  Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(count, count);
+  kernel.llt().solveInPlace(inverse);
+  const Eigen::VectorXd alpha = inverse * y;
+
+  // Equation 5.9, with the signal's variance at its own optimum.
+  const double variance = std::max(y.dot(alpha) / static_cast<double>(count), 1e-100);
+  for (Eigen::Index j = 0, pair = 0; j < count; ++j) {
+    for (Eigen::Index i = j + 1; i < count; ++i, ++pair) {
+      pairs(pair) = (alpha(i) * alpha(j) / variance - inverse(i, j)) * matern_slope(pairs(pair));
+    }
+  }
+  Fit fit{alpha, Eigen::VectorXd(axes + 1)};
+  fit.slopes.head(axes) = gaps * pairs;
+  fit.slopes(axes) = (alpha.squaredNorm() / variance - inverse.trace()) / 2;
+  return fit;
+}
+
 }  // namespace
 
 Surrogate::Surrogate(const Cloud& cloud, std::vector<const Dot*> dots,
                      const std::vector<double>& values)
     : cloud_(cloud), dots_(std::move(dots)), weights_(cloud.space().dimension(), 1) {
-  double typical = 0;
-  for (const Dot* dot : dots_)
-    typical += squared_distance(*dot, *dots_.back()) / static_cast<double>(dots_.size());
-  const double first_weight = 1 / typical;
-  std::ranges::fill(weights_, first_weight);
+  const Eigen::Index count = std::ssize(dots_);
+  const Eigen::Index axes = std::ssize(weights_);
+  Eigen::MatrixXd gaps(axes, count * (count - 1) / 2);
+  for (Eigen::Index j = 0, pair = 0; j < count; ++j) {
+    for (Eigen::Index i = j + 1; i < count; ++i, ++pair) {
+      for (Eigen::Index axis = 0; axis < axes; ++axis)
+        gaps(axis, pair) = term(*dots_[i], *dots_[j], axis);
+    }
+  }
+  const Eigen::VectorXd y = Eigen::Map<const Eigen::VectorXd>(values.data(), count);
+  const double typical = static_cast<double>(gaps.cols()) / gaps.sum();
+  Eigen::VectorXd settings = Eigen::VectorXd::Constant(axes + 1, typical);
+  settings(axes) = 0.01;
 
   // Resilient ascent: it follows each slope's sign, with a stride that halves when the sign turns.
-  std::vector<double> strides(weights_.size() + 1, 0.5);
-  std::vector<double> slopes = fit(values);
+  std::vector<double> strides(axes + 1, 0.5);
+  Fit fit = fit_process(gaps, y, settings);
   for (int step = 0; step < ascent_steps; ++step) {
-    const auto factor = [&](std::size_t i) {
-      return std::exp(std::copysign(strides[i], slopes[i]));
-    };
-    for (std::size_t i = 0; i < weights_.size(); ++i) {
-      weights_[i] = std::clamp(weights_[i] * factor(i), 1e-5 * first_weight, 1e3 * first_weight);
+    for (Eigen::Index i = 0; i <= axes; ++i) {
+      const double moved = settings(i) * std::exp(std::copysign(strides[i], fit.slopes(i)));
+      settings(i) = i < axes ? std::clamp(moved, 1e-5 * typical, 1e3 * typical)
+                             : std::clamp(moved, 1e-7, 100.0);
     }
-    noise_ = std::clamp(noise_ * factor(weights_.size()), 1e-7, 100.0);
-    const std::vector<double> next = fit(values);
-    for (std::size_t i = 0; i < strides.size(); ++i) {
-      strides[i] = std::min(1.0, strides[i] * (next[i] * slopes[i] > 0 ? 1.2 : 0.5));
-    }
-    slopes = next;
-  }
-}
-
-std::vector<double> Surrogate::fit(const std::vector<double>& values) {
-  const Eigen::Index count = std::ssize(dots_);
-  Eigen::MatrixXd squares(count, count);
-  Eigen::MatrixXd kernel = Eigen::MatrixXd::Zero(count, count);
-  for (Eigen::Index j = 0; j < count; ++j) {
-    for (Eigen::Index i = j; i < count; ++i) {
-      squares(i, j) = squared_distance(*dots_[i], *dots_[j]);
-      kernel(i, j) = matern(squares(i, j)) + (i == j ? noise_ : 0);
+    const Fit before = std::exchange(fit, fit_process(gaps, y, settings));
+    for (Eigen::Index i = 0; i <= axes; ++i) {
+      strides[i] = std::min(1.0, strides[i] * (fit.slopes(i) * before.slopes(i) > 0 ? 1.2 : 0.5));
     }
   }
-  Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(count, count);
-  kernel.llt().solveInPlace(inverse);
-  const Eigen::Map<const Eigen::VectorXd> y(values.data(), count);
-  const Eigen::VectorXd alpha = inverse * y;
-  coefficients_.assign(alpha.begin(), alpha.end());
-
-  // Equation 5.9, with the signal's variance at its own optimum.
-  const double variance = std::max(y.dot(alpha) / static_cast<double>(count), 1e-100);
-  const auto pull = [&](Eigen::Index i, Eigen::Index j) {
-    return alpha(i) * alpha(j) / variance - inverse(i, j);
-  };
-  std::vector<double> slopes(weights_.size() + 1);
-  for (Eigen::Index j = 0; j < count; ++j) {
-    slopes.back() += pull(j, j) * noise_ / 2;
-    for (Eigen::Index i = j + 1; i < count; ++i) {
-      const double factor = pull(i, j) * matern_slope(squares(i, j));
-      for (std::size_t axis = 0; axis < weights_.size(); ++axis)
-        slopes[axis] += factor * term(*dots_[i], *dots_[j], axis);
-    }
-  }
-  return slopes;
+  weights_.assign(settings.data(), settings.data() + axes);
+  coefficients_.assign(fit.coefficients.data(), fit.coefficients.data() + count);
 }
 
 double Surrogate::term(const Dot& a, const Dot& b, std::size_t axis) const {

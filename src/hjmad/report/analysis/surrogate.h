@@ -20,16 +20,12 @@ class Surrogate {
   std::vector<double> changes(const Dot& from, const Dot& to) const;
 
  private:
-  /// Sets the coefficients, and returns the log-likelihood's slope in the logarithm of each weight,
-  /// and last of the noise.
-  std::vector<double> fit(const std::vector<double>& values);
   double term(const Dot& a, const Dot& b, std::size_t axis) const;
   double squared_distance(const Dot& a, const Dot& b) const;
 
   const Cloud& cloud_;
   std::vector<const Dot*> dots_;
   std::vector<double> weights_;  // One over each squared length.
-  double noise_ = 0.01;          // As a share of the signal's variance.
   std::vector<double> coefficients_;
 };
 

@@ -87,7 +87,7 @@ Markup parameters_table(const Findings& found, const Best& best, const Baseline&
                             : range_bar(p, found.ruler(axis++), best.x[i], baseline.point.x[i]),
                     badge("warn", describe(bound_at(p, best.x[i])))});
   }
-  return table(
+  return long_table(
       "design",
       {"Parameter", column_heading("best", best.feasible ? "Best" : "Nearest"),
        column_heading("start", baseline.is_start ? "Start" : "First"), "Within its bounds", ""},

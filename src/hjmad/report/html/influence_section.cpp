@@ -9,10 +9,9 @@ namespace {
 using analysis::Influence;
 using analysis::Sensitivity;
 
-constexpr std::size_t bars_in_view = 12;
 constexpr std::size_t plots_in_view = 9;
 constexpr std::size_t most_parameter_plots = 60;
-constexpr std::size_t dots_in_parameter_plots = 90'000;
+constexpr std::size_t dots_in_parameter_plots = 70'000;
 
 Markup ranking_answer(const Findings& found) {
   const Sensitivity& sensitivity = found.sensitivity;
@@ -35,7 +34,7 @@ Markup ranking_answer(const Findings& found) {
   std::vector<std::string> idle;
   for (const std::size_t axis : sensitivity.idle_axes()) idle.push_back(found.parameter(axis).name);
   if (!idle.empty()) {
-    detail += fmt::format(" Beside that, the value hardly depends on {}{}.", wording::list(idle, 5),
+    detail += fmt::format(" The value hardly depends on {}{}.", wording::list(idle, 5),
                           found.job.goal.constraints.empty() ? "" : ", though a constraint may");
   }
   return answer(
@@ -86,23 +85,16 @@ Markup bounds_answer(const Findings& found, const Best& best) {
 Markup influence_bars(const Findings& found) {
   const auto& influences = found.sensitivity.influences;
   const double full = std::max(std::ranges::max(influences, {}, &Influence::most).most, 1e-9) / 100;
-  const auto bars = [&](std::size_t first, std::size_t end) {
-    std::vector<std::vector<Markup>> rows;
-    for (std::size_t i = first; i < end; ++i) {
-      const Influence& influence = influences[i];
-      rows.push_back(
-          {found.parameter(influence.axis).name, wording::percent(influence.share),
-           Markup::of(
-               R"(<div class="bar"><i style="width:{:.1f}%"></i><u style="left:{:.1f}%;width:{:.1f}%"></u></div>)",
-               influence.share / full, influence.least / full,
-               (influence.most - influence.least) / full)});
-    }
-    return table("influence", {"Parameter", "Share", "of the variation in the value"}, rows);
-  };
-  if (influences.size() <= bars_in_view) return bars(0, influences.size());
-  return bars(0, bars_in_view) +
-         folded(fmt::format("The other {}", influences.size() - bars_in_view),
-                bars(bars_in_view, influences.size()));
+  std::vector<std::vector<Markup>> rows;
+  rows.reserve(influences.size());
+  for (const Influence& influence : influences) {
+    rows.push_back({found.parameter(influence.axis).name, wording::percent(influence.share),
+                    Markup::of(R"(<div class="bar"><i style="width:{:.1f}%"></i>)"
+                               R"(<u style="left:{:.1f}%;width:{:.1f}%"></u></div>)",
+                               influence.share / full, influence.least / full,
+                               (influence.most - influence.least) / full)});
+  }
+  return long_table("influence", {"Parameter", "Share", "of the variation in the value"}, rows);
 }
 
 Markup how_estimated(const Sensitivity& sensitivity) {

@@ -49,6 +49,15 @@ Markup table(std::string_view kind, const std::vector<Markup>& headings,
       kind, head, body);
 }
 
+Markup long_table(std::string_view kind, const std::vector<Markup>& headings,
+                  const std::vector<std::vector<Markup>>& rows) {
+  constexpr int in_view = 12;
+  if (std::ssize(rows) <= in_view + 4) return table(kind, headings, rows);
+  return table(kind, headings, {rows.begin(), rows.begin() + in_view}) +
+         folded(fmt::format("The other {}", rows.size() - in_view),
+                table(kind, headings, {rows.begin() + in_view, rows.end()}));
+}
+
 Markup grid(int columns, const Markup& figures) {
   return Markup::of("<div class=\"grid of{}\">\n{}</div>\n", columns, figures);
 }

@@ -58,6 +58,9 @@ Markup folded(const Markup& summary, const Markup& content, bool open = false);
 /// `kind` is the class that styles its columns.
 Markup table(std::string_view kind, const std::vector<Markup>& headings,
              const std::vector<std::vector<Markup>>& rows);
+/// The same, but with all except the first rows folded away if there are many.
+Markup long_table(std::string_view kind, const std::vector<Markup>& headings,
+                  const std::vector<std::vector<Markup>>& rows);
 /// Figures side by side, at most `columns` in a row.
 Markup grid(int columns, const Markup& figures);
 

@@ -94,14 +94,26 @@ Ruler ruler_of_stairs(const std::string& title, const std::vector<XY>& points) {
   return Ruler::around(title, heights);
 }
 
+/// Whether nearly all of the gain came in the first fiftieth of a long run, so that an even scale
+/// would show just a corner.
+bool is_front_loaded(const std::vector<XY>& points, const Ruler& values) {
+  const XY last = points.back();
+  const XY early = *std::ranges::find_if(points, [&](XY point) { return point.x >= last.x / 50; });
+  const auto fall = [&](XY from) { return std::abs(values.share(from.y) - values.share(last.y)); };
+  return last.x >= 1000 && fall(early) < 0.1 * fall(points.front());
+}
+
 Markup progress_plots(const Findings& found, const Best& best) {
-  const Ruler count = Ruler::of_count("evaluations", found.samples.end_id());
+  Ruler count = Ruler::of_count("evaluations", found.samples.end_id());
   const Ruler time = Ruler::of_time("run time", found.view.run.elapsed());
   const auto by_count = stairs(found.progress.by_evaluations, count.upper, best.feasible);
   const auto by_time = stairs(found.progress.by_seconds, time.upper, best.feasible);
   const std::string title = best.feasible ? "best " + found.values.title : "least violation";
 
-  Plot left(half_width, count, best.feasible ? found.values : ruler_of_stairs(title, by_count));
+  const Ruler heights = best.feasible ? found.values : ruler_of_stairs(title, by_count);
+  if (is_front_loaded(by_count, heights))
+    count = {.title = count.title, .lower = 1, .upper = count.upper, .log = true};
+  Plot left(half_width, count, heights);
   Plot right(half_width, time, ruler_of_stairs(title, by_time));
   if (best.feasible)
     found.draw_values(

@@ -98,7 +98,7 @@ i.best, i.start, i.basin { border: 1.5px solid var(--ink); }
 .mesh { --c: #edf0f4; }
 .frame { --c: #aab2be; }
 .sample { --c: #79a5d6; }
-.infeasible { --c: #cdd1d8; }
+.infeasible { --c: #bcc2cc; }
 .failed { --c: #d9484d; }
 .succeeded, .other { --c: #dde2ea; }
 .leader { --c: #143d70; }
