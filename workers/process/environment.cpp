@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <initializer_list>
+#include <sstream>
 
 namespace hjmad::workers {
 namespace {
@@ -28,6 +29,11 @@ bool is_from_launcher(std::string_view name) {
 }  // namespace
 
 Environment without_launcher(Environment environment) {
+  // What `hjmad run --workers N` has set for its own ranks.
+  if (const auto list = environment.extract("HJMAD_LAUNCHER_VARIABLES")) {
+    std::istringstream names(list.mapped());
+    for (std::string name; names >> name;) environment.erase(name);
+  }
   std::erase_if(environment, [](const auto& entry) { return is_from_launcher(entry.first); });
   // Or the mpirun of every worker would bind its ranks to the same first cores.
   environment.emplace("OMPI_MCA_hwloc_base_binding_policy", "none");
