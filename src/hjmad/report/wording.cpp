@@ -54,7 +54,7 @@ std::string list(const std::vector<std::string>& words, std::size_t most) {
 }
 
 std::string path_argument(const std::filesystem::path& path) {
-  const std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
+  std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
   const auto plain = [](unsigned char c) {
     return std::isalnum(c) != 0 ||
            std::string_view("/._-+:,@").find(static_cast<char>(c)) != std::string_view::npos;

@@ -18,10 +18,11 @@ using Dots = std::span<const Dot* const>;
 const Dot* nearest_if_far(const Cloud& cloud, const Dot& dot, Dots better) {
   const Dot* nearest = nullptr;
   double least = infinity;
-  for (auto other = better.rbegin(); other != better.rend(); ++other) {
-    const double distance = cloud.distance(dot, **other);
+  // One that is too near most likely has a value next to the dot's.
+  for (std::size_t i = better.size(); i-- > 0;) {
+    const double distance = cloud.distance(dot, *better[i]);
     if (distance < least_separation) return nullptr;
-    if (distance < least) nearest = *other;
+    if (distance < least) nearest = better[i];
     least = std::min(least, distance);
   }
   return nearest;

@@ -142,9 +142,8 @@ Markup value_plots(const Findings& found, const Best& best) {
   }
   std::vector<Key> keys{{"best", best.feasible ? "best design" : "nearest to feasible"}};
   if (found.baseline && found.baseline->is_start) keys.push_back({"start", "start"});
-  const Markup plots = Markup::of("<h3>The value against each parameter</h3>\n") +
-                       grid(count == 1 ? 1 : columns, shown) +
-                       found.values_legend(found.landscape, keys);
+  Markup plots = Markup::of("<h3>The value against each parameter</h3>\n") +
+                 grid(count == 1 ? 1 : columns, shown) + found.values_legend(found.landscape, keys);
   if (more.empty()) return plots;
   return plots + folded(fmt::format("{} more of the {} parameters", count - plots_in_view,
                                     found.axes.size()),

@@ -1,0 +1,133 @@
+"""The HTML report, as headless Chromium lays it out."""
+
+import html
+import json
+import re
+import subprocess
+from pathlib import Path
+
+from support import write_job
+
+MARKUP = "<img src=x onerror=alert(1)>&amp;\"'</svg></pre></title>"
+
+# The report runs no scripts, so a page around it does the measuring.
+PROBE = """<!DOCTYPE html><meta charset="utf-8"><body>FRAMES<pre id="facts"></pre><script>
+function overlap(a, b) {
+  return Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+         Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+}
+function misplacedLabels(svg) {
+  const frame = svg.getBoundingClientRect();
+  const labels = [...svg.querySelectorAll("text:not(.remark)")];
+  const boxes = labels.map(label => label.getBoundingClientRect());
+  return labels.filter((_, i) => boxes[i].left < frame.left - 1 || boxes[i].right > frame.right + 1
+    || boxes.slice(i + 1).some(box => overlap(boxes[i], box))).map(label => label.textContent);
+}
+function measure(page) {
+  const all = selector => [...page.querySelectorAll(selector)];
+  all("details").forEach(details => details.open = true);
+  return {
+    sections: Object.fromEntries(all("section").map(section => [section.id, section.innerText])),
+    plots: all("svg").filter(svg => svg.querySelector(".dots, .line, .boxes"))
+                     .map(svg => svg.getAttribute("aria-label")),
+    misplaced: all("svg").flatMap(misplacedLabels),
+    foreign: all("script, img, link, iframe, [src], a:not([href^='#'])").map(e => e.outerHTML),
+    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  };
+}
+onload = () => facts.textContent = JSON.stringify(
+  [...document.querySelectorAll("iframe")].map(frame => measure(frame.contentDocument)));
+</script>"""
+
+
+def in_chromium(frames):
+    """What the probe finds in each (file, width)."""
+    tags = "".join(f'<iframe src="{file}" width="{width}"></iframe>' for file, width in frames)
+    Path("probe.html").write_text(PROBE.replace("FRAMES", tags))
+    options = [
+        "--headless",
+        "--no-sandbox",  # It cannot start as root otherwise.
+        "--disable-gpu",
+        "--disable-dev-shm-usage",
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--allow-file-access-from-files",
+        f"--user-data-dir={Path('profile').resolve()}",
+    ]
+    command = ["chromium", *options, "--dump-dom", Path("probe.html").resolve().as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stdout
+    return json.loads(html.unescape(re.search('<pre id="facts">(.*?)</pre>', dom, re.S)[1]))
+
+
+def report_of(hjmad, name, job, status=0):
+    Path(f"{name}.toml").write_text(job)
+    hjmad("run", f"{name}.toml", "--out", name, "--workers", 0, status=status)
+    assert hjmad("report", name).stdout == f"{name}/report.html\n"
+    return Path(name, "report.html")
+
+
+def builtin_job(dimension, budget):
+    parameters = ", ".join(f'{{name = "p{i}", lower = -4, upper = 5}}' for i in range(dimension))
+    return f"""
+        parameter = [{parameters}]
+        objective = {{builtin = "rastrigin"}}
+        method = {{name = "paper", delta = 100}}
+        stop = {{max_evaluations = {budget}}}"""
+
+
+def marked_up_job(script):
+    text = json.dumps(MARKUP)
+    return f"""
+        parameter = [
+          {{name = "stiffness", lower = 1e2, upper = 1e6, scale = "log", unit = "N/m"}},
+          {{name = {text}, choices = [{text}, "plain"], unit = {text}}},
+        ]
+        method = {{name = "paper", batch = 40}}
+        stop = {{max_evaluations = 80}}
+        [objective]
+        unit = "<i>mm"
+        command = ["sh", "-c", {json.dumps(script)}, {text}, "{{{{stiffness}}}}"]"""
+
+
+def test_reports_of_every_kind_of_run_are_sound_pages(hjmad):
+    fail = 'echo "$0" >&2; exit 1'
+    simulate = f'if [ "${{1%.*}}" -lt 2000 ]; then {fail}; fi; echo "$1"'
+    files = [
+        report_of(hjmad, "one", builtin_job(1, 100)),
+        report_of(hjmad, "fifty", builtin_job(50, 10_000)),
+        report_of(hjmad, "text", marked_up_job(simulate)),
+        report_of(hjmad, "broken", marked_up_job(fail), status=3),
+    ]
+    pages = in_chromium([*((file, 1100) for file in files), (files[2], 400)])
+    order = ["best", "convergence", "parameters", "basins", "failures", "workers", "method"]
+    for page in pages:
+        assert list(page["sections"]) == order
+        assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
+    one, fifty, text, broken, _ = pages
+
+    assert f"gives {hjmad.status('one')['best']['value']:.6g}." in one["sections"]["best"]
+    across = ["value against evaluations", "value against p0", "p0 against evaluations"]
+    inside = ["t against iteration", "δ against iteration", "‖m‖ against iteration"]
+    assert {*across, *inside} <= {*one["plots"]}
+    assert sum(plot.startswith("worker against run time") for plot in one["plots"]) == 1
+
+    assert {f"value against p{i}" for i in range(50)} <= {*fifty["plots"]}
+    assert files[1].stat().st_size < 5e6
+
+    assert "value (<i>mm) against stiffness (N/m)" in text["plots"]
+    assert MARKUP in text["sections"]["best"]
+    assert "stiffness matters most" in text["sections"]["parameters"]
+    assert "Where stiffness is below" in text["sections"]["failures"]
+
+    assert "no evaluation has succeeded" in broken["sections"]["best"]
+    assert "Every evaluation failed" in broken["sections"]["failures"]
+    assert MARKUP in broken["sections"]["failures"]
+
+
+def test_out_puts_the_page_elsewhere_but_replaces_no_other_kind_of_file(hjmad):
+    job = write_job(budget=3)
+    hjmad("run", job, "--out", "run", "--workers", 0)
+    hjmad("report", "run", "--out", "sent.html")
+    assert "too early to tell" in Path("sent.html").read_text()
+    assert "is not a page" in hjmad("report", "run", "--out", job, status=2).stderr
+    assert "holds no run" in hjmad("report", "nowhere", status=2).stderr
