@@ -110,20 +110,8 @@ def save_as_a_german_spreadsheet(rows, path):
         writer.writerows([cell(text) for text in reversed(row.values())] for row in rows)
 
 
-ROUNDED_OPENING = pytest.mark.xfail(
-    reason="the adaptive method's opening points are not recognised once they are rounded"
-)
-
-
-@pytest.mark.parametrize(
-    ("method", "source"),
-    [
-        ("paper", "first"),
-        ("paper", "saved.csv"),
-        ("adaptive", "first"),
-        pytest.param("adaptive", "saved.csv", marks=ROUNDED_OPENING),
-    ],
-)
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+@pytest.mark.parametrize("source", ["first", "saved.csv"])
 def test_start_from_pays_for_no_point_twice(hjmad, method, source):
     job = write_job(budget=16, method=f'name = "{method}"\nbatch = 8')
     hjmad("run", job, "--out", "first", "--workers", 0)

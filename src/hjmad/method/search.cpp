@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cmath>
 #include <utility>
 
 #include "hjmad/problem/errors.h"
@@ -140,7 +141,7 @@ bool Search::extend_queue() {
 bool Search::draw() {
   auto [x, origin] = proposals_->draw(static_cast<std::uint64_t>(position_.next_draw++));
   assert(space_.contains(x));
-  const auto known = goal_.noisy ? std::nullopt : index_.find(x);
+  const auto known = goal_.noisy ? std::nullopt : find_known(x);
   if (options_.schedule == Schedule::batch) {
     // The batch is told in the order drawn, whatever the order of the replies.
     to_tell_.push_back({known ? *known : add(std::move(x), {}, Route::none), origin});
@@ -150,6 +151,24 @@ bool Search::draw() {
     to_tell_.push_back({*known, origin});
   }
   return !known;
+}
+
+std::optional<std::int64_t> Search::find_known(const Point& x) const {
+  if (const auto id = index_.find(x)) return id;
+  // A method opens with the same points in every run, and a spreadsheet may have rounded them.
+  const std::int64_t draws = position_.next_draw - samples_.imported();
+  if (draws > 4 * std::ssize(space_.axes()) + 1) return std::nullopt;
+  for (std::int64_t id = 0; id < std::min<std::int64_t>(samples_.imported(), 10'000); ++id) {
+    const Point other = samples_.at(id).x;
+    const auto agrees = [&](const Axis& axis) {
+      const std::size_t i = axis.parameter;
+      const Parameter& p = space_.parameters()[i];
+      const double scale = p.kind == Kind::real ? std::min(std::abs(x[i]), p.upper - p.lower) : 0;
+      return std::abs(x[i] - other[i]) <= 1e-7 * scale;
+    };
+    if (std::ranges::all_of(space_.axes(), agrees)) return id;
+  }
+  return std::nullopt;
 }
 
 bool Search::add_unvisited() {

@@ -114,6 +114,7 @@ class Search {
   void fill_batch();
   bool extend_queue();
   bool draw();
+  std::optional<std::int64_t> find_known(const Point& x) const;
   bool add_unvisited();
   std::int64_t add(Point x, const Origin& origin, Route route);
   std::int64_t peek_id() const;
