@@ -103,6 +103,11 @@ py::object best(const Search& search) {
                   "standard_error"_a = found->standard_error);
 }
 
+std::optional<Point> last_iterate(const Search& search) {
+  if (search.iterates().empty()) return std::nullopt;
+  return search.iterates().back().x;
+}
+
 void translate(std::exception_ptr error) {  // NOLINT(performance-unnecessary-value-param)
   try {
     if (error) std::rethrow_exception(error);
@@ -123,6 +128,7 @@ PYBIND11_MODULE(_core, module) {
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("best", &best)
+      .def("last_iterate", &last_iterate)
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })
       .def("failures", [](const Search& search) { return search.samples().failures(); })

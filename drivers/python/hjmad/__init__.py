@@ -5,5 +5,16 @@ from ._minimize import minimize
 from ._optimizer import Optimizer
 from ._result import Result
 from ._space import Parameter
+from .load import Iterates, Run, Samples, load
 
-__all__ = ["Optimizer", "Parameter", "Result", "__version__", "minimize"]
+__all__ = [
+    "Iterates",
+    "Optimizer",
+    "Parameter",
+    "Result",
+    "Run",
+    "Samples",
+    "__version__",
+    "load",
+    "minimize",
+]

@@ -68,7 +68,9 @@ def minimize(
     parameters = parameters_from(bounds, x0)
     optimizer = Optimizer(
         parameters,
-        max_evaluations=200 * max(1, len(parameters)) if max_evaluations is None else max_evaluations,
+        max_evaluations=200 * max(1, len(parameters))
+        if max_evaluations is None
+        else max_evaluations,
         seed=seed,
         batch=batch,
         constraints=len(constraints),

@@ -75,7 +75,9 @@ class Optimizer:
         self._size = len(parameters)
         self._constraints = whole_number("constraints", constraints, 0, 100_000)
         self._asynchronous = schedule == "async"
-        self._budget = None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
+        self._budget = (
+            None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
+        )
         self._awaited: dict[tuple[float, ...], list[int]] = {}
         self._search = Search(
             parameters,

@@ -6,15 +6,19 @@ set(adaptive_sources
   adaptive/archive.cpp
   adaptive/box.cpp
   adaptive/chain.cpp
+  adaptive/chain_round.cpp
+  adaptive/frontier.cpp
   adaptive/ledger.cpp
   adaptive/line.cpp
   adaptive/metric.cpp
   adaptive/model.cpp
   adaptive/model_prox.cpp
   adaptive/plan.cpp
+  adaptive/population.cpp
   adaptive/quadratic_prox.cpp
   adaptive/reheating.cpp
   adaptive/samples.cpp
+  adaptive/settling.cpp
   adaptive/surrogate.cpp
   adaptive/sweep.cpp
   adaptive/time_step.cpp

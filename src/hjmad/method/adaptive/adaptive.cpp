@@ -19,8 +19,9 @@ namespace {
 constexpr Index state_version = 1;
 constexpr Index sweep_source = -2;
 constexpr Index most_chains = 12;
-constexpr double chain_batch = 8;
-constexpr double sweep_share = 0.75;
+constexpr Index useful_samples_per_dimension = 8;
+// The share of the evaluations that a sweep may take while it lasts.
+constexpr double sweep_share = 0.9;
 
 class AdaptiveMethod final : public Method {
  public:
@@ -45,6 +46,7 @@ class AdaptiveMethod final : public Method {
                             ? width_
                             : std::max<Index>(1, (wanted + width_ / 2) / width_) * width_;
     auto plan = std::make_unique<Plan>(setting_, seed_, batch);
+    // Async proposals are drawn from for as long as they last, so they hold the whole agendas.
     const Index unlimited = setting_->async ? static_cast<Index>(MethodOptions::largest_batch) : 0;
     const Index left =
         batch - plan->choose(sweep_source, sweep_.agenda(), sweeping ? batch + unlimited : 0);
@@ -60,22 +62,25 @@ class AdaptiveMethod final : public Method {
   std::optional<Iterate> tell(std::span<const Observation> observations) override {
     const Chain& lead = chains_.front();
     const Gaussian before{lead.gaussian().x, lead.gaussian().sigma, {}};
-    route(observations);
+    if (!observations.empty()) route(observations);
 
     Random random = next_random();
     std::optional<Iterate> iterate;
     for (std::size_t place = 0; place < chains_.size(); ++place) {
       Chain& chain = chains_[place];
-      if (!chain.round_complete()) continue;
+      if (chain.wanted() > 0) continue;
       chain.iterate(share_of(place, width_), random);
       if (place == 0) iterate = iterate_from(before);
-      if (setting_->parts.reheating && chain.settled(archive_.best().result)) reheat(chain, random);
+      if (setting_->parts.reheating &&
+          (chain.settled(archive_.best().result) || reheating_.retraces(chain)))
+        reheat(chain, random);
     }
     // A batch is an iteration to the user, even if the chain has waited for more samples.
     return iterate || setting_->async ? iterate : iterate_from(before);
   }
 
   void adopt(std::span<const Observation> observations) override {
+    if (observations.empty()) return;
     const Samples samples = samples_of(observations);
     const Evaluated before = archive_.best();
     archive_.add(samples);
@@ -83,10 +88,9 @@ class AdaptiveMethod final : public Method {
     const bool improved = better(best.result, before.result);
     const Samples near = samples.nearest(improved ? best.x : chains_.front().gaussian().x,
                                          2 * Model::capacity(setting_->dimension()));
-    chains_.front().overhear(near);
-    if (!improved) return;
+    if (!improved) return chains_.front().overhear(near, false);
     if (!failed(before.result) && chains_.front().covers(best.x))
-      return chains_.front().challenge(best);
+      return chains_.front().overhear(near, true);
     Samples known = archive_.samples();
     known.add(near);
     chains_.front() = Chain(setting_, next_chain_++, reheating_.around(best, known));
@@ -122,7 +126,7 @@ class AdaptiveMethod final : public Method {
   /// A chain gains little from more than a few samples for each dimension, so more workers than
   /// that are shared among several.
   void fill_places(Random& random) {
-    const Index useful = whole(chain_batch * real(std::max<Index>(2, setting_->dimension())));
+    const Index useful = useful_samples_per_dimension * std::max<Index>(2, setting_->dimension());
     const Index places = setting_->parts.reheating && !setting_->noisy
                              ? std::clamp<Index>(width_ / useful, 1, most_chains)
                              : 1;
@@ -170,10 +174,18 @@ class AdaptiveMethod final : public Method {
         own.push_back(i);
         origins.push_back(&observations[i].origin);
       }
-      chain.take(samples.select(own), origins);
+      if (!own.empty()) chain.take(samples.select(own), origins);
       if (improved && observations[winner].origin.source == chain.id()) unrefined_ = false;
     }
 
+    if (route_to_sweep(samples, observations) &&
+        observations[winner].origin.source == sweep_source) {
+      unrefined_ = false;
+    }
+  }
+
+  /// Returns whether the samples were of the opening, which the first chain gets to hear.
+  bool route_to_sweep(const Samples& samples, std::span<const Observation> observations) {
     const bool opening = sweep_.agenda().first_round();
     const Index room = whole(sweep_share * real(width_));
     Indices swept;
@@ -185,12 +197,9 @@ class AdaptiveMethod final : public Method {
     const double cost = opening ? 0 : real(std::ssize(swept));
     sweep_credit_ =
         std::min(sweep_credit_ + sweep_share * real(samples.size()) - cost, real(width_));
-    if (!opening || swept.empty()) return;
-    // The opening is the first chain's first data.
-    const Samples first = samples.select(swept);
-    chains_.front().overhear(first);
-    chains_.front().challenge(first.at(first.best()));
-    if (observations[winner].origin.source == sweep_source) unrefined_ = false;
+    if (!opening || swept.empty()) return false;
+    chains_.front().overhear(samples.select(swept), true);
+    return true;
   }
 
   void reheat(Chain& chain, Random& random) {

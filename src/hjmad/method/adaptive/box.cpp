@@ -99,9 +99,21 @@ Point Box::to_point(const Vector& x) const { return space_.to_point(to_axes(x));
 
 Vector Box::from_point(const Point& point) const { return from_axes(space_.to_coordinates(point)); }
 
+Vector Box::clip(const Vector& x) const { return x.cwiseMax(lower_).cwiseMin(upper_); }
+
 Vector Box::snap(const Vector& x) const {
   if (!has_levels()) return clip(x);
   return (steps_.array() > 0).select(from_point(to_point(x)), clip(x));
+}
+
+Matrix Box::clip_each(Matrix points) const {
+  for (Index i = 0; i < points.cols(); ++i) points.col(i) = clip(points.col(i));
+  return points;
+}
+
+Matrix Box::snap_each(Matrix points) const {
+  for (Index i = 0; i < points.cols(); ++i) points.col(i) = snap(points.col(i));
+  return points;
 }
 
 std::vector<double> Box::to_places(const Vector& x) const {

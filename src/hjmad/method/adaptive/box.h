@@ -31,9 +31,11 @@ class Box {
 
   Point to_point(const Vector& x) const;
   Vector from_point(const Point& point) const;
-  Vector clip(const Vector& x) const { return x.cwiseMax(lower_).cwiseMin(upper_); }
+  Vector clip(const Vector& x) const;
   /// Where `x` would be evaluated: within the bounds, and at a level of each discrete axis.
   Vector snap(const Vector& x) const;
+  Matrix clip_each(Matrix points) const;
+  Matrix snap_each(Matrix points) const;
 
   /// A place is one number for each axis: its coordinate, or the index of its choice.
   std::vector<double> to_places(const Vector& x) const;

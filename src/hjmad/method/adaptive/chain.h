@@ -1,8 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <vector>
 
 #include "hjmad/method/adaptive/plan.h"
+#include "hjmad/method/adaptive/population.h"
+#include "hjmad/method/adaptive/settling.h"
 #include "hjmad/method/adaptive/surrogate.h"
 #include "hjmad/method/adaptive/time_step.h"
 
@@ -11,7 +15,7 @@ namespace hjmad::adaptive {
 /// How a chain begins.
 struct Launch {
   Gaussian gaussian;
-  Index population = 0;
+  Index population = 0;  ///< The samples in each estimate of the envelope's gradient.
   bool patient = false;  ///< Whether it keeps to the envelope until the model is nearly exact.
   Evaluated best;        ///< A sample that it has to beat, or Setting::nothing().
   Samples known;
@@ -33,74 +37,76 @@ class Chain {
   const Gaussian& gaussian() const { return gaussian_; }
   const Agenda& agenda() const { return agenda_; }
   const Evaluated& best() const { return best_; }
-  Index evaluations() const { return evaluations_; }
-  /// How many more results the round needs.
-  Index wanted() const { return std::max<Index>(1, round_size_ - arrived_); }
+  Index evaluations() const { return settling_.evaluations(); }
   double delta() const { return delta_; }
   const Vector& average_gradient() const { return time_step_.average(); }
   /// x, with noise averaged out.
   const Vector& estimate() const { return estimate_; }
 
   /// Takes the results of its own proposals.
-  void take(const Samples& samples, std::span<const Origin* const> origins);
-  /// Takes others' results, for the model alone.
-  void overhear(const Samples& samples) { surrogate_.add(samples); }
-  /// Makes another's sample its best, if it is better.
-  void challenge(const Evaluated& sample);
-  /// Whether a sample could well have been drawn at `x`.
-  bool covers(const Vector& x) const;
+  void take(const Samples& samples, const std::vector<const Origin*>& origins);
+  /// Takes others' results for the model. If they are `rivals`, one may also become its best.
+  void overhear(const Samples& samples, bool rivals);
 
-  bool round_complete() const { return arrived_ >= round_size_; }
+  /// How many more results the round needs.
+  Index wanted() const { return round_size_ - chosen_.size() - sampled_.size(); }
   /// Ends the round and plans the next, for which about `share` workers will be there.
   void iterate(Index share, Random& random);
 
   /// Whether going on would hardly improve on `record`, the best result of the run.
   bool settled(const Vector& record) const;
+  /// Whether a sample could well have been drawn at `x`.
+  bool covers(const Vector& x) const;
+  /// Whether it is descending into a minimum that is known already.
+  bool approaches(const Evaluated& minimum) const;
 
   void enter(const Ledger& ledger);
 
  private:
-  Merit merit() const;
-  bool update_best(const Merit& merit);
-  void step_to_best(Index share);
-  void follow_envelope(const std::optional<Model>& model, const Merit& merit, Random& random);
-  void step_on_samples(const Matrix& points, const Vector& merits, const Vector& importance);
-  Vector importance() const;
-  Vector predicted_merits(const Model& model, const Merit& merit, const Matrix& points) const;
-  void keep_in_proportion();
-  void plan_round(const std::optional<Model>& model, const Merit& merit, Index share,
-                  bool descended, Random& random);
-  Matrix prox_points(const Model& model, const Merit& merit, Index share, Random& random) const;
+  // The iteration, in chain.cpp.
   bool trusted() const;
+  double update_best(const Samples& round, const Merit& merit);
+  void step_to_best(Index share);
+  std::optional<Model> refit();
+  void follow_curvature(const Model& model, Index share);
+  void follow_envelope(const std::optional<Model>& model, const Merit& merit, bool prox_won,
+                       Random& random);
+  void step_on_samples(const Population& population);
+  void keep_in_proportion();
+
+  // What to evaluate next, in chain_round.cpp.
+  void plan_round(const std::optional<Model>& model, const Merit& merit, Index share,
+                  Random& random);
+  Matrix prox_points(const Model& model, const Merit& merit, Index share, Random& random) const;
+
+  /// Below this fidelity, the model does not stand in for samples.
+  static constexpr double low_fidelity = 0.5;
 
   std::shared_ptr<const Setting> setting_;
   Index id_;
   Index kind_;
-  Gaussian gaussian_;
-  TimeStep time_step_;
-  Surrogate surrogate_;
-  Agenda agenda_;
   Index population_;
   bool patient_;
-  Evaluated best_;
+
+  Gaussian gaussian_;
+  TimeStep time_step_;
+  double delta_ = 1;
   Vector estimate_;
+  Evaluated best_;
+  double severity_ = Merit::least_severity;
+  Settling settling_;
 
-  Samples drawn_;         ///< The samples that have not yet moved x.
-  Matrix log_densities_;  ///< Theirs when they were drawn, as one row.
-  Samples chosen_;        ///< The round's results from the agenda.
-  Samples latest_;        ///< All of the round's results.
-  Index round_size_;
-  Index arrived_ = 0;
-
+  Surrogate surrogate_;
   double fidelity_ = 0;  ///< How well the model has been ranking samples.
   double reach_ = 1;     ///< The longest step to a prox, in typical distances of a sample.
-  double severity_ = 3;  ///< See Merit.
-  double delta_ = 1;
-  double spread_ = infinity;  ///< How much the merit varies near x.
-  Index evaluations_ = 0;
-  Index idle_evaluations_ = 0;  ///< Since the best last improved.
-  Index idle_rounds_ = 0;
-  Index misses_ = 0;  ///< Rounds in a row in which the prox was not the best.
+
+  bool descended_ = false;  ///< Whether the last step was to a prox.
+
+  Agenda agenda_;
+  Index round_size_;
+  Samples chosen_;   ///< The round's results from the agenda.
+  Samples sampled_;  ///< The round's results from the Gaussian.
+  Draws draws_;
 };
 
 }  // namespace hjmad::adaptive

@@ -10,10 +10,11 @@ namespace hjmad::adaptive {
 namespace {
 
 constexpr double narrowest_interval = 1e-11;
-// A new minimum is one that is lower by this share of the values' typical height.
-constexpr double vertex_gain = 1e-11;
+// The least gains worth a step to a vertex and a halving, as shares of the values' typical height.
+constexpr double vertex_gain = 1e-14;
 constexpr double hidden_gain = 1e-3;
-constexpr double halving_period = 4;
+// One step in so many is a halving, however promising the vertices are.
+constexpr Index halving_period = 4;
 
 }  // namespace
 
@@ -57,7 +58,7 @@ std::vector<double> Line::vertices(double target) const {
     // A lopsided bracket closes slowly, so then the step goes into its long side.
     if (std::max(left, right) > 8 * std::min(left, right) &&
         std::abs(step) < std::min(left, right)) {
-      step = (right > left ? 1 : -1) * std::min(2 * std::min(left, right), 1e300);
+      step = (right > left ? 1 : -1) * 2 * std::min(left, right);
     }
     found.emplace(value, samples_(0, i) + step);
   }
@@ -71,8 +72,7 @@ std::vector<double> Line::next(Index count, double lower, double upper) const {
   const Vector heights = (samples_.row(1).array() - least).min(1e300);
   const double typical = std::max(quantile(heights, 0.75), 1e-300);
   std::vector<double> places;
-  if (count > 1 || size() % whole(halving_period) != 0)
-    places = vertices(least - vertex_gain * typical);
+  if (count > 1 || size() % halving_period != 0) places = vertices(least - vertex_gain * typical);
   if (samples_(0, 0) > lower) places.push_back(lower);
   if (samples_(0, size() - 1) < upper) places.push_back(upper);
 

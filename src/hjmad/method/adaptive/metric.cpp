@@ -25,6 +25,13 @@ double Gaussian::log_density(const Vector& whitened) const {
   return -whitened.squaredNorm() / 2 - real(dimension()) * std::log(sigma);
 }
 
+Vector Gaussian::log_densities(const Matrix& points) const {
+  const Matrix whitened = whiten(points);
+  Vector logs(points.cols());
+  for (Index i = 0; i < logs.size(); ++i) logs[i] = log_density(whitened.col(i));
+  return logs;
+}
+
 void Gaussian::reshape(Matrix covariance) {
   if (diagonal()) return stretch(covariance.cwiseSqrt());
   if (!factorise(covariance)) return;
@@ -45,20 +52,14 @@ void Gaussian::enter(const Ledger& ledger) {
   ledger("metric_factor", factor);
 }
 
-constexpr double c_one = 1;
-constexpr double c_mu = 1;
-constexpr double c_neg = 1;
-constexpr double h_floor = 0.03;
-constexpr double h_clip = 30;
-
 Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
                            const Vector& average_gradient) {
   const double n = real(whitened.rows());
   const double mu = weights.effective;
   const bool diagonal = whitened.rows() > Gaussian::most_correlated;
-  const double path_rate = c_one * 2 / ((n + 1.3) * (n + 1.3) + mu);
+  const double path_rate = 2 / ((n + 1.3) * (n + 1.3) + mu);
   const double good_rate =
-      std::min(0.9 - path_rate, c_mu * 2 * (mu - 1.75 + 1 / mu) / ((n + 2) * (n + 2) + mu));
+      std::min(0.9 - path_rate, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) * (n + 2) + mu));
   if (diagonal) {
     // With n numbers to learn and not n², the rate can be higher (Ros and Hansen).
     const double rate = std::min(0.5, good_rate * (n + 2) / 3);
@@ -66,7 +67,7 @@ Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
   }
   const double kept = 1 - path_rate - good_rate;
   // With the bad samples scaled to length √n, this keeps the result positive definite.
-  const double bad_rate = std::min(c_neg * (good_rate + path_rate), 0.9 * kept / n);
+  const double bad_rate = std::min(good_rate + path_rate, 0.9 * kept / n);
 
   const Vector lengths = whitened.colwise().squaredNorm().cwiseMax(1e-12) / n;
   Matrix covariance =
@@ -81,9 +82,9 @@ Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
 Matrix metric_from_curvature(const Vector& gradient, const Matrix& hessian, double rate) {
   const auto [values, vectors] = spectrum(hessian);
   // Curvature that is slight beside the slope is mostly the model's error.
-  const double slight = h_floor * gradient.norm() / normal_length(gradient.size());
+  const double slight = 0.01 * gradient.norm() / normal_length(gradient.size());
   Vector logs = (values.array().abs() + slight + 1e-300).log();
-  logs = (logs.array() - logs.mean()).max(-std::log(h_clip)).min(std::log(h_clip)).eval();
+  logs = (logs.array() - logs.mean()).max(-std::log(30.0)).min(std::log(30.0)).eval();
   return scatter(vectors, (-rate * (logs.array() - logs.mean())).exp());
 }
 

@@ -26,6 +26,7 @@ struct Gaussian {
   Vector deviations() const { return sigma * factor.rowwise().norm(); }
   /// Up to a constant that depends only on the dimension.
   double log_density(const Vector& whitened) const;
+  Vector log_densities(const Matrix& points) const;
   /// Changes the covariance to what is `covariance` in the present whitened coordinates.
   void reshape(Matrix covariance);
   /// Multiplies the deviation along each coordinate.

@@ -12,14 +12,8 @@ namespace {
 constexpr double linear_variance = 10;
 constexpr double round_variance = 10;
 constexpr double axis_variance = 3;
-constexpr double cap_ratio = 2;
-constexpr double cap_add = 10;
-constexpr double cap_max = 350;
-constexpr double check_add = 10;
-constexpr double check_n = 1;
-constexpr double radius_q = 0.7;
-constexpr double far_noise = 0;
-constexpr double min_n = 1;
+// A fit takes time as the cube of this.
+constexpr double most_samples = 350;
 
 Index quadratic_terms(Index n) { return (n + 1) * (n + 2) / 2; }
 
@@ -33,8 +27,8 @@ double rank_correlation(const Vector& a, const Vector& b) {
 }  // namespace
 
 Index Model::capacity(Index dimension) {
-  return whole(std::min(cap_ratio * real(quadratic_terms(dimension)) + cap_add,
-                        std::max(cap_max, 2.5 * real(dimension))));
+  return whole(std::min(2.3 * real(quadratic_terms(dimension)) + 35,
+                        std::max(most_samples, 2.5 * real(dimension))));
 }
 
 Matrix Model::kernel(const Matrix& scaled) const {
@@ -63,30 +57,28 @@ std::optional<Model> Model::fit(const Samples& samples, const Gaussian& frame,
                                 const Smoothness& smoothness) {
   const Index n = frame.dimension();
   const Index count = samples.size();
-  if (count < std::min<Index>(whole(min_n * real(n)) + 2, 60)) return std::nullopt;
+  if (count < std::min<Index>(n + 2, 60)) return std::nullopt;
 
   Model model;
   model.frame_ = frame;
   model.points_ = frame.whiten(samples.x).rowwise().reverse();
-  model.radius_ = quantile(model.points_.colwise().norm(), radius_q);
+  model.radius_ = quantile(model.points_.colwise().norm(), 0.5);
   if (!(model.radius_ > 0)) return std::nullopt;
   model.points_ /= model.radius_;
   model.decay_ = std::sqrt(5.0) / std::pow(10, smoothness.length);
   model.trend_ = std::pow(10, smoothness.trend);
-  if (count < quadratic_terms(n) && axis_variance > 0) {
+  if (count < quadratic_terms(n)) {
     model.to_axes_ = frame.factor.rowwise().normalized();
     model.squares_ = product(model.to_axes_, model.points_).cwiseAbs2();
   }
 
   Matrix factor = model.kernel(model.points_);
   factor.diagonal().array() =
-      factor.diagonal().array() * (1 + 1e-14 * real(count)) +
-      std::pow(10, smoothness.noise) *
-          (1 + far_noise * model.points_.colwise().squaredNorm().transpose().array().square());
+      factor.diagonal().array() * (1 + 1e-14 * real(count)) + std::pow(10, smoothness.noise);
   if (!factorise(factor)) return std::nullopt;
 
   // The nearest samples come last, so their part of the inverse needs only the factor's corner.
-  const Index checked = std::min(count, whole(check_add + check_n * real(n)));
+  const Index checked = std::min(count, 10 + 2 * n);
   const Vector precision =
       solve_lower(factor.bottomRightCorner(checked, checked), Matrix::Identity(checked, checked))
           .colwise()

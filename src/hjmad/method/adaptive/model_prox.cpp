@@ -5,22 +5,22 @@
 namespace hjmad::adaptive {
 namespace {
 
-constexpr double newton_rounds = 3;
+// A step stays inside each modelled constraint by this share of that model's error.
 constexpr double margin = 0.3;
-
-/// Newton's method on the model, with the constraints linearised afresh at each step.
 class ProxSearch {
  public:
-  ProxSearch(const Model& model, const Merit& merit, const Vector& from, double radius)
+  ProxSearch(const Model& model, const Merit& merit, const std::optional<Frontier>& frontier,
+             const Vector& from, double radius)
       : model_(model),
         merit_(merit),
+        frontier_(frontier),
         start_(model.frame().whiten(from)),
         radius_(radius),
         multipliers_(Vector::Zero(model.outputs() - 1)) {}
 
   Vector descend(Vector x, const Vector& lower, const Vector& upper) {
     const bool constrained = multipliers_.size() > 0;
-    const int rounds = (x.size() > 30 ? 1 : int(newton_rounds)) + (constrained ? 1 : 0);
+    const int rounds = (x.size() > 30 ? 1 : 2) + (constrained ? 2 : 0);
     double merit = merit_(model_.predict(x))[0];
     for (int round = 0; round < rounds; ++round) {
       Vector next = newton_point(x, lower, upper).cwiseMax(lower).cwiseMin(upper);
@@ -51,7 +51,8 @@ class ProxSearch {
     Expansion cost = model_.expand(0, z, true);
 
     const Index excesses = multipliers_.size();
-    Limits limits{Matrix(x.size(), excesses + 2 * x.size()), Vector(excesses + 2 * x.size())};
+    const Index most = excesses + 1 + 2 * x.size();
+    Limits limits{Matrix(x.size(), most), Vector(most)};
     Vector lengths(excesses);
     Index count = 0;
     const auto limit = [&](const Vector& normal, double slack) {
@@ -65,6 +66,10 @@ class ProxSearch {
       if (multipliers_[j] > 0) cost.hessian += multipliers_[j] * excess.hessian;
       lengths[j] = limit(excess.gradient, excess.gradient.dot(travelled) - excess.value -
                                               margin * model_.error(j + 1));
+    }
+    if (frontier_) {
+      // The nearest successes lie at −1 on this scale, and the nearest failures at 1.
+      limit(frontier_->normal, frontier_->offset - 0.3 - frontier_->normal.dot(start_));
     }
     const Vector origin = frame.colour(start_);
     for (Index i = 0; i < x.size(); ++i) {
@@ -89,6 +94,7 @@ class ProxSearch {
 
   const Model& model_;
   const Merit& merit_;
+  const std::optional<Frontier>& frontier_;
   Vector start_;
   double radius_;
   Vector multipliers_;
@@ -96,15 +102,15 @@ class ProxSearch {
 
 }  // namespace
 
-Vector model_prox(const Model& model, const Box& box, const Merit& merit, const Vector& from,
-                  double radius) {
-  ProxSearch search(model, merit, from, radius);
+Vector model_prox(const Model& model, const Box& box, const Merit& merit,
+                  const std::optional<Frontier>& frontier, const Vector& from, double radius) {
+  ProxSearch search(model, merit, frontier, from, radius);
   const Vector relaxed = search.descend(from, box.lower(), box.upper());
   if (!box.has_levels() || box.steps().minCoeff() > 0) return box.snap(relaxed);
   // The continuous coordinates make up for the rounding of the others.
   const Vector rounded = box.snap(relaxed);
   const auto discrete = box.steps().array() > 0;
-  return ProxSearch(model, merit, rounded, radius)
+  return ProxSearch(model, merit, frontier, rounded, radius)
       .descend(rounded, discrete.select(rounded, box.lower()),
                discrete.select(rounded, box.upper()));
 }

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "hjmad/method/adaptive/box.h"
+#include "hjmad/method/adaptive/frontier.h"
 #include "hjmad/method/adaptive/model.h"
 
 namespace hjmad::adaptive {
 
 /// Part 4: the model's prox from `from`, which is the step of the paper's Algorithm 1. Its t is the
 /// largest that keeps the whitened step within about `radius`. The point lies in the box, at a
-/// level of each discrete axis, and as far inside each modelled constraint as that model errs.
-Vector model_prox(const Model& model, const Box& box, const Merit& merit, const Vector& from,
-                  double radius);
+/// level of each discrete axis, short of the frontier, and within the modelled constraints.
+Vector model_prox(const Model& model, const Box& box, const Merit& merit,
+                  const std::optional<Frontier>& frontier, const Vector& from, double radius);
 
 }  // namespace hjmad::adaptive

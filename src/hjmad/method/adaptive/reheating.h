@@ -11,7 +11,8 @@ namespace hjmad::adaptive {
 /// Part 5: where, and at what t, the next chain begins when one has settled.
 ///
 /// Nothing tells in advance whether the minima lie in one funnel or far apart. So three kinds of
-/// start share the evaluations, and a kind that sets a record is given more.
+/// start share the evaluations, and a kind that sets a record is given more: a quick descent from
+/// a random place, one from the best at a random t, and one at a large t with a growing population.
 class Reheating {
  public:
   explicit Reheating(std::shared_ptr<const Setting> setting);
@@ -22,14 +23,15 @@ class Reheating {
   Launch around(const Evaluated& best, const Samples& known) const;
   Launch next(const Archive& archive, Random& random);
 
+  /// Whether the chain is about to find a known minimum again.
+  bool retraces(const Chain& chain) const;
   /// Takes note of where a chain has settled.
   void retire(const Chain& chain);
 
   void enter(const Ledger& ledger);
 
  private:
-  Launch launch(const Vector& centre, double width, Samples known) const;
-  Vector unexplored(const Archive& archive, Random& random) const;
+  Launch launch(const Vector& centre, double width, const Samples& known) const;
 
   std::shared_ptr<const Setting> setting_;
   Samples minima_;  ///< The best of those that chains have settled in.

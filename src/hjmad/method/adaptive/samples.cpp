@@ -35,13 +35,7 @@ Samples Samples::select(const Indices& columns) const {
   return {columns_of(x, columns), columns_of(results, columns)};
 }
 
-Indices Samples::successes() const {
-  Indices columns;
-  for (Index i = 0; i < size(); ++i) {
-    if (!std::isnan(results(0, i))) columns.push_back(i);
-  }
-  return columns;
-}
+Indices Samples::successes() const { return numbers_in(results.row(0)); }
 
 Index Samples::best() const {
   Index found = 0;
@@ -73,6 +67,18 @@ Vector entries_of(const Vector& vector, const Indices& entries) {
   return columns_of(vector.transpose(), entries).transpose();
 }
 
+Vector joined(const Vector& first, const Vector& second) {
+  return side_by_side(first.transpose(), second.transpose()).transpose();
+}
+
+Indices numbers_in(const Vector& values) {
+  Indices numbers;
+  for (Index i = 0; i < values.size(); ++i) {
+    if (!std::isnan(values[i])) numbers.push_back(i);
+  }
+  return numbers;
+}
+
 Indices least(const Vector& values, Index count) {
   Indices order = ascending(values);
   order.resize(static_cast<std::size_t>(std::min(count, values.size())));
@@ -89,8 +95,7 @@ double typical_deviation(const Vector& values) {
 Merit::Merit(const Matrix& nearby_results, double severity)
     : penalties_(Vector::Ones(nearby_results.rows())) {
   if (penalties_.size() < 2) return;
-  const Matrix results =
-      columns_of(nearby_results, Samples{nearby_results, nearby_results}.successes());
+  const Matrix results = columns_of(nearby_results, numbers_in(nearby_results.row(0)));
   for (Index j = 0; j < penalties_.size(); ++j) {
     const double deviation = typical_deviation(results.row(j));
     if (deviation > 0) penalties_[j] = deviation;

@@ -52,6 +52,9 @@ struct Samples {
 /// The given columns, in that order.
 Matrix columns_of(const Matrix& matrix, const Indices& columns);
 Vector entries_of(const Vector& vector, const Indices& entries);
+Vector joined(const Vector& first, const Vector& second);
+/// The indices of the values that are not NaN.
+Indices numbers_in(const Vector& values);
 /// The indices of the `count` least values, least first.
 Indices least(const Vector& values, Index count);
 
@@ -59,6 +62,8 @@ Indices least(const Vector& values, Index count);
 /// output varies among some nearby results, so that the outputs' units do not matter.
 class Merit {
  public:
+  static constexpr double least_severity = 3;
+
   /// `severity` is how many typical differences in cost one typical excess is worth.
   Merit(const Matrix& nearby_results, double severity);
 

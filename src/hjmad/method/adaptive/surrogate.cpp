@@ -9,15 +9,15 @@ namespace {
 
 // Samples this many times farther than the nearest few would drown those in rounding errors.
 constexpr double farthest_ratio = 100;
-constexpr double trial_period = 2;
-constexpr double memory_ratio = 2;
+// One fit in so many tries another kernel.
+constexpr Index trial_period = 3;
 
 Smoothness varied(Smoothness kernel, Index trial) {
   const double sign = trial % 2 == 0 ? 1 : -1;
   switch (trial / 2 % 3) {
     case 0:
       kernel.noise =
-          std::clamp(kernel.noise + sign * (kernel.noise + sign < -4 ? 2.5 : 1), -12.0, 1.0);
+          std::clamp(kernel.noise + sign * (kernel.noise + sign < -4 ? 2.5 : 1), -9.0, 1.0);
       break;
     case 1:
       kernel.trend = std::clamp(kernel.trend + 1.5 * sign, -3.0, 6.0);
@@ -35,7 +35,7 @@ Index model_size(Index dimension, bool noisy) {
 }  // namespace
 
 void Surrogate::focus(const Gaussian& frame, bool noisy) {
-  const Index kept = whole(memory_ratio * real(model_size(frame.dimension(), noisy)));
+  const Index kept = 2 * model_size(frame.dimension(), noisy);
   samples_ = samples_.select(least(frame.whiten(samples_.x).colwise().squaredNorm(), kept));
 }
 
@@ -60,7 +60,7 @@ std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
   const Samples near = samples_.select(distinct);
 
   std::optional<Model> model = Model::fit(near, frame, smoothness_);
-  if (model && ++fits_ % whole(trial_period) != 0) return model;
+  if (model && ++fits_ % trial_period != 0) return model;
   const Smoothness other = varied(smoothness_, trial_);
   std::optional<Model> rival = Model::fit(near, frame, other);
   if (rival && (!model || rival->likelihood() > model->likelihood())) {
@@ -71,16 +71,24 @@ std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
   return model;
 }
 
-std::vector<bool> Surrogate::likely_to_fail(const Matrix& points, const Gaussian& frame) const {
-  std::vector<bool> fails(static_cast<std::size_t>(points.cols()));
-  if (!samples_.results.row(0).hasNaN()) return fails;
+Matrix Surrogate::predict(const Model& model, const Matrix& points) const {
+  Matrix results = model.predict(points);
+  if (!samples_.results.row(0).hasNaN()) return results;
+  const Gaussian& frame = model.frame();
   const Matrix distances = squared_distances(frame.whiten(samples_.x), frame.whiten(points));
   for (Index j = 0; j < points.cols(); ++j) {
     Index nearest = 0;
     distances.col(j).minCoeff(&nearest);
-    fails[j] = std::isnan(samples_.results(0, nearest));
+    if (failed(samples_.results.col(nearest))) results.col(j) = samples_.results.col(nearest);
   }
-  return fails;
+  return results;
+}
+
+std::optional<Frontier> Surrogate::frontier(const Gaussian& frame) const {
+  const Index count = std::min(samples_.size(), 10 * frame.dimension() + 20);
+  const Vector costs = samples_.results.row(0).head(count);
+  if (!costs.hasNaN()) return std::nullopt;
+  return Frontier::between(frame.whiten(samples_.x.leftCols(count)), costs);
 }
 
 void Surrogate::enter(const Ledger& ledger) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "hjmad/method/adaptive/frontier.h"
 #include "hjmad/method/adaptive/model.h"
 
 namespace hjmad::adaptive {
@@ -21,8 +22,11 @@ class Surrogate {
   /// Fits a model to the nearest successes, and now and then tries another kernel.
   std::optional<Model> fit(const Gaussian& frame, bool noisy);
 
-  /// Whether the sample that is nearest to each of these points failed.
-  std::vector<bool> likely_to_fail(const Matrix& points, const Gaussian& frame) const;
+  /// The model's results at these points, or a failure where the nearest sample failed.
+  Matrix predict(const Model& model, const Matrix& points) const;
+
+  /// Where the nearest samples begin to fail, in whitened coordinates.
+  std::optional<Frontier> frontier(const Gaussian& frame) const;
 
   void enter(const Ledger& ledger);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace hjmad::adaptive {
@@ -10,9 +11,9 @@ namespace {
 // With more parameters than this, the opening would take too much of a small budget.
 constexpr Index most_opening_axes = 40;
 constexpr Index longest_line = 400;
-constexpr double additive_patience = 30;
-constexpr double coupled_patience = 3;
-constexpr double opening_step = 1;
+// How many points along each axis may bring nothing, if the effects add up and if they do not.
+constexpr Index additive_patience = 30;
+constexpr Index coupled_patience = 5;
 
 double feasible_cost(const Vector& result) { return feasible(result) ? result[0] : not_a_number; }
 
@@ -29,7 +30,7 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
   const Index n = box.dimension();
   Matrix points = Vector::Zero(n);
   if (setting_->parts.sweep && !setting_->noisy && !box.has_levels() && n <= most_opening_axes) {
-    Vector steps = opening_step * box.first_deviations();
+    Vector steps = box.first_deviations();
     for (Index i = 0; i < n; ++i) {
       steps[i] *= (random.uniform() < 0.5 ? -1 : 1) * (0.75 + random.uniform() / 2);
       if (steps[i] < box.lower()[i] || steps[i] > box.upper()[i]) steps[i] *= -1;
@@ -52,8 +53,10 @@ void Sweep::rebase(const Evaluated& base) {
 void Sweep::resume(const Evaluated& best, Index room) {
   if (active() || !setting_->parts.sweep || setting_->noisy || !feasible(best.result)) return;
   if (setting_->box.space().dimension() > Gaussian::most_correlated) return;
+  const bool swept = !agenda_.first_round() && (best.x - base_.x).norm() < 1e-3;
+  if (swept && !additive_ && !setting_->box.has_levels()) return;
   if (lines_.empty() || (!additive_ && best.x != base_.x)) rebase(best);
-  idle_ = additive_ ? whole(additive_patience * 0.7) : 0;
+  idle_ = additive_ ? additive_patience - 2 * coupled_patience : 0;
   plan_round(room);
 }
 
@@ -65,7 +68,7 @@ void Sweep::take(const Evaluated& sample, Index ticket, Index room) {
   const bool opening = agenda_.first_round();
   if (!lines_.empty()) end_round();
   round_.clear();
-  if (additive_ ? real(idle_) < additive_patience : !opening && real(idle_) < coupled_patience)
+  if (additive_ ? idle_ < additive_patience : !opening && idle_ < coupled_patience)
     plan_round(room);
 }
 

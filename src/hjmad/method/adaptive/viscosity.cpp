@@ -10,7 +10,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // On ranks from 0 to 1, the effective size is about twice this share of the batch.
-constexpr double rank_viscosity = 0.15;
+constexpr double rank_viscosity = 0.19;
 
 Vector normalised_weights(const Vector& ranks, const Vector& importance) {
   const Vector weights = gibbs_weights(ranks, rank_viscosity).cwiseProduct(importance);

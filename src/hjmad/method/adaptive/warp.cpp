@@ -34,17 +34,11 @@ double Warp::log_slope(double value) const {
   return (power - 1) * std::log1p(std::abs(value - origin) / scale) - std::log(scale);
 }
 
-constexpr double warps = 63;
-
 std::vector<Warp> cost_warps(const Vector& costs) {
   const double best = costs.minCoeff();
   const double gap = typical_size(costs.array() - best);
-  std::vector<Warp> all{{best, gap, 0}, {best, gap / 10, 0}, {best, gap / 30, 0.5},
-                        {best, gap, 2}, {best, gap / 5, 2},  {best, gap / 30, 2}};
-  std::vector<Warp> some{{best, gap, 1}};
-  for (int i = 0; i < 6; ++i)
-    if ((int(warps) >> i) & 1) some.push_back(all[i]);
-  return some;
+  return {{best, gap, 1}, {best, gap, 0},     {best, gap / 10, 0}, {best, gap / 30, 0.5},
+          {best, gap, 2}, {best, gap / 5, 2}, {best, gap / 30, 2}};
 }
 
 std::vector<Warp> excess_warps(const Vector& excesses) {

@@ -1,0 +1,76 @@
+"""Runs hjmad and its peers side by side, prints the tables as Markdown, and draws the curves.
+
+Needs `pip install '.[benchmark]'`. Runs are kept, so it can be interrupted and started again.
+"""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import bbob
+import counts
+from solvers import Bench
+
+CMA = ["lq-CMA-ES", "IPOP-CMA-ES"]
+OTHERS = ["dual annealing", "basin hopping", "differential evolution", "DIRECT-L", "random search"]
+
+
+def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
+    bench = Bench(options.out)
+    plan = dict(zip((2, 5, 10), options.instances, strict=True))
+    solvers = ["hjmad", *CMA, *OTHERS, "hjmad, as published"]
+
+    def main_study() -> None:
+        bbob.shares(bench, plan, solvers)
+        bbob.losses(bench, plan, CMA + OTHERS)
+        bbob.curves(bench, plan, solvers, options.out / "bbob.png")
+
+    def fits() -> None:
+        if options.nist is None:
+            print("\nThe NIST fits are left out: give --nist.")
+        else:
+            counts.fits(bench, ["hjmad", "IPOP-CMA-ES", "dual annealing"], options.nist)
+
+    return {
+        "bbob": main_study,
+        "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
+        "moved": lambda: counts.moved_optima(bench, ["hjmad", "IPOP-CMA-ES", *OTHERS[:-1]]),
+        "nist": fits,
+        "designs": lambda: counts.designs(bench),
+        "async": lambda: bbob.schedules(bench, {n: plan[n] for n in (5, 10)}),
+        "time": lambda: bbob.own_time(bench),
+        "published": lambda: counts.published(bench),
+        "parts": lambda: bbob.parts(bench, {5: plan[5]}),
+        "n20": lambda: bbob.shares(bench, {20: 1}, ["hjmad", *reversed(CMA)]),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", nargs="*", help="the studies to run; by default all")
+    parser.add_argument(
+        "--out", type=Path, default=Path("build/search"), help="for the runs and the picture"
+    )
+    parser.add_argument(
+        "--nist", type=Path, help="a folder with NIST's nonlinear regression .dat files"
+    )
+    parser.add_argument(
+        "--instances",
+        type=int,
+        nargs=3,
+        default=[5, 5, 3],
+        metavar="N",
+        help="of BBOB, for n = 2, 5 and 10",
+    )
+    options = parser.parse_args()
+    known = studies(options)
+    if unknown := [name for name in options.study if name not in known]:
+        parser.error(f"there is no study {unknown[0]}; choose from {', '.join(known)}")
+    for name in options.study or known:
+        known[name]()
+
+
+if __name__ == "__main__":
+    main()

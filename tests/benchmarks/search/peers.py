@@ -1,0 +1,93 @@
+"""The other solvers, with their default settings.
+
+Each gets the problem scaled to [-5, 5]^n, starts at the centre, and goes on, with restarts where
+it needs them, until the objective raises.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import cma
+import nlopt
+import numpy as np
+from scipy import optimize
+
+from problems import Vector
+
+Objective = Callable[[Vector], float]
+Peer = Callable[[Objective, int, int], None]  # The objective, the dimension and the seed.
+
+
+def cma_starts(n: int, seed: int) -> Callable[[], Vector]:
+    random = np.random.default_rng(seed)
+    starts = itertools.chain([np.zeros(n)], (random.uniform(-4, 4, n) for _ in itertools.count()))
+    return lambda: next(starts)
+
+
+def cma_options(seed: int) -> dict[str, object]:
+    return {"bounds": [-5, 5], "seed": seed, "verbose": -9}
+
+
+def ipop(f: Objective, n: int, seed: int, batch: int | None = None) -> None:
+    options = cma_options(seed) | ({"popsize": batch} if batch else {})
+    cma.fmin2(f, cma_starts(n, seed), 2, options, restarts=20, incpopsize=1 if batch else 2)
+
+
+def lq_cma(f: Objective, n: int, seed: int) -> None:
+    cma.fmin_lq_surr2(f, cma_starts(n, seed), 2, cma_options(seed), restarts=20)
+
+
+def differential_evolution(f: Objective, n: int, seed: int) -> None:
+    optimize.differential_evolution(f, [(-5, 5)] * n, x0=np.zeros(n), rng=seed, tol=0)
+
+
+def dual_annealing(f: Objective, n: int, seed: int) -> None:
+    optimize.dual_annealing(f, [(-5, 5)] * n, x0=np.zeros(n), rng=seed, maxiter=10**6)
+
+
+def basin_hopping(f: Objective, n: int, seed: int) -> None:
+    local = {"method": "L-BFGS-B", "bounds": [(-5, 5)] * n}
+    optimize.basinhopping(f, np.zeros(n), niter=10**6, minimizer_kwargs=local, rng=seed)
+
+
+def direct(f: Objective, n: int, _seed: int) -> None:
+    solver = nlopt.opt(nlopt.GN_DIRECT_L, n)
+    solver.set_lower_bounds(-5)
+    solver.set_upper_bounds(5)
+    raised: list[Exception] = []
+
+    def guarded(x: Vector, _gradient: Vector) -> float:
+        try:
+            return f(x)
+        except Exception as error:
+            raised.append(error)
+            solver.force_stop()
+            return 0.0
+
+    solver.set_min_objective(guarded)
+    try:
+        solver.optimize(np.zeros(n))
+    except nlopt.ForcedStop:
+        raise raised[0] from None
+
+
+def random_search(f: Objective, n: int, seed: int) -> None:
+    random = np.random.default_rng(seed)
+    f(np.zeros(n))
+    while True:
+        f(random.uniform(-5, 5, n))
+
+
+PEERS: dict[str, Peer] = {
+    "lq-CMA-ES": lq_cma,
+    "IPOP-CMA-ES": ipop,
+    "IPOP-CMA-ES, batch 32": partial(ipop, batch=32),
+    "dual annealing": dual_annealing,
+    "basin hopping": basin_hopping,
+    "differential evolution": differential_evolution,
+    "DIRECT-L": direct,
+    "random search": random_search,
+}

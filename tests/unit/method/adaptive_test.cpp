@@ -1,0 +1,166 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "hjmad/method/random.h"
+#include "hjmad/problem/errors.h"
+#include "search_driver.h"
+
+namespace hjmad {
+namespace {
+
+using testing::cube;
+using testing::drive;
+using testing::points_of;
+
+/// Many minima, coupled parameters, and a slab in which it fails.
+Outcome rugged(const Point& x) {
+  double sum = 0;
+  double along = 0;
+  for (const double value : x) {
+    along += value - 1;
+    sum += along * along + 3 - 3 * std::cos(4 * along);
+  }
+  return x[0] < -3 ? Outcome::failure("too far left") : Outcome::of(sum);
+}
+
+Outcome rugged_within_a_disc(const Point& x) {
+  Outcome outcome = rugged(x);
+  outcome.constraints = {x[0] * x[0] + x[1] * x[1]};
+  return outcome;
+}
+
+Space mixed_space() {
+  return Space({{.name = "a", .lower = -5, .upper = 5},
+                {.name = "b", .lower = 0.01, .upper = 10, .scale = Scale::log},
+                {.name = "c", .lower = -4, .upper = 4, .kind = Kind::integer},
+                {.name = "d", .kind = Kind::categorical, .choices = {"p", "q", "r"}}});
+}
+
+/// Stops and restores the search every few evaluations, through reheatings and sweeps.
+void expect_resumes_exactly(const Space& space, const Goal& goal, const MethodOptions& options,
+                            const testing::PointFunction& f, std::size_t workers = 1) {
+  constexpr std::int64_t budget = 600;
+  Search unbroken(space, goal, options, workers);
+  drive(unbroken, f, budget);
+
+  SearchRecord record;
+  for (std::int64_t stop = 0; stop < budget + 13; stop += 13) {
+    Search search(space, goal, options, workers, std::move(record));
+    drive(search, f, std::min(stop, budget), 3);
+    record = search.record();
+  }
+  EXPECT_EQ(points_of(Search(space, goal, options, workers, record)), points_of(unbroken));
+  EXPECT_GT(unbroken.record().state.integer("next_chain"), goal.noisy ? 0 : 1);
+}
+
+TEST(Adaptive, ResumesBitForBit) {
+  expect_resumes_exactly(cube(2, -5, 5), {}, {}, rugged);
+  expect_resumes_exactly(cube(2, -5, 5), {}, {.batch = 1}, testing::squared_norm);
+  expect_resumes_exactly(cube(2, -5, 5), {}, {}, rugged, 50);
+  expect_resumes_exactly(cube(2, -5, 5), {.noisy = true}, {}, rugged);
+  expect_resumes_exactly(mixed_space(), {.constraints = {{.name = "r", .upper = 1}}}, {.batch = 5},
+                         rugged_within_a_disc);
+}
+
+TEST(Adaptive, AGivenBatchIsExactAndTheDefaultFillsEveryWorker) {
+  for (const std::size_t size : {1, 3, 40}) {
+    Search given(cube(3, -5, 5), {}, {.batch = size}, 7);
+    Search by_default(cube(3, -5, 5), {}, {}, size);
+    for (std::int64_t budget = 10; budget < 400; budget += 10) {
+      EXPECT_EQ(given.batch_size(), size);
+      EXPECT_EQ(by_default.batch_size() % size, 0);
+      drive(given, rugged, budget);
+      drive(by_default, rugged, budget);
+    }
+  }
+}
+
+TEST(Adaptive, IteratesCarryTheTimeTheViscosityAndTheGradient) {
+  Search search(mixed_space(), {}, {}, 1);
+  drive(search, rugged, 200);
+  ASSERT_GT(search.iterates().size(), 10);
+  EXPECT_EQ(search.iterates().front().x, mixed_space().start());
+  for (const Iterate& iterate : search.iterates()) {
+    EXPECT_TRUE(std::isnormal(iterate.t) && iterate.t > 0 && iterate.delta > 0);
+    EXPECT_EQ(iterate.gradient.size(), 4);
+  }
+  EXPECT_EQ(search.record().state.reals("ewma_gradient", 4), search.iterates().back().gradient);
+}
+
+TEST(Adaptive, MovingTheProblemMovesTheSamplesAndTheValuesUnitDoesNotMatter) {
+  Search plain(cube(3, -5, 5), {}, {}, 1);
+  drive(plain, rugged, 25);
+  Search moved(cube(3, 3, 13), {}, {}, 1);
+  const auto in_other_units = [](Point x) {
+    for (double& value : x) value -= 8;
+    return Outcome::of(1e6 + 1e3 * rugged(x).value);
+  };
+  drive(moved, in_other_units, 25);
+  for (std::int64_t id = 0; id < 25; ++id) {
+    EXPECT_NEAR(moved.samples().at(id).x[1] - 8, plain.samples().at(id).x[1], 1e-4) << id;
+  }
+}
+
+TEST(Adaptive, RefusesAStateThatItDoesNotUnderstand) {
+  const auto method_on = [](std::size_t n) { return make_method(cube(n, -5, 5), {}, {}, 1); };
+  const State state = method_on(2)->save();
+  EXPECT_NO_THROW(method_on(2)->restore(state));
+  EXPECT_THROW(method_on(3)->restore(state), InputError);
+
+  State newer = state;
+  newer.set_integer("adaptive_version", 99);
+  EXPECT_THROW(method_on(2)->restore(newer), InputError);
+  for (const auto& entry : state.arrays) {
+    if (entry.first == "ewma_gradient") continue;  // The leading chain has its own copy.
+    State damaged = state;
+    damaged.arrays.erase(entry.first);
+    EXPECT_THROW(method_on(2)->restore(damaged), InputError) << entry.first;
+  }
+}
+
+TEST(Adaptive, AdoptsManySamplesIntoABoundedStateAndRefinesTheBest) {
+  std::vector<Observation> observations;
+  Random random(1, Random::Stream::novelty, 0);
+  for (int i = 0; i < 100'000; ++i) {
+    const Point x{10 * random.uniform() - 5, 10 * random.uniform() - 5, 10 * random.uniform() - 5};
+    observations.push_back({x, rugged(x).value});
+  }
+  const auto method = make_method(cube(3, -5, 5), {}, {}, 1);
+  method->adopt(observations);
+  std::size_t numbers = 0;
+  for (const auto& entry : method->save().arrays) numbers += entry.second.values.size();
+  EXPECT_LT(numbers, 10'000);
+
+  double best = infinity;
+  for (std::uint64_t draws = 0; draws < 150;) {
+    const auto proposals = method->ask();
+    observations.clear();
+    while (observations.size() < proposals->batch_size()) {
+      const auto [x, origin] = proposals->draw(draws++);
+      observations.push_back({x, rugged(x).value, {}, origin});
+      best = std::fmin(best, observations.back().cost);
+    }
+    method->tell(observations);
+  }
+  EXPECT_LT(best, 1e-6);
+}
+
+TEST(Adaptive, AnAsyncRunGoesOnWithOtherWorkersAndWithoutThePointsInFlight) {
+  const MethodOptions options{.schedule = Schedule::async};
+  const auto bowl = [](const Point& x) {
+    return testing::squared_norm({x[0] - x[1] - 1, x[1] - 2});
+  };
+  SearchRecord record;
+  for (const std::size_t workers : {3, 100, 1, 8}) {
+    Search search(cube(2, -5, 5), {}, options, workers, std::move(record));
+    drive(search, bowl, search.samples().size() + 100, workers);
+    EXPECT_EQ(search.ask(workers).size(), workers);
+    record = search.record();
+  }
+  EXPECT_EQ(record.samples.size(), 400);
+  EXPECT_LT(find_best(record.samples, {}).value_or(Best{.value = 1}).value, 1e-8);
+}
+
+}  // namespace
+}  // namespace hjmad
