@@ -26,6 +26,7 @@ hjmad_layer(workers
     process/output_log.cpp
     process/process.cpp
     process/process_spec.cpp
+    process/slurm_environment.cpp
     process/spawner.cpp
     process/tree.cpp
     result/csv_finder.cpp

@@ -2,6 +2,7 @@
 
 #include "hjmad/problem/duration.h"
 #include "workers/process/environment.h"
+#include "workers/process/slurm_environment.h"
 #include "workers/seed.h"
 
 namespace hjmad::workers {
@@ -17,7 +18,8 @@ Outcome timed_out(double seconds) {
 }
 
 SimulatorEnvironment::SimulatorEnvironment(const Job& job, const WorkerContext& context)
-    : base_(without_launcher(context.spawner->environment())) {
+    : base_(without_launcher(with_slurm_share(context.spawner->environment(), context.local_worker,
+                                              context.local_workers))) {
   base_["HJMAD_JOB_DIR"] = job.file.parent_path();
   base_["HJMAD_RUN_DIR"] = context.run_directory;
   base_["HJMAD_WORKER"] = std::to_string(context.worker);

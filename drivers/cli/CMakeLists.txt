@@ -11,6 +11,7 @@ add_executable(hjmad_cli
   export.cpp
   init.cpp
   launcher.cpp
+  mpirun_guard.cpp
   plan.cpp
   progress.cpp
   report.cpp
@@ -18,8 +19,10 @@ add_executable(hjmad_cli
   run.cpp
   segment.cpp
   signals.cpp
+  slurm_status.cpp
   status.cpp
   stop.cpp
+  submit.cpp
   worker_rank.cpp
 )
 set_target_properties(hjmad_cli PROPERTIES OUTPUT_NAME hjmad)
@@ -31,6 +34,7 @@ target_compile_definitions(hjmad_cli PRIVATE
 target_link_libraries(hjmad_cli PRIVATE
   hjmad::coordinator
   hjmad::report
+  hjmad::slurm
   hjmad::worker_loop
   hjmad::workers
   CLI11::CLI11

@@ -7,6 +7,7 @@
 
 #include "drivers/cli/console.h"
 #include "drivers/cli/launcher.h"
+#include "drivers/cli/mpirun_guard.h"
 #include "drivers/cli/segment.h"
 #include "drivers/cli/signals.h"
 #include "drivers/cli/worker_rank.h"
@@ -91,6 +92,7 @@ int run_as_rank(const RunRequest& request, const Launch& launch) {
   const char* limit = std::getenv("HJMAD_SILENCE_LIMIT");
   const double silence_limit = limit != nullptr ? parse_duration(limit) : 60;
   die_with_launcher();
+  const MpirunGuard guard;
   Spawner spawner;
   const Session session;
   Channel channel(MPI_COMM_WORLD);
@@ -132,9 +134,7 @@ std::int64_t default_workers(const Preview& seen) {
 }
 
 int execute(const RunRequest& request) {
-  if (request.job.stored_job && (request.job.accept_changes || !request.job.job_file.empty())) {
-    throw InputError("--stored-job excludes --job and --accept-changes; give one or the other");
-  }
+  request.job.check();
   const Launch launch = Launch::detect();
   if (launch.by == Launch::By::plain_srun) {
     throw InputError("srun started these tasks without MPI; use srun --mpi=pmix, or mpirun");
@@ -157,6 +157,19 @@ int execute(const RunRequest& request) {
 }
 
 }  // namespace
+
+void add_start_options(Command& command, RunRequest& request) {
+  command.option("--start-from", "OTHER", request.start_from,
+                 "Take the evaluations of a run directory or an exported CSV file");
+}
+
+void add_resume_options(Command& command, RunRequest& request) {
+  command.flag("--retry-failed", request.retry_failed, "Evaluate the points that failed again")
+      .option("--job", "JOB", request.job.job_file, "The job file, if it has moved")
+      .flag("--accept-changes", request.job.accept_changes,
+            "Go on although the parameters or the objective were edited")
+      .flag("--stored-job", request.job.stored_job, "Ignore edits to the job file");
+}
 
 void add_execution(Command& command, const std::shared_ptr<RunRequest>& request) {
   const auto time_limit = std::make_shared<std::optional<std::string>>();

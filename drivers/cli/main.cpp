@@ -14,6 +14,7 @@ void add_init(CommandLine&);
 void add_check(CommandLine&);
 void add_run(CommandLine&);
 void add_resume(CommandLine&);
+void add_submit(CommandLine&);
 void add_stop(CommandLine&);
 void add_status(CommandLine&);
 void add_best(CommandLine&);
@@ -29,6 +30,7 @@ int run_command(int argc, char** argv) {
   add_check(command_line);
   add_run(command_line);
   add_resume(command_line);
+  add_submit(command_line);
   add_stop(command_line);
   add_status(command_line);
   add_best(command_line);

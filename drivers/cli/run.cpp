@@ -9,9 +9,8 @@ void add_run(CommandLine& command_line) {
   const auto request = std::make_shared<RunRequest>(RunRequest{.fresh = true});
   Command command = command_line.add("run", "Start a run of a job");
   command.argument("JOB", request->job.job_file, "The job file")
-      .option("-o,--out", "DIR", request->directory, "The run directory to make", true)
-      .option("--start-from", "OTHER", request->start_from,
-              "Take the evaluations of a run directory or an exported CSV file");
+      .option("-o,--out", "DIR", request->directory, "The run directory to make", true);
+  add_start_options(command, *request);
   add_execution(command, request);
 }
 

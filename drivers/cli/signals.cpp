@@ -14,14 +14,14 @@ constexpr unsigned grace_seconds = 8;
 
 std::atomic<int> interrupts = 0;
 std::atomic<bool> got_termination = false;
-std::atomic<bool> got_warning = false;
+std::atomic<int> warnings = 0;
 std::atomic<bool> alarm_is_set = false;
 std::atomic<int> status_at_alarm = exit_status::resumable;
 
 void note_signal(int number) {
   if (number == SIGALRM) ::_exit(status_at_alarm);
   if (number == SIGINT) ++interrupts;
-  if (number == SIGUSR1) got_warning = true;
+  if (number == SIGUSR1) ++warnings;
   if (number == SIGTERM || number == SIGHUP) got_termination = true;
   if (signalled_request() == StopRequest::abandon && !alarm_is_set.exchange(true))
     ::alarm(grace_seconds);
@@ -45,10 +45,12 @@ void catch_signals() {
 StopRequest signalled_request() {
   if (got_termination || interrupts > 1) return StopRequest::abandon;
   if (interrupts == 1) return StopRequest::interrupt;
-  return got_warning ? StopRequest::time_limit : StopRequest::none;
+  return warnings > 0 ? StopRequest::time_limit : StopRequest::none;
 }
 
 bool terminated() { return got_termination; }
+
+int warning_count() { return warnings; }
 
 void exit_within(unsigned seconds, int status) {
   status_at_alarm = status;

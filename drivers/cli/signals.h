@@ -15,6 +15,9 @@ StopRequest signalled_request();
 /// Whether TERM or HUP has come. Those go to a whole job at once, simulators included.
 bool terminated();
 
+/// How often USR1 has come. Slurm sends it to every process of a step, simulators included.
+int warning_count();
+
 /// Ends the process with `status` unless it ends by itself within `seconds`.
 void exit_within(unsigned seconds, int status);
 

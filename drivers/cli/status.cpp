@@ -3,6 +3,7 @@
 
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/shown_run.h"
+#include "drivers/cli/slurm_status.h"
 #include "hjmad/report/status_json.h"
 #include "hjmad/report/summary.h"
 
@@ -18,8 +19,10 @@ void add_status(CommandLine& line) {
       .argument("DIR", given->directory, "The run's folder")
       .flag("--json", given->json, "Print JSON, for scripts")
       .action([given] {
-        const RunView view = open_to_show(given->directory);
-        std::cout << (given->json ? status_json(view) : summary_text(view));
+        RunView view = open_to_show(given->directory);
+        const SlurmStatus slurm = ask_slurm_about(view);
+        std::cout << (given->json ? status_json(view, slurm.fields)
+                                  : summary_text(view, slurm.lines));
         finish_output();
         return 0;
       });

@@ -1,6 +1,7 @@
 #include "drivers/cli/worker_rank.h"
 
 #include <chrono>
+#include <cstdlib>
 #include <memory>
 #include <thread>
 #include <utility>
@@ -25,10 +26,13 @@ void assist(Channel& channel, Objective* objective) {
 std::optional<Outcome> evaluate_unless_terminated(Objective& objective, const Trial& trial) {
   using namespace std::chrono_literals;
   if (!terminated()) {
+    const int warnings_before = warning_count();
     Outcome outcome = objective.evaluate(trial);
     // Whoever killed the simulator may be on the way to this process.
     if (outcome.killed) std::this_thread::sleep_for(500ms);
-    if (!terminated()) return outcome;
+    const bool hit_by_warning = !outcome.ok() && warning_count() != warnings_before &&
+                                std::getenv("SLURM_JOB_ID") != nullptr;
+    if (!terminated() && !hit_by_warning) return outcome;
   }
   std::this_thread::sleep_for(50ms);  // The trial may come straight back.
   return std::nullopt;

@@ -1,4 +1,4 @@
-"""The `hjmad` fixture: the built program, run in an empty directory."""
+"""The fixtures: the built program, run in an empty directory, and a Slurm to submit to."""
 
 import csv
 import io
@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from cluster import slurm_cluster
 from support import ROOT, kill_tree
 
 MPI_ENVIRONMENT = {
@@ -25,10 +26,11 @@ class Hjmad:
 
     def __init__(self):
         self.started = []
+        self.prefix = []  # Takes each command to another host.
 
     def command(self, *arguments, ranks=None):
         launcher = ["mpirun", "--oversubscribe", "-n", ranks] if ranks else []
-        return [str(word) for word in (*launcher, self.path, *arguments)]
+        return [str(word) for word in (*self.prefix, *launcher, self.path, *arguments)]
 
     def __call__(self, *arguments, status=0, ranks=None, **options):
         """Runs a command to its end, under mpirun if `ranks` is given, and checks its status."""
@@ -74,3 +76,20 @@ def hjmad(tmp_path, tmp_path_factory, monkeypatch):
     for process in program.started:
         if process.poll() is None:
             kill_tree(process)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with slurm_cluster(tmp_path_factory.mktemp("slurm")) as started:
+        yield started
+
+
+@pytest.fixture
+def slurm(cluster, hjmad, monkeypatch):
+    """A real Slurm with an empty queue. The `hjmad` fixture then runs on its login node."""
+    monkeypatch.setenv("PATH", f"{hjmad.path.parent}:{os.environ['PATH']}")
+    cluster.login.log_in(hjmad, monkeypatch)
+    yield cluster
+    cluster.clear()
+    for log in Path().rglob("slurm*.*"):
+        print(log, log.read_text(), sep="\n")  # Shown if the test has failed.

@@ -74,11 +74,11 @@ def await_held(count):
     return sorted(int(path.suffix[1:]) for path in Path().glob("held.*"))
 
 
-def wait_for(condition, seconds=90):
+def wait_for(condition, seconds=90, pause=0.02):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 

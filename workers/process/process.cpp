@@ -41,7 +41,8 @@ bool read_block(Descriptor& pipe, OutputLog& log) {
 }
 
 bool ends_runs(int signal) {
-  return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+  return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP ||
+         signal == SIGUSR1;
 }
 
 }  // namespace

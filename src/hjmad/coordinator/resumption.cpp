@@ -50,6 +50,12 @@ std::optional<std::int64_t> budget_in_force(const Run& run, const Job& earlier, 
 
 }  // namespace
 
+void ResumeOptions::check() const {
+  if (stored_job && (accept_changes || !job_file.empty())) {
+    throw InputError("--stored-job excludes --job and --accept-changes; give one or the other");
+  }
+}
+
 RunSetup setup_of(const Job& job, const fs::path& directory) {
   return {.job_text = job.text,
           .job_file = job.file,

@@ -19,6 +19,9 @@ struct ResumeOptions {
   bool stored_job = false;           ///< Ignore edits to the job file.
   bool accept_changes = false;       ///< Edits to the parameters or the objective are meant.
   std::optional<std::int64_t> max_evaluations{};
+
+  /// Throws InputError if the options contradict each other.
+  void check() const;
 };
 
 /// The set-up of a run of `job` in `directory`.

@@ -15,6 +15,7 @@ hjmad_layer(job
     problem_sections.cpp
     run_sections.cpp
     slurm_section.cpp
+    slurm_settings.cpp
     suggestion.cpp
     table.cpp
     template.cpp

@@ -5,35 +5,35 @@
 namespace hjmad::sections {
 namespace {
 
-constexpr std::int64_t most_tasks = 10'000'000;
-
-std::string read_slurm_line(const Table& table, const char* key) {
-  std::string line = table.has(key) ? table.scalar(key, *table.node(key)) : "";
-  if (line.find_first_of("\r\n") != std::string::npos) table.refuse(key, "expected one line");
-  return line;
+Table::Words slurm_texts(const Table& table, const SlurmKey& key) {
+  const std::string_view name = key.name;
+  const toml::node& value = *table.node(name);
+  if (key.is_list()) return table.list(name);
+  if (key.is_count()) return {std::to_string(*table.integer(name, 1))};
+  if (name == "time" && value.is_number()) {
+    table.refuse(name, R"(a bare number may mean seconds or minutes; write "90m" or "12h")");
+  }
+  if (name == "memory" && value.is_number() && value.value_or(1.0) != 0) {
+    table.refuse(name, R"(a bare number may mean megabytes or gigabytes; write "500M" or "16G")");
+  }
+  if (value.is_time()) return {std::to_string(*table.duration(name)) + "s"};
+  return {table.scalar(name, value)};
 }
 
 }  // namespace
 
 SlurmSettings read_slurm(const Table& table) {
-  table.allow({"nodes", "tasks", "cpus_per_task", "time", "partition", "account", "memory", "gpus",
-               "setup", "directives", "launcher"});
-  SlurmSettings slurm{.nodes = table.integer("nodes", 1, most_tasks),
-                      .tasks = table.integer("tasks", 1, most_tasks),
-                      .cpus_per_task = table.integer("cpus_per_task", 1, most_tasks),
-                      .time = table.duration("time"),
-                      .partition = read_slurm_line(table, "partition"),
-                      .account = read_slurm_line(table, "account"),
-                      .memory = read_slurm_line(table, "memory"),
-                      .gpus = read_slurm_line(table, "gpus"),
-                      .setup = table.list("setup"),
-                      .directives = table.list("directives"),
-                      .launcher = read_slurm_line(table, "launcher")};
-  for (const std::string& directive : slurm.directives) {
-    if (!directive.starts_with('-') || directive.find_first_of("\r\n") != std::string::npos) {
-      table.refuse("directives", R"(each is one option of sbatch, such as "--qos=long")");
+  Table::Words names;
+  for (const SlurmKey& key : slurm_keys()) names.emplace_back(key.name);
+  table.allow(names);
+  SlurmSettings slurm;
+  for (const SlurmKey& key : slurm_keys()) {
+    if (!table.has(key.name)) continue;
+    for (const std::string& text : slurm_texts(table, key)) {
+      table.at(key.name, [&] { key.set(slurm, text); });
     }
   }
+  table.at("tasks", [&] { check_slurm(slurm); });
   return slurm;
 }
 

@@ -35,6 +35,9 @@ std::string excerpt(std::string_view bytes, std::size_t length = 60);
 /// Drops a terminal's escape sequences, such as colour codes.
 std::string strip_escapes(std::string_view text);
 
+/// The text as one word of a shell command.
+std::string quote_for_shell(std::string_view text);
+
 std::string_view trim(std::string_view text);
 
 /// Changes ASCII letters only, whatever the locale.

@@ -15,7 +15,7 @@
 namespace hjmad {
 
 enum class RunState : std::uint8_t {
-  pending,   ///< Submitted, and never started.
+  pending,   ///< Submitted, and waiting to start or to go on.
   running,   ///< A coordinator holds its lock.
   finished,  ///< It met one of its stop rules.
   stopped,   ///< It stopped early and cleanly.
@@ -37,6 +37,8 @@ struct RunView {
   RunState state;
   std::optional<Best> best;
   std::vector<std::string> notices;  ///< Damage that was worked around.
+  bool submitted = false;            ///< It has had a Slurm job, so `submit` is the way to go on.
+  bool queued = false;               ///< That job is on its way to start or resume it.
 };
 
 /// Reads a live, finished or killed run, and changes nothing.

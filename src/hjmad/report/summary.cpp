@@ -173,7 +173,7 @@ std::string next_steps_text(const RunView& view) {
                               : view.state == RunState::finished ? "search further"
                                                                  : "go on"});
   }
-  if (view.holder) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
+  if (view.holder || view.queued) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
   if (view.best) rows.push_back({"hjmad report " + directory, "see the result in a browser"});
   return rows.empty() ? "" : "\nNext:\n" + aligned(rows);
 }
@@ -199,14 +199,17 @@ std::string point_text(const Job& job, const Best& point) {
 
 std::string state_sentence(const RunView& view) {
   if (view.holder) return fmt::format("Running: {}.", safe_text(view.holder->describe()));
+  if (view.queued) return "Pending: the run waits for its Slurm job.";
   if (view.run.stop_reason) return stop_sentence(*view.run.stop_reason, view.job);
   if (view.state == RunState::pending) return "Pending: the run has not started yet.";
   return "Killed: the run ended without a clean stop. Its finished evaluations are safe.";
 }
 
 std::optional<std::string> resume_command(const RunView& view) {
-  if (view.state == RunState::running || view.state == RunState::pending) return std::nullopt;
-  const std::string command = "hjmad resume " + wording::path_argument(view.directory);
+  if (view.state == RunState::running || view.queued) return std::nullopt;
+  const bool submit = view.submitted || view.state == RunState::pending;
+  const std::string command =
+      (submit ? "hjmad submit " : "hjmad resume ") + wording::path_argument(view.directory);
   if (view.run.stop_reason == StopReason::objective_failed) return command + " --retry-failed";
   if (view.state != RunState::finished) return command;
   if (view.run.stop_reason != StopReason::max_evaluations) return std::nullopt;

@@ -1,0 +1,178 @@
+"""Kills runs at random instants, and checks that no result is lost or evaluated again.
+
+python3 tests/end_to_end/soak.py --kills 500 --seed 1
+"""
+
+import argparse
+import contextlib
+import csv
+import os
+import random
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+import zlib
+from collections import Counter
+from pathlib import Path
+
+from support import ROOT, alive, descendants, kill_tree, wait_for, write_job
+
+METHODS = ["batch = 8", 'name = "paper"\nbatch = 8', 'schedule = "async"']
+BUDGET = 400
+
+
+def journalled():
+    """The value of each success in the journal, read without hjmad's help."""
+    journal = Path("run/journal")
+    values = {}
+    for line in journal.read_bytes().split(b"\n")[:-1] if journal.exists() else []:
+        fields = line.split(b"\t")
+        if fields[0] == b"%08x" % zlib.crc32(line[8:]) and fields[1] == b"ok":
+            assert int(fields[2]) not in values, f"journalled twice: {line}"
+            values[int(fields[2])] = float(fields[7])
+    return values
+
+
+def stamp(name):
+    try:
+        return os.stat(name).st_ctime_ns
+    except FileNotFoundError:
+        return None
+
+
+def command_name(pid):
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{pid}/comm").read_text().strip()
+
+
+class Soak:
+    def __init__(self, program, seed):
+        self.program = program
+        self.random = random.Random(seed)
+        self.counts = Counter()
+
+    def export(self, directory="run"):
+        text = subprocess.check_output(
+            [self.program, "export", directory], text=True, stderr=subprocess.DEVNULL
+        )
+        return [row[:5] for row in csv.reader(text.splitlines())][1:]
+
+    def start(self, workers):
+        words = ["resume", "run"] if stamp("run/run.h5") else ["run", "job.toml", "--out", "run"]
+        Path("calls").write_text("")
+        with open("log", "w") as log:
+            command = [self.program, *words, "--workers", str(workers)]
+            return subprocess.Popen(command, stdout=log, stderr=log)
+
+    def await_instant(self, process, locks, draft):
+        """Aims at start-up, at loading the run, at a checkpoint, or at work."""
+
+        def until(condition):
+            wait_for(lambda: process.poll() is not None or condition(), pause=0.0002)
+
+        aim = self.random.choice(["start", "load", "checkpoint", "checkpoint", "work", "work"])
+        if aim == "start":
+            time.sleep(self.random.uniform(0, 0.2))
+        elif aim == "load":
+            until(lambda: set(Path("run").glob("*.lock")) - locks)
+            time.sleep(self.random.uniform(0, 0.005))
+        else:
+            if aim == "work" or self.random.random() < 0.25:
+                until(lambda: Path("calls").stat().st_size > 0)
+            if aim == "checkpoint":
+                until(lambda: stamp("run/run.h5.new") not in (None, draft))
+            time.sleep(self.random.uniform(0, 0.002 if aim == "checkpoint" else 0.3))
+
+    def kill(self, process, workers):
+        """Every process at once, or one of hjmad's own and then whatever is left."""
+        if workers > 0 and self.random.random() < 0.3:
+            family = [process.pid, *descendants(process.pid)]
+            own = [pid for pid in family if command_name(pid) in ("hjmad", "mpirun")]
+            with contextlib.suppress(ProcessLookupError, IndexError):
+                os.kill(self.random.choice(own), signal.SIGKILL)
+                self.counts["of one process"] += 1
+            process.wait(120)
+            wait_for(lambda: not any(map(alive, family)))
+        elif workers == 0:
+            process.kill()  # At once, since looking for the others takes longer than a checkpoint.
+            process.wait()
+        else:
+            kill_tree(process)
+
+    def segment(self, known, kill):
+        """Starts or resumes the run, and checks what is left. Returns whether it has finished."""
+        workers = self.random.choice([0, 0, 1, 3])
+        locks, draft = set(Path("run").glob("*.lock")), stamp("run/run.h5.new")
+        process = self.start(workers)
+        try:
+            if kill:
+                self.await_instant(process, locks, draft)
+            if kill and process.poll() is None:
+                self.kill(process, workers)
+                self.counts["kills"] += 1
+                if stamp("run/run.h5.new") not in (None, draft):
+                    self.counts["while writing a checkpoint"] += 1
+                elif not Path("calls").read_text():
+                    self.counts["while starting or resuming"] += 1
+            else:
+                assert process.wait(300) == 0, Path("log").read_text()
+        finally:
+            if process.poll() is None:
+                kill_tree(process)
+
+        repeated = known.keys() & set(map(int, Path("calls").read_text().split()))
+        assert not repeated, f"evaluated again: {repeated}"
+        now = journalled()
+        assert known.items() <= now.items(), "the journal lost results"
+        known.update(now)
+        if known or stamp("run/run.h5"):
+            rows = self.export()
+            assert all(row[4] == "ok" for row in rows), "a kill was recorded as a failure"
+            assert known.items() <= {int(row[0]): float(row[3]) for row in rows}.items()
+        return process.returncode == 0
+
+    def one_run(self, kills):
+        method = METHODS[self.counts["runs"] % len(METHODS)]
+        write_job(BUDGET, f"{method}\nseed = {self.random.randrange(1000)}")
+        known = {}
+        while not self.segment(known, kill=self.counts["kills"] < kills):
+            pass
+        assert sorted(known) == list(range(BUDGET))
+        if "async" not in method:
+            unbroken = [self.program, "run", "job.toml", "--out", "plain", "--workers", "0"]
+            subprocess.run(unbroken, check=True, capture_output=True)
+            assert self.export() == self.export("plain"), "the samples differ from an unbroken run's"
+        self.counts["runs"] += 1
+
+
+def soak(program, kills, seed, folder):
+    """Returns what it counted. After a fault, the run is still in `folder`."""
+    state = Soak(program, seed)
+    while state.counts["kills"] < kills:
+        home = folder / str(state.counts["runs"])
+        home.mkdir()
+        with contextlib.chdir(home):
+            state.one_run(kills)
+    return state.counts
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--kills", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--hjmad", type=Path, default=ROOT / "build/bin/hjmad")
+    given = parser.parse_args()
+    folder = Path(tempfile.mkdtemp(prefix="hjmad-soak-"))
+    # A killed mpirun leaves its files behind.
+    os.environ["TMPDIR"] = os.environ["OMPI_MCA_btl_vader_backing_directory"] = str(folder)
+    print(f"Working in {folder}", flush=True)
+    counts = soak(given.hjmad.resolve(), given.kills, given.seed, folder)
+    shutil.rmtree(folder)
+    print(", ".join(f"{count} {name}" for name, count in counts.most_common()))
+    print("No journalled evaluation was lost or repeated, and every run stayed readable.")
+
+
+if __name__ == "__main__":
+    main()
