@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from hosts import two_hosts
 from support import wait_for
 

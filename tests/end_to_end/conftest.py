@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from cluster import slurm_cluster
 from support import ROOT, kill_tree
 

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support import descendants
 
 UNSHARE = ["unshare", "--net", "--uts", "--mount", "--pid", "--fork", "--mount-proc"]
@@ -27,7 +28,11 @@ class Host:
         spaces = f"/proc/{self._keeper.pid}/ns"
         self.network = f"{spaces}/net"
         self.network_entry = ["nsenter", f"--net={self.network}", f"--uts={spaces}/uts"]
-        self.entry = [*self.network_entry, f"--mount={spaces}/mnt", f"--pid={spaces}/pid_for_children"]
+        self.entry = [
+            *self.network_entry,
+            f"--mount={spaces}/mnt",
+            f"--pid={spaces}/pid_for_children",
+        ]
 
     def command(self, *words):
         inside = ["env", "-C", os.getcwd(), f"TMPDIR={self.scratch}", *map(str, words)]

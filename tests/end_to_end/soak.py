@@ -143,7 +143,9 @@ class Soak:
         if "async" not in method:
             unbroken = [self.program, "run", "job.toml", "--out", "plain", "--workers", "0"]
             subprocess.run(unbroken, check=True, capture_output=True)
-            assert self.export() == self.export("plain"), "the samples differ from an unbroken run's"
+            assert self.export() == self.export("plain"), (
+                "the samples differ from an unbroken run's"
+            )
         self.counts["runs"] += 1
 
 
@@ -166,7 +168,7 @@ def main():
     given = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="hjmad-soak-"))
     # A killed mpirun leaves its files behind.
-    os.environ["TMPDIR"] = os.environ["OMPI_MCA_btl_vader_backing_directory"] = str(folder)
+    os.environ.update(TMPDIR=str(folder), OMPI_MCA_btl_vader_backing_directory=str(folder))
     print(f"Working in {folder}", flush=True)
     counts = soak(given.hjmad.resolve(), given.kills, given.seed, folder)
     shutil.rmtree(folder)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import h5py
 import pytest
+
 from support import await_held, calls, hold_from, kill_tree, release, write_job
 
 

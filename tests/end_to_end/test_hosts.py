@@ -4,6 +4,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+
 from hosts import ADDRESSES, two_hosts
 from support import await_held, calls, edit, hold_from, release, wait_for, write_job
 

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from conftest import Hjmad
 from support import ROOT
 
@@ -43,7 +44,8 @@ def test_a_project_finds_the_library_and_minimises_over_its_ranks(prefix):
 
 
 @pytest.mark.parametrize(
-    ("typed", "offered"), [("res", ["resume"]), ("run --w", ["--workers"]), ("stop --now", ["--now"])]
+    ("typed", "offered"),
+    [("res", ["resume"]), ("run --w", ["--workers"]), ("stop --now", ["--now"])],
 )
 def test_the_shell_completes_commands_and_options(prefix, typed, offered):
     script = """source "$1/share/bash-completion/completions/hjmad"

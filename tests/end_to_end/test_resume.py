@@ -4,7 +4,19 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import alive, await_held, calls, descendants, edit, hold_from, kill_tree, release, wait_for, write_job
+
+from support import (
+    alive,
+    await_held,
+    calls,
+    descendants,
+    edit,
+    hold_from,
+    kill_tree,
+    release,
+    wait_for,
+    write_job,
+)
 
 
 def unbroken(hjmad, **job):

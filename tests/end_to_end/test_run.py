@@ -8,6 +8,7 @@ from pathlib import Path
 
 import h5py
 import pytest
+
 from support import calls, edit, write_job
 
 BANNER = "-" * 40

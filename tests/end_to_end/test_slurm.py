@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+
 from support import await_held, calls, edit, hold_from, release, wait_for, write_job
 
 
@@ -63,13 +64,23 @@ def test_a_new_job_takes_over_where_requeueing_is_forbidden(hjmad, slurm):
 
 def test_text_reaches_slurm_as_it_stands(hjmad, slurm, monkeypatch):
     monkeypatch.setenv("SBATCH_PARTITION", "urgent")
-    text = "it's \"a\" #1 \\ $(b) 100%j : hetjob"
+    text = 'it\'s "a" #1 \\ $(b) 100%j : hetjob'
     flags = ("--directive", f"--comment={text}", "--partition", "main")
-    job = submit(hjmad, *flags, table="setup = ['export WORD=2', 'test -e job.toml']", out=text,
-                 objective='command = "echo $WORD"', budget=1)
+    job = submit(
+        hjmad,
+        *flags,
+        table="setup = ['export WORD=2', 'test -e job.toml']",
+        out=text,
+        objective='command = "echo $WORD"',
+        budget=1,
+    )
     slurm.drain()
     assert [slurm.field(job, name) for name in ("Comment", "Name", "WorkDir", "Partition")] == [
-        text, f"hjmad-{text}", str(Path(text).resolve()), "main"]
+        text,
+        f"hjmad-{text}",
+        str(Path(text).resolve()),
+        "main",
+    ]
     assert hjmad.status(text)["best"]["value"] == 2
     assert "Finished" in Path(text, "slurm.log").read_text()
 
@@ -98,8 +109,10 @@ def test_it_stops_when_an_allocation_made_no_progress(hjmad, slurm):
 
 @pytest.mark.parametrize(
     ("job", "reason"),
-    [({"table": "setup = 'no-such-module'"}, "set-up line failed: no-such-module"),
-     ({"objective": 'command = "false"', "budget": 4}, "objective cannot be evaluated")],
+    [
+        ({"table": "setup = 'no-such-module'"}, "set-up line failed: no-such-module"),
+        ({"objective": 'command = "false"', "budget": 4}, "objective cannot be evaluated"),
+    ],
 )
 def test_a_broken_job_is_not_requeued(hjmad, slurm, job, reason):
     job = submit(hjmad, **job)

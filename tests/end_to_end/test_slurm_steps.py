@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+
 from support import ROOT, await_held, calls, hold_from, release, wait_for, write_job
 
 SRUN = ["srun", "--mpi=pmix", "--nodes=2", "--ntasks=3"]
@@ -25,7 +26,9 @@ def places(hjmad, slurm, launch, tasks, workers, table):
     hjmad("submit", job, "--out", "run")
     slurm.drain()
     status = hjmad.status("run")
-    assert (status["evaluations"], status["failures"]) == (workers, 0), hjmad("status", "run").stdout
+    assert (status["evaluations"], status["failures"]) == (workers, 0), hjmad(
+        "status", "run"
+    ).stdout
     return sorted(line.strip() for line in Path("places").read_text().splitlines())
 
 

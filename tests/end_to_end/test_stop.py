@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import pytest
+
 from support import alive, await_held, calls, descendants, hold_from, release, wait_for, write_job
 
 

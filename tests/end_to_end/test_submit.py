@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support import write_job
 
 
@@ -27,7 +28,14 @@ def script(hjmad, table, *flags):
 def test_a_dry_run_prints_the_script_and_changes_nothing(hjmad):
     table = 'nodes = 2\ntasks = 9\ntime = "36h"\npartition = "long"\nsetup = ["module load gcc"]'
     text = script(hjmad, table, "--partition", "short", "--directive", "--qos=high", "--mem", "4G")
-    for option in "nodes=2 ntasks=9 time=1-12:00:00 partition=short qos=high mem=4G".split():
+    for option in [
+        "nodes=2",
+        "ntasks=9",
+        "time=1-12:00:00",
+        "partition=short",
+        "qos=high",
+        "mem=4G",
+    ]:
         assert f"\n#SBATCH --{option}\n" in text
     assert "\nmodule load gcc\n" in text and "=long" not in text
     subprocess.run(["bash", "-n"], input=text, text=True, check=True)

@@ -54,19 +54,7 @@ std::string list(const std::vector<std::string>& words, std::size_t most) {
 }
 
 std::string path_argument(const std::filesystem::path& path) {
-<<<<<<< HEAD
-  std::string text = (path.native().starts_with('-') ? "./" : "") + path.string();
-  const auto plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 ||
-           std::string_view("/._-+:,@").find(static_cast<char>(c)) != std::string_view::npos;
-  };
-  if (!text.empty() && std::ranges::all_of(text, plain)) return text;
-  std::string quoted = "'";
-  for (const char c : text) quoted += c == '\'' ? "'\\''" : std::string(1, c);
-  return quoted + "'";
-=======
   return quote_for_shell((path.native().starts_with('-') ? "./" : "") + path.string());
->>>>>>> a193e50 (Add submit, and show and stop a run's Slurm job)
 }
 
 }  // namespace hjmad::wording

@@ -127,7 +127,9 @@ def command() -> Iterator[Row]:
     """Milliseconds for each of 2,000 evaluations of /bin/echo; median of 3."""
 
     def hjmad(workers: int) -> float:
-        return run('command = ["/bin/echo", "{{x0}}"]', 'name = "paper"', 2000, workers).seconds() / 2
+        return (
+            run('command = ["/bin/echo", "{{x0}}"]', 'name = "paper"', 2000, workers).seconds() / 2
+        )
 
     bare = median_of(lambda: 1000 * float(output(tool("bare_spawn"), 2000, "/bin/echo", 1)))
     yield ["Started by", "Each", "Above the bare spawn"]
@@ -153,7 +155,9 @@ def waiting() -> Iterator[Row]:
     """Share of a core over 20 s, while one long evaluation runs."""
     job = write_job('command = "sleep 25; echo 1"', "", 1)
     arguments: list[Any] = [HJMAD, "run", job, "--out", job.parent / "run", "--workers", "2"]
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as launcher:
+    with subprocess.Popen(
+        arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as launcher:
         time.sleep(3)
         ranks = sorted(children(children(launcher.pid)[0]))
         before = [cpu_seconds(pid) for pid in ranks]
