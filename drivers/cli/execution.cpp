@@ -95,6 +95,7 @@ int run_as_rank(const RunRequest& request, const Launch& launch) {
   const MpirunGuard guard;
   Spawner spawner;
   const Session session;
+  if (rehearsing()) return exit_status::finished;
   Channel channel(MPI_COMM_WORLD);
   std::optional<Heartbeat> heartbeat;
   if (session.threaded() && channel.communicator().size() > 1 && silence_limit > 0) {

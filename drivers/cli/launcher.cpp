@@ -27,6 +27,7 @@ namespace hjmad::cli {
 namespace {
 
 constexpr const char* mpirun_pid_variable = "HJMAD_MPIRUN_PID";
+constexpr const char* rehearsal_variable = "HJMAD_REHEARSAL";
 
 bool in_allocation() {
   return std::ranges::any_of(
@@ -41,8 +42,9 @@ std::string mpirun_program() {
 
 std::vector<std::string> mpirun_command(std::int64_t ranks) {
   // Unbound, or each simulator would be confined to its worker's core.
-  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none",
-                                 "--quiet"};
+  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none"};
+  // Or each exit status but 0 would get a banner.
+  if (!rehearsing()) words.emplace_back("--quiet");
   if (::geteuid() == 0) words.emplace_back("--allow-run-as-root");
   words.insert(words.end(),
                {"-n", std::to_string(ranks), std::filesystem::read_symlink("/proc/self/exe")});
@@ -64,6 +66,7 @@ void set_rank_environment(int columns) {
   add(mpirun_pid_variable, std::to_string(::getpid()));
   add("HJMAD_TERMINAL_COLUMNS", std::to_string(columns));
   add("OMPI_MCA_odls_base_sigkill_timeout", "0");
+  if (rehearsing()) add("OMPI_MCA_orte_leave_session_attached", "1");  // Lets srun and ssh speak.
   if (!in_allocation()) {
     // One host needs no network, and probing for fabrics takes a second and prints warnings.
     add("OMPI_MCA_pml", "ob1");
@@ -98,10 +101,10 @@ pid_t start_mpirun(std::vector<std::string> words) {
   for (std::string& word : words) arguments.push_back(word.data());
   arguments.push_back(nullptr);
   ::execvp(arguments[0], arguments.data());
-  say(
-      fmt::format("error: cannot start {}: {}. Install Open MPI or load its module, name its "
-                  "mpirun in HJMAD_MPIRUN, or do without it with --workers 0",
-                  words[0], std::generic_category().message(errno)));
+  if (rehearsing()) {
+    say(fmt::format("cannot start {}: {}. Install Open MPI, or load its module", words[0],
+                    std::generic_category().message(errno)));
+  }
   ::_exit(exit_status::other);
 }
 
@@ -120,15 +123,22 @@ bool childless(pid_t pid) {
   return known;
 }
 
-/// Passes signals on until mpirun ends, and returns its status as a shell would.
-int attend(pid_t mpirun, const std::filesystem::path& directory) {
+struct Attendance {
+  int code;  ///< mpirun's status, as a shell would give it.
+  bool run_was_held;
+};
+
+/// Passes signals on until mpirun ends.
+Attendance attend(pid_t mpirun, const std::filesystem::path& directory) {
   using Clock = std::chrono::steady_clock;
   std::optional<Clock::time_point> last_with_ranks;
   StopRequest passed_on = StopRequest::none;
+  bool held = false;
   int status = 0;
   for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0;
        nap_ms = std::min(nap_ms + 1, 100)) {
     ::poll(nullptr, 0, nap_ms);
+    held = held || live_holder(directory);
     // After an abnormal end, mpirun 4.1 may hang although its ranks are gone.
     if (!childless(mpirun)) last_with_ranks = Clock::now();
     if (last_with_ranks && Clock::now() - *last_with_ranks > std::chrono::seconds(10) &&
@@ -145,7 +155,18 @@ int attend(pid_t mpirun, const std::filesystem::path& directory) {
       passed_on = request;
     }
   }
-  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), held};
+}
+
+/// A quiet mpirun keeps Open MPI's own troubles to itself. This starts the ranks once more, aloud
+/// and with nothing to do, and throws if that fails.
+void rehearse(std::int64_t ranks, const std::filesystem::path& directory) {
+  ::setenv(rehearsal_variable, "1", 1);
+  if (attend(start_mpirun(mpirun_command(ranks)), directory).code == 0) return;
+  throw std::runtime_error(fmt::format(
+      "MPI cannot start {} ranks, for the reason above. Mend that, name another mpirun in "
+      "HJMAD_MPIRUN, or do without it with --workers 0",
+      ranks));
 }
 
 }  // namespace
@@ -168,10 +189,13 @@ std::int64_t available_slots() {
 
 int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
   require_unlocked(directory);  // So whoever holds the lock from now on is the new rank 0.
-  const int code = attend(start_mpirun(mpirun_command(ranks)), directory);
+  const auto [code, run_was_held] = attend(start_mpirun(mpirun_command(ranks)), directory);
   if (code == exit_status::other && signalled_request() == StopRequest::abandon)
     return exit_status::resumable;
-  if (code <= exit_status::objective_failed || code == exit_status::resumable) return code;
+  const bool ours = code <= exit_status::objective_failed || code == exit_status::resumable;
+  if ((code == exit_status::other || !ours) && !run_was_held && !terminated())
+    rehearse(ranks, directory);
+  if (ours) return code;
   const std::string cause =
       code > 128 && code < 128 + NSIG
           ? fmt::format("a rank was ended by signal {} ({})", code - 128, ::strsignal(code - 128))
@@ -183,6 +207,8 @@ int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
 }
 
 bool relaunched() { return std::getenv(mpirun_pid_variable) != nullptr; }
+
+bool rehearsing() { return std::getenv(rehearsal_variable) != nullptr; }
 
 void die_with_launcher() {
   const char* mpirun = std::getenv(mpirun_pid_variable);

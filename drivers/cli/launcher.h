@@ -15,6 +15,9 @@ int relaunch(std::int64_t ranks, const std::filesystem::path& directory);
 /// Whether this process is a rank that relaunch() started.
 bool relaunched();
 
+/// Whether relaunch() only wants to see that MPI starts.
+bool rehearsing();
+
 /// For a rank that relaunch() started: ends it when mpirun ends, however that happens.
 void die_with_launcher();
 

@@ -114,10 +114,14 @@ def test_a_users_work_folder_is_left_alone(hjmad):
     assert Path("work/0").is_dir()
 
 
-def test_a_missing_mpirun_names_the_cure(hjmad, monkeypatch):
-    monkeypatch.setenv("HJMAD_MPIRUN", "no-such-mpirun")
-    said = hjmad("run", write_job(), "--out", "run", "--workers", 2, status=1).stderr
-    assert "no-such-mpirun" in said and "--workers 0" in said
+@pytest.mark.parametrize(
+    ("variable", "reason"),
+    [("HJMAD_MPIRUN", "nonesuch"), ("OMPI_MCA_plm", "nonesuch"), ("OMPI_MCA_pml", "MPI cannot")],
+)
+def test_mpi_that_cannot_start_names_the_cure(hjmad, monkeypatch, variable, reason):
+    monkeypatch.setenv(variable, "nonesuch")
+    said = hjmad("run", write_job(), "--out", "run", "--workers", 1, status=1).stderr
+    assert reason in said and "--workers 0" in said
 
 
 def test_target_and_time_end_a_run(hjmad):

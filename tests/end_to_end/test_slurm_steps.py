@@ -45,8 +45,9 @@ def test_a_step_spans_nodes(hjmad, slurm):
     assert places(hjmad, slurm, "srun", 4, 1, table) == ["alpha", "alpha", "beta", "beta"]
 
 
-def test_workers_share_out_the_gpus_of_their_node(hjmad, slurm):
-    found = places(hjmad, slurm, "", 3, 3, "tasks = 4\ncpus_per_task = 2\ngpus_per_node = 2")
+@pytest.mark.parametrize("gpus", ["gpus_per_node = 2", "gpus = 4"])
+def test_workers_share_out_the_gpus_of_their_node(hjmad, slurm, gpus):
+    found = places(hjmad, slurm, "", 3, 3, f"tasks = 4\ncpus_per_task = 2\n{gpus}")
     assert found == ["alpha 0,1", "beta 0", "beta 1"]
 
 

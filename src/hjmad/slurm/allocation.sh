@@ -71,9 +71,12 @@ resume() {
   status=75
   [[ ! $warned && ! $terminated ]] || return
   (
-    # hjmad's own step leaves the CPUs to the simulators' steps, and has no number of GPUs to meet.
+    # hjmad's own step leaves the CPUs to the simulators' steps.
     export SLURM_OVERLAP=1 SLURM_EXPORT_ENV=ALL HJMAD_GPUS=$SLURM_GPUS
-    unset SLURM_GPUS
+    # mpirun's step is on the other nodes, and is refused if it asks for this node's GPUs too.
+    if [[ ${launcher[0]} != *srun && $SLURM_GPUS =~ ^(.*:)?([0-9]+)$ ]]; then
+      SLURM_GPUS=${BASH_REMATCH[1]}$((BASH_REMATCH[2] - ${SLURM_GPUS_ON_NODE:-0}))
+    fi
     ((${#launcher[@]} == 0)) || exec "${launcher[@]}" -n "$ranks" "$hjmad" resume "${options[@]}"
     exec "$hjmad" resume "${options[@]}" --workers "$(((ranks - 1) / ranks_per_worker))"
   ) &

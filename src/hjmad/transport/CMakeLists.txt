@@ -9,5 +9,5 @@ hjmad_layer(transport
     messages.cpp
     session.cpp
   PUBLIC hjmad::problem MPI::MPI_C Threads::Threads
-  PRIVATE Boost::serialization)
+  PRIVATE Boost::serialization ${CMAKE_DL_LIBS})
 target_compile_definitions(hjmad_transport PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

@@ -1,5 +1,7 @@
 #include "hjmad/transport/session.h"
 
+#include <dlfcn.h>
+
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
@@ -30,8 +32,6 @@ Launch Launch::detect() {
 }
 
 Session::Session() {
-  // Silences MPI_Abort: hjmad has said why by then.
-  ::setenv("OMPI_MCA_orte_execute_quiet", "1", 0);
   int level = 0;
   check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level));
   threaded_ = level == MPI_THREAD_MULTIPLE;
@@ -47,6 +47,9 @@ bool Session::begun() {
 
 void Session::abort(int status) {
   std::fflush(nullptr);
+  // hjmad has said why, so Open MPI 4 need not. As a setting, this switch would also hide why
+  // MPI_Init fails.
+  if (void* quiet = ::dlsym(RTLD_DEFAULT, "orte_execute_quiet")) *static_cast<bool*>(quiet) = true;
   MPI_Abort(MPI_COMM_WORLD, status);
   std::_Exit(status);
 }
