@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <utility>
 
 #include "drivers/cli/console.h"
@@ -10,6 +11,7 @@
 #include "drivers/cli/signals.h"
 #include "hjmad/coordinator/recorder.h"
 #include "hjmad/report/summary.h"
+#include "hjmad/slurm/submission.h"
 #include "workers/work_directory.h"
 
 namespace hjmad::cli {
@@ -99,7 +101,9 @@ int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& 
     save_what_is_left(store);
     return exit_status::other;
   }
-  const RunView view(store.directory(), std::move(run));
+  RunView view(store.directory(), std::move(run));
+  view.submitted = std::getenv("SLURM_JOB_ID") != nullptr &&
+                   std::filesystem::exists(slurm::SubmissionFiles{store.directory()}.script());
   tidy_work_directories(job, std::filesystem::canonical(store.directory()),
                         view.best ? std::optional(view.best->id) : std::nullopt);
   if (view.best || !ending.error) {

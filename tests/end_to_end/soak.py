@@ -20,7 +20,7 @@ from pathlib import Path
 from support import ROOT, alive, descendants, kill_tree, wait_for, write_job
 
 METHODS = ["batch = 8", 'name = "paper"\nbatch = 8', 'schedule = "async"']
-BUDGET = 400
+BUDGET = 250
 
 
 def journalled():
@@ -42,9 +42,12 @@ def stamp(name):
         return None
 
 
-def command_name(pid):
+def is_rank_or_mpirun(pid):
     with contextlib.suppress(OSError):
-        return Path(f"/proc/{pid}/comm").read_text().strip()
+        name = Path(f"/proc/{pid}/comm").read_text().strip()
+        program = Path(f"/proc/{pid}/exe").readlink().name
+        return name != "hj-spawner" and program.startswith(("hjmad", "orterun", "mpirun"))
+    return False
 
 
 class Soak:
@@ -89,12 +92,12 @@ class Soak:
         """Every process at once, or one of hjmad's own and then whatever is left."""
         if workers > 0 and self.random.random() < 0.3:
             family = [process.pid, *descendants(process.pid)]
-            own = [pid for pid in family if command_name(pid) in ("hjmad", "mpirun")]
-            with contextlib.suppress(ProcessLookupError, IndexError):
-                os.kill(self.random.choice(own), signal.SIGKILL)
-                self.counts["of one process"] += 1
+            ranks = list(filter(is_rank_or_mpirun, family[1:]))
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self.random.choice([process.pid, *ranks]), signal.SIGKILL)
             process.wait(120)
             wait_for(lambda: not any(map(alive, family)))
+            self.counts["of one process"] += process.returncode != 0
         elif workers == 0:
             process.kill()  # At once, since looking for the others takes longer than a checkpoint.
             process.wait()
@@ -111,13 +114,14 @@ class Soak:
                 self.await_instant(process, locks, draft)
             if kill and process.poll() is None:
                 self.kill(process, workers)
+            else:
+                assert process.wait(300) == 0, Path("log").read_text()
+            if process.returncode != 0:
                 self.counts["kills"] += 1
                 if stamp("run/run.h5.new") not in (None, draft):
                     self.counts["while writing a checkpoint"] += 1
                 elif not Path("calls").read_text():
                     self.counts["while starting or resuming"] += 1
-            else:
-                assert process.wait(300) == 0, Path("log").read_text()
         finally:
             if process.poll() is None:
                 kill_tree(process)

@@ -92,6 +92,7 @@ def test_allocations_are_capped_and_flags_are_kept(hjmad, slurm):
     release()
     slurm.drain()
     assert "all 1 allocations are used" in hjmad("status", "run").stdout
+    assert "hjmad resume" not in Path("run/slurm.log").read_text()
     job = hjmad("submit", "run", "--max-evaluations", 44).stdout.split()[3]
     slurm.drain()
     assert slurm.field(job, "TimeLimit") == "7:00"

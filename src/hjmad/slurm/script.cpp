@@ -186,7 +186,7 @@ std::string describe(const ScriptPlan& plan) {
                                                              : (*tasks - 1) / plan.ranks_per_worker;
     workers = count > 1 ? fmt::format("{} workers", count) : "1 worker";
   } else if (std::ranges::none_of(directives_of(plan), is_size)) {
-    workers = "1 worker (set tasks under [slurm] for more)";
+    workers = "the site's default size, perhaps 1 worker (set tasks under [slurm] for more)";
   }
   return fmt::format("It has {}, for up to {} allocations of {}.", workers,
                      settings.max_allocations.value_or(default_allocations),
