@@ -91,7 +91,7 @@ void leave_for_silence(int rank) {
 int run_as_rank(const RunRequest& request, const Launch& launch) {
   const char* limit = std::getenv("HJMAD_SILENCE_LIMIT");
   const double silence_limit = limit != nullptr ? parse_duration(limit) : 60;
-  die_with_launcher();
+  settle_rank();
   const MpirunGuard guard;
   Spawner spawner;
   const Session session;

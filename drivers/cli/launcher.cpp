@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <csignal>
@@ -28,6 +29,11 @@ namespace {
 
 constexpr const char* mpirun_pid_variable = "HJMAD_MPIRUN_PID";
 constexpr const char* rehearsal_variable = "HJMAD_REHEARSAL";
+
+// An mpirun that is called by its full path puts its own folders first in these.
+constexpr std::array search_paths{"PATH", "LD_LIBRARY_PATH"};
+
+std::string saved_name(const char* variable) { return fmt::format("HJMAD_SAVED_{}", variable); }
 
 bool in_allocation() {
   return std::ranges::any_of(
@@ -65,6 +71,9 @@ void set_rank_environment(int columns) {
   };
   add(mpirun_pid_variable, std::to_string(::getpid()));
   add("HJMAD_TERMINAL_COLUMNS", std::to_string(columns));
+  for (const char* variable : search_paths) {
+    if (const char* value = std::getenv(variable)) add(saved_name(variable), value);
+  }
   add("OMPI_MCA_odls_base_sigkill_timeout", "0");
   if (rehearsing()) add("OMPI_MCA_orte_leave_session_attached", "1");  // Lets srun and ssh speak.
   if (!in_allocation()) {
@@ -72,7 +81,8 @@ void set_rank_environment(int columns) {
     add("OMPI_MCA_pml", "ob1");
     add("OMPI_MCA_btl", "self,vader");
     add("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
-    add("OMPI_MCA_plm_rsh_agent", "false");  // mpirun would insist on ssh.
+    add("OMPI_MCA_btl_vader_eager_limit", "32768");  // A chunk of points needs no handshake.
+    add("OMPI_MCA_plm_rsh_agent", "false");          // mpirun would insist on ssh.
     if (std::getenv("OMPI_MCA_oob_tcp_if_exclude") == nullptr)
       add("OMPI_MCA_oob_tcp_if_include", "lo");
   }
@@ -210,9 +220,14 @@ bool relaunched() { return std::getenv(mpirun_pid_variable) != nullptr; }
 
 bool rehearsing() { return std::getenv(rehearsal_variable) != nullptr; }
 
-void die_with_launcher() {
+void settle_rank() {
   const char* mpirun = std::getenv(mpirun_pid_variable);
-  if (mpirun != nullptr && std::atoi(mpirun) == ::getppid()) die_with(::getppid());
+  if (mpirun == nullptr) return;
+  if (std::atoi(mpirun) == ::getppid()) die_with(::getppid());
+  for (const char* variable : search_paths) {
+    const char* saved = std::getenv(saved_name(variable).c_str());
+    saved != nullptr ? ::setenv(variable, saved, 1) : ::unsetenv(variable);
+  }
 }
 
 }  // namespace hjmad::cli

@@ -18,7 +18,8 @@ bool relaunched();
 /// Whether relaunch() only wants to see that MPI starts.
 bool rehearsing();
 
-/// For a rank that relaunch() started: ends it when mpirun ends, however that happens.
-void die_with_launcher();
+/// For a rank that relaunch() started: gives it the user's search paths back, and ends it when
+/// mpirun ends, however that happens.
+void settle_rank();
 
 }  // namespace hjmad::cli

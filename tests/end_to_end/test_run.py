@@ -177,6 +177,17 @@ def test_any_name_can_be_stored(hjmad):
         assert list(run["parameters/choices/1"]) == [b"p", b"q"]
 
 
+@pytest.mark.parametrize("libraries", [None, "/opt/solver/lib"])
+def test_simulators_get_the_users_search_paths(hjmad, monkeypatch, libraries):
+    monkeypatch.setenv("PATH", f"/opt/venv/bin:{os.environ['PATH']}")
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    if libraries:
+        monkeypatch.setenv("LD_LIBRARY_PATH", libraries)
+    command = "echo $PATH ${LD_LIBRARY_PATH-None} > {{job_dir}}/seen; echo {{x}}"
+    hjmad("run", write_job(1, objective=f'command = "{command}"'), "--out", "run", "--workers", 1)
+    assert Path("seen").read_text() == f"{os.environ['PATH']} {libraries}\n"
+
+
 def test_simulators_get_the_users_mpi_settings_and_not_the_launchers(hjmad, monkeypatch):
     monkeypatch.delenv("OMPI_MCA_btl")
     job = write_job(1, objective='command = "env > {{job_dir}}/seen; echo {{x}}"')

@@ -57,6 +57,14 @@ def test_a_simulators_mpirun_stays_on_its_workers_node(hjmad, slurm):
     assert found == ["alpha"] * 2 + ["beta"] * 4
 
 
+@pytest.mark.parametrize("launcher", ["mpirun", "srun"])
+def test_the_path_of_the_setup_lines_reaches_each_node(hjmad, slurm, launcher):
+    Path("sh").write_text('#!/bin/sh\nCUDA_VISIBLE_DEVICES=own exec /bin/sh "$@"\n')
+    Path("sh").chmod(0o755)
+    table = f'tasks = 3\nnodes = 2\nlauncher = "{launcher}"\nsetup = "PATH=$PWD:$PATH"'
+    assert places(hjmad, slurm, "env", 2, 2, table) == ["alpha own", "beta own"]
+
+
 @pytest.mark.parametrize("launcher", [SRUN, MPIRUN], ids=["srun", "mpirun"])
 def test_exit_statuses_come_through(hjmad, slurm, launcher):
     hjmad.prefix += launcher

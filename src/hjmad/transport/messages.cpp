@@ -4,8 +4,15 @@
 #include <boost/archive/binary_oarchive.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
+
 #include <sstream>
 #include <stdexcept>
+
+// No class versions and no tracking of addresses for what a chunk holds many of.
+BOOST_CLASS_IMPLEMENTATION(hjmad::Trial, boost::serialization::object_serializable)
+BOOST_CLASS_IMPLEMENTATION(hjmad::Result, boost::serialization::object_serializable)
+BOOST_CLASS_TRACKING(hjmad::Trial, boost::serialization::track_never)
+BOOST_CLASS_TRACKING(hjmad::Result, boost::serialization::track_never)
 
 namespace hjmad {
 namespace {

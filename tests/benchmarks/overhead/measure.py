@@ -112,7 +112,7 @@ def dispatch() -> Iterator[Row]:
         return 400_000 / run('builtin = "sphere"', f'name = "paper"\n{batch}', 400_000, 1).wall
 
     bare = median_of(lambda: float(output(*MPIRUN, "-n", 2, tool("bare_loop"), 2_000_000)))
-    peer = median_of(lambda: float(output(sys.executable, HERE / "libensemble_peer.py", 5000, 1)))
+    peer = median_of(lambda: float(output(sys.executable, HERE / "libensemble_peer.py", 2000, 1)))
     yield ["Dispatcher", "Evaluations/s", "Of the bare loop", "Times libEnsemble"]
     for name, rate in {
         "Bare MPI loop": bare,
