@@ -1,13 +1,13 @@
 #!/bin/bash
-# Checks all sources. Needs build/ configured with the tests, as by: drivers/setup.sh lint
+# Checks all sources. Needs build/lint configured with the tests, as by: drivers/setup.sh lint
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 sources() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
-tools=build/lint/bin
+tools=build/lint/venv/bin
 if [ ! -x $tools/mypy ]; then
-  /usr/bin/python3 -m venv build/lint
+  /usr/bin/python3 -m venv build/lint/venv
   $tools/pip install --quiet ruff==0.17.8 mypy==2.5.0 numpy==2.4.6
 fi
 
@@ -22,6 +22,6 @@ echo "mypy"
 $tools/mypy
 echo "clang-tidy"
 # Each layer is checked as the one unit that it is compiled as.
-sed -n 's/^ *"file": "\(.*\.\(cpp\|cxx\)\)",\?$/\1/p' build/compile_commands.json | sort -u |
-  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --quiet --config-file=.clang-tidy 2>&1 |
+sed -n 's/^ *"file": "\(.*\.\(cpp\|cxx\)\)",\?$/\1/p' build/lint/compile_commands.json | sort -u |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet --config-file=.clang-tidy 2>&1 |
   sed '/^[0-9]* warnings\? generated\.$/d'

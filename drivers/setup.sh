@@ -11,10 +11,13 @@ build_packages="g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-serial
   nlohmann-json3-dev librandom123-dev libre2-dev pkg-config"
 test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice calculix-ccx slurmctld slurmd
   slurm-client munge iproute2 procps chromium file dpkg-dev pybind11-dev python3-dev python3-pytest
-  python3-pytest-xdist python3-numpy python3-h5py"
+  python3-numpy python3-h5py make"
 lint_packages="git clang-format clang-tidy shellcheck python3-venv"
 
-install() {
+install() (
+  # The tests and the linters may be set up side by side, and apt-get would refuse the second.
+  exec 9<drivers/setup.sh
+  flock 9 || true
   missing=
   for package in $1; do
     [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
@@ -31,22 +34,24 @@ install() {
   $as_root apt-get update -qq
   # shellcheck disable=SC2086 # A list of words.
   $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    $missing >/dev/null
-}
+    $missing >/dev/null 9<&-
+)
 
+# configure FOLDER [OPTION...]
 configure() {
-  [ -f build/CMakeCache.txt ] || set -- -G Ninja "$@"
-  cmake -B build --log-level=WARNING "$@"
+  [ -f "$1/CMakeCache.txt" ] || set -- "$@" -G Ninja
+  cmake --log-level=WARNING -B "$@"
 }
 
 configure_for_tests() {
-  configure -DHJMAD_TESTS=ON -DHJMAD_WERROR=ON -DHJMAD_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3
+  configure "$1" -DHJMAD_TESTS=ON -DHJMAD_WERROR=ON -DHJMAD_PYTHON=ON \
+    -DPython_EXECUTABLE=/usr/bin/python3
 }
 
 case ${1:-} in
   demo)
     install "$build_packages ngspice"
-    configure
+    configure build
     cmake --build build -j "$(nproc)" --target hjmad_cli
     out=run
     number=1
@@ -56,13 +61,13 @@ case ${1:-} in
     ;;
   test)
     install "$build_packages $test_packages"
-    configure_for_tests
+    configure_for_tests build
     cmake --build build -j "$(nproc)"
-    ctest --test-dir build --output-on-failure -j "$(nproc)"
+    ctest --test-dir build --output-on-failure -j "$(($(nproc) + 2))" # Many tests mostly wait.
     ;;
   lint)
     install "$build_packages $test_packages $lint_packages"
-    configure_for_tests
+    configure_for_tests build/lint
     drivers/lint.sh
     ;;
   *)

@@ -37,5 +37,8 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT HJMAD=$<TARGET_FILE:hjmad_cli>)
 endforeach()
+# The longest start first.
+set_tests_properties(end_to_end.slurm end_to_end.slurm_steps end_to_end.hosts end_to_end.resume
+                     PROPERTIES COST 100)
 
 add_subdirectory(benchmarks/overhead)

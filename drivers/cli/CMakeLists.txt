@@ -40,3 +40,4 @@ target_link_libraries(hjmad_cli PRIVATE
   CLI11::CLI11
   fmt::fmt
 )
+hjmad_compile_quickly(hjmad_cli)

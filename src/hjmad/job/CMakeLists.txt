@@ -22,3 +22,4 @@ hjmad_layer(job
   PUBLIC hjmad::problem hjmad::method
   PRIVATE tomlplusplus::tomlplusplus ${RE2_LIBRARY})
 target_include_directories(hjmad_job SYSTEM PRIVATE ${RE2_INCLUDE_DIR})
+hjmad_compile_quickly(hjmad_job)

@@ -7,3 +7,4 @@ hjmad_layer(slurm
   SOURCES client.cpp overrides.cpp queue.cpp script.cpp submission.cpp
   PUBLIC hjmad::job hjmad::store)
 target_include_directories(hjmad_slurm PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+hjmad_compile_quickly(hjmad_slurm)

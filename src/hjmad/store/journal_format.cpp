@@ -1,5 +1,7 @@
 #include "hjmad/store/journal_format.h"
 
+#include <fmt/compile.h>
+
 #include <array>
 #include <charconv>
 
@@ -20,7 +22,7 @@ class FieldWriter {
   template <typename Number>
   void number(Number value) {
     std::array<char, 32> digits{'\t'};
-    lines_.append(digits.data(), std::to_chars(&digits[1], &digits.back(), value).ptr);
+    lines_.append(digits.data(), fmt::format_to(&digits[1], FMT_COMPILE("{}"), value));
   }
 
   void numbers(const std::vector<double>& values) {

@@ -112,13 +112,16 @@ def dispatch() -> Iterator[Row]:
         return 400_000 / run('builtin = "sphere"', f'name = "paper"\n{batch}', 400_000, 1).wall
 
     bare = median_of(lambda: float(output(*MPIRUN, "-n", 2, tool("bare_loop"), 2_000_000)))
-    peer = median_of(lambda: float(output(sys.executable, HERE / "libensemble_peer.py", 2000, 1)))
+    peer = max(
+        float(output(sys.executable, HERE / "libensemble_peer.py", 2000, workers))
+        for workers in (1, 2, 4)
+    )
     yield ["Dispatcher", "Evaluations/s", "Of the bare loop", "Times libEnsemble"]
     for name, rate in {
         "Bare MPI loop": bare,
         "hjmad, `batch = 1000`": median_of(hjmad, "batch = 1000"),
         "hjmad, default batch": median_of(hjmad, ""),
-        "libEnsemble": peer,
+        "libEnsemble, the best of 1, 2 and 4 workers": peer,
     }.items():
         yield [name, f"{rate:,.0f}", f"{rate / bare:.1%}", f"{rate / peer:,.0f}"]
 
@@ -173,24 +176,21 @@ def simulated(function: str, workers: int, seed: int, *evaluations: int) -> Any:
 
 
 def cluster() -> Iterator[Row]:
-    """Simulated clock: async, n = 20, median 60 s, 30 evaluations for each worker."""
+    """Simulated clock: async, n = 20, median 60 s, 15 evaluations for each worker."""
     yield ["Workers", "Utilisation", "Coordinator's time per evaluation"]
     for workers in (1024, 4096, 10_000):
-        done = simulated("rastrigin", workers, 1, 30 * workers)
+        done = simulated("ackley", workers, 1, 15 * workers)
         each = 1000 * done["coordinator_seconds"] / done["evaluations"]
         yield [f"{workers:,}", f"{done['utilisation']:.2%}", f"{each:.2f} ms"]
 
 
 def speedup() -> Iterator[Row]:
-    """Simulated clock: hours to the target, async, n = 20, median 60 s; median of 3 optima."""
-    yield ["Workers", "Rosenbrock to 0.001", "Rastrigin to 0.5"]
-    for workers in (8, 32, 128, 512, 1024, 4096, 10_000):
-        row: Row = [f"{workers:,}"]
-        for function in ("rosenbrock", "rastrigin"):
-            times = [simulated(function, workers, seed)["solved_after"] for seed in (1, 2, 3)]
-            hours = statistics.median(times) / 3600
-            row.append(f"{hours:.2f} h" if np.isfinite(hours) else "not reached")
-        yield row
+    """Simulated clock: hours to 0.001, async, n = 20, median 60 s; one run each."""
+    yield ["Workers", "Rosenbrock", "Ackley, rotated"]
+    for workers in (8, 32, 128, 512, 2048, 10_000):
+        times = (simulated(name, workers, 1)["solved_after"] for name in ("rosenbrock", "ackley"))
+        hours = (f"{each / 3600:.2f} h" if np.isfinite(each) else "not reached" for each in times)
+        yield [f"{workers:,}", *hours]
 
 
 def growth() -> Iterator[Row]:

@@ -2,11 +2,12 @@
 // Usage: simulated_cluster FUNCTION WORKERS SEED DIRECTORY [EVALUATIONS]. Prints a JSON object.
 //
 // There are 20 parameters, and an evaluation takes a log-normal time with a median of 60 s and
-// σ = 0.5. Without a number of evaluations, the run goes to the function's target.
+// σ = 0.5. Without a number of evaluations, the run goes to a value of 0.001.
 
 #include <fmt/core.h>
 
 #include <cmath>
+#include <complex>
 #include <numbers>
 #include <random>
 #include <string>
@@ -43,10 +44,23 @@ double rosenbrock(const Point& z) {
   return sum;
 }
 
-double rastrigin(const Point& z) {
-  double sum = 0;
-  for (const double v : z) sum += v * v + 10 - 10 * std::cos(2 * std::numbers::pi * v);
-  return sum;
+/// Turned, so that its ripples do not lie along the axes.
+double ackley(Point z) {
+  for (std::size_t i = 0; i < z.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const auto turned =
+          std::complex(z[i], z[j]) * std::polar(1.0, static_cast<double>(i * i + j));
+      z[i] = turned.real();
+      z[j] = turned.imag();
+    }
+  }
+  double squares = 0;
+  double ripples = 0;
+  for (const double v : z) {
+    squares += 36 * v * v / dimension;
+    ripples += std::cos(12 * std::numbers::pi * v) / dimension;
+  }
+  return 20 + std::numbers::e - 20 * std::exp(-0.2 * std::sqrt(squares)) - std::exp(ripples);
 }
 
 /// The share of the workers' time that evaluations took, up to the start of the last one.
@@ -68,8 +82,8 @@ void simulate(const std::string& function, int workers, std::uint64_t seed, cons
     parameters.push_back({fmt::format("x{}", i), -5, 5});
     optimum.push_back(std::uniform_real_distribution(-3.0, 3.0)(random));
   }
-  const bool rugged = function == "rastrigin";
-  const double target = rugged ? 0.5 : 1e-3;
+  const bool rugged = function == "ackley";
+  const double target = 1e-3;
   std::lognormal_distribution duration(std::log(60.0), 0.5);
 
   Search search(Space(parameters), {}, {.seed = seed, .schedule = Schedule::async},
@@ -79,10 +93,10 @@ void simulate(const std::string& function, int workers, std::uint64_t seed, cons
   ChargedWorkers cluster(workers, [&](const Trial& trial) {
     Point z = trial.x;
     for (std::size_t i = 0; i < dimension; ++i) z[i] -= optimum[i];
-    return Result{trial.id, Outcome::of(rugged ? rastrigin(z) : rosenbrock(z)), duration(random)};
+    return Result{trial.id, Outcome::of(rugged ? ackley(z) : rosenbrock(z)), duration(random)};
   });
   const StopRules stop = evaluations ? StopRules{.max_evaluations = evaluations}
-                                     : StopRules{.max_evaluations = 2'000'000, .target = target};
+                                     : StopRules{.max_evaluations = 1'000'000, .target = target};
   // On the coordinator's own thread, learning holds up dispatch: the worst case.
   const auto ending =
       Coordinator(search, cluster, recorder, {.stop = stop, .learn_in_background = false}).run();
