@@ -9,10 +9,13 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import cma
 import nlopt
 import numpy as np
+import optuna
+import PyNomad
 from scipy import optimize
 
 from problems import Vector
@@ -74,6 +77,32 @@ def direct(f: Objective, n: int, _seed: int) -> None:
         raise raised[0] from None
 
 
+def nomad(f: Objective, n: int, seed: int) -> None:
+    raised: list[Exception] = []
+
+    def black_box(point: Any) -> int:
+        try:
+            if not raised:
+                point.setBBO(repr(f(np.array([point.get_coord(i) for i in range(n)]))).encode())
+        except Exception as error:
+            raised.append(error)
+        return int(not raised)
+
+    # An exception cannot stop NOMAD, so it gets a budget of its own.
+    options = ["BB_OUTPUT_TYPE OBJ", "DISPLAY_DEGREE 0", f"SEED {seed}", f"MAX_BB_EVAL {50 * n}"]
+    PyNomad.optimize(black_box, [0.0] * n, [-5.0] * n, [5.0] * n, options)
+    if raised:
+        raise raised[0]
+
+
+def tree_parzen(f: Objective, n: int, seed: int) -> None:
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    names = [f"x{i}" for i in range(n)]
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
+    study.enqueue_trial(dict.fromkeys(names, 0.0))
+    study.optimize(lambda trial: f(np.array([trial.suggest_float(x, -5, 5) for x in names])))
+
+
 def random_search(f: Objective, n: int, seed: int) -> None:
     random = np.random.default_rng(seed)
     f(np.zeros(n))
@@ -89,5 +118,7 @@ PEERS: dict[str, Peer] = {
     "basin hopping": basin_hopping,
     "differential evolution": differential_evolution,
     "DIRECT-L": direct,
+    "NOMAD": nomad,
+    "Optuna TPE": tree_parzen,
     "random search": random_search,
 }

@@ -14,16 +14,24 @@ std::optional<Frontier> Frontier::between(const Matrix& points, const Vector& co
   signed_points.topRows(n) = points / radius;
   for (Index i = 0; i < costs.size(); ++i) signed_points.col(i) *= std::isnan(costs[i]) ? 1 : -1;
 
-  Vector plane;
+  constexpr double softness = 1e-6;
+  const auto loss = [&](const Vector& plane) {
+    const Vector shortfalls = (1 - inner_products(signed_points, plane).array()).max(0);
+    return shortfalls.squaredNorm() + softness * plane.squaredNorm();
+  };
+  Vector plane = Vector::Zero(n + 1);
   Vector margins = Vector::Zero(costs.size());
-  for (int round = 0; round < 25; ++round) {
+  for (int round = 0; round < 40; ++round) {
     const Vector close = (margins.array() < 1).cast<double>();
     Matrix hessian = scatter(signed_points, close);
-    hessian.diagonal().array() += 1e-6;
+    hessian.diagonal().array() += softness;
     if (!factorise(hessian)) return std::nullopt;
-    plane = solve_factorised(hessian, product(signed_points, close));
+    Vector step = solve_factorised(hessian, product(signed_points, close)) - plane;
+    const double before = loss(plane);
+    for (int halving = 0; halving < 20 && loss(plane + step) > before; ++halving) step /= 2;
+    plane += step;
     margins = inner_products(signed_points, plane);
-    if ((margins.array() < 1).cast<double>().matrix() == close) break;
+    if (loss(plane) > 0.9999 * before) break;
   }
   if (!(margins.minCoeff() > 0)) return std::nullopt;
   return Frontier{plane.head(n) / radius, -plane[n]};
