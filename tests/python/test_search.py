@@ -155,6 +155,15 @@ def test_a_small_space_is_exhausted_without_repeats():
 
 
 @SEEDS
+def test_a_narrow_well_at_the_small_end_of_bounds_that_span_magnitudes(seed):
+    def well(x):
+        return min((np.log10(x / 0.02) ** 2).sum(), 1) - x.sum() / 1e6
+
+    bounds = [(1e-3, 1e3)] * 3
+    assert hjmad.minimize(well, bounds, seed=seed, max_evaluations=4000, target=0).x.max() < 0.03
+
+
+@SEEDS
 def test_a_minimum_far_beyond_the_spread(seed):
     bounds = [Parameter(start=0, spread=1)] * 3
     assert hjmad.minimize(lambda x: valley(x - 1e4), bounds, seed=seed, target=1e-6).fun <= 1e-6

@@ -16,7 +16,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // Counts the changes to what the state holds or means.
-constexpr Index state_version = 1;
+constexpr Index state_version = 2;
 constexpr Index sweep_source = -2;
 constexpr Index most_chains = 12;
 constexpr Index useful_samples_per_dimension = 8;
@@ -71,9 +71,13 @@ class AdaptiveMethod final : public Method {
       if (chain.wanted() > 0) continue;
       chain.iterate(share_of(place, width_), random);
       if (place == 0) iterate = iterate_from(before);
-      if (setting_->parts.reheating &&
-          (chain.settled(archive_.best().result) || reheating_.retraces(chain)))
+      if (!setting_->parts.reheating) continue;
+      if (chain.settled(archive_.best().result) || reheating_.retraces(chain)) {
         reheat(chain, random);
+      } else if (chains_.size() == 1 && !setting_->noisy &&
+                 archive_.seen() > began_ + stint(chain)) {
+        rest(chain, random);
+      }
     }
     // A batch is an iteration to the user, even if the chain has waited for more samples.
     return iterate || setting_->async ? iterate : iterate_from(before);
@@ -204,12 +208,38 @@ class AdaptiveMethod final : public Method {
 
   void reheat(Chain& chain, Random& random) {
     reheating_.retire(chain);
+    began_ = archive_.seen();
+    if (!resting_.empty() && !holds_record(resting_.front())) resting_.clear();
+    if (!resting_.empty() && began_ >= waking_) {
+      chain = std::move(resting_.front());
+      resting_.clear();
+      return;
+    }
     const bool refine = std::exchange(unrefined_, false) && !setting_->noisy;
     chain = Chain(setting_, next_chain_++,
                   refine ? reheating_.around(archive_.best(), archive_.samples())
                          : reheating_.next(archive_, random));
     if (refine || real(sweep_.evaluations()) > 0.1 * real(archive_.seen())) return;
     sweep_.resume(archive_.best(), whole(sweep_share * real(width_)));
+  }
+
+  bool holds_record(const Chain& chain) const {
+    return !better(archive_.best().result, chain.best().result);
+  }
+
+  /// The evaluations after which a lone chain makes way for others.
+  Index stint(const Chain& chain) const {
+    const Index n = setting_->dimension();
+    const Index least = setting_->least_population();
+    return n * (200 + 10 * n) * std::max({width_, chain.population(), least}) / least;
+  }
+
+  /// A chain may crawl along a valley for ever. If it is the best, it goes on after a few others.
+  void rest(Chain& chain, Random& random) {
+    if (!holds_record(chain)) return reheat(chain, random);
+    began_ = archive_.seen();
+    waking_ = began_ + stint(chain) / 2;
+    resting_ = {std::exchange(chain, {setting_, next_chain_++, reheating_.next(archive_, random)})};
   }
 
   Iterate iterate_from(const Gaussian& before) const {
@@ -232,6 +262,9 @@ class AdaptiveMethod final : public Method {
     sweep_.enter(ledger.group("sweep"));
     ledger.list("chains", chains_, Chain(setting_, 0, reheating_.first()));
     ledger.require(!chains_.empty(), "chains");
+    ledger.list("resting", resting_, Chain(setting_, 0, reheating_.first()));
+    ledger("began", began_);
+    ledger("waking", waking_);
     ledger("next_chain", next_chain_);
     ledger("decisions", decisions_);
     ledger("sweep/credit", sweep_credit_);
@@ -246,7 +279,10 @@ class AdaptiveMethod final : public Method {
   Archive archive_;
   Reheating reheating_;
   Sweep sweep_;
-  std::vector<Chain> chains_;  ///< The first leads: its iterates are the ones on record.
+  std::vector<Chain> chains_;   ///< The first leads: its iterates are the ones on record.
+  std::vector<Chain> resting_;  ///< At most one, which has made way for others.
+  Index began_ = 0;             ///< The evaluations when a chain last began or went on.
+  Index waking_ = 0;            ///< The evaluations from which the resting chain may go on.
   Index next_chain_ = 0;
   Index decisions_ = 0;      ///< Selects the random numbers of the next tell().
   double sweep_credit_ = 0;  ///< The evaluations that the sweep may have before a chain's turn.

@@ -21,6 +21,11 @@ double unit_of(const Axis& axis) {
   return width < 1e4 * spreads ? width : spreads;
 }
 
+bool spans_magnitudes(const Axis& axis) {
+  const double ratio = std::max(axis.upper / axis.lower, axis.lower / axis.upper);
+  return !axis.spread && ratio >= 30 && ratio <= 1e12;
+}
+
 Index coordinates_for(const Axis& axis) {
   if (axis.kind != Kind::categorical) return 1;
   const Index choices = whole(axis.upper - axis.lower);
@@ -39,6 +44,7 @@ Box::Box(Space space) : space_(std::move(space)) {
   upper_ = Vector::Constant(n, 1.5 * choice_step);
   first_deviations_ = Vector::Constant(n, first_deviation);
   steps_ = Vector::Constant(n, choice_step);
+  zeros_ = Vector::Constant(n, not_a_number);
   for (std::size_t a = 0; a < blocks_.size(); ++a) {
     const Axis& axis = space_.axes()[a];
     const auto [i, size, unit] = blocks_[a];
@@ -52,6 +58,8 @@ Box::Box(Space space) : space_(std::move(space)) {
     if (axis.spread) first_deviations_[i] = std::min(*axis.spread / unit, 0.5);
     const bool logarithmic = space_.parameters()[axis.parameter].scale == Scale::log;
     steps_[i] = axis.kind == Kind::real ? 0 : (logarithmic ? std::exp(-axis.start) : 1) / unit;
+    if (axis.kind == Kind::real && !logarithmic && spans_magnitudes(axis))
+      zeros_[i] = -axis.start / unit;
   }
 }
 

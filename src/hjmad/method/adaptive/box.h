@@ -27,6 +27,8 @@ class Box {
   const Vector& first_deviations() const { return first_deviations_; }
   /// The distance between the levels of each coordinate; 0 if it is continuous.
   const Vector& steps() const { return steps_; }
+  /// Where the user's 0 lies, for a linear axis whose bounds differ by orders of magnitude, or NaN.
+  const Vector& zeros() const { return zeros_; }
   bool has_levels() const { return steps_.maxCoeff() > 0; }
 
   Point to_point(const Vector& x) const;
@@ -63,7 +65,7 @@ class Box {
 
   Space space_;
   std::vector<Block> blocks_;
-  Vector lower_, upper_, first_deviations_, steps_;
+  Vector lower_, upper_, first_deviations_, steps_, zeros_;
 };
 
 }  // namespace hjmad::adaptive

@@ -14,13 +14,27 @@ namespace {
 
 // The fidelities above which a chain steps to the model's prox.
 constexpr double eager_fidelity = 0.8;
-constexpr double patient_fidelity = 0.95;
+constexpr double patient_fidelity = 0.9;
 // Below this fidelity, a noisy chain needs more samples. Below the next, it needs wider ones.
 constexpr double noisy_fidelity = 0.7;
 constexpr double blind_fidelity = 0.3;
 // The longest step to a prox, after one that succeeded and after many that did not.
 constexpr double longest_reach = 2;
 constexpr double shortest_reach = 0.3;
+// Above this fidelity, a prox that fails is tried again nearer. Above the next, C follows the
+// model.
+constexpr double sure_fidelity = 0.95;
+constexpr double curvature_fidelity = 0.75;
+// The model's samples cost nothing, so each missing one is replaced by several.
+constexpr Index imagined_per_missing = 3;
+// They are no evidence that x is near a minimum, so this share of their shrinking of σ is undone.
+constexpr double imagined_doubt = 0.55;
+// A chain that finds nothing in so many populations goes back to its best, with σ times this.
+constexpr Index quench_patience = 7;
+constexpr double quench_factor = 0.3;
+// A basin is smooth if the model stays this good while σ shrinks by the next factor.
+constexpr double smooth_fidelity = 0.75;
+constexpr double smooth_shrinkage = 15;
 
 }  // namespace
 
@@ -82,13 +96,16 @@ void Chain::iterate(Index share, Random& random) {
   if (descended_) {
     step_to_best(share);
   } else if (chosen_.size() > 0) {
-    reach_ = std::max(shortest_reach, reach_ / 2);
+    reach_ = std::max(shortest_reach, reach_ / 1.5);
   }
 
   const std::optional<Model> model = refit();
   if (model) follow_curvature(*model, share);
-  if (!descended_) follow_envelope(model, merit, prox_won, random);
+  const bool retry = chosen_.size() > 0 && fidelity_ > sure_fidelity && reach_ > 2 * shortest_reach;
+  if (!descended_ && !retry) follow_envelope(model, merit, prox_won, random);
+  if (gain == 0) quench_if_lost();
   keep_in_proportion();
+  measure_basin();
 
   const double memory = !setting_->noisy || trusted() ? 0 : fidelity_ > noisy_fidelity ? 0.4 : 0.75;
   estimate_ = moving_average(estimate_, gaussian_.x, memory);
@@ -118,7 +135,7 @@ void Chain::step_to_best(Index share) {
   const double evidence = std::clamp(real(share) / real(setting_->least_population()), 1.0, 2.0);
   gaussian_.x = best_.x;
   // Slowly, because a σ that has shrunk too far takes long to grow again.
-  gaussian_.sigma *= std::pow(std::clamp(std::pow(length, 0.3), 0.3, 2.0), evidence);
+  gaussian_.sigma *= std::pow(std::clamp(std::pow(1.15 * length, 0.3), 0.3, 2.0), evidence);
   reach_ = longest_reach;
   draws_.clear();
 }
@@ -134,7 +151,9 @@ std::optional<Model> Chain::refit() {
 
 void Chain::follow_curvature(const Model& model, Index share) {
   // Along a constraint, the cost's curvature is not the one that matters.
-  if (!setting_->parts.metric || setting_->outputs > 1 || !(descended_ || fidelity_ > 0.9)) return;
+  if (!setting_->parts.metric || setting_->outputs > 1 ||
+      !(descended_ || fidelity_ > curvature_fidelity))
+    return;
   const double rate = (descended_ ? 0.3 : 0.15) * (share > setting_->least_population() ? 2 : 1);
   const Expansion at = model.expand(0, Vector::Zero(gaussian_.dimension()), true);
   gaussian_.reshape(metric_from_curvature(at.gradient, at.hessian, rate));
@@ -150,14 +169,17 @@ void Chain::follow_envelope(const std::optional<Model>& model, const Merit& meri
 
   Population population = draws_.take(merit, gaussian_);
   if (usable && missing > 0) {
-    const Matrix imagined =
-        box.clip_each(gaussian_.colour(normal_matrix(box.dimension(), missing, random)));
+    const Matrix imagined = box.clip_each(
+        gaussian_.colour(normal_matrix(box.dimension(), imagined_per_missing * missing, random)));
     population.add(imagined, merit(surrogate_.predict(*model, box.snap_each(imagined))));
   }
-  if (prox_won || (usable && chosen_.size() > 0)) population.add(best_.x, merit(best_.result));
+  if (prox_won) population.add(best_.x, merit(best_.result));
 
   if (!numbers_in(population.merits).empty()) {
+    const double before = gaussian_.sigma;
     step_on_samples(population);
+    const double doubt = imagined_doubt * std::max(0.0, real(missing) / real(population_));
+    gaussian_.sigma *= std::pow(std::max(1.0, before / gaussian_.sigma), doubt);
   } else if (failed(best_.result)) {
     gaussian_.sigma *= 1.5;  // Nothing has worked yet, so look further afield.
   } else {
@@ -194,6 +216,21 @@ void Chain::step_on_samples(const Population& population) {
   if (weights.delta > 0) delta_ = weights.delta;
 }
 
+/// Where ripples drown the trend, the envelope leads nowhere, but the best sample has a basin.
+void Chain::quench_if_lost() {
+  if (setting_->noisy || failed(best_.result) || fidelity_ > 0.6) return;
+  if (!settling_.lost(quench_patience * population_)) return;
+  gaussian_.x = best_.x;
+  gaussian_.sigma *= quench_factor;
+  draws_.clear();
+}
+
+void Chain::measure_basin() {
+  if (basin_ > 0) return;
+  if (fidelity_ < smooth_fidelity || gaussian_.sigma > smooth_from_) smooth_from_ = gaussian_.sigma;
+  if (gaussian_.sigma < smooth_from_ / smooth_shrinkage) basin_ = smooth_from_;
+}
+
 /// Keeps the samples from spilling far over the bounds, and from never reaching the next level.
 void Chain::keep_in_proportion() {
   const Box& box = setting_->box;
@@ -209,6 +246,7 @@ bool Chain::settled(const Vector& record) const {
   // Each noisy chain averages over more samples than the last, and a wide one is not done yet.
   const Index most = setting_->least_population() * (1 + id_) * (gaussian_.sigma < 0.01 ? 3 : 40);
   return collapsed(gaussian_, setting_->box) || (setting_->noisy && population_ > most) ||
+         (fidelity_ < patient_fidelity && finely_placed(gaussian_, setting_->box)) ||
          settling_.settled(*setting_, gaussian_, population_, best_.result, record);
 }
 
@@ -217,8 +255,10 @@ bool Chain::covers(const Vector& x) const {
 }
 
 bool Chain::approaches(const Evaluated& minimum) const {
-  return descended_ && fidelity_ > 0.95 && better(minimum.result, best_.result) &&
-         (best_.x - minimum.x).norm() < 0.02 * normal_length(minimum.x.size()) && covers(minimum.x);
+  if (better(best_.result, minimum.result)) return false;
+  const double distance = (best_.x - minimum.x).norm() / normal_length(minimum.x.size());
+  if (fidelity_ > smooth_fidelity && distance < 0.3 * gaussian_.sigma) return true;
+  return descended_ && fidelity_ > sure_fidelity && distance < 0.02 && covers(minimum.x);
 }
 
 void Chain::enter(const Ledger& ledger) {
@@ -235,7 +275,8 @@ void Chain::enter(const Ledger& ledger) {
   settling_.enter(ledger);
   surrogate_.enter(ledger.group("model"));
   ledger("fidelity", fidelity_);
-
+  ledger("smooth_from", smooth_from_);
+  ledger("basin", basin_);
   ledger("reach", reach_);
   ledger("descended", descended_);
   agenda_.enter(ledger.group("agenda"));

@@ -37,7 +37,10 @@ class Chain {
   const Gaussian& gaussian() const { return gaussian_; }
   const Agenda& agenda() const { return agenda_; }
   const Evaluated& best() const { return best_; }
+  Index population() const { return population_; }
   Index evaluations() const { return settling_.evaluations(); }
+  /// The σ from which it descended smoothly to its minimum, or 0 if it has not.
+  double basin() const { return basin_; }
   double delta() const { return delta_; }
   const Vector& average_gradient() const { return time_step_.average(); }
   /// x, with noise averaged out.
@@ -72,6 +75,8 @@ class Chain {
   void follow_envelope(const std::optional<Model>& model, const Merit& merit, bool prox_won,
                        Random& random);
   void step_on_samples(const Population& population);
+  void quench_if_lost();
+  void measure_basin();
   void keep_in_proportion();
 
   // What to evaluate next, in chain_round.cpp.
@@ -97,9 +102,10 @@ class Chain {
   Settling settling_;
 
   Surrogate surrogate_;
-  double fidelity_ = 0;  ///< How well the model has been ranking samples.
-  double reach_ = 1;     ///< The longest step to a prox, in typical distances of a sample.
-
+  double fidelity_ = 0;     ///< How well the model has been ranking samples.
+  double reach_ = 1;        ///< The longest step to a prox, in typical distances of a sample.
+  double smooth_from_ = 0;  ///< The largest σ since the model was last poor.
+  double basin_ = 0;
   bool descended_ = false;  ///< Whether the last step was to a prox.
 
   Agenda agenda_;

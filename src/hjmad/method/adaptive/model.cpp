@@ -9,9 +9,10 @@ namespace hjmad::adaptive {
 namespace {
 
 // The prior variances of the kernel's terms, beside that of a general quadratic term.
-constexpr double linear_variance = 10;
+constexpr double linear_variance = 50;
 constexpr double round_variance = 10;
 constexpr double axis_variance = 3;
+constexpr double samples_per_term = 1.9;
 // A fit takes time as the cube of this.
 constexpr double most_samples = 350;
 
@@ -27,7 +28,7 @@ double rank_correlation(const Vector& a, const Vector& b) {
 }  // namespace
 
 Index Model::capacity(Index dimension) {
-  return whole(std::min(2.3 * real(quadratic_terms(dimension)) + 35,
+  return whole(std::min(samples_per_term * real(quadratic_terms(dimension)) + 35,
                         std::max(most_samples, 2.5 * real(dimension))));
 }
 
@@ -73,12 +74,16 @@ std::optional<Model> Model::fit(const Samples& samples, const Gaussian& frame,
   }
 
   Matrix factor = model.kernel(model.points_);
-  factor.diagonal().array() =
-      factor.diagonal().array() * (1 + 1e-14 * real(count)) + std::pow(10, smoothness.noise);
+  for (Index i = 0; i < count; ++i) {
+    // What a quadratic leaves unexplained grows as the cube of the distance.
+    const double distance = std::sqrt(0.1 + model.points_.col(i).squaredNorm());
+    factor(i, i) *= 1 + 1e-14 * real(count);
+    factor(i, i) += std::pow(10, smoothness.noise) * distance * distance * distance;
+  }
   if (!factorise(factor)) return std::nullopt;
 
   // The nearest samples come last, so their part of the inverse needs only the factor's corner.
-  const Index checked = std::min(count, 10 + 2 * n);
+  const Index checked = std::min(count, 14 + 3 * n);
   const Vector precision =
       solve_lower(factor.bottomRightCorner(checked, checked), Matrix::Identity(checked, checked))
           .colwise()

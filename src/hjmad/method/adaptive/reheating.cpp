@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace hjmad::adaptive {
@@ -13,11 +14,39 @@ constexpr Index nearby = 1;
 constexpr Index wide = 2;
 
 constexpr Index most_minima = 200;
+// The shares of the evaluations. Beyond a broad basin there is no funnel to follow.
+constexpr double broad_basin = 0.025;
+constexpr double broad_share = 5;
+constexpr double narrow_share = 0.5;
+constexpr double wide_share = 0.5;
+// The first σ of each kind of chain, in the box's first deviations.
+constexpr double first_width = 1.25;
+constexpr double elsewhere_width = 0.4;
+constexpr double nearby_width = 0.3;
+constexpr double wide_width = 0.6;
+constexpr double inherited_metric = 0.7;
+
+/// Bounds like 0.01 and 100 suggest that not even the magnitude is known. Along such axes, this
+/// draws x on a log scale, and samples in proportion to it.
+void draw_magnitudes(Gaussian& gaussian, const Box& box, Random& random) {
+  const Vector deviations = gaussian.deviations();
+  Vector factors = Vector::Ones(box.dimension());
+  for (const Index i : numbers_in(box.zeros())) {
+    const double lower = box.lower()[i] - box.zeros()[i];
+    const double upper = box.upper()[i] - box.zeros()[i];
+    const double offset = lower * std::pow(upper / lower, random.uniform());
+    gaussian.x[i] = box.zeros()[i] + offset;
+    factors[i] = std::clamp(std::abs(offset) / (2 * deviations[i]), 1e-12, 1.0);
+  }
+  gaussian.x = box.clip(gaussian.x);
+  gaussian.stretch(factors);
+}
 
 }  // namespace
 
 Reheating::Reheating(std::shared_ptr<const Setting> setting)
     : setting_(std::move(setting)),
+      record_(first().gaussian),
       minima_(setting_->no_samples()),
       spent_(Vector::Zero(3)),
       starts_(Vector::Zero(3)) {}
@@ -30,7 +59,7 @@ Launch Reheating::launch(const Vector& centre, double width, const Samples& know
 }
 
 Launch Reheating::first() const {
-  Launch start = launch(Vector::Zero(setting_->dimension()), 1, setting_->no_samples());
+  Launch start = launch(Vector::Zero(setting_->dimension()), first_width, setting_->no_samples());
   start.patient = true;
   return start;
 }
@@ -50,30 +79,61 @@ Launch Reheating::around(const Evaluated& best, const Samples& known) const {
 
 Launch Reheating::next(const Archive& archive, Random& random) {
   const Evaluated& best = archive.best();
-  const Vector shares{{1, 1.5, 1}};
+  const Vector shares{{basin_ > broad_basin ? broad_share : narrow_share, 1.5, wide_share}};
   // A start counts as an evaluation, so that chains begun together differ.
-  Index kind = ascending((spent_ + starts_).cwiseQuotient(shares)).front();
+  Index kind = ascending((spent_ + starts_ + Vector::Ones(3)).cwiseQuotient(shares)).front();
   if (setting_->noisy && kind == nearby) kind = wide;
   if (failed(best.result)) kind = elsewhere;
   const double count = ++starts_[kind];
 
-  // A chain that starts at the best is not told what is known, which would hold it there.
   Launch start;
   if (kind == elsewhere) {
-    const auto [from, to] = setting_->box.window(best.x);
-    Vector place = from;
-    for (Index i = 0; i < place.size(); ++i)
-      place[i] += (0.1 + 0.8 * random.uniform()) * (to[i] - from[i]);
-    start = launch(place, 0.4, archive.samples());
-    start.population = whole(0.6 * real(start.population));
+    start = launch_elsewhere(archive, random);
   } else if (kind == nearby) {
-    start = launch(best.x, 0.5 * std::pow(0.06, random.uniform()), setting_->no_samples());
+    // Just wide enough to leave the basin, if its size is known.
+    const double share = random.uniform();
+    const double beyond = 1.5 * std::pow(3, share) * basin_ / Box::first_deviation;
+    start = launch_at_best(
+        best.x, basin_ > 0 ? std::clamp(beyond, 0.005, 0.8) : nearby_width * std::pow(0.06, share));
   } else {
-    start = launch(best.x, 0.8, setting_->no_samples());
+    start = launch_at_best(best.x, wide_width);
     start.population = whole(real(start.population) * std::pow(1.5, std::min(count, 14.0)));
     start.patient = true;
   }
   start.kind = kind;
+  return start;
+}
+
+/// At the one of a few random places that lies farthest from the known minima.
+Launch Reheating::launch_elsewhere(const Archive& archive, Random& random) const {
+  const Box& box = setting_->box;
+  const auto [from, to] = box.window(archive.best().x);
+  Vector place;
+  double farthest = -1;
+  for (int candidate = 0; candidate < 3; ++candidate) {
+    Vector x = from;
+    for (Index i = 0; i < x.size(); ++i) x[i] += (0.1 + 0.8 * random.uniform()) * (to[i] - from[i]);
+    const double distance = minima_.size() > 0 ? (minima_.nearest(x, 1).x - x).norm() : 0;
+    if (distance > farthest) std::tie(place, farthest) = std::pair(x, distance);
+  }
+  Launch start = launch(place, elsewhere_width, archive.samples());
+  start.population = whole(0.6 * real(start.population));
+  if (whole(starts_[elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
+    draw_magnitudes(start.gaussian, box, random);
+    start.known.clear();
+  }
+  return start;
+}
+
+/// It is not told what is known, which would hold it there, but it gets most of the metric.
+Launch Reheating::launch_at_best(const Vector& best, double width) const {
+  Launch start = launch(best, width, setting_->no_samples());
+  if (start.gaussian.diagonal()) return start;
+  const Matrix relative = solve_lower(start.gaussian.factor, record_.factor);
+  if (!relative.allFinite()) return start;
+  auto [values, vectors] = spectrum(scatter(relative, Vector::Ones(best.size())));
+  for (double& value : values) value = std::pow(std::clamp(value, 1e-4, 1e4), inherited_metric);
+  start.gaussian.reshape(scatter(vectors, values));
   return start;
 }
 
@@ -94,6 +154,7 @@ void Reheating::retire(const Chain& chain) {
     // If starts at the best only find it again, its basin is wide, and the rest lie elsewhere.
     if (known && chain.kind() != elsewhere) spent_[chain.kind()] += 60 * real(found.x.size());
   }
+  if (record) std::tie(record_, basin_) = std::pair(chain.gaussian(), chain.basin());
   if (!retraced) minima_.add(found);
   if (minima_.size() > most_minima) {
     minima_ = minima_.select(least(minima_.results.row(0), most_minima / 2));
@@ -102,6 +163,8 @@ void Reheating::retire(const Chain& chain) {
 
 void Reheating::enter(const Ledger& ledger) {
   minima_.enter(ledger.group("minima"));
+  record_.enter(ledger.group("record"));
+  ledger("basin", basin_);
   ledger("spent", spent_);
   ledger("starts", starts_);
 }

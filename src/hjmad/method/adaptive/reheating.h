@@ -32,11 +32,15 @@ class Reheating {
 
  private:
   Launch launch(const Vector& centre, double width, const Samples& known) const;
+  Launch launch_elsewhere(const Archive& archive, Random& random) const;
+  Launch launch_at_best(const Vector& best, double width) const;
 
   std::shared_ptr<const Setting> setting_;
-  Samples minima_;  ///< The best of those that chains have settled in.
-  Vector spent_;    ///< Evaluations, for each kind of start.
-  Vector starts_;   ///< Chains, likewise.
+  Gaussian record_;   ///< The last Gaussian of the chain that found the best of the minima.
+  double basin_ = 0;  ///< That chain's basin.
+  Samples minima_;    ///< The best of those that chains have settled in.
+  Vector spent_;      ///< Evaluations, for each kind of start.
+  Vector starts_;     ///< Chains, likewise.
 };
 
 }  // namespace hjmad::adaptive

@@ -8,9 +8,10 @@ namespace {
 
 // Differences below this share of a number are taken for rounding.
 constexpr double resolution = 1e-12;
+constexpr double fine_deviation = 1e-7;
 constexpr double patience_per_dimension = 15;
 // A chain is given up when it trails the record by this many times the spread of its samples.
-constexpr double hopeless_ratio = 10;
+constexpr double hopeless_ratio = 4;
 
 double widest_deviation(const Gaussian& gaussian, const Box& box) {
   return (box.steps().array() == 0).select(gaussian.deviations(), 0).maxCoeff();
@@ -24,6 +25,11 @@ bool collapsed(const Gaussian& gaussian, const Box& box) {
   return widest > 0 && widest < resolution * std::max(0.1, gaussian.x.cwiseAbs().maxCoeff());
 }
 
+bool finely_placed(const Gaussian& gaussian, const Box& box) {
+  const double widest = widest_deviation(gaussian, box);
+  return widest > 0 && widest < fine_deviation;
+}
+
 void Settling::note(Index results, double gain, const Vector& nearby_merits) {
   const Vector merits = entries_of(nearby_merits, numbers_in(nearby_merits));
   spread_ = merits.size() > 3 ? quantile(merits, 0.75) - merits.minCoeff() : infinity;
@@ -33,6 +39,13 @@ void Settling::note(Index results, double gain, const Vector& nearby_merits) {
   evaluations_ += results;
   idle_evaluations_ = idle ? idle_evaluations_ + results : 0;
   idle_rounds_ = idle ? idle_rounds_ + 1 : 0;
+  if (!idle) lost_at_ = 0;
+}
+
+bool Settling::lost(Index patience) {
+  if (spread_ == 0 || idle_evaluations_ - lost_at_ <= patience) return false;
+  lost_at_ = idle_evaluations_ - patience / 2;
+  return true;
 }
 
 bool Settling::settled(const Setting& setting, const Gaussian& gaussian, Index population,
@@ -57,6 +70,7 @@ void Settling::enter(const Ledger& ledger) {
   ledger("evaluations", evaluations_);
   ledger("idle_evaluations", idle_evaluations_);
   ledger("idle_rounds", idle_rounds_);
+  ledger("lost_at", lost_at_);
 }
 
 }  // namespace hjmad::adaptive

@@ -14,6 +14,8 @@ class Settling {
   void note(Index results, double gain, const Vector& nearby_merits);
 
   Index evaluations() const { return evaluations_; }
+  /// Whether `patience` results have differed but gained nothing. If so, that count begins anew.
+  bool lost(Index patience);
 
   /// `best` is the chain's best result, and `record` the run's.
   bool settled(const Setting& setting, const Gaussian& gaussian, Index population,
@@ -26,9 +28,12 @@ class Settling {
   Index evaluations_ = 0;
   Index idle_evaluations_ = 0;  ///< Since the last gain worth the name.
   Index idle_rounds_ = 0;
+  Index lost_at_ = 0;  ///< The idle evaluations when it was last found lost.
 };
 
 /// Whether the samples can hardly differ from x any more.
 bool collapsed(const Gaussian& gaussian, const Box& box);
+/// Whether x is known to more digits than are worth a slow search.
+bool finely_placed(const Gaussian& gaussian, const Box& box);
 
 }  // namespace hjmad::adaptive

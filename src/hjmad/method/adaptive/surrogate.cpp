@@ -9,8 +9,12 @@ namespace {
 
 // Samples this many times farther than the nearest few would drown those in rounding errors.
 constexpr double farthest_ratio = 100;
-// One fit in so many tries another kernel.
-constexpr Index trial_period = 3;
+// Another kernel is tried after this many samples for each dimension.
+constexpr double trial_period = 0.5;
+constexpr Index most_trials = 1;
+// A more pliant kernel would predict better, but would lead into every ripple.
+constexpr double least_length = 0;
+constexpr double least_trend = 0.5;
 
 Smoothness varied(Smoothness kernel, Index trial) {
   const double sign = trial % 2 == 0 ? 1 : -1;
@@ -20,10 +24,10 @@ Smoothness varied(Smoothness kernel, Index trial) {
           std::clamp(kernel.noise + sign * (kernel.noise + sign < -4 ? 2.5 : 1), -9.0, 1.0);
       break;
     case 1:
-      kernel.trend = std::clamp(kernel.trend + 1.5 * sign, -3.0, 6.0);
+      kernel.trend = std::clamp(kernel.trend + 1.5 * sign, least_trend, 6.0);
       break;
     default:
-      kernel.length = std::clamp(kernel.length + 0.3 * sign, -1.2, 0.9);
+      kernel.length = std::clamp(kernel.length + 0.3 * sign, least_length, 0.9);
   }
   return kernel;
 }
@@ -33,6 +37,11 @@ Index model_size(Index dimension, bool noisy) {
 }
 
 }  // namespace
+
+void Surrogate::add(const Samples& samples) {
+  samples_.add(samples);
+  fresh_ += samples.size();
+}
 
 void Surrogate::focus(const Gaussian& frame, bool noisy) {
   const Index kept = 2 * model_size(frame.dimension(), noisy);
@@ -60,14 +69,19 @@ std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
   const Samples near = samples_.select(distinct);
 
   std::optional<Model> model = Model::fit(near, frame, smoothness_);
-  if (model && ++fits_ % trial_period != 0) return model;
-  const Smoothness other = varied(smoothness_, trial_);
-  std::optional<Model> rival = Model::fit(near, frame, other);
-  if (rival && (!model || rival->likelihood() > model->likelihood())) {
-    smoothness_ = other;
-    return rival;
+  const Index trials =
+      std::clamp<Index>(fresh_ / whole(trial_period * real(n + 2)), model ? 0 : 1, most_trials);
+  if (trials > 0) fresh_ = 0;
+  for (Index i = 0; i < trials; ++i) {
+    const Smoothness other = varied(smoothness_, trial_);
+    std::optional<Model> rival = Model::fit(near, frame, other);
+    if (rival && (!model || rival->likelihood() > model->likelihood())) {
+      smoothness_ = other;
+      model = std::move(rival);
+    } else {
+      ++trial_;
+    }
   }
-  ++trial_;
   return model;
 }
 
@@ -96,7 +110,7 @@ void Surrogate::enter(const Ledger& ledger) {
   ledger("log_noise", smoothness_.noise);
   ledger("log_length", smoothness_.length);
   ledger("log_trend", smoothness_.trend);
-  ledger("fits", fits_);
+  ledger("fresh", fresh_);
   ledger("trial", trial_);
 }
 

@@ -13,7 +13,7 @@ class Surrogate {
  public:
   explicit Surrogate(Samples samples) : samples_(std::move(samples)) {}
 
-  void add(const Samples& samples) { samples_.add(samples); }
+  void add(const Samples& samples);
   /// Puts the samples in order of their distance in the frame, and forgets the farthest.
   void focus(const Gaussian& frame, bool noisy);
   /// The results of the nearest samples, as of the last focus().
@@ -33,7 +33,7 @@ class Surrogate {
  private:
   Samples samples_;
   Smoothness smoothness_;
-  Index fits_ = 0;
+  Index fresh_ = 0;  ///< The samples that have come since another kernel was tried.
   Index trial_ = 0;  ///< Which change to the kernel is tried next.
 };
 

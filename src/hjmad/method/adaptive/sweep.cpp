@@ -13,7 +13,7 @@ constexpr Index most_opening_axes = 40;
 constexpr Index longest_line = 400;
 // How many points along each axis may bring nothing, if the effects add up and if they do not.
 constexpr Index additive_patience = 30;
-constexpr Index coupled_patience = 5;
+constexpr Index coupled_patience = 3;
 
 double feasible_cost(const Vector& result) { return feasible(result) ? result[0] : not_a_number; }
 
