@@ -101,7 +101,10 @@ def test_the_minimum_lies_at_the_edge_of_failure(seed):
 def test_evaluations_fail_at_random(seed):
     random = np.random.default_rng(seed)
     result = hjmad.minimize(
-        lambda x: np.nan if random.random() < 0.3 else valley(x), box(4), seed=seed
+        lambda x: np.nan if random.random() < 0.3 else valley(x),
+        box(4),
+        seed=seed,
+        max_evaluations=150,
     )
     assert result.fun < 1e-6
 

@@ -92,6 +92,8 @@ TEST(Frontier, PartsAFailingRegionButNotRandomFailures) {
   EXPECT_NEAR(found.offset / found.normal[0], 0.5, 0.05);
   EXPECT_NEAR(found.normal[1] / found.normal[0], 0, 0.1);
   EXPECT_FALSE(Frontier::between(points, scattered));
+  EXPECT_TRUE(failures_cluster(points, beyond));
+  EXPECT_FALSE(failures_cluster(points, scattered));
 }
 
 TEST(QuadraticProx, IsNewtonsStepUnlessTheRadiusOrALimitHoldsItBack) {

@@ -1,8 +1,17 @@
 #include "hjmad/method/adaptive/frontier.h"
 
+#include <algorithm>
 #include <cmath>
 
+#include "hjmad/problem/parameter.h"
+
 namespace hjmad::adaptive {
+namespace {
+
+// In standard deviations of the number of pairs that chance would make.
+constexpr double cluster_evidence = 2.75;
+
+}  // namespace
 
 // A support vector machine with the squared hinge loss, solved by Newton's method.
 std::optional<Frontier> Frontier::between(const Matrix& points, const Vector& costs) {
@@ -35,6 +44,21 @@ std::optional<Frontier> Frontier::between(const Matrix& points, const Vector& co
   }
   if (!(margins.minCoeff() > 0)) return std::nullopt;
   return Frontier{plane.head(n) / radius, -plane[n]};
+}
+
+bool failures_cluster(const Matrix& points, const Vector& costs) {
+  Matrix distances = squared_distances(points, points);
+  double failures = 0;
+  double pairs = 0;
+  for (Index i = 0; i < costs.size(); ++i) {
+    if (!std::isnan(costs[i])) continue;
+    distances(i, i) = infinity;
+    ++failures;
+    pairs += std::isnan(costs[ascending(distances.col(i)).front()]) ? 1 : 0;
+  }
+  const double chance = (failures - 1) / std::max(1.0, real(costs.size() - 1));
+  return failures > 1 &&
+         pairs > failures * chance + cluster_evidence * std::sqrt(failures * chance * (1 - chance));
 }
 
 }  // namespace hjmad::adaptive

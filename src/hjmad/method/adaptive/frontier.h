@@ -16,4 +16,7 @@ struct Frontier {
   static std::optional<Frontier> between(const Matrix& points, const Vector& costs);
 };
 
+/// Whether a failure's nearest neighbour has failed more often than chance would have it.
+bool failures_cluster(const Matrix& points, const Vector& costs);
+
 }  // namespace hjmad::adaptive

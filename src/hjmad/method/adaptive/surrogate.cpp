@@ -87,8 +87,10 @@ std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
 
 Matrix Surrogate::predict(const Model& model, const Matrix& points) const {
   Matrix results = model.predict(points);
-  if (!samples_.results.row(0).hasNaN()) return results;
   const Gaussian& frame = model.frame();
+  const Samples near = surroundings();
+  if (!near.results.hasNaN() || !failures_cluster(frame.whiten(near.x), near.results.row(0)))
+    return results;
   const Matrix distances = squared_distances(frame.whiten(samples_.x), frame.whiten(points));
   for (Index j = 0; j < points.cols(); ++j) {
     Index nearest = 0;
@@ -99,10 +101,14 @@ Matrix Surrogate::predict(const Model& model, const Matrix& points) const {
 }
 
 std::optional<Frontier> Surrogate::frontier(const Gaussian& frame) const {
-  const Index count = std::min(samples_.size(), 10 * frame.dimension() + 20);
-  const Vector costs = samples_.results.row(0).head(count);
-  if (!costs.hasNaN()) return std::nullopt;
-  return Frontier::between(frame.whiten(samples_.x.leftCols(count)), costs);
+  const Samples near = surroundings();
+  if (!near.results.hasNaN()) return std::nullopt;
+  return Frontier::between(frame.whiten(near.x), near.results.row(0));
+}
+
+Samples Surrogate::surroundings() const {
+  const Index count = std::min(samples_.size(), 10 * samples_.x.rows() + 20);
+  return {samples_.x.leftCols(count), samples_.results.leftCols(count)};
 }
 
 void Surrogate::enter(const Ledger& ledger) {

@@ -22,7 +22,8 @@ class Surrogate {
   /// Fits a model to the nearest successes, and now and then tries another kernel.
   std::optional<Model> fit(const Gaussian& frame, bool noisy);
 
-  /// The model's results at these points, or a failure where the nearest sample failed.
+  /// The model's results at these points, or a failure where the nearest sample failed, unless
+  /// failures seem to strike at random.
   Matrix predict(const Model& model, const Matrix& points) const;
 
   /// Where the nearest samples begin to fail, in whitened coordinates.
@@ -31,6 +32,9 @@ class Surrogate {
   void enter(const Ledger& ledger);
 
  private:
+  /// The nearest samples, by which failures are judged.
+  Samples surroundings() const;
+
   Samples samples_;
   Smoothness smoothness_;
   Index fresh_ = 0;  ///< The samples that have come since another kernel was tried.
