@@ -12,6 +12,7 @@ hjmad_layer(workers
     command/invocation.cpp
     command/named_files.cpp
     command/protocol.cpp
+    command/script_source.cpp
     command/shell.cpp
     files.cpp
     hosted/host.cpp

@@ -7,12 +7,16 @@
 #include <chrono>
 #include <cstdlib>
 #include <iostream>
+#include <map>
 #include <system_error>
 
 #include "drivers/cli/command_line.h"
 #include "hjmad/job/job.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/text.h"
+#include "hjmad/report/wording.h"
+#include "hjmad/store/run_directory.h"
 #include "hjmad/transport/session.h"
 #include "workers/files.h"
 #include "workers/objective.h"
@@ -69,6 +73,40 @@ void show_cost(const Job& job, double seconds) {
   std::cout << '\n';
 }
 
+using FileTimes = std::map<std::filesystem::path, std::filesystem::file_time_type>;
+
+// The files in the job's folder and one level down, less those that this command's output goes to.
+FileTimes files_beside(const Job& job) {
+  namespace fs = std::filesystem;
+  FileTimes times;
+  std::error_code error;
+  const auto add = [&](const fs::path& file) {
+    if (fs::is_regular_file(file, error) && !fs::equivalent(file, "/dev/stdout", error) &&
+        !fs::equivalent(file, "/dev/stderr", error)) {
+      times[file.lexically_relative(job.file.parent_path())] = fs::last_write_time(file, error);
+    }
+  };
+  for (const fs::path& entry : workers::list_folder(job.file.parent_path())) {
+    add(entry);
+    if (entry.filename() == "__pycache__" || holds_run(entry)) continue;
+    for (const fs::path& inner : workers::list_folder(entry)) add(inner);
+  }
+  return times;
+}
+
+void warn_of_shared_files(const FileTimes& before, const FileTimes& after) {
+  std::vector<std::string> names;
+  for (const auto& [name, time] : after) {
+    if (!before.contains(name) || before.at(name) != time)
+      names.push_back(safe_text(name.string()));
+  }
+  if (names.empty()) return;
+  std::cerr << fmt::format(
+      "warning: the evaluation wrote {} in the job's folder, which all workers share. If the "
+      "simulator reads that back, evaluations will mix; have it work in its current directory\n",
+      wording::list(names, 5));
+}
+
 // Stands in for the run directory. Removed at the end, unless it is kept.
 class CheckFolder {
  public:
@@ -115,12 +153,14 @@ int check_job(const CheckArguments& arguments) {
     context.communicator = MPI_Comm_c2f(MPI_COMM_WORLD);
   }
   const auto objective = make_objective(job, context);
+  const FileTimes before = files_beside(job);
   const auto begun = std::chrono::steady_clock::now();
   const Outcome outcome = objective->evaluate({0, job.space.start()});
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - begun;
 
   if (arguments.keep || !outcome.ok()) folder.keep();
   std::cout.flush();
+  warn_of_shared_files(before, files_beside(job));
   if (!outcome.ok()) throw ObjectiveError("the start point failed: " + outcome.message);
   show_results(job, outcome);
   show_cost(job, seconds.count());

@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/report/summary.h"
 
 namespace hjmad::cli {
 
@@ -36,11 +37,22 @@ void Progress::show(const Search& search, const Activity& activity) {
 
 void Progress::note(const Sample& sample) {
   constexpr std::size_t most_causes = 5;
-  if (sample.outcome.ok() || causes_.size() == most_causes) return;
+  if (sample.outcome.ok()) return note_success(sample.outcome);
+  if (causes_.size() == most_causes) return;
   const std::string cause = sample.outcome.message.substr(0, sample.outcome.message.find('\n'));
   if (!causes_.insert(cause).second) return;
   clear();
   say(fmt::format("evaluation {} failed: {}", sample.id, cause));
+}
+
+void Progress::note_success(const Outcome& outcome) {
+  if (evaluations_before_ > 0 || same_in_a_row_ < 0) return;
+  if (same_in_a_row_ == 0) first_ = outcome;
+  const bool same = outcome.value == first_.value && outcome.constraints == first_.constraints;
+  same_in_a_row_ = same ? same_in_a_row_ + 1 : -1;
+  if (same_in_a_row_ != evaluations_to_tell_sameness) return;
+  clear();
+  say(fmt::format("warning: so far, {}", sameness_warning));
 }
 
 void Progress::clear() {

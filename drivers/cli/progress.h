@@ -19,7 +19,7 @@ class Progress {
   ~Progress() { clear(); }
 
   void show(const Search& search, const Activity& activity);
-  /// Mentions the first failure of each of the first few causes.
+  /// Mentions the first failure of each of the first few causes, and results that never vary.
   void note(const Sample& sample);
   /// Takes the live line off the terminal.
   void clear();
@@ -27,6 +27,7 @@ class Progress {
  private:
   std::string line(const Search& search, const Activity& activity) const;
   std::optional<double> time_left(std::int64_t evaluations, double elapsed) const;
+  void note_success(const Outcome& outcome);
   void announce(const Activity& activity);
 
   StopRules stop_;
@@ -38,6 +39,8 @@ class Progress {
   bool line_is_up_ = false;
   std::optional<StopReason> announced_;
   std::set<std::string> causes_;
+  Outcome first_;
+  std::int64_t same_in_a_row_ = 0;  ///< As the first success. -1 once one has differed.
 };
 
 }  // namespace hjmad::cli

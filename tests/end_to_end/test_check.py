@@ -73,3 +73,11 @@ def test_a_job_saved_on_windows_gives_the_same_run(hjmad, encoding):
     hjmad("run", saved, "--out", "mon résultat", "--workers", 0)
     assert hjmad.samples("mon résultat") == hjmad.samples("plain")
     assert hjmad.status("plain")["failures"] == 0
+
+
+def test_check_warns_of_files_that_workers_would_share(hjmad):
+    job = write_job(objective='command = "echo {{x}} {{y}} > {{job_dir}}/in.txt; echo 1"')
+    assert "wrote in.txt in the job's folder" in hjmad("check", job).stderr
+    job = write_job(objective='command = "echo {{x}} {{y}} > in.txt; echo 1"')
+    with open("check.log", "w") as log:
+        assert hjmad("check", job, stdout=log).stderr == ""

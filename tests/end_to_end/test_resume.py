@@ -1,6 +1,8 @@
 """Going on after a kill, a stop, a move, or an edit of the job."""
 
+import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -203,3 +205,16 @@ def test_ranks_and_simulators_die_with_the_launcher(hjmad):
     process.kill()
     wait_for(lambda: not any(map(alive, others)))
     assert len(others) >= 6 and hjmad.status("run")["evaluations"] == 4
+
+
+def test_edits_beside_the_job_are_named(hjmad):
+    Path("deck").write_text("{{x}}\n{{y}}")
+    Path("load").write_text("1")
+    job = write_job(4, objective='command = "cat deck"\ntemplates = ["deck"]\nfiles = ["load"]')
+    hjmad("run", job, "--out", "run", "--workers", 0)
+    assert "modified" not in hjmad("resume", "run").stderr
+    os.utime("load", (time.time() + 5,) * 2)
+    assert "load was modified" in hjmad("resume", "run").stderr
+    edit("deck", "{{y}}", "{{x}}")
+    said = hjmad("resume", "run", status=2).stderr
+    assert "the template for deck was edited" in said and "--stored-job" not in said

@@ -195,3 +195,10 @@ def test_simulators_get_the_users_mpi_settings_and_not_the_launchers(hjmad, monk
     seen = [line.partition("=")[0] for line in Path("seen").read_text().splitlines()]
     assert "OMPI_MCA_pml" in seen
     assert not {"OMPI_MCA_btl", "OMPI_MCA_plm_rsh_agent", "HJMAD_MPIRUN_PID"} & set(seen)
+
+
+@pytest.mark.parametrize(("printed", "warned"), [("7", True), ("{{id}}", False)])
+def test_results_that_never_vary_get_a_warning(hjmad, printed, warned):
+    job = write_job(12, objective=f'command = "true {{{{x}}}} {{{{y}}}}; echo {printed}"')
+    done = hjmad("run", job, "--out", "run", "--workers", 0)
+    assert ("the same result" in done.stderr) == ("the same result" in done.stdout) == warned

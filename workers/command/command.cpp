@@ -32,12 +32,20 @@ class Command : public Simulator {
                               attempt.directory};
     results_.begin();
     attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
+    const auto printed_before = printed_time(attempt.directory);
     Process process(spawner_, program);
     process.wait(deadline_in(job_.objective.timeout), attempt.output);
     const std::optional<Exit> exit = process.exit();
     if (!exit) {
       process.stop(attempt.output);
       return timed_out(job_.objective.timeout.value_or(0));
+    }
+    if (exit->clean() && printed_before && printed_before == printed_time(attempt.directory)) {
+      return Outcome::failure(
+          fmt::format("the simulator wrote no {0}\nthe command read the copy from the job's "
+                      "folder; if that is an "
+                      "input, add files = [\"{0}\"] to [objective]",
+                      invocation_.named_files().printed->string()));
     }
     if (exit->clean()) return read_results(attempt.directory);
     Outcome failure = exit->failure(program.arguments[0]);
@@ -46,6 +54,14 @@ class Command : public Simulator {
   }
 
  private:
+  std::optional<std::filesystem::file_time_type> printed_time(
+      const std::filesystem::path& directory) const {
+    const auto& printed = invocation_.named_files().printed;
+    if (!printed) return std::nullopt;
+    std::error_code removed;
+    return std::filesystem::last_write_time(directory / *printed, removed);
+  }
+
   Environment environment(const Attempt& attempt) const {
     Environment variables = environment_.at(attempt.values);
     variables["PWD"] = attempt.directory;

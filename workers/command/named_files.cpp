@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "workers/command/protocol.h"
+#include "workers/command/script_source.h"
 #include "workers/files.h"
 
 namespace hjmad::workers {
@@ -21,6 +22,9 @@ const std::set<std::string> interpreters{"python", "pypy", "sh",     "bash",  "d
                                          "ksh",    "csh",  "tcsh",   "perl",  "ruby",    "julia",
                                          "node",   "lua",  "octave", "tclsh", "Rscript", "java"};
 const std::set<std::string> output_words{"-o", "--out", "--output", "tee", "touch"};
+const std::set<std::string> readers{"cat", "tail", "head", "grep", "awk", "sed", "cut", "jq"};
+const std::set<std::string> idlers{"echo", "printf", "sleep", "export", "set", "cd",
+                                   ".",    "module", "test",  "[",      ":"};
 
 bool is_interpreter(const std::string& word) {
   const std::string name = fs::path(word).filename();
@@ -73,8 +77,12 @@ class FileFinder {
       for (std::string part, before; parts >> part; before = part) {
         if (!output_words.contains(before) && !before.ends_with('>')) bring(part);
       }
-      if (i > 0 && words_[i - 1].text == "-m") bring(word.text + ".py");
+      if (i > 0 && words_[i - 1].text == "-m") bring_script(word.text + ".py");
+      if (word.role == ShellWord::Role::program && word.text == "source") {
+        found_.hint += "\nhint: commands run in sh; where it has no source, write a dot: . FILE";
+      }
     }
+    find_printed(words_, {});
     return std::move(found_);
   }
 
@@ -119,22 +127,83 @@ class FileFinder {
     if (program && found_.hint.empty()) found_.hint = why_not_runnable(beside(name));
     const bool runs = program || follows_interpreter(i);
     // A script that is named twice may be edited before it is run.
-    const bool in_place = runs && !is_input(name) && mentions_[name] == 1 && !moves_;
+    const bool in_place =
+        runs && !is_input(name) && mentions_[name] == 1 && !moves_ && !is_bound_to_its_folder(name);
     if (in_place || *name.begin() == "..") {
       found_.paths[i] = beside(name);
     } else {
       if (searched) found_.paths[i] = "./" + text;
-      bring(text);
+      runs ? bring_script(text) : static_cast<void>(bring(text));
     }
     return true;
   }
 
-  void bring(const std::string& text) {
+  bool is_bound_to_its_folder(const fs::path& script) const {
+    const ScriptSource source(beside(script));
+    return source.enters_its_folder() ||
+           std::ranges::any_of(job_.objective.inputs, [&](const Input& input) {
+             return input.mode == Input::Mode::fill &&
+                    source.takes_from_its_folder(
+                        input.target.lexically_relative(script.parent_path()));
+           });
+  }
+
+  // False if the file is not beside the job, or is seen to already.
+  bool bring(const std::string& text) {
     const fs::path name = normal(text);
-    if (!is_beside(text) || *name.begin() == ".." || is_input(name)) return;
-    if (!settled_.insert(name).second) return;
+    if (!is_beside(text) || *name.begin() == ".." || is_input(name)) return false;
+    if (!settled_.insert(name).second) return false;
     const bool binary = begins_with(beside(name), "\177ELF");
     found_.inputs.push_back({binary ? Input::Mode::link : Input::Mode::copy, name, name});
+    return true;
+  }
+
+  // Away from its folder, a script still needs the neighbours that it names.
+  void bring_script(const std::string& text, bool entered = false) {
+    if (!bring(text)) return;
+    const fs::path folder = normal(text).parent_path();
+    const ScriptSource source(beside(text));
+    entered = entered || source.enters_its_folder();
+    for (const std::string& word : source.names()) {
+      const fs::path name = normal(folder / word);
+      if (!is_beside(name)) continue;
+      if (name.filename() == "__init__.py" && name.has_parent_path() && word != "__init__.py") {
+        const fs::path package = name.parent_path();
+        if (!is_input(package) && settled_.insert(package).second) {
+          found_.inputs.push_back({Input::Mode::copy, package, package});
+        }
+      } else if (name.extension() == ".py" || begins_with(beside(name), "#!")) {
+        bring_script(name, entered);
+      } else if (entered || source.takes_from_its_folder(word)) {
+        bring(name);
+      }
+    }
+    find_printed(read_shell(source.text()).words, folder);
+  }
+
+  // Looks for a simulator, and then commands that only pick a number out of one copied file.
+  void find_printed(const std::vector<ShellWord>& words, const fs::path& folder) {
+    std::set<fs::path> files;
+    bool simulated = false;
+    bool reading = false;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      const ShellWord& word = words[i];
+      if (word.role == ShellWord::Role::program) {
+        reading = readers.contains(word.text);
+        if (reading || idlers.contains(word.text)) continue;
+        simulated = i + 1 == words.size() || words[i + 1].text != "-c";
+        files.clear();
+      } else if (reading && word.text.find(field_mark) != word.text.npos) {
+        simulated = false;
+      } else if (reading && settled_.contains(normal(folder / word.text)) &&
+                 words[i - 1].text != "-f") {
+        files.insert(normal(folder / word.text));
+      }
+    }
+    if (simulated && files.size() == 1 &&
+        std::ranges::count(found_.inputs, *files.begin(), &Input::target) > 0) {
+      found_.printed = *files.begin();
+    }
   }
 
   const Job& job_;

@@ -19,7 +19,9 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 class PatternFinder : public Finder {
  public:
   PatternFinder(const Reading& reading, DecimalMark mark)
-      : reading_(reading), pattern_(reading.selector), mark_(mark) {}
+      : reading_(reading),
+        pattern_(reading.first ? reading.selector : Pattern::with_divergence(reading.selector)),
+        mark_(mark) {}
 
   void reset() override {
     capture_.reset();

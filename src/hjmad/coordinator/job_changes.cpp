@@ -10,6 +10,8 @@ namespace {
 
 using Settings = std::map<std::string, std::string>;
 
+constexpr std::string_view template_key = "objective.templates.";
+
 void add_parameter_settings(const Parameter& p, Settings& settings) {
   const auto set = [&](const char* key, const std::string& value) {
     settings[fmt::format("parameter '{}': {}", p.name, key)] = value;
@@ -45,6 +47,8 @@ std::vector<std::string> problem_changes(const Job& before, const Settings& iden
     const auto now = new_settings.find(key);
     if (now == new_settings.end()) {
       changes.push_back(fmt::format("{} was {}, and is no longer set", key, value));
+    } else if (now->second != value && key.starts_with(template_key)) {
+      changes.push_back("the template for " + key.substr(template_key.size()) + " was edited");
     } else if (now->second != value) {
       changes.push_back(fmt::format("{} was {}, and is now {}", key, value, now->second));
     }

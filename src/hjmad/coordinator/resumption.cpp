@@ -1,6 +1,7 @@
 #include "hjmad/coordinator/resumption.h"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -48,6 +49,22 @@ std::optional<std::int64_t> budget_in_force(const Run& run, const Job& earlier, 
   return edited ? job.stop.max_evaluations : run.setup.max_evaluations;
 }
 
+/// Only a notice, since mending a simulator and copying a folder modify files too.
+void note_modified_inputs(const Run& run, const Job& job, std::vector<std::string>& notices) {
+  if (run.segments.empty()) return;
+  for (const Input& input : job.objective.inputs) {
+    struct stat status {};
+    if (input.mode != Input::Mode::fill &&
+        ::stat((job.file.parent_path() / input.source).c_str(), &status) == 0 &&
+        S_ISREG(status.st_mode) && status.st_mtime > run.segments.back().unix_time) {
+      notices.push_back(
+          fmt::format("warning: {} was modified since the run last started; if that changes the "
+                      "results, start a new run",
+                      input.source.string()));
+    }
+  }
+}
+
 }  // namespace
 
 void ResumeOptions::check() const {
@@ -90,12 +107,16 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
   // While nothing has succeeded, an edit is a repair, and there is no result that it could spoil.
   const bool any_result = samples.size() > samples.failures();
   if (!changes.empty() && any_result && !options.accept_changes) {
-    throw InputError(fmt::format(
-        "{} no longer describes the problem of the run in {}:\n  {}\n"
-        "Undo the edit, or resume with --stored-job to ignore it. If it is meant, and the earlier "
-        "evaluations still count, resume with --accept-changes.",
-        job.file.string(), directory.string(), fmt::join(changes, "\n  ")));
+    // The run stores the job's text, and not that of its templates.
+    const bool ignorable = job.text != earlier.text;
+    throw InputError(
+        fmt::format("{} no longer describes the problem of the run in {}:\n  {}\n"
+                    "Undo the edit{}. If it is meant, and the earlier "
+                    "evaluations still count, resume with --accept-changes.",
+                    job.file.string(), directory.string(), fmt::join(changes, "\n  "),
+                    ignorable ? ", or resume with --stored-job to ignore it" : ""));
   }
+  if (any_result) note_modified_inputs(run, job, plan.notices);
   for (const std::string& change : changes) plan.notices.push_back("changed: " + change);
   if (earlier.method != job.method) {
     plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");

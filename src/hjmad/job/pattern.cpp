@@ -9,6 +9,37 @@
 #include "hjmad/problem/text.h"
 
 namespace hjmad {
+namespace {
+
+/// Where the contents of the capturing group begin and end. Both are 0 if there is none.
+std::pair<std::size_t, std::size_t> group_in(std::string_view expression) {
+  static const RE2 token(
+      R"((?s)\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\\.|\[:\w+:\]|[^\]])*\]|\(\?P<\w+>|\(\?|.)",
+      RE2::Latin1);
+  std::size_t begin = 0;
+  int depth = 0;
+  for (re2::StringPiece rest(expression.data(), expression.size()); !rest.empty();) {
+    const std::size_t at = expression.size() - rest.size();
+    RE2::Consume(&rest, token);
+    const std::string_view text = expression.substr(at, expression.size() - rest.size() - at);
+    if (begin == 0 && text.starts_with('(') && text != "(?") begin = at + text.size();
+    if (begin > 0 && text.starts_with('(')) ++depth;
+    if (begin > 0 && text == ")" && --depth == 0) return {begin, at};
+  }
+  return {0, 0};
+}
+
+}  // namespace
+
+std::string Pattern::with_divergence(const std::string& expression) {
+  const auto [begin, end] = group_in(expression);
+  // Without a label before the group, any row of stars would match.
+  if (!RE2::PartialMatch(expression.substr(0, begin), R"((^|[^\\])[A-Za-z]\w|^\^?[A-Za-z])"))
+    return expression;
+  return fmt::format(R"({0}[-+]?(?i:nan|inf|infinity)\b|{1}|\*\*\*+|-(?:{1}){2})",
+                     expression.substr(0, begin), expression.substr(begin, end - begin),
+                     expression.substr(end));
+}
 
 Pattern::Pattern(const std::string& expression) {
   RE2::Options options;

@@ -25,6 +25,10 @@ class Pattern {
   /// Throws InputError for bad syntax, or for more than one group.
   explicit Pattern(const std::string& expression);
 
+  /// The expression with a group that also takes what a diverging solver prints: NaN, infinity, the
+  /// stars of an overflow, or a minus sign. Its last match is then never an earlier, sound line.
+  static std::string with_divergence(const std::string& expression);
+
   /// The first match that starts at `from` or later.
   std::optional<Match> find(std::string_view text, std::size_t from = 0) const;
 

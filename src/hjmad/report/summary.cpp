@@ -77,7 +77,10 @@ std::string effort_text(const RunView& view, const WorkerUse& use) {
   if (samples.evaluations() > 0) {
     text += " in " + format_duration(view.run.elapsed());
     if (use.most_workers > 1) {
-      text += fmt::format(", with {} busy for {} of the time",
+      const bool varied = std::ranges::any_of(view.run.segments, [&](const Segment& segment) {
+        return segment.workers != use.most_workers;
+      });
+      text += fmt::format(", with {}{} busy for {} of the time", varied ? "up to " : "",
                           wording::count(use.most_workers, "worker"),
                           wording::percent(use.share(use.busy)));
     }
@@ -136,6 +139,20 @@ std::string best_text(const RunView& view, const Best& best) {
          (meets(c, best.constraints[i]) ? "" : "BROKEN: must be ") + wording::limits(c)});
   }
   return rows.empty() ? text : text + "Constraints:\n" + aligned(rows);
+}
+
+std::string sameness_text(const SampleTable& samples, const Best& best) {
+  std::int64_t successes = 0;
+  bool same = true;
+  samples.for_each([&](const Sample& sample) {
+    if (!sample.outcome.ok()) return;
+    ++successes;
+    same = same && sample.outcome.value == best.value &&
+           sample.outcome.constraints == best.constraints;
+  });
+  return same && successes >= evaluations_to_tell_sameness
+             ? fmt::format("\nWarning: {}.\n", sameness_warning)
+             : "";
 }
 
 std::string failures_text(const RunView& view) {
@@ -222,7 +239,7 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   for (const std::string& line : more_state) text += line + '\n';
   text += effort_text(view, use);
   if (view.best) {
-    text += '\n' + best_text(view, *view.best);
+    text += '\n' + best_text(view, *view.best) + sameness_text(view.run.search.samples, *view.best);
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";
   }

@@ -8,6 +8,11 @@
 
 namespace hjmad {
 
+inline constexpr std::int64_t evaluations_to_tell_sameness = 10;
+inline constexpr std::string_view sameness_warning =
+    "every evaluation gave the same result. Unless the objective is flat, the simulator does not "
+    "read its parameters, or the result is not its own; see: hjmad check";
+
 /// The text that closes a run, and that `hjmad status` shows: where it stands and why, the best
 /// parameters, and what to do next. `more_state` are further lines on where it stands.
 std::string summary_text(const RunView& view, const std::vector<std::string>& more_state = {});

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <span>
 #include <vector>
@@ -92,7 +93,7 @@ std::optional<std::string> batch_advice(const WorkerUse& use) {
   const std::string loss =
       fmt::format("The batch schedule left the workers idle for {} of their time ({} in all)",
                   wording::percent(use.share(waste)), format_duration(waste));
-  if (use.unused > use.waiting) {
+  if (use.unused > use.waiting && std::llround(use.mean_batch) < use.most_workers) {
     return fmt::format(
         "{0}, because a batch held {1:.0f} on average of the {2} points that would occupy them. "
         "Under [method], set batch = {2} or schedule = \"async\"; or use fewer workers.",
@@ -100,8 +101,8 @@ std::optional<std::string> batch_advice(const WorkerUse& use) {
   }
   return fmt::format(
       "{}, waiting for the last evaluation of each batch. Under [method], set schedule = "
-      "\"async\": "
-      "a free worker then gets a new point at once, though runs no longer repeat bit for bit.",
+      "\"async\": a free worker then gets a new point at once, though runs no longer repeat bit "
+      "for bit.",
       loss);
 }
 

@@ -80,6 +80,40 @@ TEST_F(Commands, FindTheirScriptAndItFindsItsNeighbours) {
   EXPECT_THAT(outcome("command = ['model']\nfiles = ['model']"), Gives(43));
 }
 
+TEST_F(Commands, AScriptThatEntersItsFolderSharesNoFiles) {
+  write("case/solve", "#!/bin/sh\ncat in.txt lib/digit | tr -d '\\n'", true);
+  write("case/lib/digit", "1");
+  for (const char* entry : {R"sh(cd "$(dirname "$0")")sh", R"(cd "${0%/*}" || exit)",
+                            "here=$(dirname \"$0\")\n  cd \"$here\""}) {
+    write("case/Allrun", fmt::format("#!/bin/sh\n{}\necho $1 >in.txt; ./solve", entry), true);
+    EXPECT_THAT(shell("case/Allrun {{x}}"), Gives(5.01)) << entry;
+    EXPECT_FALSE(names_in("case").contains("in.txt"));
+  }
+}
+
+TEST_F(Commands, AScriptThatOnlyFindsItsFolderRunsInPlace) {
+  write("data 1/value", "9");
+  for (const char* script : {"here=$(cd \"$(dirname \"$0\")\" && pwd)\ncat \"$here\"/d*/value",
+                             "cd \"$(dirname \"$0\")/data 1\"\ncat value"}) {
+    write("model.sh", script);
+    EXPECT_THAT(shell("sh model.sh"), Gives(9)) << script;
+  }
+}
+
+TEST_F(Commands, AScriptGetsTheTemplateAndNotTheOriginalBesideIt) {
+  write("config.py.in", "x={{x}}");
+  write("config.py", "x=1");
+  write("helper.py", "from package.factor import two");
+  write("package/__init__.py", "");
+  write("package/factor.py", "two = 2");
+  write("model.py", "import os, config\nimport helper\nprint(helper.two * config.x)");
+  write("model.sh", "here=$(dirname \"$0\")\n. \"$here/config.py\"; echo $x");
+  const std::string filled = "templates = { 'config.py' = 'config.py.in' }";
+  EXPECT_THAT(shell("/usr/bin/python3 -S model.py", filled), Gives(10));
+  EXPECT_THAT(shell("/usr/bin/python3 -S -m model", filled), Gives(10));
+  EXPECT_THAT(shell("sh model.sh", filled), Gives(5));
+}
+
 TEST_F(Commands, GetACopyOfTheDataThatTheyName) {
   write("data/in.txt", "7\n");
   write("cat", "not a program");
@@ -100,6 +134,20 @@ TEST_F(Commands, NeverReadAResultLeftBesideTheJob) {
               FailsWith("wrote no case/out.txt"));
   EXPECT_THAT(shell("true >>out.txt; cat out.txt"), FailsWith("stdout is empty"));
   EXPECT_THAT(shell("true -o out.txt; cat out.txt"), FailsWith("status 1"));
+  for (const char* script :
+       {"true out.txt && cat out.txt", "true {{x}}; grep 1 out.txt | tail -1"}) {
+    EXPECT_THAT(shell(script), FailsWith("wrote no out.txt")) << script;
+  }
+  write("case/Allrun", "cd \"${0%/*}\"\ntrue $1\ncat out.txt");
+  EXPECT_THAT(shell("sh case/Allrun {{x}}"), FailsWith("wrote no case/out.txt"));
+  write("twice.sh", "cat out.txt");
+  EXPECT_THAT(shell("sh twice.sh; sh twice.sh"), FailsWith("status 1"));
+  write("solve.sh", "echo $1 >out.txt");
+  EXPECT_THAT(shell("sh solve.sh {{x}} && cat out.txt"), Gives(5));
+  for (const char* script : {"sleep 0; cat out.txt", "true; awk '{print {{x}} - 4}' out.txt",
+                             "true >new; cat new out.txt"}) {
+    EXPECT_THAT(shell(script), Gives(1)) << script;
+  }
 }
 
 TEST_F(Commands, AFailureShowsItsCauseFirstAndThenWhatWasRun) {
@@ -126,6 +174,7 @@ TEST_F(Commands, AScriptThatCannotStartGetsAHint) {
   write("windows.sh", "#!/bin/sh\r\necho 1", true);
   EXPECT_THAT(shell("./locked.sh"), FailsWith("chmod +x"));
   EXPECT_THAT(outcome("command = ['windows.sh']"), FailsWith("Windows line ends"));
+  EXPECT_THAT(shell("source /dev/null; false"), FailsWith("write a dot"));
 }
 
 TEST_F(Commands, AreRetriedInAFreshDirectory) {

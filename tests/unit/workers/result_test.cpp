@@ -49,6 +49,19 @@ TEST(Patterns, TakeTheLastMatchUnlessToldOtherwise) {
   EXPECT_THAT(result_of(text + "drag = ***", R"(pattern = 'drag = (\S+)')"), FailsWith("too wide"));
 }
 
+TEST(Patterns, NeverFallBackToALineBeforeTheSolverDiverged) {
+  for (const char* pattern : {R"(drag = ([-+0-9.eE]+))", R"(^drag\s*=\s*(\d+(?:\.\d*)?)$)",
+                              R"((?i)DRAG [(=] (?P<v>[)\d.]+))"}) {
+    const std::string reading = fmt::format("pattern = '{}'", pattern);
+    EXPECT_THAT(result_of("drag = 1.5\ndrag = -nan\n", reading), FailsWith("is NaN")) << pattern;
+    EXPECT_THAT(result_of("drag = 1.5\ndrag = Infinity\n", reading), FailsWith("is infinite"));
+    EXPECT_THAT(result_of("drag = 1.5\ndrag = ******\n", reading), FailsWith("too wide"));
+    EXPECT_THAT(result_of("drag = 1.5\ndrag = -2.5\n", reading), Gives(-2.5));
+    EXPECT_THAT(result_of("drag = nan\ndrag = 1.5\ndrag = info\n", reading), Gives(1.5));
+  }
+  EXPECT_THAT(result_of("1.5\n******\n", R"(pattern = '\s*([\d.]+)')"), Gives(1.5));
+}
+
 TEST(Patterns, NeverTakeAPartOfANumber) {
   for (const char* text : {"f = 1.5e-3", "f = -1.5", "f = 1.5D+03", "f = 2.9-241", "f = 1,234"}) {
     EXPECT_THAT(result_of(text, R"(pattern = 'f\D*([0-9.]+)')"), FailsWith("cuts the number"))
