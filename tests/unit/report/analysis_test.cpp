@@ -141,6 +141,7 @@ TEST(Progress, TellsWhetherTheRunStillGains) {
   EXPECT_EQ(trend_of(10, [](double id) { return -id; }), Trend::too_early);
   EXPECT_EQ(trend_of(100, [](double id) { return 1e9 - id; }), Trend::improving);
   EXPECT_EQ(trend_of(100, [](double id) { return std::pow(0.9, id); }), Trend::refining);
+  EXPECT_EQ(trend_of(35, [](double id) { return id; }), Trend::too_early);
   EXPECT_EQ(trend_of(100, [](double id) { return 5 + std::pow(0.8, id); }), Trend::level);
   const std::string maximizing = box_job(1) + "sense = 'maximize'";
   EXPECT_EQ(trend_of(

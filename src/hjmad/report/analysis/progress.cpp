@@ -35,8 +35,10 @@ Trend judge(const RunView& view, Progress& progress) {
   if (!best.feasible) return Trend::infeasible;
   if (view.run.stop_reason == StopReason::exhausted) return Trend::exhausted;
   const SampleTable& samples = view.run.search.samples;
-  if (samples.size() - samples.failures() < 10 + 10 * std::ssize(view.job.space.axes()))
-    return Trend::too_early;
+  const auto fewer_per_axis_than = [&](std::int64_t count) {
+    return samples.size() - samples.failures() < 10 + count * std::ssize(view.job.space.axes());
+  };
+  if (fewer_per_axis_than(10)) return Trend::too_early;
   if (!progress.earlier || progress.earlier->violation > 0) return Trend::improving;
 
   const Goal& goal = view.job.goal;
@@ -44,6 +46,8 @@ Trend judge(const RunView& view, Progress& progress) {
   const double gain = goal.cost(progress.earlier->value) - goal.cost(best.value);
   progress.recent_share =
       gain > 0 ? gain / std::max(gain, goal.cost(first) - goal.cost(best.value)) : 0;
+  // A young search pauses while it explores, and that is no sign of its end.
+  if (gain <= 0 && fewer_per_axis_than(30)) return Trend::too_early;
   if (gain <= 2 * best.standard_error.value_or(0)) return Trend::level;
   if (progress.recent_share >= 0.01) return Trend::improving;
   // A value that tends to 0 would be refined for ever.
