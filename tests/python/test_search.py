@@ -163,13 +163,29 @@ def test_a_narrow_well_at_the_small_end_of_bounds_that_span_magnitudes(seed):
         return min((np.log10(x / 0.02) ** 2).sum(), 1) - x.sum() / 1e6
 
     bounds = [(1e-3, 1e3)] * 3
-    assert hjmad.minimize(well, bounds, seed=seed, max_evaluations=4000, target=0).x.max() < 0.03
+    assert hjmad.minimize(well, bounds, seed=seed, max_evaluations=3000, target=0).x.max() < 0.03
 
 
 @SEEDS
 def test_a_minimum_far_beyond_the_spread(seed):
     bounds = [Parameter(start=0, spread=1)] * 3
     assert hjmad.minimize(lambda x: valley(x - 1e4), bounds, seed=seed, target=1e-6).fun <= 1e-6
+    result = hjmad.minimize(lambda x: ((x - 300) ** 2).sum(), bounds, seed=seed, max_evaluations=90)
+    assert result.fun <= 1e-6
+
+
+@pytest.mark.parametrize("n", [2, 4])
+def test_a_blocked_sweep_leaves_a_small_budget_to_the_chain(n):
+    def bowl(x):
+        return ((x - 1) ** 2).sum()
+
+    for seed in range(1, 9):
+        settings = {"batch": n, "max_evaluations": 20 * n, "seed": seed}
+        held = hjmad.minimize(bowl, box(n), constraints=[lambda x: x.sum() - n / 2], **settings)
+        assert held.fun == pytest.approx(n / 4, abs=1e-3)
+        assert (
+            hjmad.minimize(lambda x: np.nan if x[0] > 2 else bowl(x), box(n), **settings).fun < 1e-3
+        )
 
 
 @SEEDS

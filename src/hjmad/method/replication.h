@@ -11,7 +11,7 @@ namespace hjmad {
 /// has grown by a third. It takes about a seventh of the evaluations. The repeats are not told to
 /// the method, and the samples that chose the point are not among them.
 struct Replication {
-  std::int64_t next = 8;  ///< The number of evaluations at which the next repeats are due.
+  std::int64_t next = 14;  ///< The number of evaluations at which the next repeats are due.
 
   /// How many repeats are due now. They count as done.
   std::int64_t take(std::int64_t evaluations) {

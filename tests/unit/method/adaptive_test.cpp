@@ -63,6 +63,26 @@ TEST(Adaptive, ResumesBitForBit) {
                          rugged_within_a_disc);
 }
 
+TEST(Adaptive, ACrawlingChainRestsForAWhileAlsoAcrossAResume) {
+  const auto gorge = [](const Point& x) {
+    return Outcome::of(x[0] + 1e4 * std::pow(x[1] - x[0] / 10 - std::sin(40 * x[0]) / 40, 2));
+  };
+  Search search(cube(2, -50, 50), {}, {}, 1);
+  const auto drive_until_resting = [&](std::int64_t count) {
+    while (search.record().state.integer("resting/count") != count &&
+           search.samples().size() < 2000) {
+      drive(search, gorge, search.samples().size() + 10);
+    }
+  };
+  drive_until_resting(1);
+  ASSERT_EQ(search.record().state.integer("resting/count"), 1);
+  Search resumed(cube(2, -50, 50), {}, {}, 1, search.record());
+  drive_until_resting(0);
+  drive(resumed, gorge, search.samples().size());
+  EXPECT_EQ(points_of(resumed), points_of(search));
+  EXPECT_EQ(resumed.record().state.integer("resting/count"), 0);
+}
+
 TEST(Adaptive, AGivenBatchIsExactAndTheDefaultFillsEveryWorker) {
   for (const std::size_t size : {1, 3, 40}) {
     Search given(cube(3, -5, 5), {}, {.batch = size}, 7);

@@ -19,18 +19,14 @@ namespace {
 constexpr Index state_version = 2;
 constexpr Index sweep_source = -2;
 constexpr Index most_chains = 12;
-constexpr Index useful_samples_per_dimension = 8;
-// The share of the evaluations that a sweep may take while it lasts.
-constexpr double sweep_share = 0.9;
+constexpr Index useful_samples_per_dimension = 14;
 
 class AdaptiveMethod final : public Method {
  public:
-  AdaptiveMethod(Setting setting, const MethodOptions& options, std::size_t workers)
+  AdaptiveMethod(Setting setting, const MethodOptions& options)
       : setting_(std::make_shared<Setting>(std::move(setting))),
         seed_(options.seed),
         exact_batch_(options.batch.has_value() && !setting_->async),
-        width_(
-            static_cast<Index>(std::max<std::size_t>(1, exact_batch_ ? *options.batch : workers))),
         archive_(*setting_),
         reheating_(setting_),
         sweep_(setting_, Random(seed_, Random::Stream::adaptive, 0)) {
@@ -43,8 +39,9 @@ class AdaptiveMethod final : public Method {
     const bool sweeping = sweep_.active() && sweep_credit_ >= 0;
     const Index wanted = sweeping ? sweep_.agenda().size() : chains_.front().wanted();
     const Index batch = exact_batch_ || chains_.size() > 1
-                            ? width_
-                            : std::max<Index>(1, (wanted + width_ / 2) / width_) * width_;
+                            ? setting_->width
+                            : std::max<Index>(1, (wanted + setting_->width / 2) / setting_->width) *
+                                  setting_->width;
     auto plan = std::make_unique<Plan>(setting_, seed_, batch);
     // Async proposals are drawn from for as long as they last, so they hold the whole agendas.
     const Index unlimited = setting_->async ? static_cast<Index>(MethodOptions::largest_batch) : 0;
@@ -69,7 +66,7 @@ class AdaptiveMethod final : public Method {
     for (std::size_t place = 0; place < chains_.size(); ++place) {
       Chain& chain = chains_[place];
       if (chain.wanted() > 0) continue;
-      chain.iterate(share_of(place, width_), random);
+      chain.iterate(share_of(place, setting_->width), random);
       if (place == 0) iterate = iterate_from(before);
       if (!setting_->parts.reheating) continue;
       if (chain.settled(archive_.best().result) || reheating_.retraces(chain)) {
@@ -132,7 +129,7 @@ class AdaptiveMethod final : public Method {
   void fill_places(Random& random) {
     const Index useful = useful_samples_per_dimension * std::max<Index>(2, setting_->dimension());
     const Index places = setting_->parts.reheating && !setting_->noisy
-                             ? std::clamp<Index>(width_ / useful, 1, most_chains)
+                             ? std::clamp<Index>(setting_->width / useful, 1, most_chains)
                              : 1;
     while (std::ssize(chains_) > places) chains_.pop_back();
     while (std::ssize(chains_) < places) {
@@ -191,7 +188,7 @@ class AdaptiveMethod final : public Method {
   /// Returns whether the samples were of the opening, which the first chain gets to hear.
   bool route_to_sweep(const Samples& samples, std::span<const Observation> observations) {
     const bool opening = sweep_.agenda().first_round();
-    const Index room = whole(sweep_share * real(width_));
+    const Index room = whole(sweep_.share() * real(setting_->width));
     Indices swept;
     for (Index i = 0; i < samples.size(); ++i) {
       if (observations[i].origin.source != sweep_source) continue;
@@ -199,8 +196,8 @@ class AdaptiveMethod final : public Method {
       sweep_.take(samples.at(i), observations[i].origin.ticket, room);
     }
     const double cost = opening ? 0 : real(std::ssize(swept));
-    sweep_credit_ =
-        std::min(sweep_credit_ + sweep_share * real(samples.size()) - cost, real(width_));
+    sweep_credit_ = std::min(sweep_credit_ + sweep_.share() * real(samples.size()) - cost,
+                             real(setting_->width));
     if (!opening || swept.empty()) return false;
     chains_.front().overhear(samples.select(swept), true);
     return true;
@@ -220,7 +217,7 @@ class AdaptiveMethod final : public Method {
                   refine ? reheating_.around(archive_.best(), archive_.samples())
                          : reheating_.next(archive_, random));
     if (refine || real(sweep_.evaluations()) > 0.1 * real(archive_.seen())) return;
-    sweep_.resume(archive_.best(), whole(sweep_share * real(width_)));
+    sweep_.resume(archive_.best(), whole(sweep_.share() * real(setting_->width)));
   }
 
   bool holds_record(const Chain& chain) const {
@@ -231,7 +228,7 @@ class AdaptiveMethod final : public Method {
   Index stint(const Chain& chain) const {
     const Index n = setting_->dimension();
     const Index least = setting_->least_population();
-    return n * (200 + 10 * n) * std::max({width_, chain.population(), least}) / least;
+    return n * (200 + 10 * n) * std::max({setting_->width, chain.population(), least}) / least;
   }
 
   /// A chain may crawl along a valley for ever. If it is the best, it goes on after a few others.
@@ -274,7 +271,6 @@ class AdaptiveMethod final : public Method {
   std::shared_ptr<const Setting> setting_;
   std::uint64_t seed_;
   bool exact_batch_;
-  Index width_;  ///< The user's batch, or else the number of workers.
 
   Archive archive_;
   Reheating reheating_;
@@ -297,12 +293,16 @@ namespace hjmad {
 std::unique_ptr<Method> make_adaptive_method(const Space& space, const Goal& goal,
                                              const MethodOptions& options, std::size_t workers) {
   const std::vector<double> zeros(goal.constraints.size());
+  const bool async = options.schedule == Schedule::async;
+  const std::size_t width =
+      std::max<std::size_t>(1, async ? workers : options.batch.value_or(workers));
   adaptive::Setting setting{.box = adaptive::Box(space),
                             .outputs = 1 + std::ssize(goal.excesses(zeros)),
+                            .width = static_cast<adaptive::Index>(width),
                             .noisy = goal.noisy,
-                            .async = options.schedule == Schedule::async,
+                            .async = async,
                             .parts = options.parts};
-  return std::make_unique<adaptive::AdaptiveMethod>(std::move(setting), options, workers);
+  return std::make_unique<adaptive::AdaptiveMethod>(std::move(setting), options);
 }
 
 }  // namespace hjmad

@@ -149,8 +149,11 @@ Vector Box::from_places(const std::vector<double>& places) const {
 std::pair<double, double> Box::span(std::size_t axis, double place) const {
   const auto [i, size, unit] = blocks_[axis];
   if (size > 1) return {0, real(size - 1)};
+  // Far from the start, the steps grow geometrically.
   const auto [from, to] = window(Vector::Constant(dimension(), place));
-  return {from[i], to[i]};
+  const double reach = 2 * std::abs(place);
+  return {std::max(lower_[i], std::min(from[i], place - reach)),
+          std::min(upper_[i], std::max(to[i], place + reach))};
 }
 
 double Box::level(std::size_t axis, double place) const {

@@ -42,7 +42,7 @@ class Box {
   /// A place is one number for each axis: its coordinate, or the index of its choice.
   std::vector<double> to_places(const Vector& x) const;
   Vector from_places(const std::vector<double>& places) const;
-  /// The places of an axis that lie in the window about `place`.
+  /// The places of an axis that are worth trying from `place`.
   std::pair<double, double> span(std::size_t axis, double place) const;
   /// The place of the nearest level of a discrete axis.
   double level(std::size_t axis, double place) const;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/method/adaptive/model_prox.h"
 #include "hjmad/method/envelope.h"
 #include "hjmad/method/mad.h"
 
@@ -17,18 +18,19 @@ constexpr double eager_fidelity = 0.8;
 constexpr double patient_fidelity = 0.9;
 // Below this fidelity, a noisy chain needs more samples. Below the next, it needs wider ones.
 constexpr double noisy_fidelity = 0.7;
-constexpr double blind_fidelity = 0.3;
+constexpr double blind_fidelity = 0.5;
 // The longest step to a prox, after one that succeeded and after many that did not.
-constexpr double longest_reach = 2;
+constexpr double longest_reach = 3;
 constexpr double shortest_reach = 0.3;
 // Above this fidelity, a prox that fails is tried again nearer. Above the next, C follows the
 // model.
 constexpr double sure_fidelity = 0.95;
 constexpr double curvature_fidelity = 0.75;
-// The model's samples cost nothing, so each missing one is replaced by several.
+// The model's samples cost nothing, so each missing one is replaced by several, or by twice as
+// many where constraints rule out most.
 constexpr Index imagined_per_missing = 3;
 // They are no evidence that x is near a minimum, so this share of their shrinking of σ is undone.
-constexpr double imagined_doubt = 0.55;
+constexpr double imagined_doubt = 0.4;
 // A chain that finds nothing in so many populations goes back to its best, with σ times this.
 constexpr Index quench_patience = 7;
 constexpr double quench_factor = 0.3;
@@ -87,7 +89,7 @@ void Chain::iterate(Index share, Random& random) {
   Samples round = chosen_;
   round.add(sampled_);
   surrogate_.add(round);
-  if (setting_->outputs > 1) surrogate_.focus(gaussian_, setting_->noisy);
+  if (setting_->outputs > 1) surrogate_.focus(gaussian_, *setting_);
   const Merit merit(surrogate_.nearest_results(2 * n + 10), severity_);
 
   const double gain = update_best(round, merit);
@@ -101,7 +103,8 @@ void Chain::iterate(Index share, Random& random) {
 
   const std::optional<Model> model = refit();
   if (model) follow_curvature(*model, share);
-  const bool retry = chosen_.size() > 0 && fidelity_ > sure_fidelity && reach_ > 2 * shortest_reach;
+  const bool retry =
+      chosen_.size() > 0 && share < 3 && fidelity_ > sure_fidelity && reach_ > 2 * shortest_reach;
   if (!descended_ && !retry) follow_envelope(model, merit, prox_won, random);
   if (gain == 0) quench_if_lost();
   keep_in_proportion();
@@ -141,21 +144,18 @@ void Chain::step_to_best(Index share) {
 }
 
 std::optional<Model> Chain::refit() {
-  surrogate_.focus(gaussian_, setting_->noisy);
+  surrogate_.focus(gaussian_, *setting_);
   if (!setting_->parts.model || gaussian_.diagonal()) return std::nullopt;
-  std::optional<Model> model = surrogate_.fit(gaussian_, setting_->noisy);
+  std::optional<Model> model = surrogate_.fit(gaussian_, *setting_);
   const double fidelity = model ? model->fidelity() : 0;
   fidelity_ = fidelity_ == 0 ? fidelity : (fidelity_ + fidelity) / 2;
   return model;
 }
 
 void Chain::follow_curvature(const Model& model, Index share) {
-  // Along a constraint, the cost's curvature is not the one that matters.
-  if (!setting_->parts.metric || setting_->outputs > 1 ||
-      !(descended_ || fidelity_ > curvature_fidelity))
-    return;
+  if (!setting_->parts.metric || !(descended_ || fidelity_ > curvature_fidelity)) return;
   const double rate = (descended_ ? 0.3 : 0.15) * (share > setting_->least_population() ? 2 : 1);
-  const Expansion at = model.expand(0, Vector::Zero(gaussian_.dimension()), true);
+  const Expansion at = expand_lagrangian(model);
   gaussian_.reshape(metric_from_curvature(at.gradient, at.hessian, rate));
 }
 
@@ -169,8 +169,9 @@ void Chain::follow_envelope(const std::optional<Model>& model, const Merit& meri
 
   Population population = draws_.take(merit, gaussian_);
   if (usable && missing > 0) {
-    const Matrix imagined = box.clip_each(
-        gaussian_.colour(normal_matrix(box.dimension(), imagined_per_missing * missing, random)));
+    const Index each = imagined_per_missing * (setting_->outputs > 1 ? 2 : 1);
+    const Matrix imagined =
+        box.clip_each(gaussian_.colour(normal_matrix(box.dimension(), each * missing, random)));
     population.add(imagined, merit(surrogate_.predict(*model, box.snap_each(imagined))));
   }
   if (prox_won) population.add(best_.x, merit(best_.result));
@@ -178,7 +179,8 @@ void Chain::follow_envelope(const std::optional<Model>& model, const Merit& meri
   if (!numbers_in(population.merits).empty()) {
     const double before = gaussian_.sigma;
     step_on_samples(population);
-    const double doubt = imagined_doubt * std::max(0.0, real(missing) / real(population_));
+    const double doubt = (setting_->noisy ? 2 : 1) * imagined_doubt *
+                         std::max(0.0, real(missing) / real(population_));
     gaussian_.sigma *= std::pow(std::max(1.0, before / gaussian_.sigma), doubt);
   } else if (failed(best_.result)) {
     gaussian_.sigma *= 1.5;  // Nothing has worked yet, so look further afield.
@@ -186,7 +188,7 @@ void Chain::follow_envelope(const std::optional<Model>& model, const Merit& meri
     gaussian_.x = best_.x;
     gaussian_.sigma *= 0.6;
   }
-  if (setting_->noisy && fidelity_ < noisy_fidelity) population_ += 1 + population_ / 30;
+  if (setting_->noisy && model && fidelity_ < noisy_fidelity) population_ += 1 + population_ / 30;
 }
 
 /// Algorithm 2 with α = 1, in whitened coordinates, where x is 0 and t is 1.

@@ -12,10 +12,13 @@ namespace {
 constexpr double high_fidelity = 0.75;
 constexpr double least_share = 0.1;
 // Under the async schedule, a round takes this share of the results that are in flight.
-constexpr double async_round = 0.2;
+constexpr double async_round = 0.15;
 // The share of a large batch that lies about the prox, and how far off as a share of the step.
 constexpr double probe_share = 0.25;
-constexpr double probe_scale = 0.4;
+constexpr double probe_scale = 0.8;
+// Above this fidelity, that share is larger.
+constexpr double probe_fidelity = 0.9;
+constexpr double sure_probe_share = 0.7;
 
 }  // namespace
 
@@ -66,7 +69,9 @@ Matrix Chain::prox_points(const Model& model, const Merit& merit, Index share,
   if (share >= 12 && held_back) points = side_by_side(points, prox_within(radius / 3));
 
   const Index probes =
-      std::min(static_cast<Index>(probe_share * real(share - 2)), Model::capacity(n));
+      std::min(static_cast<Index>((fidelity_ > probe_fidelity ? sure_probe_share : probe_share) *
+                                  real(share - 2)),
+               Model::capacity(n));
   if (!from_best || probes <= 0) return points;
   const Gaussian about{points.col(0), probe_scale * frame.sigma * length / normal_length(n),
                        gaussian_.factor};

@@ -30,6 +30,19 @@ bool Line::has(double place) const {
   return ((samples_.row(0).array() - place).abs() < 1e-14).any();
 }
 
+bool Line::rugged() const {
+  const double rounding = 1e-9 * quantile(samples_.row(1).cwiseAbs(), 0.5);
+  double lowest = infinity;
+  double peak = -infinity;
+  for (const double value : samples_.row(1)) {
+    if (std::isinf(value)) continue;
+    if (value < peak - rounding) return true;
+    lowest = std::min(lowest, value);
+    if (value > lowest + rounding) peak = std::max(peak, value);
+  }
+  return false;
+}
+
 double Line::value_near(double place) const {
   Index nearest = 0;
   (samples_.row(0).array() - place).abs().minCoeff(&nearest);

@@ -17,6 +17,10 @@ class Line {
   Index size() const { return samples_.cols(); }
   double best_place() const { return samples_(0, best()); }
   double best_value() const { return samples_(1, best()); }
+  /// Whether the values fall again after they have risen.
+  bool rugged() const;
+  /// Whether some place has failed or was infeasible.
+  bool blocked() const { return !samples_.allFinite(); }
   bool has(double place) const;
   /// The value of the nearest sample.
   double value_near(double place) const;

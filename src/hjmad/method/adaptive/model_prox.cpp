@@ -1,12 +1,15 @@
 #include "hjmad/method/adaptive/model_prox.h"
 
+#include <algorithm>
+
 #include "hjmad/method/adaptive/quadratic_prox.h"
 
 namespace hjmad::adaptive {
 namespace {
 
 // A step stays inside each modelled constraint by this share of that model's error.
-constexpr double margin = 0.3;
+constexpr double margin = 0.4;
+
 class ProxSearch {
  public:
   ProxSearch(const Model& model, const Merit& merit, const std::optional<Frontier>& frontier,
@@ -101,6 +104,29 @@ class ProxSearch {
 };
 
 }  // namespace
+
+Expansion expand_lagrangian(const Model& model) {
+  const Index n = model.frame().dimension();
+  Expansion sum = model.expand(0, Vector::Zero(n), true);
+  const Index excesses = model.outputs() - 1;
+  if (excesses == 0) return sum;
+
+  const double radius = normal_length(n);
+  Limits limits{Matrix(n, excesses), Vector(excesses)};
+  Vector lengths(excesses);
+  for (Index j = 0; j < excesses; ++j) {
+    const Expansion excess = model.expand(j + 1, Vector::Zero(n), false);
+    lengths[j] = excess.gradient.norm() + 1e-100;
+    limits.normals.col(j) = excess.gradient / lengths[j];
+    limits.slacks[j] = std::max(-excess.value / lengths[j], 0.0);
+  }
+  const Vector multipliers = quadratic_prox(sum.gradient, sum.hessian, limits, radius).multipliers;
+  for (Index j = 0; j < excesses; ++j) {
+    const double weight = std::min(multipliers[j], 100 * sum.gradient.norm()) / lengths[j];
+    if (weight > 0) sum.hessian += weight * model.expand(j + 1, Vector::Zero(n), true).hessian;
+  }
+  return sum;
+}
 
 Vector model_prox(const Model& model, const Box& box, const Merit& merit,
                   const std::optional<Frontier>& frontier, const Vector& from, double radius) {

@@ -12,4 +12,8 @@ namespace hjmad::adaptive {
 Vector model_prox(const Model& model, const Box& box, const Merit& merit,
                   const std::optional<Frontier>& frontier, const Vector& from, double radius);
 
+/// The cost at the frame's centre, with the curvature of the constraints that hold it back added to
+/// its own. That is the curvature that a step along them meets.
+Expansion expand_lagrangian(const Model& model);
+
 }  // namespace hjmad::adaptive

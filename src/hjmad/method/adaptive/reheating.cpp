@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "hjmad/method/envelope.h"
+
 namespace hjmad::adaptive {
 namespace {
 
@@ -23,6 +25,7 @@ constexpr double wide_share = 0.5;
 constexpr double first_width = 1.25;
 constexpr double elsewhere_width = 0.4;
 constexpr double nearby_width = 0.3;
+constexpr double between_width = 0.2;  // Of the distance to the best minimum.
 constexpr double wide_width = 0.6;
 constexpr double inherited_metric = 0.7;
 
@@ -90,13 +93,10 @@ Launch Reheating::next(const Archive& archive, Random& random) {
   if (kind == elsewhere) {
     start = launch_elsewhere(archive, random);
   } else if (kind == nearby) {
-    // Just wide enough to leave the basin, if its size is known.
-    const double share = random.uniform();
-    const double beyond = 1.5 * std::pow(3, share) * basin_ / Box::first_deviation;
-    start = launch_at_best(
-        best.x, basin_ > 0 ? std::clamp(beyond, 0.005, 0.8) : nearby_width * std::pow(0.06, share));
+    start = launch_nearby(best.x, random);
   } else {
-    start = launch_at_best(best.x, wide_width);
+    start = launch(best.x, wide_width, setting_->no_samples());
+    if (whole(count) % 2 == 1) inherit_metric(start.gaussian);
     start.population = whole(real(start.population) * std::pow(1.5, std::min(count, 14.0)));
     start.patient = true;
   }
@@ -125,16 +125,37 @@ Launch Reheating::launch_elsewhere(const Archive& archive, Random& random) const
   return start;
 }
 
-/// It is not told what is known, which would hold it there, but it gets most of the metric.
-Launch Reheating::launch_at_best(const Vector& best, double width) const {
+/// Takes three ways in turn. None is told what is known, which would hold it at the best.
+Launch Reheating::launch_nearby(const Vector& best, Random& random) const {
+  const Index turn = whole(starts_[nearby]) % 3;
+  const double share = random.uniform();
+  if (turn == 2 && minima_.size() >= 4) return launch_between();
+  // Just wide enough to leave the basin, if its size is known.
+  const double beyond = 1.5 * std::pow(3, share) * basin_ / Box::first_deviation;
+  const double width = turn == 1 && basin_ > 0 ? std::clamp(beyond, 0.005, 0.8)
+                                               : nearby_width * std::pow(0.06, share);
   Launch start = launch(best, width, setting_->no_samples());
-  if (start.gaussian.diagonal()) return start;
-  const Matrix relative = solve_lower(start.gaussian.factor, record_.factor);
-  if (!relative.allFinite()) return start;
-  auto [values, vectors] = spectrum(scatter(relative, Vector::Ones(best.size())));
-  for (double& value : values) value = std::pow(std::clamp(value, 1e-4, 1e4), inherited_metric);
-  start.gaussian.reshape(scatter(vectors, values));
+  if (turn != 0) inherit_metric(start.gaussian);
   return start;
+}
+
+/// The best minima tend to surround a better one. Their mean is the prox at a very large t.
+Launch Reheating::launch_between() const {
+  const Index count = std::clamp<Index>(minima_.size() / 2, 3, 2 * setting_->dimension() + 6);
+  const Matrix best = minima_.select(least(minima_.results.row(0), count)).x;
+  const Vector centre = weighted_mean(best, Vector::Ones(count));
+  const Vector offset = (best.col(0) - centre).cwiseQuotient(setting_->box.first_deviations());
+  const double width = between_width * offset.norm() / normal_length(centre.size());
+  return launch(centre, std::clamp(width, 1e-4, 1.0), setting_->no_samples());
+}
+
+void Reheating::inherit_metric(Gaussian& gaussian) const {
+  if (gaussian.diagonal()) return;
+  const Matrix relative = solve_lower(gaussian.factor, record_.factor);
+  if (!relative.allFinite()) return;
+  auto [values, vectors] = spectrum(scatter(relative, Vector::Ones(relative.cols())));
+  for (double& value : values) value = std::pow(std::clamp(value, 1e-4, 1e4), inherited_metric);
+  gaussian.reshape(scatter(vectors, values));
 }
 
 bool Reheating::retraces(const Chain& chain) const {
@@ -145,7 +166,9 @@ bool Reheating::retraces(const Chain& chain) const {
 void Reheating::retire(const Chain& chain) {
   const Evaluated& found = chain.best();
   const bool first = minima_.size() == 0;
-  const bool record = first || better(found.result, minima_.results.col(minima_.best()));
+  Vector clearly = found.result;  // A tie, to rounding, is no record.
+  clearly[0] += 1e-9 * std::abs(clearly[0]);
+  const bool record = first || better(clearly, minima_.results.col(minima_.best()));
   const bool retraced = retraces(chain);
   const bool known =
       retraced || (!first && (minima_.nearest(found.x, 1).x - found.x).norm() < 1e-4);

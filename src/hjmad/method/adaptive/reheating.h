@@ -33,7 +33,10 @@ class Reheating {
  private:
   Launch launch(const Vector& centre, double width, const Samples& known) const;
   Launch launch_elsewhere(const Archive& archive, Random& random) const;
-  Launch launch_at_best(const Vector& best, double width) const;
+  Launch launch_nearby(const Vector& best, Random& random) const;
+  Launch launch_between() const;
+  /// Gives it most of the shape of the best minimum.
+  void inherit_metric(Gaussian& gaussian) const;
 
   std::shared_ptr<const Setting> setting_;
   Gaussian record_;   ///< The last Gaussian of the chain that found the best of the minima.

@@ -13,6 +13,7 @@ namespace hjmad::adaptive {
 struct Setting {
   Box box;
   Index outputs = 1;  ///< The cost and the excesses.
+  Index width = 1;    ///< The user's batch, or else the number of workers.
   bool noisy = false;
   bool async = false;
   AdaptiveParts parts{};

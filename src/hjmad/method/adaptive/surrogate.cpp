@@ -11,7 +11,7 @@ namespace {
 constexpr double farthest_ratio = 100;
 // Another kernel is tried after this many samples for each dimension.
 constexpr double trial_period = 0.5;
-constexpr Index most_trials = 1;
+constexpr Index most_trials = 3;
 // A more pliant kernel would predict better, but would lead into every ripple.
 constexpr double least_length = 0;
 constexpr double least_trend = 0.5;
@@ -32,8 +32,11 @@ Smoothness varied(Smoothness kernel, Index trial) {
   return kernel;
 }
 
-Index model_size(Index dimension, bool noisy) {
-  return std::max<Index>(Model::capacity(dimension), noisy ? 150 : 0);
+/// A wide batch would otherwise crowd out all that earlier ones have shown.
+Index model_size(const Setting& setting) {
+  const Index size =
+      Model::capacity(setting.dimension()) + std::min<Index>(3 * (setting.width - 1) / 2, 100);
+  return std::max<Index>(size, setting.noisy ? 150 : 0);
 }
 
 }  // namespace
@@ -43,8 +46,8 @@ void Surrogate::add(const Samples& samples) {
   fresh_ += samples.size();
 }
 
-void Surrogate::focus(const Gaussian& frame, bool noisy) {
-  const Index kept = 2 * model_size(frame.dimension(), noisy);
+void Surrogate::focus(const Gaussian& frame, const Setting& setting) {
+  const Index kept = 2 * model_size(setting);
   samples_ = samples_.select(least(frame.whiten(samples_.x).colwise().squaredNorm(), kept));
 }
 
@@ -52,17 +55,17 @@ Matrix Surrogate::nearest_results(Index count) const {
   return samples_.results.leftCols(std::min(count, samples_.size()));
 }
 
-std::optional<Model> Surrogate::fit(const Gaussian& frame, bool noisy) {
+std::optional<Model> Surrogate::fit(const Gaussian& frame, const Setting& setting) {
   const Index n = frame.dimension();
   Indices used = samples_.successes();
-  used.resize(std::min(used.size(), static_cast<std::size_t>(model_size(n, noisy))));
+  used.resize(std::min(used.size(), static_cast<std::size_t>(model_size(setting))));
   if (used.empty()) return std::nullopt;
   const Vector distances = frame.whiten(columns_of(samples_.x, used)).colwise().norm();
   const double limit = farthest_ratio * distances[std::min(2 * n + 2, distances.size() - 1)];
   Indices distinct;
   for (Index i = 0; i < distances.size() && distances[i] <= limit; ++i) {
     // A point that is proposed again comes with its old result, which proves nothing.
-    if (noisy || i == 0 || samples_.x.col(used[i]) != samples_.x.col(used[i - 1])) {
+    if (setting.noisy || i == 0 || samples_.x.col(used[i]) != samples_.x.col(used[i - 1])) {
       distinct.push_back(used[i]);
     }
   }

@@ -4,6 +4,7 @@
 
 #include "hjmad/method/adaptive/frontier.h"
 #include "hjmad/method/adaptive/model.h"
+#include "hjmad/method/adaptive/setting.h"
 
 namespace hjmad::adaptive {
 
@@ -15,12 +16,12 @@ class Surrogate {
 
   void add(const Samples& samples);
   /// Puts the samples in order of their distance in the frame, and forgets the farthest.
-  void focus(const Gaussian& frame, bool noisy);
+  void focus(const Gaussian& frame, const Setting& setting);
   /// The results of the nearest samples, as of the last focus().
   Matrix nearest_results(Index count) const;
 
   /// Fits a model to the nearest successes, and now and then tries another kernel.
-  std::optional<Model> fit(const Gaussian& frame, bool noisy);
+  std::optional<Model> fit(const Gaussian& frame, const Setting& setting);
 
   /// The model's results at these points, or a failure where the nearest sample failed, unless
   /// failures seem to strike at random.

@@ -12,8 +12,10 @@ namespace {
 constexpr Index most_opening_axes = 40;
 constexpr Index longest_line = 400;
 // How many points along each axis may bring nothing, if the effects add up and if they do not.
-constexpr Index additive_patience = 30;
+constexpr Index additive_patience = 40;
 constexpr Index coupled_patience = 3;
+constexpr double full_share = 0.9;
+constexpr double minor_share = 0.3;
 
 double feasible_cost(const Vector& result) { return feasible(result) ? result[0] : not_a_number; }
 
@@ -40,6 +42,13 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
     if (n > 1) points = side_by_side(points, steps);
   }
   agenda_.replace(points);
+}
+
+double Sweep::share() const {
+  // A chain follows a constraint or the edge of failure, and a line only runs into it.
+  const bool blocked = std::ranges::any_of(lines_, &Line::blocked);
+  if (std::ranges::any_of(lines_, &Line::rugged)) return blocked ? 2 * minor_share : full_share;
+  return blocked || idle_ > coupled_patience ? minor_share : full_share;
 }
 
 void Sweep::rebase(const Evaluated& base) {

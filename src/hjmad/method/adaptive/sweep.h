@@ -21,6 +21,8 @@ class Sweep {
   const Agenda& agenda() const { return agenda_; }
   Index evaluations() const { return agenda_.issued(); }
   bool active() const { return agenda_.size() > 0; }
+  /// The share of the evaluations that it deserves while it is active.
+  double share() const;
 
   /// Takes up the search again, through `best`. A round may have about `room` points.
   void resume(const Evaluated& best, Index room);
