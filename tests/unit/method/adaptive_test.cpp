@@ -65,7 +65,7 @@ TEST(Adaptive, ResumesBitForBit) {
 
 TEST(Adaptive, ACrawlingChainRestsForAWhileAlsoAcrossAResume) {
   const auto gorge = [](const Point& x) {
-    return Outcome::of(x[0] + 1e4 * std::pow(x[1] - x[0] / 10 - std::sin(40 * x[0]) / 40, 2));
+    return Outcome::of(1e6 * std::pow(x[1] - x[0] * x[0], 2) + std::pow(6 - x[0], 2));
   };
   Search search(cube(2, -50, 50), {}, {}, 1);
   const auto drive_until_resting = [&](std::int64_t count) {
