@@ -54,8 +54,8 @@ def test_known_optima_are_reached(hjmad, name, optimum):
 
 def test_ngspice_designs_a_filter_on_several_ranks(hjmad):
     job = example("filter")
-    edit(job, "max_evaluations = 1200", "max_evaluations = 200")
+    edit(job, "max_evaluations = 1200", "max_evaluations = 1200\ntarget = -20")
     hjmad("run", job, "--out", "run", "--workers", 2)
     status = hjmad.status("run")
-    assert status["failures"] == 0
+    assert (status["stop_reason"], status["failures"]) == ("target", 0)
     assert status["best"]["value"] < -20  # The start gives -0.8 dB.
