@@ -18,14 +18,16 @@ FUNCTIONS = range(1, 25)
 Plan = dict[int, int]  # For each dimension, how many instances, counted from 1.
 
 
-def hits(bench: Bench, solver: str, n: int, instances: int) -> Vector:
+def hits(
+    bench: Bench, solver: str, n: int, instances: int, length: int = 200, last: int = 24
+) -> Vector:
     """Evaluations per dimension to each target, by function, instance and target."""
 
     def one(f: int, i: int) -> Vector:
         name = f"bbob f{f} n{n} i{i}"
-        return first_hits(bench.run(solver, name, bbob(f, n, i), 200 * n, 100 * i + f)) / n
+        return first_hits(bench.run(solver, name, bbob(f, n, i), length * n, 100 * i + f)) / n
 
-    return np.array([[one(f, i + 1) for i in range(instances)] for f in FUNCTIONS])
+    return np.array([[one(f, i + 1) for i in range(instances)] for f in FUNCTIONS[:last]])
 
 
 def shares(bench: Bench, plan: Plan, solvers: Iterable[str]) -> None:
@@ -39,6 +41,28 @@ def shares(bench: Bench, plan: Plan, solvers: Iterable[str]) -> None:
 
     title = f"Share of targets reached. Instances for each dimension: {plan}"
     print_table(title, ["Solver", "200·n", "50·n", "f15–f24, 200·n"], map(row, solvers))
+
+
+def short_runs(bench: Bench, plan: Plan, ours: Sequence[str], slow: Sequence[str]) -> None:
+    """The slow solvers run for 50·n evaluations only."""
+
+    def row(solver: str) -> list[str]:
+        runs = (hits(bench, solver, *case, 50 if solver in slow else 200) for case in plan.items())
+        return [solver, " ".join(f"{(r <= 50).mean():.2f}" for r in runs)]
+
+    title = f"Share of targets reached. Instances for each dimension: {plan}"
+    print_table(title, ["Solver", "50·n"], map(row, [*ours, *slow]))
+
+
+def twenty_dimensions(bench: Bench) -> None:
+    """lq-CMA-ES takes minutes for a run at this size, so it gets only the first functions."""
+
+    def share(solver: str, last: int) -> str:
+        return f"{(hits(bench, solver, 20, 1, last=last) <= 200).mean():.2f}"
+
+    rows = [[solver, share(solver, 24), share(solver, 11)] for solver in ("hjmad", "IPOP-CMA-ES")]
+    rows.append(["lq-CMA-ES", "", share("lq-CMA-ES", 11)])
+    print_table("Share of targets reached in 200·n, n = 20", ["Solver", "All", "f1–f11"], rows)
 
 
 def parts(bench: Bench, plan: Plan) -> None:
@@ -121,6 +145,6 @@ def own_time(bench: Bench) -> None:
         return [str(n), str(workers), ", ".join(f"{1e3 * s:.2f} to {end:,.0f}" for end, s in times)]
 
     cases = [(10, [2000, 10_000, 20_000], 1), (100, [1500], 1), (200, [800], 1)]
-    cases += [(20, [50_000, 100_000], 10_000)]
+    cases += [(20, [30_000, 60_000], 10_000)]
     title = "The search's own CPU time on f8; async if there are several workers"
     print_table(title, ["n", "Workers", "ms per evaluation"], (row(*case) for case in cases))

@@ -36,6 +36,8 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
     return {
         "bbob": main_study,
         "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
+        "instances": lambda: bbob.shares(bench, {10: 10}, ["hjmad"]),
+        "short": lambda: bbob.short_runs(bench, {2: 2, 5: 1}, ["hjmad"], ["NOMAD", "Optuna TPE"]),
         "moved": lambda: counts.moved_optima(bench, ["hjmad", "IPOP-CMA-ES", *OTHERS[:-1]]),
         "nist": fits,
         "designs": lambda: counts.designs(bench),
@@ -43,7 +45,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "time": lambda: bbob.own_time(bench),
         "published": lambda: counts.published(bench),
         "parts": lambda: bbob.parts(bench, {5: plan[5]}),
-        "n20": lambda: bbob.shares(bench, {20: 1}, ["hjmad", *reversed(CMA)]),
+        "n20": lambda: bbob.twenty_dimensions(bench),
     }
 
 

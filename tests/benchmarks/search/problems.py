@@ -1,4 +1,4 @@
-"""The test problems. Each is known by a name, from which `load` builds it."""
+"""The test problems."""
 
 from __future__ import annotations
 
