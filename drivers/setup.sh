@@ -14,10 +14,14 @@ test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice calculix-cc
   python3-numpy python3-h5py make"
 lint_packages="git clang-format clang-tidy shellcheck python3-venv"
 
-install() (
+apt_get() {
+  set -- env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+  [ "$(id -u)" = 0 ] || set -- sudo "$@"
   # The tests and the linters may be set up side by side, and apt-get would refuse the second.
-  exec 9<drivers/setup.sh
-  flock 9 || true
+  flock --close /var/lib/apt "$@"
+}
+
+install() {
   missing=
   for package in $1; do
     [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
@@ -29,13 +33,10 @@ install() (
     exit 1
   fi
   echo "Installing$missing"
-  as_root=
-  [ "$(id -u)" = 0 ] || as_root=sudo
-  $as_root apt-get update -qq
+  apt_get update
   # shellcheck disable=SC2086 # A list of words.
-  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    $missing >/dev/null 9<&-
-)
+  apt_get install --no-install-recommends $missing >/dev/null
+}
 
 # configure FOLDER [OPTION...]
 configure() {
