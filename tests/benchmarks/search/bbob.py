@@ -15,19 +15,22 @@ from solvers import PARTS, Bench
 from tables import first_hits, print_table
 
 FUNCTIONS = range(1, 25)
-Plan = dict[int, int]  # For each dimension, how many instances, counted from 1.
+Plan = dict[int, range]  # The instances for each dimension.
 
 
-def hits(
-    bench: Bench, solver: str, n: int, instances: int, length: int = 200, last: int = 24
-) -> Vector:
+def hits(bench: Bench, solver: str, n: int, instances: range, length: int = 200) -> Vector:
     """Evaluations per dimension to each target, by function, instance and target."""
 
     def one(f: int, i: int) -> Vector:
         name = f"bbob f{f} n{n} i{i}"
         return first_hits(bench.run(solver, name, bbob(f, n, i), length * n, 100 * i + f)) / n
 
-    return np.array([[one(f, i + 1) for i in range(instances)] for f in FUNCTIONS[:last]])
+    return np.array([[one(f, i) for i in instances] for f in FUNCTIONS])
+
+
+def shares_title(plan: Plan) -> str:
+    cases = (f"n = {n}, instances {each[0]}–{each[-1]}" for n, each in plan.items())
+    return f"Share of targets reached: {'; '.join(cases)}"
 
 
 def shares(bench: Bench, plan: Plan, solvers: Iterable[str]) -> None:
@@ -39,8 +42,7 @@ def shares(bench: Bench, plan: Plan, solvers: Iterable[str]) -> None:
         )
         return [solver, *cells]
 
-    title = f"Share of targets reached. Instances for each dimension: {plan}"
-    print_table(title, ["Solver", "200·n", "50·n", "f15–f24, 200·n"], map(row, solvers))
+    print_table(shares_title(plan), ["Solver", "200·n", "50·n", "f15–f24, 200·n"], map(row, solvers))
 
 
 def short_runs(bench: Bench, plan: Plan, ours: Sequence[str], slow: Sequence[str]) -> None:
@@ -50,19 +52,7 @@ def short_runs(bench: Bench, plan: Plan, ours: Sequence[str], slow: Sequence[str
         runs = (hits(bench, solver, *case, 50 if solver in slow else 200) for case in plan.items())
         return [solver, " ".join(f"{(r <= 50).mean():.2f}" for r in runs)]
 
-    title = f"Share of targets reached. Instances for each dimension: {plan}"
-    print_table(title, ["Solver", "50·n"], map(row, [*ours, *slow]))
-
-
-def twenty_dimensions(bench: Bench) -> None:
-    """lq-CMA-ES takes minutes for a run at this size, so it gets only the first functions."""
-
-    def share(solver: str, last: int) -> str:
-        return f"{(hits(bench, solver, 20, 1, last=last) <= 200).mean():.2f}"
-
-    rows = [[solver, share(solver, 24), share(solver, 11)] for solver in ("hjmad", "IPOP-CMA-ES")]
-    rows.append(["lq-CMA-ES", "", share("lq-CMA-ES", 11)])
-    print_table("Share of targets reached in 200·n, n = 20", ["Solver", "All", "f1–f11"], rows)
+    print_table(shares_title(plan), ["Solver", "50·n"], map(row, [*ours, *slow]))
 
 
 def parts(bench: Bench, plan: Plan) -> None:
@@ -117,7 +107,7 @@ def timed_hits(
 
 def schedules(bench: Bench, plan: Plan) -> None:
     def row(n: int) -> list[str]:
-        runs = [(f, n, i + 1, 200 * n, 32) for f in FUNCTIONS for i in range(plan[n])]
+        runs = [(f, n, i, 200 * n, 32) for f in FUNCTIONS for i in plan[n]]
         batch, free = (
             np.array([timed_hits(bench, *run, late) for run in runs]) for late in (False, True)
         )

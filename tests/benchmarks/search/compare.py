@@ -17,9 +17,13 @@ CMA = ["lq-CMA-ES", "IPOP-CMA-ES"]
 OTHERS = ["dual annealing", "basin hopping", "differential evolution", "DIRECT-L", "random search"]
 
 
+def first(instances: int) -> range:
+    return range(1, instances + 1)
+
+
 def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
     bench = Bench(options.out)
-    plan = dict(zip((2, 5, 10), options.instances, strict=True))
+    plan = dict(zip((2, 5, 10), map(first, options.instances), strict=True))
     solvers = ["hjmad", *CMA, *OTHERS, "hjmad, as published"]
 
     def main_study() -> None:
@@ -36,8 +40,8 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
     return {
         "bbob": main_study,
         "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
-        "instances": lambda: bbob.shares(bench, {10: 10}, ["hjmad"]),
-        "short": lambda: bbob.short_runs(bench, {2: 2, 5: 1}, ["hjmad"], ["NOMAD", "Optuna TPE"]),
+        "fresh": lambda: bbob.shares(bench, dict.fromkeys(plan, range(701, 716)), ["hjmad"]),
+        "short": lambda: bbob.short_runs(bench, {2: first(2), 5: first(1)}, ["hjmad"], ["NOMAD", "Optuna TPE"]),
         "moved": lambda: counts.moved_optima(bench, ["hjmad", "IPOP-CMA-ES", *OTHERS[:-1]]),
         "nist": fits,
         "designs": lambda: counts.designs(bench),
@@ -45,7 +49,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "time": lambda: bbob.own_time(bench),
         "published": lambda: counts.published(bench),
         "parts": lambda: bbob.parts(bench, {5: plan[5]}),
-        "n20": lambda: bbob.twenty_dimensions(bench),
+        "n20": lambda: bbob.shares(bench, {20: first(1)}, ["hjmad", *reversed(CMA)]),
     }
 
 
