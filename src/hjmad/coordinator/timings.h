@@ -11,7 +11,9 @@ class Timings {
   void add(double seconds);
 
   /// The mean. 0 while nothing is known.
-  double typical() const { return recent_.empty() ? 0 : sum_ / static_cast<double>(recent_.size()); }
+  double typical() const {
+    return recent_.empty() ? 0 : sum_ / static_cast<double>(recent_.size());
+  }
   /// A time that nine in ten stay within.
   double long_one() const;
 

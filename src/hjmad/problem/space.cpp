@@ -48,8 +48,8 @@ Axis axis_of(const Parameter& p, std::size_t index) {
 double start_of(const Parameter& p, const Axis& axis) {
   if (p.start) return *p.start + 0.0;
   if (p.kind == Kind::categorical) return 0;
-  const double centre = p.scale == Scale::log ? std::sqrt(p.lower) * std::sqrt(p.upper)
-                                              : p.lower / 2 + p.upper / 2;
+  const double centre =
+      p.scale == Scale::log ? std::sqrt(p.lower) * std::sqrt(p.upper) : p.lower / 2 + p.upper / 2;
   if (p.kind == Kind::integer) return value_at(p, axis, coordinate_of(p, centre));
   return std::clamp(centre, p.lower, p.upper);
 }

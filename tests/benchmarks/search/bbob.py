@@ -42,7 +42,9 @@ def shares(bench: Bench, plan: Plan, solvers: Iterable[str]) -> None:
         )
         return [solver, *cells]
 
-    print_table(shares_title(plan), ["Solver", "200·n", "50·n", "f15–f24, 200·n"], map(row, solvers))
+    print_table(
+        shares_title(plan), ["Solver", "200·n", "50·n", "f15–f24, 200·n"], map(row, solvers)
+    )
 
 
 def short_runs(bench: Bench, plan: Plan, ours: Sequence[str], slow: Sequence[str]) -> None:

@@ -41,7 +41,9 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "bbob": main_study,
         "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
         "fresh": lambda: bbob.shares(bench, dict.fromkeys(plan, range(701, 716)), ["hjmad"]),
-        "short": lambda: bbob.short_runs(bench, {2: first(2), 5: first(1)}, ["hjmad"], ["NOMAD", "Optuna TPE"]),
+        "short": lambda: bbob.short_runs(
+            bench, {2: first(2), 5: first(1)}, ["hjmad"], ["NOMAD", "Optuna TPE"]
+        ),
         "moved": lambda: counts.moved_optima(bench, ["hjmad", "IPOP-CMA-ES", *OTHERS[:-1]]),
         "nist": fits,
         "designs": lambda: counts.designs(bench),
