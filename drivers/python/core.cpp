@@ -53,9 +53,9 @@ PaperOptions paper_options(const std::map<std::string, double>& settings) {
     } else if (times.contains(key)) {
       *times.at(key) = value;
     } else {
-      std::string known;
-      for (const auto& entry : plain) known += entry.first + ", ";
-      throw InputError("unknown setting '" + key + "'; use " + known + "t_initial, t_min or t_max");
+      std::string message = "unknown setting '" + key + "'; use ";
+      for (const auto& entry : plain) message += entry.first + ", ";
+      throw InputError(message + "t_initial, t_min or t_max");
     }
   }
   return paper;

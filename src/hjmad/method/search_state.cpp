@@ -123,11 +123,12 @@ void Search::retry_failures() {
     return;
   }
 
-  for (auto sample = failures.rbegin(); sample != failures.rend(); ++sample) {
-    const bool in_batch = std::ranges::find(to_tell_, sample->id, &Unseen::id) != to_tell_.end();
-    awaited_.emplace(sample->id, Awaited{std::move(sample->x), Origin{},
-                                         in_batch ? Route::none : Route::adopt, sample->iteration});
-    queue_.push_front(sample->id);
+  std::ranges::reverse(failures);
+  for (Sample& sample : failures) {
+    const bool in_batch = std::ranges::find(to_tell_, sample.id, &Unseen::id) != to_tell_.end();
+    awaited_.emplace(sample.id, Awaited{std::move(sample.x), Origin{},
+                                        in_batch ? Route::none : Route::adopt, sample.iteration});
+    queue_.push_front(sample.id);
   }
 }
 

@@ -12,7 +12,7 @@ constexpr Index most_separate_choices = 24;
 // The coordinate of the choice that is taken lies this far above those of the others.
 constexpr double choice_step = 0.3;
 // No coordinate goes beyond this, so that squares stay finite.
-constexpr double farthest = 1e100;
+constexpr double outermost = 1e100;
 
 double unit_of(const Axis& axis) {
   const double width = std::min(axis.upper - axis.lower, 1e308);
@@ -53,8 +53,8 @@ Box::Box(Space space) : space_(std::move(space)) {
       upper_[i + whole(axis.start)] -= choice_step;
       continue;
     }
-    lower_[i] = std::max(axis.lower / unit - axis.start / unit, -farthest);
-    upper_[i] = std::min(axis.upper / unit - axis.start / unit, farthest);
+    lower_[i] = std::max(axis.lower / unit - axis.start / unit, -outermost);
+    upper_[i] = std::min(axis.upper / unit - axis.start / unit, outermost);
     if (axis.spread) first_deviations_[i] = std::min(*axis.spread / unit, 0.5);
     const bool logarithmic = space_.parameters()[axis.parameter].scale == Scale::log;
     steps_[i] = axis.kind == Kind::real ? 0 : (logarithmic ? std::exp(-axis.start) : 1) / unit;
@@ -79,8 +79,8 @@ std::vector<double> Box::to_axes(const Vector& x) const {
       coordinates[a] = real(std::max_element(scores.data(), scores.data() + size) - scores.data());
     } else {
       // Rounding must not keep a point off its bound.
-      coordinates[a] = x[i] != 0 && x[i] <= lower_[i] && x[i] > -farthest ? axis.lower
-                       : x[i] != 0 && x[i] >= upper_[i] && x[i] < farthest
+      coordinates[a] = x[i] != 0 && x[i] <= lower_[i] && x[i] > -outermost ? axis.lower
+                       : x[i] != 0 && x[i] >= upper_[i] && x[i] < outermost
                            ? axis.upper
                            : axis.start + unit * x[i];
     }

@@ -4,7 +4,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // Importance weights may cost at most half of the sample size.
-constexpr double least_effective = 0.5;
+constexpr double kept_sample_size = 0.5;
 
 }  // namespace
 
@@ -35,7 +35,7 @@ Population Draws::take(const Merit& merit, const Gaussian& now) {
   population.importance = Vector::Ones(size());
   if (late_ && size() > 0) {
     population.importance =
-        importance_weights(now.log_densities(samples_.x) - log_densities_, least_effective);
+        importance_weights(now.log_densities(samples_.x) - log_densities_, kept_sample_size);
   }
   clear();
   return population;
