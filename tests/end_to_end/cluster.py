@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -83,8 +84,10 @@ class Cluster:
 
     def hurry(self):
         """Spares requeued jobs the delay that Slurm gives them. Returns whether there are jobs."""
-        lines = self("squeue", "-h", "-o", "%i %r").splitlines()
-        for job in (line.split()[0] for line in lines if line.endswith(" BeginTime")):
+        lines = self("squeue", "-h", "-o", "%i %T %r").splitlines()
+        for job in (line.split()[0] for line in lines if line.endswith(" PENDING BeginTime")):
+            # Slurm kills a job that starts in the second in which its last credential was revoked.
+            time.sleep(1)
             update = self.login.command("scontrol", "update", f"job={job}", "StartTime=now")
             subprocess.run(update, capture_output=True)
         return bool(lines)
