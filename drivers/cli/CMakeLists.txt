@@ -1,30 +1,8 @@
 find_package(CLI11 REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)
 
-add_executable(hjmad_cli
-  main.cpp
-  best.cpp
-  check.cpp
-  command_line.cpp
-  console.cpp
-  execution.cpp
-  export.cpp
-  init.cpp
-  launcher.cpp
-  mpirun_guard.cpp
-  plan.cpp
-  progress.cpp
-  report.cpp
-  resume.cpp
-  run.cpp
-  segment.cpp
-  signals.cpp
-  slurm_status.cpp
-  status.cpp
-  stop.cpp
-  submit.cpp
-  worker_rank.cpp
-)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(hjmad_cli ${sources})
 set_target_properties(hjmad_cli PROPERTIES OUTPUT_NAME hjmad)
 # CLI11 is slow to compile, and speed does not matter there.
 set_source_files_properties(command_line.cpp PROPERTIES

@@ -24,11 +24,14 @@ endif()
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
-# hjmad_layer(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...])
-# Declares the static library hjmad::NAME. A layer links only what it may use, and its unit tests
-# link only the layer, so a wrong dependency fails to link.
+# hjmad_layer(NAME [SOURCES file...] [PUBLIC target...] [PRIVATE target...])
+# Declares the static library hjmad::NAME, by default of all sources below the current folder. A layer
+# links only what it may use, and its unit tests link only the layer, so a wrong dependency fails to link.
 function(hjmad_layer name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  if(NOT ARG_SOURCES)
+    file(GLOB_RECURSE ARG_SOURCES CONFIGURE_DEPENDS *.cpp)
+  endif()
   add_library(hjmad_${name} STATIC ${ARG_SOURCES})
   add_library(hjmad::${name} ALIAS hjmad_${name})
   set_target_properties(hjmad_${name} PROPERTIES EXPORT_NAME ${name})

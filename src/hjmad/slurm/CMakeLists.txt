@@ -4,7 +4,6 @@ file(CONFIGURE OUTPUT allocation.inc CONTENT "R\"bash(@script@)bash\"\n" @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS allocation.sh)
 
 hjmad_layer(slurm
-  SOURCES client.cpp overrides.cpp queue.cpp script.cpp submission.cpp
   PUBLIC hjmad::job hjmad::store)
 target_include_directories(hjmad_slurm PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 hjmad_compile_quickly(hjmad_slurm)
