@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "hjmad/problem/parameter.h"
+#include "hjmad/problem/fit.h"
+#include "hjmad/problem/sample.h"
 
 namespace hjmad {
 
@@ -25,6 +26,11 @@ struct Goal {
   Sense sense = Sense::minimize;
   std::vector<Constraint> constraints{};
   bool noisy = false;  ///< Evaluating a point again gives another value.
+  Fit fit{};           ///< If not empty, the value is the misfit of the observations.
+
+  /// The one place where a simulator's numbers become a value. Gives a failure that names the
+  /// cause if some are missing, too many, NaN or infinite.
+  Outcome judge(Response response) const;
 
   /// The value with the sign that makes lower better. Its own inverse.
   double cost(double value) const { return sense == Sense::maximize ? -value : value; }

@@ -12,6 +12,11 @@ std::string_view to_string(Status status) {
   return status == Status::timeout ? "timeout" : "failed";
 }
 
+Response Outcome::response() const {
+  const bool single = objectives.empty() && observations.empty();
+  return {single ? std::vector{value} : objectives, constraints, observations};
+}
+
 Outcome Outcome::of(double value, std::vector<double> constraints) {
   const auto describe = [](double number) { return std::isnan(number) ? "NaN" : "infinite"; };
   if (!std::isfinite(value)) return failure(fmt::format("the result is {}", describe(value)));

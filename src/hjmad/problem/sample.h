@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hjmad/problem/response.h"
 #include "hjmad/problem/space.h"
 
 namespace hjmad {
@@ -14,7 +15,8 @@ enum class Status : std::uint8_t { ok = 0, failed = 1, timeout = 2 };
 
 std::string_view to_string(Status status);
 
-/// What one evaluation gave. When the status is ok, the value and the constraints are finite.
+/// What one evaluation gave: a Response with its value, or a failure. When the status is ok, all
+/// numbers are finite.
 struct Outcome {
   Status status = Status::failed;
   double value = not_a_number;
@@ -25,8 +27,12 @@ struct Outcome {
   /// The simulator died of KILL, TERM, INT or HUP, and not at a time-out. That may be the first
   /// sign that the whole run is being ended. Not stored.
   bool killed = false;
+  std::vector<double> objectives{};  ///< Empty, unless there are several. `value` is the first.
+  Observations observations{};       ///< Those of a fit. `value` is the loss of their residuals.
 
   bool ok() const { return status == Status::ok; }
+  /// What the simulator gave, for a success.
+  Response response() const;
 
   /// A success, unless one of the numbers is NaN or infinite.
   static Outcome of(double value, std::vector<double> constraints = {});

@@ -16,7 +16,8 @@ struct SampleTable::Block {
     Status status = Status::failed;
     std::uint32_t parameters = 0;
     std::uint32_t constraints = 0;
-    std::uint32_t offset = 0;  ///< Of the point, then the constraints, in `numbers`.
+    std::uint32_t objectives = 0;
+    std::uint32_t offset = 0;  ///< Of the point, constraints and objectives in `numbers`.
     std::int32_t iteration = 0;
     std::int32_t worker = 0;
     double value = 0;
@@ -31,6 +32,7 @@ struct SampleTable::Block {
                   .status = outcome.status,
                   .parameters = static_cast<std::uint32_t>(sample.x.size()),
                   .constraints = static_cast<std::uint32_t>(outcome.constraints.size()),
+                  .objectives = static_cast<std::uint32_t>(outcome.objectives.size()),
                   .offset = static_cast<std::uint32_t>(numbers.size()),
                   .iteration = sample.iteration,
                   .worker = sample.worker,
@@ -39,6 +41,9 @@ struct SampleTable::Block {
                   .seconds = sample.seconds};
     numbers.insert(numbers.end(), sample.x.begin(), sample.x.end());
     numbers.insert(numbers.end(), outcome.constraints.begin(), outcome.constraints.end());
+    numbers.insert(numbers.end(), outcome.objectives.begin(), outcome.objectives.end());
+    if (!outcome.observations.empty()) observations.resize(capacity);
+    if (!observations.empty()) observations[slot] = outcome.observations;
     if (!outcome.ok()) messages[slot] = outcome.message;
   }
 
@@ -48,7 +53,10 @@ struct SampleTable::Block {
     sample.x.assign(x, x + row.parameters);
     sample.outcome.status = row.status;
     sample.outcome.value = row.value;
-    sample.outcome.constraints.assign(x + row.parameters, x + row.parameters + row.constraints);
+    const double* objectives = x + row.parameters + row.constraints;
+    sample.outcome.constraints.assign(x + row.parameters, objectives);
+    sample.outcome.objectives.assign(objectives, objectives + row.objectives);
+    sample.outcome.observations = observations.empty() ? Observations() : observations[slot];
     sample.outcome.message.clear();
     if (row.status != Status::ok) sample.outcome.message = messages.at(slot);
     sample.iteration = row.iteration;
@@ -59,6 +67,7 @@ struct SampleTable::Block {
 
   std::array<Row, capacity> rows{};
   std::vector<double> numbers;
+  std::vector<Observations> observations;  ///< Empty, or one for each row.
   std::map<std::size_t, std::string> messages;
 };
 

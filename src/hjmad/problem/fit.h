@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hjmad/problem/response.h"
+
+namespace hjmad {
+
+/// How residuals r add up to the value of a fit. The numbers are those stored in run.h5.
+enum class Loss : std::uint8_t {
+  squares = 0,   ///< Σ r²
+  absolute = 1,  ///< Σ |r|
+  huber = 2,     ///< Σ r² up to |r| = huber_threshold, and on along its tangent from there
+  largest = 3,   ///< max |r|
+};
+
+/// In sigmas. It keeps 95% of the efficiency of least squares on normal errors (Huber, Robust
+/// Statistics, 1981).
+inline constexpr double huber_threshold = 1.345;
+
+double total_loss(Loss loss, std::span<const double> residuals);
+
+/// Something that was measured: one number, or a series.
+struct Quantity {
+  std::string name{};
+  std::vector<double> data{};   ///< Empty if the simulator gives the residuals, however many.
+  std::vector<double> sigma{};  ///< One for all, or one for each datum. Empty if unknown: 1.
+  // The rest is only for display.
+  std::string unit{};
+  std::vector<double> positions{};  ///< Of the data, if they have any.
+  std::string position_name{};
+  bool dated = false;  ///< The positions are seconds since 1970, UTC.
+  bool prior = false;  ///< It is a formula of the parameters, and no measurement.
+
+  bool operator==(const Quantity&) const = default;
+};
+
+/// The data that a simulator is fitted to.
+struct Fit {
+  std::vector<Quantity> quantities{};  ///< None, if the goal is no fit.
+  Loss loss = Loss::squares;
+
+  bool empty() const { return quantities.empty(); }
+
+  /// Why these observations cannot be compared with the data. Empty if they can.
+  std::string mismatch(const Observations& observations) const;
+
+  /// (simulated − data) / sigma, for observations without a mismatch.
+  std::vector<double> residuals(const Observations& observations) const;
+
+  bool operator==(const Fit&) const = default;
+};
+
+}  // namespace hjmad

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <vector>
+
+namespace hjmad {
+
+/// What a simulation gives for the measured quantities of a fit: the series of each quantity, end
+/// to end. It never changes and is cheap to copy. A stored run leaves the numbers on disk.
+class Observations {
+ public:
+  /// The most that one simulation may give.
+  static constexpr std::size_t most = 100'000;
+
+  using Values = std::shared_ptr<const std::vector<double>>;
+
+  Observations() = default;
+  /// One series for each quantity.
+  explicit Observations(const std::vector<std::vector<double>>& series);
+  /// `read` gives the series of these lengths, end to end. Any thread may call it.
+  Observations(std::vector<std::size_t> lengths, std::function<Values()> read);
+
+  bool empty() const { return content_ == nullptr; }
+  std::size_t size() const;
+  /// Of each quantity's series.
+  const std::vector<std::size_t>& lengths() const;
+  /// May read from disk, so keep the result for as long as it is needed, and no longer.
+  Values values() const;
+
+ private:
+  struct Content {
+    std::vector<std::size_t> lengths;
+    std::function<Values()> read;
+  };
+
+  std::shared_ptr<const Content> content_;
+};
+
+/// All the numbers that one simulation gives, in the job's order. Goal::judge values them.
+struct Response {
+  std::vector<double> objectives{};  ///< None for a fit.
+  std::vector<double> constraints{};
+  Observations observations{};
+};
+
+}  // namespace hjmad
