@@ -1,6 +1,6 @@
 #include "workers/inputs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hjmad/problem/errors.h"
 #include "workers/command/protocol.h"

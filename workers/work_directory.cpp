@@ -1,6 +1,6 @@
 #include "workers/work_directory.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // hjmad check: validates a job, and evaluates its start point in the open.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <cerrno>

@@ -1,6 +1,6 @@
 // hjmad init: writes a job file to start from.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstring>

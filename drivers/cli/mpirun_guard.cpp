@@ -1,6 +1,6 @@
 #include "drivers/cli/mpirun_guard.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>

@@ -1,6 +1,6 @@
 #include "drivers/cli/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "drivers/cli/segment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <cstdlib>

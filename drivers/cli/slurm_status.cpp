@@ -1,6 +1,6 @@
 #include "drivers/cli/slurm_status.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hjmad/report/wording.h"
 #include "hjmad/slurm/submission.h"

@@ -1,6 +1,6 @@
 #include "workers/command/command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "workers/command/invocation.h"
 #include "workers/command/protocol.h"

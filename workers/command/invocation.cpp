@@ -1,6 +1,6 @@
 #include "workers/command/invocation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hjmad/problem/text.h"
 #include "workers/command/protocol.h"

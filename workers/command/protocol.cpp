@@ -1,6 +1,6 @@
 #include "workers/command/protocol.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

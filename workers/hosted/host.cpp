@@ -1,6 +1,6 @@
 #include "workers/hosted/host.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

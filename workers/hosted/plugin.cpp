@@ -1,7 +1,7 @@
 #include "workers/hosted/plugin.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/prctl.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "workers/hosted/plugin_library.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

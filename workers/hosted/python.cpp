@@ -1,6 +1,6 @@
 #include "workers/hosted/python.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "workers/hosted/host.h"
 

@@ -1,6 +1,6 @@
 #include "workers/process/output_log.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

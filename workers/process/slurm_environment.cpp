@@ -1,6 +1,7 @@
 #include "workers/process/slurm_environment.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "workers/result/found.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "hjmad/coordinator/coordinator.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

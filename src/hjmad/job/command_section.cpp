@@ -1,6 +1,6 @@
 // A command, and how its results are read.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

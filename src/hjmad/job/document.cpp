@@ -1,6 +1,6 @@
 #include "hjmad/job/document.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

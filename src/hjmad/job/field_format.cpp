@@ -1,6 +1,6 @@
 #include "hjmad/job/field_format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,7 @@
 #include "hjmad/job/identity.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hjmad/job/job_limits.h"
 #include "hjmad/problem/text.h"

@@ -1,6 +1,6 @@
 // The files, links and templates of [objective].
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // The [[parameter]] and [[constraint]] tables.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "hjmad/method/options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <string>

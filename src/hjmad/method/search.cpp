@@ -2,7 +2,7 @@
 
 #include "hjmad/method/search.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cassert>

@@ -1,6 +1,6 @@
 #include "hjmad/problem/duration.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "hjmad/problem/sample.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

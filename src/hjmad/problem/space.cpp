@@ -1,6 +1,6 @@
 #include "hjmad/problem/space.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

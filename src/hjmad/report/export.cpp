@@ -1,6 +1,6 @@
 #include "hjmad/report/export.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 #include <ostream>

@@ -1,6 +1,6 @@
 #include "hjmad/report/intake.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

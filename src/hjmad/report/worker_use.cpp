@@ -1,6 +1,6 @@
 #include "hjmad/report/worker_use.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

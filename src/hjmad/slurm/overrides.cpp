@@ -1,6 +1,6 @@
 #include "hjmad/slurm/overrides.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

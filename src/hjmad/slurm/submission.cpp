@@ -1,7 +1,7 @@
 #include "hjmad/slurm/submission.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <fstream>

@@ -1,6 +1,6 @@
 #include "hjmad/store/checkpoint.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/store/files.h"

@@ -4,7 +4,7 @@
 // There are 20 parameters, and an evaluation takes a log-normal time with a median of 60 s and
 // σ = 0.5. Without a number of evaluations, the run goes to a value of 0.001.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <complex>
