@@ -11,6 +11,8 @@
 // No class versions and no tracking of addresses for what a chunk holds many of.
 BOOST_CLASS_IMPLEMENTATION(hjmad::Trial, boost::serialization::object_serializable)
 BOOST_CLASS_IMPLEMENTATION(hjmad::Result, boost::serialization::object_serializable)
+BOOST_CLASS_IMPLEMENTATION(hjmad::Observations, boost::serialization::object_serializable)
+BOOST_CLASS_TRACKING(hjmad::Observations, boost::serialization::track_never)
 BOOST_CLASS_TRACKING(hjmad::Trial, boost::serialization::track_never)
 BOOST_CLASS_TRACKING(hjmad::Result, boost::serialization::track_never)
 
@@ -52,10 +54,25 @@ void serialize(Archive& archive, Work& work, unsigned /*version*/) {
 }
 
 template <typename Archive>
+void serialize(Archive& archive, Observations& observations, unsigned /*version*/) {
+  std::vector<std::size_t> lengths = observations.lengths();
+  transfer(archive, lengths);
+  if (lengths.empty()) return;
+  if constexpr (Archive::is_saving::value) {
+    const Observations::Values values = observations.values();
+    transfer(archive, *values);
+  } else {
+    auto values = std::make_shared<std::vector<double>>();
+    transfer(archive, *values);
+    observations = Observations(std::move(lengths), [values] { return values; });
+  }
+}
+
+template <typename Archive>
 void serialize(Archive& archive, Result& result, unsigned /*version*/) {
   Outcome& outcome = result.outcome;
   transfer(archive, result.id, outcome.status, outcome.value, outcome.constraints, outcome.message,
-           result.seconds);
+           outcome.objectives, outcome.observations, result.seconds);
 }
 
 template <typename Archive>

@@ -33,6 +33,19 @@ TEST(Messages, AReplyKeepsFailuresAndFaults) {
   EXPECT_EQ(got.message, "gone");
 }
 
+TEST(Messages, AReplyKeepsTheWholeResponse) {
+  Outcome sent = Outcome::of(1.5);
+  sent.objectives = {1.5, -2};
+  sent.observations = Observations({{0.1, 5e-324}, {3}});
+  const Reply got = std::get<Reply>(decode(encode(Reply{{{3, sent}, {4, Outcome::of(1)}}})));
+  ASSERT_EQ(got.results.size(), 2);
+  const Outcome& outcome = got.results[0].outcome;
+  EXPECT_EQ(outcome.objectives, sent.objectives);
+  EXPECT_EQ(outcome.observations.lengths(), (std::vector<std::size_t>{2, 1}));
+  EXPECT_EQ(*outcome.observations.values(), (std::vector<double>{0.1, 5e-324, 3}));
+  EXPECT_TRUE(got.results[1].outcome.observations.empty());
+}
+
 TEST(Messages, ACutMessageThrows) {
   const std::string bytes = encode(hjmad::Setup{"text", "file", "directory"});
   EXPECT_EQ(std::get<hjmad::Setup>(decode(bytes)).run_directory, "directory");
