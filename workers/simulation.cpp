@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "hjmad/problem/text.h"
-#include "workers/files.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "workers/inputs.h"
-#include "workers/simulator.h"
-#include "workers/work_directory.h"
+#include "workers/directory/inputs.h"
+#include "workers/directory/work_directory.h"
+#include "workers/simulator/simulator.h"
 
 namespace hjmad::workers {
 

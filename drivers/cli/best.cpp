@@ -11,7 +11,7 @@
 #include "hjmad/report/status_json.h"
 #include "hjmad/report/summary.h"
 #include "hjmad/report/wording.h"
-#include "workers/work_directory.h"
+#include "workers/write_inputs.h"
 
 namespace hjmad::cli {
 namespace {

@@ -18,8 +18,8 @@
 #include "hjmad/report/wording.h"
 #include "hjmad/store/run_directory.h"
 #include "hjmad/transport/session.h"
-#include "workers/files.h"
-#include "workers/objective.h"
+#include "workers/disk/files.h"
+#include "workers/make_objective.h"
 
 namespace hjmad::cli {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "drivers/cli/command_line.h"
 #include "hjmad/problem/errors.h"
-#include "workers/command/shell.h"
+#include "hjmad/problem/text.h"
 
 namespace hjmad::cli {
 namespace {
@@ -98,7 +98,7 @@ int init_job(std::filesystem::path file) {
     throw InputError(fmt::format("cannot write {}: {}", file.string(), std::strerror(errno)));
   }
   std::cerr << fmt::format("Wrote {0}. Try it:\n  hjmad check {0}\n  hjmad run {0} --out run\n",
-                           workers::shell_word(file.string()));
+                           quote_for_shell(file.string()));
   return 0;
 }
 

@@ -12,7 +12,7 @@
 #include "hjmad/coordinator/recorder.h"
 #include "hjmad/report/summary.h"
 #include "hjmad/slurm/submission.h"
-#include "workers/work_directory.h"
+#include "workers/directory/work_directory.h"
 
 namespace hjmad::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "workers/loop/worker_loop.h"
-#include "workers/objective.h"
+#include "workers/make_objective.h"
 
 namespace hjmad::cli {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/problem/text.h"
-#include "workers/command/protocol.h"
 
 namespace hjmad::workers {
 namespace {
@@ -56,7 +56,7 @@ void Invocation::find_files(const Job& job, const CommandSpec& command) {
   named_files_ = find_named_files(job, command, words);
   for (const auto& [i, path] : named_files_.paths) {
     owners[i]->text.replace(words[i].begin, words[i].end - words[i].begin,
-                            owners[i]->quoting ? shell_word(path) : path);
+                            owners[i]->quoting ? quote_for_shell(path) : path);
   }
 }
 
@@ -80,7 +80,7 @@ std::string Invocation::Argument::fill(const Values& values) const {
     }
     const char* quote = here == Quoting::expanding ? "" : "\"";
     const char* pause = here == Quoting::single ? "'" : "";
-    assignments += fmt::format("hjmad_{}={}; ", i + 1, shell_word(value));
+    assignments += fmt::format("hjmad_{}={}; ", i + 1, quote_for_shell(value));
     filled += fmt::format("{0}{1}${{hjmad_{2}}}{1}{0}", pause, quote, i + 1);
   }
   return assignments.append(filled).append(rest);
@@ -97,7 +97,7 @@ std::string Invocation::describe(const Values& values) const {
   if (shell_) return std::string(trim(arguments_.back().fill(values)));
   std::string line;
   for (const std::string& word : arguments(values)) {
-    line += (line.empty() ? "" : " ") + shell_word(word);
+    line += (line.empty() ? "" : " ") + quote_for_shell(word);
   }
   return line;
 }

@@ -8,9 +8,10 @@
 #include <set>
 #include <sstream>
 
-#include "workers/command/protocol.h"
+#include "hjmad/job/protocol_files.h"
+#include "hjmad/problem/text.h"
 #include "workers/command/script_source.h"
-#include "workers/files.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 
@@ -44,7 +45,7 @@ std::string why_not_runnable(const fs::path& file) {
     return "\nhint: " + file.string() + " has Windows line ends; save it with Unix ones (LF)";
   }
   if (access(file.c_str(), X_OK) == 0) return "";
-  return "\nhint: make it executable with: chmod +x " + shell_word(file.string());
+  return "\nhint: make it executable with: chmod +x " + quote_for_shell(file.string());
 }
 
 fs::path normal(const std::string& name) { return fs::path(name).lexically_normal(); }

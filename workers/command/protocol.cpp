@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "hjmad/problem/text.h"
-#include "workers/files.h"
+#include "workers/disk/files.h"
 #include "workers/result/found.h"
 
 namespace hjmad::workers {
@@ -93,21 +93,6 @@ bool begins_as_number(const std::string& word) {
 }
 
 }  // namespace
-
-std::vector<std::string> protocol_arguments(Protocol protocol) {
-  if (is_dakota(protocol)) return {dakota_parameters_file, dakota_results_file};
-  if (protocol == Protocol::nomad) return {nomad_point_file};
-  return {};
-}
-
-std::vector<std::filesystem::path> result_files(const CommandSpec& command) {
-  std::vector<std::filesystem::path> files;
-  if (is_dakota(command.protocol)) files.emplace_back(dakota_results_file);
-  for (const Reading& reading : command.readings) {
-    if (!reading.file.empty()) files.emplace_back(reading.file);
-  }
-  return files;
-}
 
 void write_protocol_input(const Job& job, const CommandSpec& command, const Values& values,
                           const std::filesystem::path& directory) {

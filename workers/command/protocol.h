@@ -6,25 +6,12 @@
 #include <vector>
 
 #include "hjmad/job/job.h"
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/sample.h"
 
 /// The files through which Dakota and NOMAD talk to a simulator.
 namespace hjmad::workers {
-
-inline constexpr const char* dakota_parameters_file = "params.in";
-inline constexpr const char* dakota_results_file = "results.out";
-inline constexpr const char* nomad_point_file = "x.txt";
-
-inline bool is_dakota(Protocol protocol) {
-  return protocol == Protocol::dakota || protocol == Protocol::dakota_aprepro;
-}
-
-/// What follows the job's command.
-std::vector<std::string> protocol_arguments(Protocol protocol);
-
-/// The files in the work directory that results are read from, with or without a protocol.
-std::vector<std::filesystem::path> result_files(const CommandSpec& command);
 
 /// Writes the point as the protocol has it. Does nothing without one.
 void write_protocol_input(const Job& job, const CommandSpec& command, const Values& values,

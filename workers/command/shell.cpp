@@ -162,11 +162,4 @@ bool is_shell_safe(std::string_view text) {
   });
 }
 
-std::string shell_word(std::string_view text) {
-  if (is_shell_safe(text)) return std::string(text);
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? R"('\'')" : std::string(1, c);
-  return word + '\'';
-}
-
 }  // namespace hjmad::workers

@@ -40,7 +40,4 @@ ShellSyntax read_shell(std::string_view script);
 /// Whether the text stands for itself in every quoting.
 bool is_shell_safe(std::string_view text);
 
-/// The text as one word of a script.
-std::string shell_word(std::string_view text);
-
 }  // namespace hjmad::workers

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "workers/process/process.h"
-#include "workers/simulator.h"
+#include "workers/simulator/simulator.h"
 
 namespace hjmad::workers {
 

@@ -8,7 +8,7 @@
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
-#include "workers/seed.h"
+#include "workers/simulator/seed.h"
 
 namespace hjmad::workers {
 namespace {

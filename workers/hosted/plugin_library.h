@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "hjmad/plugin.h"
-#include "workers/objective.h"
+#include "workers/simulator/objective.h"
 
 namespace hjmad::workers {
 

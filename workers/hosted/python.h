@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "workers/simulator.h"
+#include "workers/simulator/simulator.h"
 
 namespace hjmad::workers {
 

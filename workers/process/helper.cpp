@@ -11,7 +11,7 @@
 #include <csignal>
 #include <cstdlib>
 
-#include "workers/files.h"
+#include "workers/disk/files.h"
 #include "workers/process/process_spec.h"
 #include "workers/process/tree.h"
 

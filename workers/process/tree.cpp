@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "workers/files.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 namespace {

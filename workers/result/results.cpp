@@ -8,8 +8,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/problem/errors.h"
-#include "workers/command/protocol.h"
 #include "workers/process/descriptor.h"
 
 namespace hjmad::workers {

@@ -6,8 +6,8 @@
 #include <fstream>
 #include <set>
 
-#include "workers/files.h"
-#include "workers/objective.h"
+#include "workers/disk/files.h"
+#include "workers/make_objective.h"
 
 namespace hjmad {
 

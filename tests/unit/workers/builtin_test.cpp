@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "tests/unit/workers/bench.h"
-#include "workers/seed.h"
+#include "workers/simulator/seed.h"
 
 namespace hjmad {
 namespace {

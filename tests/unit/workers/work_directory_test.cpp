@@ -1,7 +1,8 @@
-#include "workers/work_directory.h"
+#include "workers/directory/work_directory.h"
 
 #include "hjmad/problem/errors.h"
 #include "tests/unit/workers/bench.h"
+#include "workers/write_inputs.h"
 
 namespace hjmad {
 namespace {

@@ -1,6 +1,6 @@
-#include "workers/objective.h"
+#include "workers/make_objective.h"
 
-#include "workers/builtin.h"
+#include "workers/builtin/builtin.h"
 #include "workers/command/command.h"
 #include "workers/hosted/plugin.h"
 #include "workers/hosted/python.h"

@@ -6,7 +6,7 @@
 
 #include "hjmad/job/job.h"
 #include "hjmad/problem/best.h"
-#include "workers/objective.h"
+#include "workers/simulator/objective.h"
 
 namespace hjmad {
 
@@ -14,11 +14,6 @@ namespace hjmad {
 /// evaluation's directory. Call it when no worker is evaluating. Never throws for a file's sake.
 void tidy_work_directories(const Job& job, const std::filesystem::path& run_directory,
                            std::optional<std::int64_t> best_id);
-
-/// Writes the simulator's input files for a point into `directory`, which is made if need be.
-/// `id` decides {{id}} and {{seed}}. Returns the command to run there, or "" if there is none.
-std::string write_inputs(const Job& job, const Point& point, const std::filesystem::path& directory,
-                         std::int64_t id = 0);
 
 namespace workers {
 

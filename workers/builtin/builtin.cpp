@@ -1,4 +1,4 @@
-#include "workers/builtin.h"
+#include "workers/builtin/builtin.h"
 
 #include <chrono>
 #include <cmath>
@@ -7,8 +7,8 @@
 #include <numeric>
 #include <thread>
 
-#include "workers/seed.h"
-#include "workers/simulator.h"
+#include "workers/simulator/seed.h"
+#include "workers/simulator/simulator.h"
 
 namespace hjmad::workers {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "workers/objective.h"
+#include "workers/simulator/objective.h"
 
 namespace hjmad::workers {
 

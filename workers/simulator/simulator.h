@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "hjmad/job/template.h"
-#include "workers/objective.h"
 #include "workers/process/output_log.h"
+#include "workers/simulator/objective.h"
 
 namespace hjmad::workers {
 

@@ -1,10 +1,10 @@
-#include "workers/inputs.h"
+#include "workers/directory/inputs.h"
 
 #include <fmt/format.h>
 
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/problem/errors.h"
-#include "workers/command/protocol.h"
-#include "workers/files.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 

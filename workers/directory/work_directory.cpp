@@ -1,4 +1,4 @@
-#include "workers/work_directory.h"
+#include "workers/directory/work_directory.h"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -10,12 +10,8 @@
 #include <cstring>
 
 #include "hjmad/problem/errors.h"
-#include "workers/command/invocation.h"
-#include "workers/command/protocol.h"
-#include "workers/files.h"
-#include "workers/inputs.h"
+#include "workers/disk/files.h"
 #include "workers/process/environment.h"
-#include "workers/simulator.h"
 
 namespace hjmad {
 
@@ -158,23 +154,6 @@ void tidy_work_directories(const Job& job, const fs::path& run_directory,
     fs::create_directory_symlink(std::to_string(*best_id), work / "best", ignored);
   }
   rmdir(work.c_str());  // Only if it is empty.
-}
-
-std::string write_inputs(const Job& job, const Point& point, const fs::path& directory,
-                         std::int64_t id) {
-  using namespace workers;
-  const Trial trial{id, point};
-  const Values values = values_of(job, trial);
-  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
-  std::optional<Invocation> invocation;
-  if (command != nullptr) invocation.emplace(job, *command);
-  const Inputs inputs(job, invocation ? invocation->named_files().inputs : std::vector<Input>());
-  inputs.check_apart(directory);
-  fs::create_directories(directory);
-  inputs.write(values, directory);
-  if (!invocation) return "";
-  write_protocol_input(job, *command, values, directory);
-  return invocation->describe(values);
 }
 
 }  // namespace hjmad

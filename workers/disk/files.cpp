@@ -1,4 +1,4 @@
-#include "workers/files.h"
+#include "workers/disk/files.h"
 
 #include <fcntl.h>
 #include <unistd.h>

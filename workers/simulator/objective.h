@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <memory>
 #include <optional>
 #include <ostream>
 
@@ -34,8 +33,5 @@ class Objective {
   /// outcome. It throws only when hjmad itself cannot go on, as on a full disk.
   virtual Outcome evaluate(const Trial& trial) = 0;
 };
-
-/// Throws ObjectiveError if the objective cannot be set up, as when a plugin does not load.
-std::unique_ptr<Objective> make_objective(const Job& job, const WorkerContext& context);
 
 }  // namespace hjmad

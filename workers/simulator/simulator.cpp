@@ -1,9 +1,9 @@
-#include "workers/simulator.h"
+#include "workers/simulator/simulator.h"
 
 #include "hjmad/problem/duration.h"
 #include "workers/process/environment.h"
 #include "workers/process/slurm_environment.h"
-#include "workers/seed.h"
+#include "workers/simulator/seed.h"
 
 namespace hjmad::workers {
 
