@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "hjmad/method/search.h"
+#include "hjmad/problem/incident.h"
 #include "hjmad/problem/stop_rules.h"
 
 namespace hjmad {
@@ -26,6 +27,8 @@ class Supervisor {
   virtual ~Supervisor() = default;
 
   virtual void record(const Sample& /*sample*/) {}
+  /// Takes the place of an earlier one with the same kind, time and worker. Safe after commit().
+  virtual void note(const Incident& /*incident*/) {}
   /// Makes what was recorded safe. Comes before the workers concerned get new work. If it throws,
   /// the run stops, and it is called again with each result that was still in flight.
   virtual void commit() {}

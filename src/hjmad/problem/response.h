@@ -21,6 +21,8 @@ class Observations {
   explicit Observations(const std::vector<std::vector<double>>& series);
   /// `read` gives the series of these lengths, end to end. Any thread may call it.
   Observations(std::vector<std::size_t> lengths, std::function<Values()> read);
+  /// From the series of these lengths, end to end.
+  static Observations of(std::vector<std::size_t> lengths, std::vector<double> values);
 
   bool empty() const { return content_ == nullptr; }
   std::size_t size() const;
@@ -29,13 +31,13 @@ class Observations {
   /// May read from disk, so keep the result for as long as it is needed, and no longer.
   Values values() const;
 
- private:
-  struct Content {
-    std::vector<std::size_t> lengths;
-    std::function<Values()> read;
-  };
+  /// From now on, this and all its copies get the same numbers from `read`, and hold none.
+  void leave_to(std::function<Values()> read) const;
 
-  std::shared_ptr<const Content> content_;
+ private:
+  struct Content;
+
+  std::shared_ptr<Content> content_;
 };
 
 /// All the numbers that one simulation gives, in the job's order. Goal::judge values them.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "hjmad/method/search.h"
+#include "hjmad/problem/incident.h"
 #include "hjmad/problem/stop_rules.h"
 
 namespace hjmad {
@@ -23,6 +24,7 @@ struct RunSetup {
   std::int64_t planned_workers = 1;         ///< The workers at the start: they size the batch.
   std::optional<std::int64_t> max_evaluations;  ///< The job's, or what a resume raised it to.
   std::map<std::string, std::string> objective_identity;
+  Fit fit{};  ///< With the data, which the job's text only names.
 
   bool operator==(const RunSetup&) const = default;
 };
@@ -41,6 +43,7 @@ struct Run {
   SearchRecord search;
   std::vector<Segment> segments;
   std::optional<StopReason> stop_reason;  ///< Empty if it is running, or was killed.
+  std::vector<Incident> incidents{};
 
   /// Seconds of run time so far.
   double elapsed() const {

@@ -39,8 +39,15 @@ Message empty_message(std::size_t index) {
 }  // namespace
 
 template <typename Archive>
+void serialize(Archive& archive, Quantity& quantity, unsigned /*version*/) {
+  transfer(archive, quantity.name, quantity.data, quantity.sigma, quantity.unit, quantity.positions,
+           quantity.position_name, quantity.dated, quantity.prior);
+}
+
+template <typename Archive>
 void serialize(Archive& archive, Setup& setup, unsigned /*version*/) {
-  transfer(archive, setup.job_text, setup.job_file, setup.run_directory);
+  transfer(archive, setup.job_text, setup.job_file, setup.run_directory, setup.fit.quantities,
+           setup.fit.loss);
 }
 
 template <typename Archive>
@@ -62,9 +69,9 @@ void serialize(Archive& archive, Observations& observations, unsigned /*version*
     const Observations::Values values = observations.values();
     transfer(archive, *values);
   } else {
-    auto values = std::make_shared<std::vector<double>>();
-    transfer(archive, *values);
-    observations = Observations(std::move(lengths), [values] { return values; });
+    std::vector<double> values;
+    transfer(archive, values);
+    observations = Observations::of(std::move(lengths), std::move(values));
   }
 }
 

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "hjmad/problem/fit.h"
 #include "hjmad/problem/sample.h"
 
 namespace hjmad {
@@ -14,6 +15,7 @@ struct Setup {
   std::string job_text;
   std::string job_file;
   std::string run_directory;
+  Fit fit{};  ///< With the data, which the job's text only names.
 };
 
 struct Work {

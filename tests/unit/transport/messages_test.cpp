@@ -46,6 +46,12 @@ TEST(Messages, AReplyKeepsTheWholeResponse) {
   EXPECT_TRUE(got.results[1].outcome.observations.empty());
 }
 
+TEST(Messages, TheSetupBringsTheData) {
+  const Fit fit{{{"head", {1, 2}, {0.5}, "m", {3, 4}, "Day", true, false}, {.prior = true}},
+                Loss::huber};
+  EXPECT_EQ(std::get<hjmad::Setup>(decode(encode(hjmad::Setup{"", "", "", fit}))).fit, fit);
+}
+
 TEST(Messages, ACutMessageThrows) {
   const std::string bytes = encode(hjmad::Setup{"text", "file", "directory"});
   EXPECT_EQ(std::get<hjmad::Setup>(decode(bytes)).run_directory, "directory");
