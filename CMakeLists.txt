@@ -2,15 +2,17 @@ cmake_minimum_required(VERSION 3.20)
 project(hjmad VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Global optimisation of expensive simulations over MPI")
 
+option(HJMAD_PROGRAM "Build the program and the C++ library, which need MPI, HDF5 and Boost" ON)
 option(HJMAD_TESTS "Build the tests and benchmarks" OFF)
 option(HJMAD_PYTHON "Build the Python package into python/ in the build directory" OFF)
 option(HJMAD_WERROR "Treat compiler warnings as errors" OFF)
 option(CMAKE_UNITY_BUILD "Compile each layer as one unit, which is several times faster" ON)
 
 include(drivers/cmake/layers.cmake)
+include(drivers/cmake/dependencies.cmake)
 
-if(SKBUILD)
-  # A wheel holds only the method, and needs no shared library but the C++ runtime.
+if(NOT HJMAD_PROGRAM)
+  # The Python module alone holds only the method, and needs no shared library but the C++ runtime.
   add_compile_definitions(FMT_HEADER_ONLY)
   add_link_options(LINKER:--as-needed)
   add_subdirectory(src/hjmad/problem)

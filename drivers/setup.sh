@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 
 build_packages="g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-serialization-dev
   libhdf5-dev zlib1g-dev libeigen3-dev libtomlplusplus-dev libcli11-dev libfmt-dev
-  nlohmann-json3-dev librandom123-dev libre2-dev libmuparser-dev pkg-config"
+  nlohmann-json3-dev librandom123-dev libre2-dev libmuparserx-dev pkg-config"
 test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice calculix-ccx slurmctld slurmd
   slurm-client munge iproute2 procps chromium file dpkg-dev pybind11-dev python3-dev python3-pytest
   python3-numpy python3-h5py make"
@@ -41,7 +41,7 @@ install() {
 # configure FOLDER [OPTION...]
 configure() {
   [ -f "$1/CMakeCache.txt" ] || set -- "$@" -G Ninja
-  cmake --log-level=WARNING -B "$@"
+  cmake --log-level=WARNING -DHJMAD_FETCH=OFF -B "$@"
 }
 
 configure_for_tests() {

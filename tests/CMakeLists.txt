@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(MPI REQUIRED COMPONENTS C)
 find_package(Python REQUIRED COMPONENTS Interpreter)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)

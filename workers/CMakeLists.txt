@@ -1,5 +1,3 @@
-find_package(nlohmann_json 3 REQUIRED)
-
 # The script that hosts Python functions is compiled in, so that there is no file to find.
 file(READ hosted/python_host.py script)
 file(CONFIGURE OUTPUT python_host.inc CONTENT "R\"python(@script@)python\"\n" @ONLY)

@@ -1,6 +1,3 @@
-find_package(CLI11 REQUIRED)
-find_package(MPI REQUIRED COMPONENTS C)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(hjmad_cli ${sources})
 set_target_properties(hjmad_cli PROPERTIES OUTPUT_NAME hjmad)

@@ -21,9 +21,6 @@ if(HJMAD_WERROR)
   add_compile_options($<$<COMPILE_LANGUAGE:C,CXX>:-Werror>)
 endif()
 
-find_package(fmt REQUIRED)
-find_package(Threads REQUIRED)
-
 # hjmad_layer(NAME [SOURCES file...] [PUBLIC target...] [PRIVATE target...])
 # Declares the static library hjmad::NAME, by default of all sources below the current folder. A layer
 # links only what it may use, and its unit tests link only the layer, so a wrong dependency fails to link.

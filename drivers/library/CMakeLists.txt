@@ -1,5 +1,3 @@
-find_package(MPI REQUIRED COMPONENTS C)
-
 # Shared, so that a program that uses it needs none of hjmad's own dependencies but MPI.
 add_library(hjmad SHARED minimize.cpp $<TARGET_OBJECTS:hjmad_problem>)
 add_library(hjmad::hjmad ALIAS hjmad)

@@ -1,8 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-
-hjmad_layer(method PUBLIC hjmad::problem $<BUILD_INTERFACE:Eigen3::Eigen>)
-target_include_directories(hjmad_method SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+hjmad_layer(method PUBLIC hjmad::problem $<BUILD_INTERFACE:Eigen3::Eigen> PRIVATE Random123::Random123)
 # Eigen would otherwise block its products by the processor's cache sizes, and round differently
 # from one node to the next.
 target_compile_definitions(hjmad_method PUBLIC $<BUILD_INTERFACE:EIGEN_NO_CPUID>)

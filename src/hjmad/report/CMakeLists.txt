@@ -1,6 +1,3 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(nlohmann_json 3.9 REQUIRED)
-
 file(GLOB analysis CONFIGURE_DEPENDS analysis/*.cpp)
 file(GLOB html CONFIGURE_DEPENDS html/*.cpp)
 file(GLOB text CONFIGURE_DEPENDS *.cpp)

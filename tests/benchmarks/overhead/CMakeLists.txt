@@ -1,5 +1,4 @@
 add_executable(bare_loop bare_loop.cpp)
-target_compile_definitions(bare_loop PRIVATE OMPI_SKIP_MPICXX)
 target_link_libraries(bare_loop PRIVATE MPI::MPI_C)
 
 add_executable(bare_spawn bare_spawn.cpp)
