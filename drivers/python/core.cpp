@@ -11,6 +11,7 @@
 
 #include "hjmad/method/search.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/residuals.h"
 
 namespace hjmad {
 namespace {
@@ -39,6 +40,33 @@ Parameter parameter_from(const py::handle& given, std::size_t index) {
   return parameter;
 }
 
+/// Through the buffer protocol, which unlike pybind11's arrays suits every version of NumPy.
+std::vector<double> numbers_from(const py::handle& array) {
+  const py::buffer_info buffer = array.cast<py::buffer>().request();
+  if (buffer.format != "d" || buffer.ndim != 1 ||
+      (buffer.size > 1 && buffer.strides[0] != buffer.itemsize)) {
+    throw InputError("a series must be a contiguous array of float64");
+  }
+  const auto* first = static_cast<const double*>(buffer.ptr);
+  return {first, first + buffer.size};
+}
+
+/// For numpy.frombuffer.
+py::bytearray bytes_from(const std::vector<double>& numbers) {
+  return {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double)};
+}
+
+Fit fit_from(const py::object& given) {
+  if (given.is_none()) return {};
+  Fit fit{.loss = static_cast<Loss>(given.attr("loss").cast<std::uint8_t>())};
+  for (const py::handle quantity : given.attr("quantities")) {
+    fit.quantities.push_back({.name = quantity.attr("name").cast<std::string>(),
+                              .data = numbers_from(quantity.attr("data")),
+                              .sigma = numbers_from(quantity.attr("sigma"))});
+  }
+  return fit;
+}
+
 PaperOptions paper_options(const std::map<std::string, double>& settings) {
   PaperOptions paper;
   const std::map<std::string, double*> plain{
@@ -65,12 +93,13 @@ std::unique_ptr<Search> make_search(const py::list& parameters, std::size_t cons
                                     std::uint64_t seed, std::optional<std::size_t> batch,
                                     bool asynchronous, std::size_t workers,
                                     const std::optional<std::map<std::string, double>>& paper,
-                                    const std::string& without) {
+                                    const std::string& without, const py::object& fit) {
   std::vector<Parameter> converted;
   for (const py::handle given : parameters)
     converted.push_back(parameter_from(given, converted.size()));
   const Goal goal{.constraints = std::vector(constraints, Constraint{.name = "c", .upper = 0}),
-                  .noisy = noisy};
+                  .noisy = noisy,
+                  .fit = fit_from(fit)};
   const MethodOptions options{.name = paper ? MethodName::paper : MethodName::adaptive,
                               .seed = seed,
                               .batch = batch,
@@ -93,6 +122,22 @@ py::list ask(Search& search, std::size_t count, std::optional<std::int64_t> budg
 
 void tell(Search& search, std::int64_t id, double value, std::vector<double> constraints) {
   search.tell({.id = id, .outcome = Outcome::of(value, std::move(constraints))});
+}
+
+/// Returns why the evaluation failed, if it did.
+std::string tell_fit(Search& search, std::int64_t id, const py::list& arrays,
+                     std::vector<double> constraints) {
+  std::vector<std::vector<double>> series;
+  for (const py::handle array : arrays) series.push_back(numbers_from(array));
+  Response response{.constraints = std::move(constraints), .observations = Observations(series)};
+  return search.tell({.id = id, .outcome = search.goal().judge(std::move(response))})
+      .outcome.message;
+}
+
+py::bytearray best_residuals(const Search& search) {
+  const std::optional<Best> found = search.best();
+  return bytes_from(found ? residuals_at(*found, search.goal(), search.samples())
+                          : std::vector<double>());
 }
 
 py::object best(const Search& search) {
@@ -120,14 +165,17 @@ void translate(std::exception_ptr error) {  // NOLINT(performance-unnecessary-va
 
 PYBIND11_MODULE(_core, module) {
   module.attr("version") = HJMAD_VERSION;
+  module.attr("most_observations") = Observations::most;
   py::register_local_exception_translator(translate);
   py::class_<Search>(module, "Search")
       .def(py::init(&make_search), "parameters"_a, "constraints"_a = 0, "noisy"_a = false,
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
-           "paper"_a = py::none(), "without"_a = "")
+           "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
+      .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
       .def("best", &best)
+      .def("best_residuals", &best_residuals)
       .def("last_iterate", &last_iterate)
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })

@@ -1,13 +1,14 @@
 """Global optimisation of expensive functions by Hamilton-Jacobi Moreau adaptive descent."""
 
 from ._core import version as __version__
-from ._minimize import minimize
+from ._minimize import least_squares, minimize
 from ._optimizer import Optimizer
-from ._result import Result
+from ._result import FitResult, Result
 from ._space import Parameter
 from .load import Iterates, Run, Samples, load
 
 __all__ = [
+    "FitResult",
     "Iterates",
     "Optimizer",
     "Parameter",
@@ -15,6 +16,7 @@ __all__ = [
     "Run",
     "Samples",
     "__version__",
+    "least_squares",
     "load",
     "minimize",
 ]

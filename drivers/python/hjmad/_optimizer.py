@@ -2,39 +2,20 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Mapping
-from typing import Literal, SupportsIndex
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import Search
-from ._result import Result
+from ._fit import Fit, Loss, Values
+from ._numbers import real_numbers, whole_number
+from ._result import FitResult, Result
 from ._space import Bounds, parameters_from
 
 LARGEST_BATCH = 1_000_000
-
-
-def whole_number(name: str, value: SupportsIndex | float, least: int, most: int = 2**63 - 1) -> int:
-    """Takes 1e4 for 10000, as people write budgets."""
-    try:
-        number = int(value) if isinstance(value, float) else operator.index(value)
-    except (TypeError, ValueError, OverflowError):
-        number = None
-    if number is None or number != value or not least <= number <= most:
-        raise ValueError(f"{name} is {value!r}; it must be a whole number from {least} to {most}")
-    return number
-
-
-def real_numbers(name: str, given: object) -> NDArray[np.float64]:
-    """NumPy alone would read None as NaN, and a forgotten `return` as a failed evaluation."""
-    array = np.asarray(given)
-    if array.dtype.kind in "biuf":
-        return array.astype(float)
-    if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
-        return array.astype(float)
-    raise TypeError(f"{name} must be real numbers, with NaN for a failure, but got {given!r}")
 
 
 class Optimizer:
@@ -47,7 +28,8 @@ class Optimizer:
 
     `constraints` is how many constraint values come with each result. `workers` is how many points
     the caller evaluates at once. With `schedule="async"` there is always another point to ask for.
-    The other arguments are those of `minimize`.
+    Any of `loss`, `data` and `sigma` makes it a fit, as in `least_squares`: a point's value is then
+    an array or a dict, and the result a FitResult. The other arguments are those of `minimize`.
     """
 
     def __init__(
@@ -64,6 +46,9 @@ class Optimizer:
         noisy: bool = False,
         method: Literal["adaptive", "paper"] = "adaptive",
         options: Mapping[str, float] | None = None,
+        loss: Loss | None = None,
+        data: Values | None = None,
+        sigma: Values | None = None,
     ) -> None:
         if schedule not in ("batch", "async"):
             raise ValueError(f"schedule is {schedule!r}; it must be 'batch' or 'async'")
@@ -79,6 +64,9 @@ class Optimizer:
             None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
         )
         self._awaited: dict[tuple[float, ...], list[int]] = {}
+        is_fit = any(argument is not None for argument in (loss, data, sigma))
+        self._fit = Fit("squares" if loss is None else loss, data, sigma) if is_fit else None
+        self._warned = False
         self._search = Search(
             parameters,
             constraints=self._constraints,
@@ -88,6 +76,7 @@ class Optimizer:
             asynchronous=self._asynchronous,
             workers=whole_number("workers", workers, 1, LARGEST_BATCH),
             paper=dict(options or {}) if method == "paper" else None,
+            fit=self._fit,
         )
 
     def ask(self, count: int | None = None) -> NDArray[np.float64]:
@@ -102,7 +91,9 @@ class Optimizer:
             self._awaited.setdefault(tuple(x), []).append(number)
         return np.array([x for _, x in trials], dtype=float).reshape(-1, self._size)
 
-    def tell(self, points: ArrayLike, values: ArrayLike, constraints: ArrayLike = ()) -> None:
+    def tell(
+        self, points: ArrayLike, values: Values | Sequence[Values], constraints: ArrayLike = ()
+    ) -> None:
         """Takes the results of one asked point or of several, in any order.
 
         NaN or infinity means that the evaluation failed. Constraints are met at 0 or below. If the
@@ -112,9 +103,12 @@ class Optimizer:
         if rows.ndim not in (1, 2) or rows.shape[-1] != self._size:
             raise ValueError(f"points has shape {rows.shape}; a point has {self._size} entries")
         keys = [tuple(row) for row in rows.reshape(-1, self._size).tolist()]
-        costs = real_numbers("values", values).ravel()
-        if len(costs) != len(keys):
-            raise ValueError(f"got {len(costs)} values for {len(keys)} points; each needs one")
+        if self._fit is None:
+            results: list[Any] = real_numbers("values", values).ravel().tolist()
+        else:
+            results = self._observations(self._fit, values, single=rows.ndim == 1)
+        if len(results) != len(keys):
+            raise ValueError(f"got {len(results)} values for {len(keys)} points; each needs one")
         excesses = real_numbers("constraints", constraints)
         shape = (len(keys), self._constraints)
         if excesses.size != shape[0] * shape[1] or (excesses.ndim > 1 and excesses.shape != shape):
@@ -128,10 +122,38 @@ class Optimizer:
                     f"the point {list(key)} was not asked for, or was told already; "
                     "pass the points exactly as ask() gave them"
                 )
-        for key, cost, row in zip(keys, costs, excesses.reshape(shape).tolist(), strict=True):
-            self._search.tell(self._awaited[key].pop(0), cost, row)
-            if not self._awaited[key]:
-                del self._awaited[key]
+        limited = excesses.reshape(shape).tolist()
+        causes = [self._tell_one(*one) for one in zip(keys, results, limited, strict=True)]
+        if any(causes) and not self._warned:
+            self._warned = True
+            warnings.warn(f"an evaluation counts as failed: {max(causes)}", stacklevel=2)
+
+    def _observations(self, fit: Fit, values: Any, single: bool) -> list[Any]:
+        """For each point, its series or why it has none."""
+        if single or isinstance(values, Mapping):
+            values = [values]
+        elif isinstance(values, Sequence | np.ndarray):
+            values = list(values)
+        else:
+            raise TypeError("values must be a list or an array, with an entry for each point")
+        results = [fit.observations(outputs) for outputs in values]
+        all_wrong = results and all(isinstance(result, str) for result in results)
+        if all_wrong and self._search.best() is None:
+            raise ValueError(results[0])
+        return results
+
+    def _tell_one(self, key: tuple[float, ...], result: Any, constraints: list[float]) -> str:
+        """Returns the cause of a failure that the caller has not marked as one."""
+        number = self._awaited[key].pop(0)
+        if not self._awaited[key]:
+            del self._awaited[key]
+        if isinstance(result, list):
+            cause = self._search.tell_fit(number, result, constraints)
+            marked = cause and not np.isfinite(np.concatenate([*result, constraints])).all()
+            return "" if marked else cause
+        mismatch = isinstance(result, str)
+        self._search.tell(number, np.nan if mismatch else result, constraints)
+        return str(result) if mismatch else ""
 
     @property
     def done(self) -> bool:
@@ -152,7 +174,7 @@ class Optimizer:
         else:
             message = "max_evaluations was reached" if self.done else "the search can go on"
         best = best or {}
-        return Result(
+        result = Result(
             x=np.array(best.get("x", [np.nan] * self._size)),
             fun=best.get("fun", np.nan),
             nfev=search.evaluations(),
@@ -164,3 +186,8 @@ class Optimizer:
             repeats=best.get("repeats", 0),
             standard_error=best.get("standard_error"),
         )
+        if self._fit is None:
+            return result
+        residuals = np.frombuffer(search.best_residuals())
+        cost = float(residuals @ residuals) / 2 if best else np.nan
+        return FitResult(**{**result, "fun": residuals}, cost=cost, misfit=result.fun)

@@ -36,3 +36,15 @@ class Result(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(vars(self))
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult(Result):
+    """The result of a fit."""
+
+    fun: NDArray[np.float64]  # type: ignore[assignment]
+    """The residuals at `x`, end to end. For a noisy function, their mean over the `repeats`."""
+    cost: float
+    """Half their sum of squares."""
+    misfit: float
+    """The value that was minimised: the loss of the residuals."""
