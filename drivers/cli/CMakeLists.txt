@@ -8,6 +8,7 @@ target_compile_definitions(hjmad_cli PRIVATE
   HJMAD_VERSION="${PROJECT_VERSION}" HJMAD_MPIRUN="${MPIEXEC_EXECUTABLE}")
 target_link_libraries(hjmad_cli PRIVATE
   hjmad::coordinator
+  hjmad::import
   hjmad::report
   hjmad::slurm
   hjmad::worker_loop

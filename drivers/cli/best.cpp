@@ -8,9 +8,9 @@
 #include "hjmad/coordinator/resumption.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/status_json.h"
 #include "hjmad/report/summary.h"
-#include "hjmad/report/wording.h"
 #include "workers/write_inputs.h"
 
 namespace hjmad::cli {

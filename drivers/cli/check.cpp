@@ -15,7 +15,7 @@
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/store/run_directory.h"
 #include "hjmad/transport/session.h"
 #include "workers/disk/files.h"

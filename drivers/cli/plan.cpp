@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "drivers/cli/console.h"
+#include "hjmad/import/import.h"
 #include "hjmad/problem/errors.h"
-#include "hjmad/report/import.h"
 
 namespace hjmad::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/slurm/submission.h"
 
 namespace hjmad::cli {

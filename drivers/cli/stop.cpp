@@ -7,7 +7,7 @@
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/console.h"
 #include "hjmad/problem/errors.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/slurm/submission.h"
 #include "hjmad/store/run_directory.h"
 

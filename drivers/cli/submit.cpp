@@ -9,7 +9,7 @@
 #include "drivers/cli/console.h"
 #include "drivers/cli/execution.h"
 #include "hjmad/problem/errors.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/slurm/overrides.h"
 #include "hjmad/slurm/script.h"
 #include "hjmad/slurm/submission.h"

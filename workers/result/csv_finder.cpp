@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/csv.h"
 #include "workers/result/finder.h"
 
 namespace hjmad::workers {
@@ -12,21 +13,8 @@ namespace {
 // A space stands for any run of blanks. The first that fits a table is its separator.
 constexpr std::string_view separators = ";\t|, ";
 
-std::vector<std::string> split_row(std::string_view line, char separator) {
-  if (separator == ' ') line = trim(line);
-  std::vector<std::string> cells(1);
-  bool quoted = false;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const char c = separator == ' ' && line[i] == '\t' ? ' ' : line[i];
-    if (c == '"' && !(quoted && line.substr(i + 1).starts_with('"'))) {
-      quoted = !quoted;
-    } else if (c != separator || quoted) {
-      cells.back() += c;
-      if (c == '"') ++i;
-    } else if (separator != ' ' || !cells.back().empty()) {
-      cells.emplace_back();
-    }
-  }
+std::vector<std::string> trimmed_cells(std::string_view line, char separator) {
+  std::vector<std::string> cells = csv::split(line, separator);
   for (std::string& cell : cells) cell = std::string(trim(cell));
   return cells;
 }
@@ -67,7 +55,7 @@ class CsvFinder : public Finder {
           fmt::format("{} has {} column '{}'", source, count == 0 ? "no" : "more than one", name));
     }
     if (row_.empty()) return Found::missing(source + " has no row below its header");
-    const auto cells = split_row(row_, separator_);
+    const auto cells = trimmed_cells(row_, separator_);
     if (filled_cells(cells) > header_.size() || cells.size() < filled_cells(header_)) {
       return Found::missing(fmt::format("a row of {} does not match its header\nthe row: {}",
                                         source, excerpt(row_, 200)));
@@ -81,7 +69,7 @@ class CsvFinder : public Finder {
     if (line.find(reading_.selector) == line.npos) return false;
     if (line.starts_with('#') && !reading_.selector.starts_with('#')) line.remove_prefix(1);
     for (const char separator : separators) {
-      auto cells = split_row(line, separator);
+      auto cells = trimmed_cells(line, separator);
       if (std::ranges::count(cells, reading_.selector) == 0) continue;
       header_ = std::move(cells);
       separator_ = separator;
@@ -96,7 +84,7 @@ class CsvFinder : public Finder {
     std::vector<std::string> cells;
     for (const char separator : separators) {
       if (separator == ',' && mark_ == DecimalMark::comma) continue;
-      cells = split_row(row_, separator);
+      cells = trimmed_cells(row_, separator);
       if (cells.size() > 1) break;
     }
     if (column > cells.size()) {

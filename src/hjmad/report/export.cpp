@@ -5,8 +5,8 @@
 #include <iterator>
 #include <ostream>
 
-#include "hjmad/report/csv.h"
 #include "hjmad/report/failures.h"
+#include "hjmad/tabular/csv.h"
 
 namespace hjmad {
 namespace {

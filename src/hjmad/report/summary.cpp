@@ -7,9 +7,9 @@
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
-#include "hjmad/report/wording.h"
 #include "hjmad/report/worker_use.h"
 
 namespace hjmad {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "hjmad/problem/duration.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 
 namespace hjmad {
 namespace {

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <functional>
 
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/analysis/basins.h"
 #include "hjmad/report/html/map.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

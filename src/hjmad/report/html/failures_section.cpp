@@ -4,10 +4,10 @@
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/analysis/failure_regions.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

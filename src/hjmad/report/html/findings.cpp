@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "hjmad/problem/text.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 
 namespace hjmad::html {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

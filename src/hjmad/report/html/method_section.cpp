@@ -2,8 +2,8 @@
 #include <cmath>
 #include <functional>
 
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

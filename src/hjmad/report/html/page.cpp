@@ -4,10 +4,10 @@
 #include <ctime>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
 #include "hjmad/report/html/style.h"
 #include "hjmad/report/summary.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

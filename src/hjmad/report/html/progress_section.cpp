@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
 #include "hjmad/report/summary.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

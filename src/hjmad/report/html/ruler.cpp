@@ -7,7 +7,7 @@
 #include <cstdlib>
 
 #include "hjmad/problem/text.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 
 namespace hjmad::html {
 namespace {

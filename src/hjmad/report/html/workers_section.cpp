@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/report/html/sections.h"
-#include "hjmad/report/wording.h"
 
 namespace hjmad::html {
 namespace {

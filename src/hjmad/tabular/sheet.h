@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "hjmad/problem/number.h"
-#include "hjmad/report/csv.h"
+#include "hjmad/tabular/csv.h"
 
 namespace hjmad {
 

@@ -1,16 +1,16 @@
-#include "hjmad/report/import.h"
+#include "hjmad/import/import.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "hjmad/import/csv_import.h"
+#include "hjmad/import/intake.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
-#include "hjmad/report/csv_import.h"
-#include "hjmad/report/intake.h"
-#include "hjmad/report/run_view.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
+#include "hjmad/store/run_directory.h"
 
 namespace hjmad {
 namespace {
@@ -122,10 +122,13 @@ std::vector<std::string> changed_objective_settings(const RunSetup& earlier, con
 }
 
 Imported import_run(const std::filesystem::path& directory, const Job& job) {
-  const RunView view = view_run(directory);
-  Imported imported = Translation(view.job, job).apply(view.run.search.samples, directory.string());
-  imported.notices.insert(imported.notices.end(), view.notices.begin(), view.notices.end());
-  if (const auto keys = changed_objective_settings(view.run.setup, job);
+  const LoadedRun loaded = load_run(directory);
+  const RunSetup& setup = loaded.run.setup;
+  const Job earlier = parse_job(setup.job_text, setup.job_file);
+  Imported imported =
+      Translation(earlier, job).apply(loaded.run.search.samples, directory.string());
+  imported.notices.insert(imported.notices.end(), loaded.notices.begin(), loaded.notices.end());
+  if (const auto keys = changed_objective_settings(setup, job);
       !keys.empty() && imported.samples.size() > 0) {
     imported.notices.push_back(
         fmt::format("that run differs in {}; its values are taken to hold for this job too",

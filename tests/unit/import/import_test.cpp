@@ -1,4 +1,4 @@
-#include "hjmad/report/import.h"
+#include "hjmad/import/import.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -7,11 +7,10 @@
 #include <cmath>
 #include <fstream>
 #include <random>
-#include <sstream>
 
 #include "hjmad/problem/errors.h"
-#include "hjmad/report/export.h"
-#include "runs.h"
+#include "hjmad/tabular/csv.h"
+#include "tests/unit/samples.h"
 
 namespace hjmad {
 namespace {
@@ -43,19 +42,16 @@ std::string notices_of(const Imported& imported) {
   return fmt::format("{}", fmt::join(imported.notices, "\n"));
 }
 
+// In the form of an export, with every digit.
 std::string exported(const SampleTable& samples) {
-  std::ostringstream out;
-  export_csv(samples, job_of(beam_job), out);
-  return out.str();
-}
-
-TEST(Export, KeepsTextFromBecomingAFormula) {
-  EXPECT_EQ(exported(table_of({success({0.5, -3, 1}, -1e-300, {2}), success({1, 0, 7}, 0, {0}),
-                               failure({1, 0, 2}, "@SUM(A1)\nstderr", Status::timeout)})),
-            "id,width,ribs,métal,value,status,stress,iteration,worker,started,seconds,message\n"
-            "0,0.5,-3,'=1+1,-1e-300,ok,2,0,0,0.000000,0.000000,\n"
-            "1,1,0,-1,0,ok,0,0,0,0.000000,0.000000,\n"
-            "2,1,0,\"a,\"\"b\"\"\",,timeout,,0,0,0.000000,0.000000,'@SUM(A1)\n");
+  const Parameter metal = job_of(beam_job).space.parameters()[2];
+  std::string text = "id,width,ribs,métal,value,status,stress,message\n";
+  samples.for_each([&](const Sample& s) {
+    text += fmt::format("{},{},{},{},", s.id, s.x[0], s.x[1], csv::text_cell(metal.format(s.x[2])));
+    text += s.outcome.ok() ? fmt::format("{},ok,{},\n", s.outcome.value, s.outcome.constraints[0])
+                           : fmt::format(",failed,,{}\n", csv::text_cell(s.outcome.message));
+  });
+  return text;
 }
 
 TEST(Import, ReadsAnExportBackBitForBit) {
@@ -67,7 +63,6 @@ TEST(Import, ReadsAnExportBackBitForBit) {
     samples.push_back(i % 7 == 0 ? failure(x, "-bash: \"x\", no")
                                  : success(x, std::ldexp(uniform(random) - 1000, i * 5 - 1050),
                                            {uniform(random)}));
-    samples.back().worker = samples.back().iteration = Sample::imported;
   }
   const std::string text = exported(table_of(samples));
   const Imported imported = import_text(text);

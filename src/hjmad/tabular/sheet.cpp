@@ -1,4 +1,4 @@
-#include "hjmad/report/sheet.h"
+#include "hjmad/tabular/sheet.h"
 
 #include <fmt/format.h>
 #include <iconv.h>

@@ -1,11 +1,11 @@
-#include "hjmad/report/intake.h"
+#include "hjmad/import/intake.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
 #include "hjmad/problem/text.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 
 namespace hjmad {
 namespace {

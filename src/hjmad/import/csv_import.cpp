@@ -1,4 +1,4 @@
-#include "hjmad/report/csv_import.h"
+#include "hjmad/import/csv_import.h"
 
 #include <fmt/format.h>
 
@@ -8,10 +8,10 @@
 #include <map>
 #include <set>
 
+#include "hjmad/import/intake.h"
 #include "hjmad/problem/text.h"
-#include "hjmad/report/intake.h"
-#include "hjmad/report/sheet.h"
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
+#include "hjmad/tabular/sheet.h"
 
 namespace hjmad {
 namespace {

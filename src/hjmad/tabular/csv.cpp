@@ -1,4 +1,4 @@
-#include "hjmad/report/csv.h"
+#include "hjmad/tabular/csv.h"
 
 #include <algorithm>
 #include <charconv>
@@ -13,6 +13,8 @@ bool needs_guard(std::string_view text) {
   const std::size_t first = text.find_first_not_of("' \t\r\n");
   return first != text.npos && std::string_view("=+-@").find(text[first]) != text.npos;
 }
+
+bool ends_line(char c) { return c == '\n' || c == '\r'; }
 
 bool is_plain_number(std::string_view text) {
   double value = 0;
@@ -43,52 +45,78 @@ std::string_view unguarded(std::string_view cell) {
   return cell.starts_with('\'') && needs_guard(cell) ? cell.substr(1) : cell;
 }
 
+std::vector<std::string> split(std::string_view line, char delimiter) {
+  Reader reader(line, delimiter);
+  reader.next();
+  return reader.cells();
+}
+
 bool Reader::next() {
   if (rest_.empty()) return false;
   cells_.clear();
   malformed_ = false;
   line_ = next_line_++;
-  cells_.push_back(take_cell());
-  while (rest_.starts_with(delimiter_)) {
-    rest_.remove_prefix(1);
+  do {
     cells_.push_back(take_cell());
-  }
+  } while (take_delimiter());
   if (rest_.starts_with('\r')) rest_.remove_prefix(1);
   if (rest_.starts_with('\n')) rest_.remove_prefix(1);
   return true;
 }
 
+void Reader::skip_blanks() {
+  while (rest_.starts_with(' ') || (rest_.starts_with('\t') && delimiter_ != '\t'))
+    rest_.remove_prefix(1);
+}
+
+bool Reader::take_delimiter() {
+  skip_blanks();
+  if (rest_.empty() || ends_line(rest_[0])) return false;
+  if (delimiter_ != blanks) rest_.remove_prefix(1);
+  return true;
+}
+
 std::string Reader::take_cell() {
-  while (rest_.starts_with(' ')) rest_.remove_prefix(1);
-  if (!rest_.starts_with('"')) return std::string(take_plain());
-  std::string cell = take_quoted();
-  if (!take_plain().empty()) malformed_ = true;
+  skip_blanks();
+  if (!rest_.starts_with('"')) return take_plain();
+  const std::string cell = take_quoted();
+  const std::string more = take_plain();
+  if (!more.empty()) malformed_ = true;
   next_line_ += static_cast<std::size_t>(std::ranges::count(cell, '\n'));
-  return cell;
+  return cell + more;
 }
 
 std::string Reader::take_quoted() {
   std::string cell;
   while (true) {
     const std::size_t close = rest_.find('"', 1);
+    cell += rest_.substr(1, close - 1);
     if (close == rest_.npos) {
       malformed_ = true;
       rest_ = {};
       return cell;
     }
-    cell += rest_.substr(1, close - 1);
     rest_.remove_prefix(close + 1);
     if (!rest_.starts_with('"')) return cell;
     cell += '"';
   }
 }
 
-std::string_view Reader::take_plain() {
-  const auto* end = std::ranges::find_if(
-      rest_, [&](char c) { return c == delimiter_ || c == '\n' || c == '\r'; });
-  const std::string_view cell(rest_.begin(), end);
-  rest_.remove_prefix(cell.size());
-  return without_blanks(cell);
+std::string Reader::take_plain() {
+  const auto ends_cell = [&](char c) {
+    return c == delimiter_ || ends_line(c) || (c == '\t' && delimiter_ == blanks);
+  };
+  std::string cell;
+  while (!rest_.empty() && !ends_cell(rest_[0])) {
+    // A quote inside a cell is text, except as in ("Time Step" and VARIABLES="x, m".
+    const std::size_t close = rest_[0] == '"' && (cell.ends_with('(') || cell.ends_with('='))
+                                  ? rest_.find_first_of("\"\r\n", 1)
+                                  : rest_.npos;
+    const bool quoted = close != rest_.npos && rest_[close] == '"';
+    cell += quoted ? rest_.substr(1, close - 1) : rest_.substr(0, 1);
+    rest_.remove_prefix(quoted ? close + 1 : 1);
+  }
+  return std::string(without_blanks(cell));
 }
 
 }  // namespace hjmad::csv

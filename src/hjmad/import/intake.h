@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "hjmad/report/import.h"
+#include "hjmad/import/import.h"
 
 namespace hjmad {
 

@@ -14,6 +14,12 @@ std::string text_cell(std::string_view text);
 /// Drops the apostrophe that text_cell adds.
 std::string_view unguarded(std::string_view cell);
 
+/// As a delimiter, any run of spaces and tabs.
+inline constexpr char blanks = ' ';
+
+/// The cells of one line.
+std::vector<std::string> split(std::string_view line, char delimiter);
+
 /// Splits text into records. Lines may end in LF, CRLF or CR.
 class Reader {
  public:
@@ -31,9 +37,11 @@ class Reader {
   char delimiter() const { return delimiter_; }
 
  private:
+  void skip_blanks();
+  bool take_delimiter();
   std::string take_cell();
   std::string take_quoted();
-  std::string_view take_plain();
+  std::string take_plain();
 
   std::string_view rest_;
   char delimiter_;

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "hjmad/report/import.h"
+#include "hjmad/import/import.h"
 
 namespace hjmad {
 

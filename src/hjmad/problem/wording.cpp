@@ -1,4 +1,4 @@
-#include "hjmad/report/wording.h"
+#include "hjmad/problem/wording.h"
 
 #include <fmt/format.h>
 

@@ -8,7 +8,7 @@
 
 #include "hjmad/problem/goal.h"
 
-/// How the summary and the report write things for people to read.
+/// How messages and reports write things for people to read.
 namespace hjmad::wording {
 
 /// "1 worker", "12,500 evaluations".

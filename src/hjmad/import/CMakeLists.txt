@@ -1,0 +1,1 @@
+hjmad_layer(import PUBLIC hjmad::job PRIVATE hjmad::store)

@@ -1,0 +1,1 @@
+hjmad_layer(tabular PUBLIC hjmad::problem)
