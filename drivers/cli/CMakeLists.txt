@@ -10,6 +10,7 @@ target_link_libraries(hjmad_cli PRIVATE
   hjmad::coordinator
   hjmad::import
   hjmad::report
+  hjmad::resume
   hjmad::slurm
   hjmad::worker_loop
   hjmad::workers

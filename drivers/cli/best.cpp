@@ -5,12 +5,12 @@
 
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/shown_run.h"
-#include "hjmad/coordinator/resumption.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
 #include "hjmad/report/status_json.h"
 #include "hjmad/report/summary.h"
+#include "hjmad/resume/resumption.h"
 #include "workers/write_inputs.h"
 
 namespace hjmad::cli {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "drivers/cli/command_line.h"
-#include "drivers/cli/plan.h"
+#include "drivers/cli/run_request.h"
 
 namespace hjmad::cli {
 

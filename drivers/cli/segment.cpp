@@ -43,24 +43,6 @@ class WatchedRecorder final : public Recorder {
   Progress& progress_;
 };
 
-/// Takes the record out of the run.
-Search search_of(Run& run, const Job& job, int workers) {
-  if (run.segments.empty()) run.setup.planned_workers = workers;
-  const auto planned = static_cast<std::size_t>(
-      job.method.schedule == Schedule::async ? workers : run.setup.planned_workers);
-  SearchRecord record = std::exchange(run.search, {});
-  try {
-    return {job.space, job.goal, job.method, planned, record};
-  } catch (const std::runtime_error& error) {
-    if (record.state.empty()) throw;
-    say(fmt::format(
-        "the method's state is of no use ({}); the search begins anew from the evaluations",
-        error.what()));
-    record.forget_method();
-    return {job.space, job.goal, job.method, planned, std::move(record)};
-  }
-}
-
 void introduce(const RunRequest& request, const Search& search, const StopRules& stop,
                int workers) {
   const std::size_t parameters = search.space().dimension();
@@ -121,8 +103,8 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
   RunStore store(request.directory);
   Run run = prepare_run(request, job, store);
   set_up_workers();
-  Search search = search_of(run, job, workers.size());
-  if (request.retry_failed || !search.best()) search.retry_failures();
+  Search search = open_search(run, job, workers.size(), request.retry_failed,
+                              [](const std::string& notice) { say(notice); });
 
   Coordinator::Options options{.stop = job.stop, .elapsed_before = run.elapsed()};
   options.stop.max_evaluations = run.setup.max_evaluations;

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "drivers/cli/plan.h"
+#include "drivers/cli/run_request.h"
 #include "hjmad/coordinator/workers.h"
 
 namespace hjmad::cli {

@@ -75,13 +75,7 @@ bool store_request(const RunRequest& request, const Job& job) {
   RunStore store(request.directory);
   const RunSetup before = request.fresh ? RunSetup() : load_outline(request.directory).setup;
   Run run = prepare_run(request, job, store);
-  if (run.stop_reason && is_finished(*run.stop_reason) && !request.retry_failed) {
-    const Job earlier = parse_job(before.job_text, before.job_file);
-    if (before.max_evaluations == run.setup.max_evaluations && earlier.stop == job.stop &&
-        earlier.space == job.space) {
-      return false;
-    }
-  }
+  if (!request.retry_failed && stays_finished(run, before, job)) return false;
   // While it waits, it is neither finished nor failed.
   if (run.stop_reason) run.stop_reason = StopReason::interrupted;
   store.begin(run, job.space, job.goal);

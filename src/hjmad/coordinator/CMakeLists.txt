@@ -1,2 +1,2 @@
 hjmad_layer(coordinator
-  PUBLIC hjmad::job hjmad::store hjmad::transport)
+  PUBLIC hjmad::store hjmad::transport)

@@ -1,4 +1,4 @@
-#include "hjmad/coordinator/resumption.h"
+#include "hjmad/resume/resumption.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,9 +6,9 @@
 
 #include <algorithm>
 
-#include "hjmad/coordinator/job_changes.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/resume/job_changes.h"
 
 namespace hjmad {
 namespace {

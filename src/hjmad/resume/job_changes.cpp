@@ -1,4 +1,4 @@
-#include "hjmad/coordinator/job_changes.h"
+#include "hjmad/resume/job_changes.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -4,8 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "hjmad/coordinator/resumption.h"
-#include "hjmad/store/run_store.h"
+#include "hjmad/resume/opening.h"
 
 namespace hjmad::cli {
 

@@ -1,0 +1,3 @@
+hjmad_layer(resume
+  PUBLIC hjmad::job hjmad::store
+  PRIVATE hjmad::import)
