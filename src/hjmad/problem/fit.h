@@ -26,14 +26,17 @@ double total_loss(Loss loss, std::span<const double> residuals);
 /// Something that was measured: one number, or a series.
 struct Quantity {
   std::string name{};
-  std::vector<double> data{};   ///< Empty if the simulator gives the residuals, however many.
-  std::vector<double> sigma{};  ///< One for all, or one for each datum. Empty if unknown: 1.
-  // The rest is only for display.
-  std::string unit{};
+  std::vector<double> data{};       ///< Empty if the simulator gives the residuals, however many.
+  std::vector<double> sigma{};      ///< One for all, or one for each datum. Empty if unknown: 1.
+  std::string unit{};               ///< Only for display.
   std::vector<double> positions{};  ///< Of the data, if they have any.
   std::string position_name{};
   bool dated = false;  ///< The positions are seconds since 1970, UTC.
   bool prior = false;  ///< It is a formula of the parameters, and no measurement.
+  bool timed = false;  ///< The positions are times without a date, in seconds.
+  /// The rows that were dropped from the data for want of a number, from 0 and ascending.
+  std::vector<std::size_t> gaps{};
+  std::vector<std::string> labels{};  ///< The name of each datum, if they have names.
 
   bool operator==(const Quantity&) const = default;
 };

@@ -41,7 +41,8 @@ Message empty_message(std::size_t index) {
 template <typename Archive>
 void serialize(Archive& archive, Quantity& quantity, unsigned /*version*/) {
   transfer(archive, quantity.name, quantity.data, quantity.sigma, quantity.unit, quantity.positions,
-           quantity.position_name, quantity.dated, quantity.prior);
+           quantity.position_name, quantity.dated, quantity.prior, quantity.timed, quantity.gaps,
+           quantity.labels);
 }
 
 template <typename Archive>
