@@ -30,6 +30,33 @@ constexpr std::array<std::pair<StopRequest, const char*>, 5> request_suffixes{
      {StopRequest::interrupt, ".interrupt"},
      {StopRequest::time_limit, ".time-limit"}}};
 
+/// How long errors of the file system are waited out: by a coordinator, which has a run to lose,
+/// and by anyone else.
+constexpr auto holders_patience = 300s;
+constexpr auto others_patience = 10s;
+
+/// Begins `look` again after each StoreError, and passes that on once `patience` is over.
+template <typename Look>
+auto through_hiccups(std::chrono::seconds patience, Look look) {
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  while (true) {
+    try {
+      return look();
+    } catch (const StoreError& error) {
+      if (std::chrono::steady_clock::now() >= deadline) {
+        throw StoreError(fmt::format(
+            "{}, so it is not known who holds the run; try again when the file system answers",
+            error.what()));
+      }
+    }
+    std::this_thread::sleep_for(100ms);
+  }
+}
+
+std::vector<Holder> holders_of(const std::filesystem::path& directory) {
+  return through_hiccups(others_patience, [&] { return Holder::all(directory); });
+}
+
 double seconds_since_heartbeat(const Holder& holder) {
   const std::chrono::duration<double> now = std::chrono::system_clock::now().time_since_epoch();
   return now.count() - holder.heartbeat().value_or(0);
@@ -62,8 +89,9 @@ void remove_lock(const Holder& holder) {
 }  // namespace
 
 void require_unlocked(const std::filesystem::path& directory) {
-  for (const Holder& holder : Holder::all(directory)) {
-    if (outlives_a_wait(holder)) {
+  for (const Holder& holder : holders_of(directory)) {
+    // A hiccup may have kept it from beating, so only an unbroken silence counts.
+    if (through_hiccups(others_patience, [&] { return outlives_a_wait(holder); })) {
       throw InputError(
           fmt::format("{0} is already running: its coordinator is {1}. Wait for it, or end it "
                       "with: hjmad stop {0}",
@@ -77,7 +105,12 @@ RunLock::RunLock(const std::filesystem::path& directory) : self_(Holder::self(di
   while (true) {
     require_unlocked(directory);
     self_.write();
-    if (Holder::all(directory).size() <= 1) break;
+    try {
+      if (holders_of(directory).size() <= 1) break;
+    } catch (const StoreError&) {
+      remove_lock(self_);
+      throw;
+    }
     remove_lock(self_);  // Two came at once. Both step back, for different times.
     std::this_thread::sleep_for(std::chrono::milliseconds(std::random_device()() % 200));
   }
@@ -113,7 +146,7 @@ void RunLock::beat(const std::stop_token& stop) {
 }
 
 void RunLock::verify() const {
-  if (self_.heartbeat()) return;
+  if (through_hiccups(holders_patience, [&] { return self_.heartbeat(); })) return;
   throw StoreError(
       fmt::format("the lock on {} is gone: the directory was moved or removed, or another "
                   "coordinator has taken the run over",
@@ -125,10 +158,13 @@ void RunLock::verify_cached() const {
 }
 
 std::optional<Holder> live_holder(const std::filesystem::path& directory) {
-  for (const Holder& holder : Holder::all(directory)) {
-    if (holder.alive().value_or(seconds_since_heartbeat(holder) < stale_seconds)) return holder;
-  }
-  return std::nullopt;
+  return through_hiccups(others_patience, [&]() -> std::optional<Holder> {
+    for (const Holder& holder : Holder::all(directory)) {
+      const std::optional<bool> alive = holder.alive();
+      if (alive ? *alive : seconds_since_heartbeat(holder) < stale_seconds) return holder;
+    }
+    return std::nullopt;
+  });
 }
 
 void request_stop(const Holder& holder, StopRequest request) {

@@ -24,7 +24,8 @@ enum class StopRequest : std::uint8_t {
 ///
 /// It needs neither flock nor an atomic create. A contender writes a lock file of its own, and has
 /// the lock if it then sees no other. A holder on this host is judged by its process, and one
-/// elsewhere by its heartbeat: it touches its file every second.
+/// elsewhere by its heartbeat: it touches its file every second. An error of the file system is
+/// waited out, and never taken for a missing lock.
 class RunLock {
  public:
   /// Removes dead holders' locks. Throws InputError, naming the holder, if one is alive.

@@ -18,8 +18,46 @@ Holder holder_elsewhere(const std::filesystem::path& directory) {
   holder.host = "node17";
   holder.slurm_job = "9001";
   holder.pid_space = "another boot";
+  holder.directory = "1";
+  holder.path = "/another/mount";
   holder.write();
   return holder;
+}
+
+/// Makes opening the file fail for a moment, with another error than that it is missing.
+std::jthread hiccup(const std::filesystem::path& file) {
+  const std::filesystem::path aside = file.string() + ".aside";
+  const std::filesystem::path loop = file.string() + ".loop";
+  std::filesystem::create_hard_link(file, aside);
+  std::filesystem::create_symlink(file, loop);
+  std::filesystem::rename(loop, file);
+  return std::jthread([=] {
+    std::this_thread::sleep_for(300ms);
+    std::filesystem::rename(aside, file);
+  });
+}
+
+TEST_F(Lock, AHiccupNeitherStopsItsHolderNorLetsAnotherIn) {
+  const RunLock lock(files.directory);
+  const std::filesystem::path file = Holder::all(files.directory).at(0).file;
+  {
+    const std::jthread passing = hiccup(file);
+    EXPECT_NO_THROW(lock.verify());
+  }
+  {
+    const std::jthread passing = hiccup(file);
+    EXPECT_TRUE(live_holder(files.directory));
+  }
+  const std::jthread passing = hiccup(file);
+  EXPECT_THROW(RunLock{files.directory}, InputError);
+}
+
+TEST_F(Lock, OnlyACopyHasAnotherInodeAndAnotherPath) {
+  Holder holder = Holder::self(files.directory);
+  holder.directory = "1";
+  EXPECT_EQ(holder.alive(), true);
+  holder.path = "/the/original";
+  EXPECT_EQ(holder.alive(), false);
 }
 
 TEST_F(Lock, AHolderElsewhereIsAliveWhileItsHeartBeats) {
