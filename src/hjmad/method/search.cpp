@@ -183,7 +183,7 @@ bool Search::add_unvisited() {
 std::int64_t Search::add(Point x, const Origin& origin, Route route) {
   const std::int64_t id = peek_id();
   if (position_.open_ids.erase(id) == 0) ++position_.next_id;
-  if (samples_.contains(id) && redo_.erase(id) == 0) {
+  if (samples_.contains(id) && position_.redo_ids.erase(id) == 0) {
     index_.add(samples_.at(id).x, id);
     if (route == Route::adopt) to_adopt_.push_back({id, {}});
     return id;

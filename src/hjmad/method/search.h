@@ -60,6 +60,8 @@ class Search {
   /// Asks again for each point that failed. The new result replaces the old. If none succeeded,
   /// the search begins anew, so that it goes as if the simulator had always worked.
   void retry_failures();
+  /// Goes back to an earlier record(), as a resume would. No point may be in flight.
+  void rewind(SearchRecord record);
 
   /// Whether every point of a discrete space has been evaluated.
   bool exhausted() const { return awaited_.empty() && no_point_left(); }
@@ -105,10 +107,14 @@ class Search {
     std::int64_t next_draw = 0;
     std::int64_t stale_rounds = 0;  ///< Iterations in a row that proposed only known points.
     Replication replication{};
+    std::set<std::int64_t> redo_ids{};  ///< Recorded failures that count as not evaluated.
   };
 
   void begin(const State& state);
   void restore_position(const State& state);
+  void catch_up_async();
+  bool seen(std::int64_t id) const;
+  std::vector<std::int64_t> retried_ids() const;
   void adopt_recorded(const std::function<bool(const Sample&)>& wanted);
   void open_iteration();
   void fill_batch();
@@ -138,7 +144,6 @@ class Search {
   Position batch_start_;            ///< What is saved under the batch schedule.
   std::deque<std::int64_t> queue_;  ///< Awaited, and not yet asked.
   std::map<std::int64_t, Awaited> awaited_;
-  std::set<std::int64_t> redo_;  ///< Recorded failures that count as not evaluated.
   std::vector<Unseen> to_tell_, to_adopt_;
   bool updating_ = false;
   bool dried_up_ = false;  ///< No unvisited point could be found.

@@ -7,18 +7,37 @@
 #include "hjmad/method/search.h"
 
 namespace hjmad {
+namespace {
+
+/// For a list that a state holds only while it is not empty.
+std::vector<std::int64_t> list_in(const State& state, const std::string& name) {
+  return state.integers.contains(name) ? state.integer_list(name) : std::vector<std::int64_t>();
+}
+
+void set_list(State& state, const std::string& name, std::vector<std::int64_t> list) {
+  if (!list.empty()) state.integers[name] = std::move(list);
+}
+
+/// Of a search that has used the ids below `next_id`, and has no method yet.
+State state_at(std::int64_t next_id) {
+  State state;
+  state.integers["search/open_ids"] = {};
+  state.set_integer("search/next_id", next_id);
+  state.set_integer("search/next_draw", next_id);
+  state.set_integer("search/stale_rounds", 0);
+  state.set_integer("search/next_repeats", Replication{}.next);
+  return state;
+}
+
+}  // namespace
 
 void SearchRecord::forget_method() {
   std::vector<std::int64_t> gaps;
   for (std::int64_t id = 0; id < samples.end_id(); ++id) {
     if (!samples.contains(id)) gaps.push_back(id);
   }
-  state = {};
+  state = state_at(samples.end_id());
   state.integers["search/open_ids"] = std::move(gaps);
-  state.set_integer("search/next_id", samples.end_id());
-  state.set_integer("search/next_draw", samples.end_id());
-  state.set_integer("search/stale_rounds", 0);
-  state.set_integer("search/next_repeats", Replication{}.next);
 }
 
 Search::Search(Space space, Goal goal, const MethodOptions& options, std::size_t workers,
@@ -38,34 +57,49 @@ void Search::begin(const State& state) {
   // The run that made imported samples may have had this seed, and has used up as many draws.
   position_ = {.next_id = samples_.imported(), .next_draw = samples_.imported()};
   if (!state.empty()) restore_position(state);
-  const auto seen = [&](const Sample& sample) {
-    return sample.id < position_.next_id && !position_.open_ids.contains(sample.id);
-  };
 
   method_ = make_method(space_, goal_, options_, workers_);
   if (state.arrays.contains("ewma_gradient")) {
     method_->restore(state);
   } else {
-    adopt_recorded(seen);
+    adopt_recorded([&](const Sample& sample) { return seen(sample.id); });
   }
-
-  // A batch run repeats its steps up to the end of the record. An async run cannot, so it adopts
-  // what came after its state, and gives the ids that were in flight to new points.
-  if (options_.schedule == Schedule::async && redo_.empty()) {
-    adopt_recorded([&](const Sample& sample) { return !seen(sample); });
-    for (; position_.next_id < samples_.end_id(); ++position_.next_id, ++position_.next_draw) {
-      position_.open_ids.insert(position_.next_id);
-    }
-    std::erase_if(position_.open_ids, [&](std::int64_t id) { return samples_.contains(id); });
+  if (options_.schedule == Schedule::async) catch_up_async();
+  for (const std::int64_t id : list_in(state, "search/retried_ids")) {
+    if (samples_.succeeded(id)) to_adopt_.push_back({id, {}});
   }
 
   index_.reserve(static_cast<std::size_t>(samples_.size()));
   samples_.for_each([&](const Sample& sample) {
-    if (seen(sample)) index_.add(sample.x, sample.id);
+    if (seen(sample.id)) index_.add(sample.x, sample.id);
   });
   proposals_ = method_->ask();
   open_iteration();
   update();
+}
+
+bool Search::seen(std::int64_t id) const {
+  return id < position_.next_id && !position_.open_ids.contains(id);
+}
+
+/// A batch run repeats its steps up to the end of the record. An async run cannot, so it adopts
+/// what came after its state, and gives the ids that were in flight to new points.
+void Search::catch_up_async() {
+  const auto counts = [&](std::int64_t id) {
+    return samples_.contains(id) && !position_.redo_ids.contains(id);
+  };
+  adopt_recorded([&](const Sample& sample) { return !seen(sample.id) && counts(sample.id); });
+  std::int64_t end = samples_.end_id();
+  while (end > position_.next_id && !counts(end - 1)) --end;
+  for (; position_.next_id < end; ++position_.next_id, ++position_.next_draw) {
+    position_.open_ids.insert(position_.next_id);
+  }
+  std::erase_if(position_.open_ids, counts);
+}
+
+void Search::rewind(SearchRecord record) {
+  assert(!updating_);
+  *this = Search(space_, goal_, options_, workers_, std::move(record));
 }
 
 void Search::adopt_recorded(const std::function<bool(const Sample&)>& wanted) {
@@ -83,6 +117,20 @@ void Search::restore_position(const State& state) {
                .next_draw = state.integer("search/next_draw"),
                .stale_rounds = state.integer("search/stale_rounds"),
                .replication = {state.integer("search/next_repeats")}};
+  for (const std::int64_t id : list_in(state, "search/redo_ids")) {
+    if (!samples_.succeeded(id)) position_.redo_ids.insert(id);
+  }
+}
+
+/// The failures from before the open batch whose second result the method has yet to see.
+std::vector<std::int64_t> Search::retried_ids() const {
+  std::vector<std::int64_t> ids;
+  for (const Unseen& unseen : to_adopt_) ids.push_back(unseen.id);
+  for (const auto& entry : awaited_) ids.push_back(entry.first);
+  std::erase_if(ids, [&](std::int64_t id) {
+    return id >= batch_start_.next_id || batch_start_.open_ids.contains(id);
+  });
+  return ids;
 }
 
 SearchRecord Search::record() const {
@@ -90,7 +138,10 @@ SearchRecord Search::record() const {
   Position position = batch_start_;
   if (options_.schedule == Schedule::async) {
     position = position_;
-    for (const auto& entry : awaited_) position.open_ids.insert(entry.first);
+    for (const auto& [id, awaited] : awaited_) {
+      position.open_ids.insert(id);
+      if (awaited.route == Route::tell && samples_.contains(id)) position.redo_ids.insert(id);
+    }
     for (const Unseen& unseen : to_tell_) position.open_ids.insert(unseen.id);
     for (const Unseen& unseen : to_adopt_) position.open_ids.insert(unseen.id);
   }
@@ -100,6 +151,8 @@ SearchRecord Search::record() const {
   state.set_integer("search/next_draw", position.next_draw);
   state.set_integer("search/stale_rounds", position.stale_rounds);
   state.set_integer("search/next_repeats", position.replication.next);
+  set_list(state, "search/redo_ids", {position.redo_ids.begin(), position.redo_ids.end()});
+  if (options_.schedule == Schedule::batch) set_list(state, "search/retried_ids", retried_ids());
   return {samples_, iterates_, std::move(state)};
 }
 
@@ -111,20 +164,16 @@ void Search::retry_failures() {
   if (failures.empty()) return;
 
   if (samples_.failures() == samples_.evaluations()) {
-    for (const Sample& sample : failures) redo_.insert(sample.id);
-    iterates_.clear();
-    index_ = {};
-    dried_up_ = false;
-    queue_.clear();
-    awaited_.clear();
-    to_tell_.clear();
-    to_adopt_.clear();
-    begin({});
+    State anew = state_at(samples_.imported());
+    for (const Sample& sample : failures) anew.integers["search/redo_ids"].push_back(sample.id);
+    rewind({samples_, {}, std::move(anew)});
     return;
   }
 
   std::ranges::reverse(failures);
   for (Sample& sample : failures) {
+    // One that the search has yet to reach again needs no second place in the queue.
+    if (position_.redo_ids.contains(sample.id) || awaited_.contains(sample.id)) continue;
     const bool in_batch = std::ranges::find(to_tell_, sample.id, &Unseen::id) != to_tell_.end();
     awaited_.emplace(sample.id, Awaited{std::move(sample.x), Origin{},
                                         in_batch ? Route::none : Route::adopt, sample.iteration});

@@ -93,6 +93,41 @@ TEST_P(AnySearch, RetryingReplacesTheFailuresWithinTheSameBudget) {
   EXPECT_EQ(points_of(search), points);
 }
 
+TEST_P(AnySearch, RetriedResultsReachTheMethodAcrossAResume) {
+  // The budget ends within a batch, so the method learns nothing before it is raised.
+  const auto mended = [](const Point& x) { return Outcome::of(squared_norm(x).value - 100); };
+  Search search(space_, {}, options(), 1);
+  drive(search, fails_on_the_right, 40);
+  Search unretried(space_, {}, options(), 1, search.record());
+  search.retry_failures();
+  SearchRecord killed = search.record();
+  drive(search, mended, 40);
+  killed.samples = search.samples();
+  const SearchRecord finished = search.record();
+
+  drive(search, squared_norm, 60);
+  for (const SearchRecord& record : {finished, killed}) {
+    Search resumed(space_, {}, options(), 1, record);
+    drive(resumed, squared_norm, 60);
+    EXPECT_EQ(points_of(resumed), points_of(search));
+  }
+  drive(unretried, squared_norm, 60);
+  EXPECT_NE(points_of(unretried), points_of(search));
+}
+
+TEST_P(AnySearch, ARetryOfNothingButFailuresGoesOnAcrossAResume) {
+  for (const Schedule schedule : {Schedule::batch, Schedule::async}) {
+    Search search(space_, {}, options(schedule), 1);
+    drive(
+        search, [](const Point&) { return Outcome::failure("not found"); }, 30);
+    search.retry_failures();
+    drive(search, squared_norm, 8);
+    Search resumed(space_, {}, options(schedule), 1, search.record());
+    EXPECT_EQ(drive(resumed, squared_norm, 40), 32);
+    EXPECT_EQ(resumed.samples().failures(), 0);
+  }
+}
+
 TEST_P(AnySearch, AfterNothingButFailuresARetryGoesLikeACleanRun) {
   Search clean(space_, {}, options(), 1);
   drive(clean, squared_norm, 40);
