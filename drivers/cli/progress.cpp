@@ -71,6 +71,7 @@ std::string Progress::line(const Search& search, const Activity& activity) const
   }
   text += fmt::format(", {}/{} workers busy", activity.busy_workers, activity.workers);
   if (activity.stopping) return text + ", stopping";
+  if (activity.outage) return text + ", waiting out an outage";
   if (const auto left = time_left(samples.evaluations(), activity.elapsed)) {
     text += fmt::format(", {} left", format_duration(std::ceil(*left)));
   }

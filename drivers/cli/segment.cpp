@@ -29,6 +29,11 @@ class WatchedRecorder final : public Recorder {
     progress_.note(sample);
   }
 
+  void notify(const std::string& notice) override {
+    progress_.clear();
+    say(notice);
+  }
+
   std::optional<StopOrder> order() override {
     const auto signalled = order_for(signalled_request());
     const auto requested = Recorder::order();
@@ -106,7 +111,8 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
   Search search = open_search(run, job, workers.size(), request.retry_failed,
                               [](const std::string& notice) { say(notice); });
 
-  Coordinator::Options options{.stop = job.stop, .elapsed_before = run.elapsed()};
+  Coordinator::Options options{
+      .stop = job.stop, .elapsed_before = run.elapsed(), .expect_outages = true};
   options.stop.max_evaluations = run.setup.max_evaluations;
   introduce(request, search, options.stop, workers.size());
   Progress progress(options.stop, search, run.elapsed());

@@ -15,6 +15,17 @@ namespace {
 constexpr std::int64_t failures_without_any_success = 30;
 constexpr std::int64_t failures_after_a_success = 300;
 
+// Long enough for a licence server to restart, and short enough not to waste an allocation.
+constexpr double default_outage = 1800;
+// A broken job looks the same, and its user is waiting for the verdict.
+constexpr double default_outage_at_start = 7;
+
+Triage::Limits outage_limits(const Coordinator::Options& options) {
+  if (const auto given = options.stop.max_outage) return {*given, *given};
+  if (!options.expect_outages || options.stop.max_failures) return {};
+  return {default_outage, default_outage_at_start};
+}
+
 }  // namespace
 
 Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& supervisor,
@@ -25,6 +36,8 @@ Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& superviso
       options_(options),
       epoch_(workers.now() - options.elapsed_before),
       learner_(search, options.learn_in_background && search.schedule() == Schedule::async),
+      triage_(search, supervisor, outage_limits(options), options.stop.max_evaluations,
+              workers.size(), [this](const Sample& sample) { count(sample); }),
       assignments_(static_cast<std::size_t>(workers.size())) {
   if (options.time_limit) deadline_ = options.elapsed_before + *options.time_limit;
   for (int worker = 0; worker < workers.size(); ++worker) idle_.push_back(worker);
@@ -35,8 +48,14 @@ Coordinator::Ending Coordinator::run() {
     learn();
     if (consider_stopping()) break;
     if (!stopping_) dispatch();
-    if (busy_workers() == 0 && (stopping_ || starved_)) break;
-    supervisor_.show(search_, {elapsed(), busy_workers(), workers_.size(), stopping_});
+    if (busy_workers() == 0 && stopping_) break;
+    if (busy_workers() == 0 && starved_ && !triage_.in_outage()) {
+      if (!triage_.release()) break;
+      commit();
+      continue;
+    }
+    supervisor_.show(search_,
+                     {elapsed(), busy_workers(), workers_.size(), stopping_, triage_.in_outage()});
     collect();
   }
   return conclude();
@@ -60,7 +79,8 @@ void Coordinator::guarded(Step step) {
 
 void Coordinator::learn() {
   if (!learner_.poll()) return;
-  if (!error_) guarded([&] { supervisor_.offer_checkpoint(search_, elapsed()); });
+  if (!error_ && !triage_.on_trial())
+    guarded([&] { supervisor_.offer_checkpoint(search_, elapsed()); });
   learner_.start();
 }
 
@@ -72,7 +92,7 @@ void Coordinator::dispatch() {
 
   const bool in_time = time_for_another();
   while (!idle_.empty()) {
-    Work work{next_chunk(), timings_.typical()};
+    Work work{triage_.ask(chunk_size(), elapsed()), timings_.typical()};
     starved_ = work.trials.empty();
     if (starved_) return;
     if (!in_time) return stop(StopReason::time_limit);
@@ -84,61 +104,67 @@ void Coordinator::dispatch() {
   }
 }
 
-std::vector<Trial> Coordinator::next_chunk() {
-  if (!given_back_.empty()) {
-    std::vector<Trial> single{std::move(given_back_.front())};
-    given_back_.pop_front();
-    return single;
-  }
+std::size_t Coordinator::chunk_size() const {
   const std::size_t share = (search_.batch_size() + assignments_.size() - 1) / assignments_.size();
-  return search_.ask(std::min(timings_.chunk_size(), share), options_.stop.max_evaluations);
+  return std::min(timings_.chunk_size(), share);
 }
 
 void Coordinator::collect() {
   double timeout = learner_.busy() ? std::clamp(timings_.typical() / 64, 100e-6, 0.1) : 0.1;
   if (search_.update_due()) timeout = 0;
-  bool any = false;
   while (auto answer = workers_.receive(timeout)) {
     take(answer->worker, std::move(answer->reply));
-    any = true;
     timeout = 0;
     if (busy_workers() == 0) break;
   }
-  if (any) guarded([&] { supervisor_.commit(); });
+  commit();
 }
 
 void Coordinator::take(int worker, Reply reply) {
   auto& [trials, clock] = assignments_[worker];
+  auto trial = trials.begin();
   for (Result& result : reply.results) {
-    const Sample sample = search_.tell({.id = result.id,
-                                        .outcome = std::move(result.outcome),
-                                        .worker = workers_.label(worker),
-                                        .started = clock,
-                                        .seconds = result.seconds});
+    triage_.tell({.id = result.id,
+                  .x = std::move((trial++)->x),
+                  .outcome = std::move(result.outcome),
+                  .worker = workers_.label(worker),
+                  .started = clock,
+                  .seconds = result.seconds},
+                 elapsed());
     clock += result.seconds;
-    timings_.add(result.seconds);
-    supervisor_.record(sample);
-    failures_in_a_row_ = sample.outcome.ok() ? 0 : failures_in_a_row_ + 1;
-    if (!sample.outcome.ok()) last_failure_ = sample;
   }
-  given_back_.insert(given_back_.end(), trials.begin() + std::ssize(reply.results), trials.end());
+  for (; trial != trials.end(); ++trial) triage_.give_back(std::move(*trial));
   idle_.push_back(worker);
+  uncommitted_ = true;
   guarded([&] { throw_fault(reply); });
+}
+
+void Coordinator::count(const Sample& sample) {
+  timings_.add(sample.seconds);
+  supervisor_.record(sample);
+  uncommitted_ = true;
+  failures_in_a_row_ = sample.outcome.ok() ? 0 : failures_in_a_row_ + 1;
+  if (!sample.outcome.ok()) last_failure_ = sample;
+}
+
+void Coordinator::commit() {
+  if (std::exchange(uncommitted_, false)) guarded([&] { supervisor_.commit(); });
 }
 
 bool Coordinator::consider_stopping() {
   const std::optional<Best> best = search_.best();
-  // A batch is seen to its end, or the samples would depend on the order of the replies.
-  if (target_met(best) && search_.settled(*best)) stop(StopReason::target);
-  if (elapsed() >= options_.stop.max_time.value_or(infinity)) stop(StopReason::max_time);
-
   // Failures tend to be quick, so the verdict waits for those in flight: one success undoes it.
   const std::int64_t patience = options_.stop.max_failures.value_or(
       best ? failures_after_a_success : failures_without_any_success);
   if (stopping_ == StopReason::objective_failed && !error_ && failures_in_a_row_ < patience) {
     stopping_.reset();
   }
+
+  // A batch is seen to its end, or the samples would depend on the order of the replies.
+  if (target_met(best) && search_.settled(*best)) stop(StopReason::target);
+  if (elapsed() >= options_.stop.max_time.value_or(infinity)) stop(StopReason::max_time);
   if (failures_in_a_row_ >= patience) stop(StopReason::objective_failed);
+  if (triage_.given_up()) stop(StopReason::outage);
 
   const std::optional<StopOrder> order = supervisor_.order();
   if (order) stop(order->reason);
@@ -173,13 +199,14 @@ void Coordinator::fail_for_objective(const std::string& reason) {
 
 Coordinator::Ending Coordinator::conclude() {
   learner_.finish();
+  triage_.finish(elapsed());
+  commit();
   search_.update();
   const std::optional<Best> best = search_.best();
   const SampleTable& samples = search_.samples();
 
   // An order to stop that came with the last evaluations in flight changed nothing.
-  const bool complete = busy_workers() == 0 && given_back_.empty() &&
-                        !search_.has_more(options_.stop.max_evaluations);
+  const bool complete = busy_workers() == 0 && !search_.has_more(options_.stop.max_evaluations);
   if (!error_ && complete) {
     stopping_ = search_.exhausted() ? StopReason::exhausted : StopReason::max_evaluations;
     if (target_met(best)) stopping_ = StopReason::target;

@@ -9,6 +9,7 @@
 #include "hjmad/coordinator/learner.h"
 #include "hjmad/coordinator/supervisor.h"
 #include "hjmad/coordinator/timings.h"
+#include "hjmad/coordinator/triage.h"
 #include "hjmad/coordinator/workers.h"
 #include "hjmad/problem/stop_rules.h"
 
@@ -22,6 +23,7 @@ class Coordinator {
     double elapsed_before = 0;           ///< Run time of the earlier segments.
     std::optional<double> time_limit{};  ///< Seconds from now, by which run() must have returned.
     bool learn_in_background = true;     ///< Under the async schedule.
+    bool expect_outages = false;         ///< Even if the stop rules do not mention them.
   };
 
   struct Ending {
@@ -47,9 +49,11 @@ class Coordinator {
 
   void learn();
   void dispatch();
-  std::vector<Trial> next_chunk();
+  std::size_t chunk_size() const;
   void collect();
   void take(int worker, Reply reply);
+  void count(const Sample& sample);
+  void commit();
 
   /// Returns whether to abandon the evaluations in flight.
   bool consider_stopping();
@@ -70,11 +74,12 @@ class Coordinator {
   std::optional<double> deadline_;  ///< In run time.
   Learner learner_;
   Timings timings_;
+  Triage triage_;
 
   std::vector<Assignment> assignments_;
   std::deque<int> idle_;
-  std::deque<Trial> given_back_;
   bool starved_ = false;  ///< The search had no point for an idle worker.
+  bool uncommitted_ = false;
 
   std::optional<StopReason> stopping_;
   std::exception_ptr error_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "hjmad/method/search.h"
 #include "hjmad/problem/incident.h"
@@ -19,6 +20,7 @@ struct Activity {
   int busy_workers = 0;
   int workers = 0;
   std::optional<StopReason> stopping{};  ///< Set once no more evaluations are started.
+  bool outage = false;                   ///< The workers wait for the simulator to work again.
 };
 
 /// What a coordinator reports to and takes orders from. This one keeps nothing and orders nothing.
@@ -34,6 +36,9 @@ class Supervisor {
   virtual void commit() {}
   /// Called whenever the search's record can be taken.
   virtual void offer_checkpoint(const Search& /*search*/, double /*elapsed*/) {}
+
+  /// Tells the user something at once.
+  virtual void notify(const std::string& /*notice*/) {}
 
   /// Both are called several times a second.
   virtual std::optional<StopOrder> order() { return std::nullopt; }

@@ -51,13 +51,15 @@ MethodOptions read_method(const Table& table) {
 }
 
 StopRules read_stop(const Table& table, const Space& space) {
-  table.allow({"max_evaluations", "target", "max_time", "max_failures"});
+  table.allow({"max_evaluations", "target", "max_time", "max_failures", "max_outage"});
   StopRules stop{.max_evaluations = table.integer("max_evaluations", 1),
                  .target = table.number("target"),
                  .max_time = table.duration("max_time")};
   if (stop.target && std::isinf(*stop.target)) table.refuse("target", "expected a finite number");
   stop.limit_if_endless(space.dimension());
   stop.max_failures = table.integer("max_failures", 1);
+  const bool never = table.has("max_outage") && table.node("max_outage")->value<double>() == 0.0;
+  stop.max_outage = never ? 0 : table.duration("max_outage");
   return stop;
 }
 

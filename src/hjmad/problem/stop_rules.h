@@ -13,6 +13,9 @@ struct StopRules {
   std::optional<double> max_time{};               ///< Seconds of run time, summed over resumes.
   /// So many failures in a row end the run. Default: 30, or 300 once an evaluation has succeeded.
   std::optional<std::int64_t> max_failures{};
+  /// Seconds to wait while a point that has worked fails too. The program's default is half an
+  /// hour, unless max_failures is set. The library's is 0, which looks for no outage.
+  std::optional<double> max_outage{};
 
   /// Sets the default budget, unless there is some rule that ends a run.
   void limit_if_endless(std::size_t dimension);
@@ -33,6 +36,8 @@ enum class StopReason : std::uint8_t {
   // It cannot go on until the cause is mended.
   objective_failed,
   error,
+  // It stopped early, and can go on once the simulator works again.
+  outage,
 };
 
 std::string_view to_string(StopReason reason);

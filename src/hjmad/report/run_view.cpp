@@ -12,7 +12,9 @@ RunState state_of(const Run& run, bool held) {
   if (held) return RunState::running;
   if (!run.stop_reason) return run.segments.empty() ? RunState::pending : RunState::killed;
   if (is_finished(*run.stop_reason)) return RunState::finished;
-  return *run.stop_reason >= StopReason::objective_failed ? RunState::failed : RunState::stopped;
+  const bool failed =
+      run.stop_reason == StopReason::objective_failed || run.stop_reason == StopReason::error;
+  return failed ? RunState::failed : RunState::stopped;
 }
 
 }  // namespace

@@ -57,6 +57,8 @@ std::string stop_sentence(StopReason reason, const Job& job) {
       return "Stopped early: hjmad stop asked for it.";
     case StopReason::time_limit:
       return "Stopped early: its time limit was near.";
+    case StopReason::outage:
+      return "Stopped early: an outage of the simulator lasted longer than max_outage.";
     case StopReason::objective_failed:
       return "Failed: the objective cannot be evaluated.";
     case StopReason::error:

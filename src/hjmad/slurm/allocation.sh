@@ -147,7 +147,7 @@ while true; do
   heed_stop
   learn_fate
   read_status
-  [[ $fate == running && ! $warned && $stop_reason != time_limit ]] || break
+  [[ $fate == running && ! $warned && ! $stop_reason =~ time_limit|outage ]] || break
   [[ $progress != "$at_launch" || ! $relaunched ]] || break
   relaunched=1
   say "the run broke off with status $status; resuming it in this allocation"

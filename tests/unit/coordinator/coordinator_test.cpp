@@ -4,34 +4,13 @@
 
 #include <cmath>
 #include <set>
+#include <thread>
 
 #include "hjmad/problem/errors.h"
-#include "tests/simulated_workers.h"
+#include "tests/unit/coordinator/plane.h"
 
 namespace hjmad {
 namespace {
-
-/// From 1 to 10 seconds, in no order.
-Result uneven(const Trial& trial) {
-  return {trial.id, Outcome::of(std::hypot(trial.x[0] - 1, trial.x[1] + 2)),
-          1.0 + static_cast<double>(trial.id * 7 % 10)};
-}
-
-Search plane_search(Schedule schedule = Schedule::batch) {
-  return {Space({{"x", -5, 5}, {"y", -5, 5}}), {}, {.batch = 8, .schedule = schedule}, 8};
-}
-
-Coordinator::Ending coordinate(Search& search, Workers&& workers, Coordinator::Options options,
-                               Supervisor&& supervisor = {}) {
-  options.learn_in_background = false;
-  return Coordinator(search, workers, supervisor, options).run();
-}
-
-std::vector<Point> points_of(const Search& search) {
-  std::vector<Point> points;
-  search.samples().for_each([&](const Sample& sample) { points.push_back(sample.x); });
-  return points;
-}
 
 double busy_seconds(const Search& search) {
   double sum = 0;
@@ -60,14 +39,42 @@ TEST(Coordinator, AsyncLeavesNoWorkerWaitingBeforeTheBudgetIsSpent) {
 }
 
 TEST(Coordinator, LearningInTheBackgroundMissesNoResult) {
-  Search search = plane_search(Schedule::async);
-  SimulatedWorkers workers(8, uneven);
-  Supervisor nobody;
-  const auto ending =
-      Coordinator(search, workers, nobody, {.stop = {.max_evaluations = 400}}).run();
-  EXPECT_EQ(ending.reason, StopReason::max_evaluations);
-  EXPECT_EQ(search.samples().evaluations(), 400);
-  EXPECT_EQ(search.backlog(), 0);
+  // Until its batch is full, the published method keeps all that it is told in its state.
+  struct Auditor : Supervisor {
+    void offer_checkpoint(const Search& search, double /*elapsed*/) override {
+      learnt = search.record().state.array("collected/cost").values.size();
+      EXPECT_EQ(learnt + search.backlog(), search.samples().evaluations());
+    }
+    std::size_t learnt = 0;
+  } auditor;
+  Search search(Space({{"x", -5, 5}, {"y", -5, 5}}), {},
+                {.name = MethodName::paper, .batch = 1000, .schedule = Schedule::async}, 8);
+  // Simulated time would outrun any thread, so each update gets the real time that it needs.
+  struct Unhurried : SimulatedWorkers {
+    using SimulatedWorkers::SimulatedWorkers;
+    std::optional<Answer> receive(double timeout) override {
+      if (search->backlog() < 8) return SimulatedWorkers::receive(timeout);
+      std::this_thread::yield();
+      return std::nullopt;
+    }
+    const Search* search = nullptr;
+  } unhurried(8, uneven);
+  unhurried.search = &search;
+  Coordinator(search, unhurried, auditor, {.stop = {.max_evaluations = 100}}).run();
+  EXPECT_GE(auditor.learnt, 100 - 2 * 8);
+}
+
+TEST(Coordinator, ASuccessThatUndoesTheVerdictOfFailureStillMeetsTheTarget) {
+  const auto only_the_start = [](const Trial& trial) {
+    return trial.id == 0 ? Result{0, Outcome::of(1), 100}
+                         : Result{trial.id, Outcome::failure("no"), 1};
+  };
+  for (const StopRules& stop : {StopRules{.target = 2}, StopRules{.max_time = 50}}) {
+    Search search = plane_search(Schedule::async);
+    const auto ending = coordinate(search, SimulatedWorkers(2, only_the_start), {.stop = stop});
+    EXPECT_EQ(ending.reason, stop.target ? StopReason::target : StopReason::max_time);
+    EXPECT_EQ(search.samples().evaluations(), 31);
+  }
 }
 
 TEST(Coordinator, StartsNothingThatCannotFinishInTime) {
