@@ -1,12 +1,13 @@
 """The installed program, library and package, used outside the checkout."""
 
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from conftest import Hjmad
-from support import ROOT
+from support import ROOT, write_job
 
 BUILD = Hjmad.path.parents[1]
 
@@ -33,14 +34,47 @@ def test_the_installed_program_runs_an_installed_example(hjmad, prefix):
     assert (status["evaluations"], status["failures"]) == (12, 0)
 
 
+@pytest.fixture(scope="module")
+def consumer(prefix, tmp_path_factory):
+    build = tmp_path_factory.mktemp("consumer")
+    shell("cmake", "-S", ROOT / "tests/consumer", "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+    shell("cmake", "--build", build)
+    return build
+
+
 @pytest.mark.usefixtures("hjmad")
-def test_a_project_finds_the_library_and_minimises_over_its_ranks(prefix):
-    shell("cmake", "-S", ROOT / "tests/consumer", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}")
-    shell("cmake", "--build", "build")
-    lines = shell("mpirun", "--oversubscribe", "-n", 3, "build/valley").splitlines()
+def test_a_project_finds_the_library_and_minimises_over_its_ranks(prefix, consumer):
+    lines = shell("mpirun", "--oversubscribe", "-n", 3, consumer / "valley").splitlines()
     assert len(lines) == 3 and len(set(lines)) == 1
     assert [float(word) for word in lines[0].split()[2:]] == pytest.approx([1, 1], abs=0.01)
     assert (prefix / "include/hjmad/plugin.h").is_file()
+
+
+@pytest.mark.usefixtures("hjmad")
+def test_a_program_written_for_the_first_release_builds_and_passes(consumer):
+    shell("mpirun", "-n", 1, consumer / "released")
+
+
+def test_the_installed_headers_need_only_each_other_and_mpi(prefix):
+    headers = list((prefix / "include").rglob("*.h"))
+    assert len(headers) >= 11
+    for header in headers:
+        for name in re.findall(r'^#include [<"](.*)[>"]', header.read_text(), re.MULTILINE):
+            standard = re.fullmatch(r"[a-z_]+|std[a-z]+\.h|mpi\.h", name)
+            assert standard or prefix / "include" / name in headers, f"{header} includes {name}"
+
+
+def test_a_plugin_built_for_the_first_release_sees_its_context(hjmad):
+    shell("cc", "-shared", "-fPIC", ROOT / "tests/consumer/released_plugin.c", "-o", "old.so")
+    objective = 'plugin = "old.so"\nargument = "seen"\n[[constraint]]\nname = "gap"\nupper = 3'
+    hjmad("run", write_job(6, objective=objective), "--out", "run", "--workers", 1)
+    rows = hjmad.export("run")
+    *seen, last = Path("seen").read_text().splitlines()
+    assert seen == [f"{row['id']} 1 2 1 1 0 y {row['y']}" for row in rows] and last == "closed"
+    assert "no mesh" in rows.pop(2)["message"] and len(rows) == 5
+    for row in rows:
+        x, y = float(row["x"]), float(row["y"])
+        assert (float(row["value"]), float(row["gap"])) == (x + y, x - y)
 
 
 @pytest.mark.parametrize(
