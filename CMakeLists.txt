@@ -6,10 +6,14 @@ option(HJMAD_PROGRAM "Build the program and the C++ library, which need MPI, HDF
 option(HJMAD_TESTS "Build the tests and benchmarks" OFF)
 option(HJMAD_PYTHON "Build the Python package into python/ in the build directory" OFF)
 option(HJMAD_WERROR "Treat compiler warnings as errors" OFF)
+set(HJMAD_SANITIZE "" CACHE STRING "address or thread: build the tests with assertions and that sanitizer")
 option(CMAKE_UNITY_BUILD "Compile each layer as one unit, which is several times faster" ON)
 
 include(drivers/cmake/layers.cmake)
 include(drivers/cmake/dependencies.cmake)
+if(HJMAD_SANITIZE)
+  include(drivers/cmake/sanitizers.cmake)
+endif()
 
 if(NOT HJMAD_PROGRAM)
   # The Python module alone holds only the method, and needs no shared library but the C++ runtime.

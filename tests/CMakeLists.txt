@@ -5,6 +5,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 # Each folder of unit/ tests the layer of the same name, and links nothing else.
 file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit CONFIGURE_DEPENDS unit/*)
+if(HJMAD_SANITIZE STREQUAL thread)
+  set(folders coordinator store)  # These start threads, as do the ranks of mpi_test.
+endif()
 foreach(layer IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
   if(sources)
@@ -12,6 +15,7 @@ foreach(layer IN LISTS folders)
     target_compile_options(${layer}_test PRIVATE -O0)
     target_link_libraries(${layer}_test PRIVATE hjmad::${layer} fmt::fmt GTest::gmock_main)
     add_test(NAME unit.${layer} COMMAND ${layer}_test --gtest_brief=1)
+    list(APPEND unit_tests ${layer}_test)
   endif()
 endforeach()
 
@@ -19,6 +23,11 @@ endforeach()
 set(mpi_environment
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
   OMPI_MCA_oob_tcp_if_include=lo OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+if(HJMAD_SANITIZE)
+  # MPI never frees much of what it allocates.
+  list(APPEND mpi_environment ASAN_OPTIONS=detect_leaks=0
+       "TSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/mpi/races.supp'")
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.cpp)
 add_executable(mpi_test ${sources})
@@ -29,6 +38,11 @@ foreach(ranks IN ITEMS 1 2 4)
            $<TARGET_FILE:mpi_test> --gtest_brief=1)
   set_tests_properties(mpi.${ranks}_ranks PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 120)
 endforeach()
+
+if(HJMAD_SANITIZE)
+  hjmad_sanitize(${unit_tests} mpi_test)
+  return()
+endif()
 
 file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
 foreach(script IN LISTS scripts)

@@ -1,9 +1,27 @@
-# What `cmake --install` and `cpack` deliver.
+# What `cmake --install`, `cpack` and a wheel with the program deliver.
 
 include(CMakePackageConfigHelpers)
 
 # Libraries that modules provide are then found without loading the modules again.
 set_target_properties(hjmad_cli PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+if(SKBUILD)
+  set(CMAKE_INSTALL_DATADIR ${SKBUILD_DATA_DIR}/share)
+endif()
+install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/hjmad USE_SOURCE_PERMISSIONS
+        PATTERN __pycache__ EXCLUDE PATTERN *.so EXCLUDE)
+install(FILES drivers/cli/completion.bash RENAME hjmad
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+if(SKBUILD)
+  install(TARGETS hjmad_cli DESTINATION hjmad/bin)
+  # Not an entry point: the module alone would have that too, and hide an installed program.
+  install(PROGRAMS drivers/wheel/start.py RENAME hjmad DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(FILES src/hjmad/plugin.h DESTINATION ${SKBUILD_DATA_DIR}/include/hjmad)
+  set_target_properties(hjmad PROPERTIES EXCLUDE_FROM_ALL ON)
+  return()
+endif()
+
 install(TARGETS hjmad_cli)
 install(TARGETS hjmad hjmad_plugin_header EXPORT hjmadTargets)
 
@@ -21,12 +39,8 @@ install(EXPORT hjmadTargets NAMESPACE hjmad:: DESTINATION ${package_folder})
 install(FILES drivers/cmake/hjmadConfig.cmake ${PROJECT_BINARY_DIR}/hjmadConfigVersion.cmake
         DESTINATION ${package_folder})
 
-install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/hjmad USE_SOURCE_PERMISSIONS
-        PATTERN __pycache__ EXCLUDE PATTERN *.so EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES drivers/cli/completion.bash RENAME hjmad
-        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

@@ -31,6 +31,7 @@ function(hjmad_layer name)
   endif()
   add_library(hjmad_${name} STATIC ${ARG_SOURCES})
   add_library(hjmad::${name} ALIAS hjmad_${name})
+  set_property(GLOBAL APPEND PROPERTY hjmad_layers hjmad_${name})
   set_target_properties(hjmad_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(hjmad_${name} PUBLIC cxx_std_20)
   target_include_directories(hjmad_${name} PUBLIC

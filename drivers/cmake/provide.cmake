@@ -163,7 +163,7 @@ function(hjmad_build tree)
     add_library(${library} STATIC EXCLUDE_FROM_ALL ${sources})
     # Hidden, so that a plugin or a user's program may bring another version of it.
     set_target_properties(${library} PROPERTIES
-      CXX_STANDARD 17 C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
+      UNITY_BUILD OFF CXX_STANDARD 17 C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
     target_include_directories(${library} PRIVATE "${tree}/${ARG_INCLUDE}")
     target_compile_options(${library} PRIVATE -w)
   endif()

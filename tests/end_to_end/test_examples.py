@@ -13,6 +13,8 @@ EXAMPLES = sorted(job.parent.name for job in ROOT.glob("jobs/*/job.toml"))
 
 
 def example(name, target="can.so"):
+    if name == "cantilever" and not shutil.which("ccx"):
+        pytest.skip("Debian 13 has no CalculiX")
     shutil.copytree(ROOT / "jobs" / name, name, ignore=shutil.ignore_patterns("*.so"))
     if name == "plugin":
         subprocess.run(["make", "-sC", name, f"HJMAD_INCLUDE={ROOT / 'src'}", target], check=True)
