@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "drivers/cli/command_line.h"
+#include "drivers/cli/pairs.h"
 #include "hjmad/job/job.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
@@ -50,6 +51,7 @@ void show_start(const Job& job) {
 }
 
 void show_results(const Job& job, const Outcome& outcome) {
+  show_pairs(job, outcome.observations, std::cout);
   std::cout << "value: " << with_unit(fmt::format("{}", outcome.value), job.objective.unit) << '\n';
   for (std::size_t i = 0; i < outcome.constraints.size(); ++i) {
     const Constraint& constraint = job.goal.constraints[i];

@@ -18,7 +18,7 @@ class Command : public Simulator {
         spawner_(*context.spawner),
         invocation_(job, spec_),
         environment_(job, context),
-        results_(spec_) {}
+        results_(job) {}
 
   std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
 
@@ -47,7 +47,7 @@ class Command : public Simulator {
                       "input, add files = [\"{0}\"] to [objective]",
                       invocation_.named_files().printed->string()));
     }
-    if (exit->clean()) return read_results(attempt.directory);
+    if (exit->clean()) return read_results(attempt);
     Outcome failure = exit->failure(program.arguments[0]);
     failure.message += invocation_.named_files().hint;
     return failure;
@@ -78,12 +78,13 @@ class Command : public Simulator {
     return variables;
   }
 
-  Outcome read_results(const std::filesystem::path& directory) {
-    const std::vector<Found> found = results_.collect(directory);
-    if (spec_.protocol == Protocol::none) return to_outcome(job_.goal, found, spec_.decimal);
-    if (!found[0].problem.empty()) return Outcome::failure(found[0].problem);
-    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, found[0].text)
-                                     : read_nomad_outputs(job_, spec_, found[0].text);
+  Outcome read_results(const Attempt& attempt) {
+    if (spec_.protocol == Protocol::none)
+      return results_.judge(attempt.directory, attempt.values.point);
+    const Found found = results_.protocol_text(attempt.directory);
+    if (!found.problem.empty()) return Outcome::failure(found.problem);
+    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, found.text)
+                                     : read_nomad_outputs(job_, spec_, found.text);
   }
 
   const Job& job_;

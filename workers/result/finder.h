@@ -26,6 +26,8 @@ class Finder {
 };
 
 std::unique_ptr<Finder> make_last_line_finder();
+/// Gives the whole text, up to a limit.
+std::unique_ptr<Finder> make_text_finder();
 /// Gives the last window whole.
 std::unique_ptr<Finder> make_tail_finder();
 std::unique_ptr<Finder> make_pattern_finder(const Reading& reading, DecimalMark mark);

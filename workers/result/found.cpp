@@ -4,34 +4,48 @@
 
 #include <cmath>
 
+#include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::workers {
+namespace {
+
+double finite_number(const Found& found, DecimalMark mark, std::string_view what) {
+  if (!found.problem.empty())
+    throw InputError(fmt::format("{} is missing: {}", what, found.problem));
+  const ParsedNumber number = parse_number(found.text, found.point ? DecimalMark::point : mark);
+  if (!number.value) {
+    const std::string_view hint =
+        number.reason.starts_with("is ambiguous") ? decimal_advice : found.advice;
+    throw InputError(fmt::format("{} {}\nfound: '{}'{}{}", what, number.reason,
+                                 excerpt(trim(found.text), 200),
+                                 hint.empty() ? "" : "\nhint: ", hint));
+  }
+  if (std::isfinite(*number.value)) return *number.value;
+  throw InputError(fmt::format("{} is {}", what, std::isnan(*number.value) ? "NaN" : "infinite"));
+}
+
+}  // namespace
+
+std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
+                                   DecimalMark mark) {
+  std::vector<double> numbers;
+  numbers.reserve(found.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    numbers.push_back(
+        finite_number(found[i], mark, "constraint '" + goal.constraints[i].name + "'"));
+  }
+  return numbers;
+}
 
 Outcome to_outcome(const Goal& goal, const std::vector<Found>& found, DecimalMark mark) {
-  std::vector<double> numbers;
-  for (const auto& [text, problem, advice, point] : found) {
-    const auto fail = [&](std::string_view why) {
-      return Outcome::failure(
-          numbers.empty()
-              ? fmt::format("the result {}", why)
-              : fmt::format("constraint '{}' {}", goal.constraints[numbers.size() - 1].name, why));
-    };
-    if (!problem.empty()) return fail("is missing: " + problem);
-    const ParsedNumber number = parse_number(text, point ? DecimalMark::point : mark);
-    if (!number.value) {
-      const std::string hint = number.reason.starts_with("is ambiguous")
-                                   ? R"(set decimal = "." or decimal = "," in [objective])"
-                                   : advice;
-      return fail(fmt::format("{}\nfound: '{}'{}{}", number.reason, excerpt(trim(text), 200),
-                              hint.empty() ? "" : "\nhint: ", hint));
-    }
-    if (!std::isfinite(*number.value)) {
-      return fail(std::isnan(*number.value) ? "is NaN" : "is infinite");
-    }
-    numbers.push_back(*number.value);
+  try {
+    const double value = finite_number(found[0], mark, "the result");
+    return goal.judge({.objectives = {value},
+                       .constraints = to_constraints(goal, std::span(found).subspan(1), mark)});
+  } catch (const InputError& error) {
+    return Outcome::failure(error.what());
   }
-  return Outcome::of(numbers[0], {numbers.begin() + 1, numbers.end()});
 }
 
 }  // namespace hjmad::workers

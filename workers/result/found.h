@@ -1,6 +1,8 @@
 #pragma once
 
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "hjmad/problem/goal.h"
@@ -18,6 +20,13 @@ struct Found {
 
   static Found missing(std::string problem) { return {.problem = std::move(problem)}; }
 };
+
+inline constexpr std::string_view decimal_advice =
+    R"(set decimal = "." or decimal = "," in [objective])";
+
+/// Reads each constraint. Throws an InputError whose first line is the cause.
+std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
+                                   DecimalMark mark);
 
 /// Reads the value, then each constraint.
 Outcome to_outcome(const Goal& goal, const std::vector<Found>& found, DecimalMark mark);

@@ -11,6 +11,7 @@
 #include "hjmad/job/protocol_files.h"
 #include "hjmad/problem/errors.h"
 #include "workers/process/descriptor.h"
+#include "workers/result/number_list.h"
 
 namespace hjmad::workers {
 namespace {
@@ -46,27 +47,105 @@ void pour_file(const std::filesystem::path& directory, const std::string& name,
 
 }  // namespace
 
-Results::Results(const CommandSpec& command) {
-  if (command.protocol != Protocol::none) {
-    add(is_dakota(command.protocol) ? dakota_results_file : "", make_tail_finder());
+Results::Results(const Job& job)
+    : job_(job), command_(std::get<CommandSpec>(job.objective.simulator)) {
+  if (command_.protocol != Protocol::none) {
+    const bool dakota = is_dakota(command_.protocol);
+    add(dakota ? dakota_results_file : "", dakota ? make_text_finder() : make_tail_finder());
+    return;
   }
-  for (const Reading& reading : command.readings) {
-    add(reading.file, make_finder(reading, command.decimal));
+  for (const Reading& reading : command_.readings) {
+    add(reading.file, make_finder(reading, command_.decimal));
     if (reading.form == Reading::Form::json && !reading.file.empty()) {
       sources_[reading.file].window = json_file_window;
     }
   }
+  add_observations();
 }
 
-void Results::add(const std::string& file, std::unique_ptr<Finder> finder) {
+void Results::add_observations() {
+  for (std::size_t i = 0; i < job_.objective.observations.size(); ++i) {
+    const ObservationSpec& spec = job_.objective.observations[i];
+    if (spec.values) {
+      readers_.try_emplace(i, job_, i, command_.decimal);
+      const std::string& file = spec.values->file;
+      if (!texts_.contains(file)) texts_[file] = add(file, make_text_finder());
+    } else if (!spec.expression && !last_line_) {
+      last_line_ = add("", make_last_line_finder());
+    }
+  }
+}
+
+std::size_t Results::add(const std::string& file, std::unique_ptr<Finder> finder) {
   sources_[file].readings.push_back(finders_.size());
   sources_[file].finders.push_back(finder.get());
   finders_.push_back(std::move(finder));
+  return finders_.size() - 1;
 }
 
 void Results::begin() { stdout_ = TextWindow(sources_[""].finders); }
 
 void Results::hear(std::string_view bytes) { stdout_.append(bytes); }
+
+Outcome Results::judge(const std::filesystem::path& directory, std::span<const double> point) {
+  const std::vector<Found> found = collect(directory);
+  if (job_.goal.fit.empty()) return to_outcome(job_.goal, found, command_.decimal);
+  try {
+    std::vector<Series> series = read_series(found);
+    const auto constraints = std::span(found).first(command_.readings.size());
+    return judge_series(job_, point, std::move(series),
+                        to_constraints(job_.goal, constraints, command_.decimal));
+  } catch (const InputError& error) {
+    return Outcome::failure(error.what());
+  }
+}
+
+Found Results::protocol_text(const std::filesystem::path& directory) {
+  return collect(directory)[0];
+}
+
+std::vector<Series> Results::read_series(const std::vector<Found>& found) const {
+  std::vector<Series> unplaced =
+      last_line_ ? read_last_line(found[*last_line_]) : std::vector<Series>();
+  auto next = unplaced.begin();
+  std::vector<Series> series;
+  for (std::size_t i = 0; i < job_.objective.observations.size(); ++i) {
+    const ObservationSpec& spec = job_.objective.observations[i];
+    if (spec.values) {
+      const std::string& file = spec.values->file;
+      const Found& text = found[texts_.at(file)];
+      if (!text.problem.empty()) {
+        throw InputError(fmt::format("observation '{}' is missing: {}",
+                                     job_.goal.fit.quantities[i].name, text.problem));
+      }
+      series.push_back(readers_.at(i).read(text.text, file.empty() ? "stdout" : file));
+    } else if (!spec.expression) {
+      series.push_back(std::move(*next++));
+    }
+  }
+  return series;
+}
+
+std::vector<Series> Results::read_last_line(const Found& line) const {
+  if (!line.problem.empty()) throw InputError("the observations are missing: " + line.problem);
+  std::vector<const Quantity*> quantities;
+  std::optional<std::size_t> expected = 0;
+  for (std::size_t i = 0; i < job_.objective.observations.size(); ++i) {
+    const Quantity& quantity = job_.goal.fit.quantities[i];
+    if (job_.objective.observations[i].values || quantity.prior) continue;
+    quantities.push_back(&quantity);
+    const auto length = expected_length(quantity);
+    expected = expected && length ? std::optional(*expected + *length) : std::nullopt;
+  }
+  std::vector<std::string> words;
+  try {
+    words = split_numbers(line.text, command_.decimal, expected);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("the last line of stdout cannot be read: {}", error.what()));
+  }
+  return deal_out(to_numbers(words, command_.decimal, "a word on the last line of stdout"),
+                  quantities);
+}
 
 std::vector<Found> Results::collect(const std::filesystem::path& directory) {
   std::vector<Found> found(finders_.size());

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "workers/result/finder.h"
+#include "workers/result/series_reader.h"
 #include "workers/result/text_window.h"
 
 namespace hjmad::workers {
@@ -15,14 +16,17 @@ namespace hjmad::workers {
 /// Finds a command's results in its stdout and its files, reading each of them once.
 class Results {
  public:
-  explicit Results(const CommandSpec& command);
+  /// For a job whose objective is a command, and which outlives this.
+  explicit Results(const Job& job);
 
   /// Starts on a new attempt.
   void begin();
   /// The next bytes of stdout.
   void hear(std::string_view bytes);
-  /// One for each of the command's readings. With a protocol, the one text that holds all outputs.
-  std::vector<Found> collect(const std::filesystem::path& directory);
+  /// What the command gave at `point`, when it has no protocol.
+  Outcome judge(const std::filesystem::path& directory, std::span<const double> point);
+  /// With a protocol, the one text that holds all outputs.
+  Found protocol_text(const std::filesystem::path& directory);
 
  private:
   struct Source {
@@ -31,8 +35,19 @@ class Results {
     std::size_t window = TextWindow::usual_size;
   };
 
-  void add(const std::string& file, std::unique_ptr<Finder> finder);
+  /// Returns the finder's place among them.
+  std::size_t add(const std::string& file, std::unique_ptr<Finder> finder);
+  void add_observations();
+  /// One for each finder.
+  std::vector<Found> collect(const std::filesystem::path& directory);
+  std::vector<Series> read_series(const std::vector<Found>& found) const;
+  std::vector<Series> read_last_line(const Found& line) const;
 
+  const Job& job_;
+  const CommandSpec& command_;
+  std::map<std::size_t, SeriesReader> readers_;  ///< By observation, for those that name a place.
+  std::map<std::string, std::size_t> texts_;     ///< The finder that keeps each file of theirs.
+  std::optional<std::size_t> last_line_;         ///< The finder for those that name none.
   std::vector<std::unique_ptr<Finder>> finders_;
   std::map<std::string, Source> sources_;  ///< By file. Stdout's name is empty.
   TextWindow stdout_{std::vector<Finder*>()};

@@ -8,14 +8,17 @@
 #include <map>
 #include <set>
 
+#include "hjmad/import/evaluation_sheet.h"
 #include "hjmad/import/intake.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
-#include "hjmad/tabular/sheet.h"
 
 namespace hjmad {
 namespace {
 
+using tabular::LineError;
+
+constexpr std::size_t largest_sheet = std::size_t{4} << 30U;
 constexpr std::array<const char*, 8> own_columns{"id",     "value",   "status",  "iteration",
                                                  "worker", "started", "seconds", "message"};
 
@@ -51,8 +54,8 @@ std::vector<std::string> expected_columns(const Job& job) {
 
 class CsvImport {
  public:
-  CsvImport(const std::filesystem::path& file, const Job& job)
-      : job_(job), sheet_(file, expected_columns(job)), intake_(job) {
+  CsvImport(const tabular::Sheet& sheet, const Job& job)
+      : job_(job), is_utf_(sheet.was_utf), sheet_(sheet, expected_columns(job)), intake_(job) {
     find_columns();
     sheet_.find_decimal_mark(numeric_);
     check_other_columns();
@@ -71,7 +74,7 @@ class CsvImport {
   }
 
  private:
-  using Row = Sheet::Row;
+  using Row = EvaluationSheet::Row;
   using Column = std::optional<std::size_t>;
 
   Column claim(const std::string& name, bool numeric) {
@@ -85,13 +88,11 @@ class CsvImport {
 
   std::size_t require(const std::string& name, bool numeric, std::string_view role) {
     if (const Column column = claim(name, numeric)) return *column;
-    std::vector<std::string> names;
-    for (const std::string& heading : sheet_.header())
-      names.push_back("'" + excerpt(heading) + "'");
-    sheet_.refuse_header(fmt::format(
-        "there is no column '{}' for {}; the columns are {}. {}", name, role,
-        wording::list(names, 20),
-        sheet_.is_utf() ? "Add or rename one" : "Add or rename one, or save the file as UTF-8"));
+    throw LineError(sheet_.header_line(),
+                    fmt::format("there is no column '{}' for {}; {}. {}", name, role,
+                                tabular::list_columns(sheet_.header()),
+                                is_utf_ ? "Add or rename one"
+                                        : "Add or rename one, or save the file as UTF-8"));
   }
 
   void find_columns() {
@@ -104,14 +105,35 @@ class CsvImport {
                                    p.format(*p.fixed)));
       }
     }
-    value_ = require("value", true, "the objective's value");
     for (const Constraint& c : job_.goal.constraints)
       constraints_.push_back(require(c.name, true, "that constraint"));
+    value_ = require(value_heading(), true, "the objective's value");
     id_ = claim("id", false);
     status_ = claim("status", false);
     seconds_ = claim("seconds", true);
     message_ = claim("message", false);
     for (const char* unread : {"iteration", "worker", "started"}) claim(unread, true);
+  }
+
+  /// In Dakota's tabular file, the objective has its descriptor, and follows the variables.
+  std::string value_heading() {
+    const tabular::Cells& names = sheet_.header();
+    if (sheet_.column("value") || !names[0].ends_with("eval_id")) return "value";
+    claimed_.insert(0);
+    claim("interface", false);
+    std::size_t next = 0;
+    for (const Column column : parameters_) next = std::max(next, column.value_or(0) + 1);
+    const auto usual = std::ranges::find_if(
+        names, [](const std::string& name) { return name == "obj_fn" || name == "response_fn_1"; });
+    if (usual != names.end()) {
+      next = static_cast<std::size_t>(usual - names.begin());
+    } else if (claimed_.size() + 1 != names.size() || next == names.size() ||
+               claimed_.contains(next)) {
+      return "value";
+    }
+    intake_.notice(fmt::format("took the column '{}' for the value", excerpt(names[next])));
+    from_dakota_ = true;
+    return names[next];
   }
 
   /// An export has its parameters between `id` and `value`. Values that depend on one that the job
@@ -121,11 +143,15 @@ class CsvImport {
     for (std::size_t column = 0; column < sheet_.header().size(); ++column) {
       const std::string name = excerpt(sheet_.header()[column]);
       if (claimed_.contains(column) || name.empty()) continue;
-      if (id_ && *id_ < column && column < value_ && status_ == value_ + 1 && varies(column)) {
-        sheet_.refuse_header(fmt::format(
-            "the column '{}' stands among the parameters and varies, but the job has no such "
-            "parameter; add it to the job, or remove the column if the values do not depend on it",
-            name));
+      const bool exported = id_ && *id_ < column && status_ == value_ + 1;
+      if ((exported || from_dakota_) && column < value_ && varies(column)) {
+        throw LineError(
+            sheet_.header_line(),
+            fmt::format(
+                "the column '{}' stands among the parameters and varies, but the job has no such "
+                "parameter; add it to the job, or remove the column if the values do not depend on "
+                "it",
+                name));
       }
       ignored.push_back("'" + name + "'");
     }
@@ -143,15 +169,38 @@ class CsvImport {
   }
 
   static std::string_view cell(const Row& row, Column column) {
-    return column && *column < row.cells().size() ? trim(row.cells()[*column]) : "";
+    return column && *column < row.cells.size() ? trim(row.cells[*column]) : "";
+  }
+
+  std::nullopt_t leave_out(const Row& row, const std::string& reason, std::string_view detail) {
+    intake_.leave_out(reason,
+                      fmt::format("line {}{}{}", row.line, detail.empty() ? "" : ": ", detail));
+    return std::nullopt;
+  }
+
+  /// A row without the number is left out. One with two readings casts doubt on the whole file.
+  std::optional<double> number(const Row& row, std::size_t column) {
+    const std::string& name = sheet_.header()[column];
+    const ParsedNumber parsed = sheet_.parse(row.cells[column]);
+    if (parsed.value) return parsed.value;
+    if (parsed.reason.starts_with("is ambiguous")) {
+      throw LineError(
+          row.line,
+          fmt::format("in column '{}', {}; write plain numbers, without thousands separators", name,
+                      parsed.problem));
+    }
+    if (cell(row, column).empty())
+      return leave_out(row, (column == value_ ? "the value" : name) + " is empty", "");
+    return leave_out(row, (column == value_ ? "the value" : name) + " is not a number",
+                     parsed.problem);
   }
 
   std::optional<Sample> read_row(const Row& row) {
-    if (row.cells().size() < least_cells_) {
-      sheet_.refuse(
-          row.line(),
-          fmt::format("the row has {} and the header {}; complete or remove it",
-                      wording::count(std::ssize(row.cells()), "cell"), sheet_.header().size()));
+    if (row.cells.size() < least_cells_ || tabular::filled(row.cells) > sheet_.header().size()) {
+      return leave_out(
+          row, "the row does not match the header",
+          fmt::format("the row has {} and the header {}",
+                      wording::count(std::ssize(row.cells), "cell"), sheet_.header().size()));
     }
     Sample sample{.x = job_.space.start()};
     for (std::size_t i = 0; i < parameters_.size(); ++i) {
@@ -161,11 +210,9 @@ class CsvImport {
       if (!value) return std::nullopt;
       sample.x[i] = *value;
     }
-    if (cell(row, status_).empty() && cell(row, value_).empty()) {
-      intake_.leave_out("the value is empty", fmt::format("line {}", row.line()));
-      return std::nullopt;
-    }
-    sample.outcome = read_outcome(row);
+    auto outcome = read_outcome(row);
+    if (!outcome) return std::nullopt;
+    sample.outcome = std::move(*outcome);
     const auto amount = [&](Column column) {
       const double value = sheet_.parse(cell(row, column)).value.value_or(0);
       return value > 0 && value < 1e15 ? value : 0;
@@ -177,39 +224,39 @@ class CsvImport {
 
   std::optional<double> read_parameter(const Row& row, std::size_t index, std::size_t column) {
     const Parameter& p = job_.space.parameters()[index];
-    const std::string& text = row.cells()[column];
+    const std::string& text = row.cells[column];
     if (p.kind == Kind::categorical) {
       const auto [known, added] = choices_.try_emplace({index, text});
       if (added) known->second = find_choice(p, csv::unguarded(text));
       const auto beyond_ascii = [](unsigned char c) { return c >= 0x80; };
-      if (!known->second && !sheet_.is_utf() && std::ranges::any_of(text, beyond_ascii)) {
-        sheet_.refuse(row.line(), fmt::format("'{}' is no choice of {}; save the file as UTF-8",
+      if (!known->second && !is_utf_ && std::ranges::any_of(text, beyond_ascii)) {
+        throw LineError(row.line, fmt::format("'{}' is no choice of {}; save the file as UTF-8",
                                               excerpt(text), p.name));
       }
       if (!known->second) intake_.leave_out_choice(p, text);
       return known->second;
     }
-    const double value = sheet_.number(row, column);
-    if (p.kind == Kind::integer) return value;
+    const auto value = number(row, column);
+    if (!value || p.kind == Kind::integer) return value;
     if (is_short_scientific(text)) shortened_ = text;
     if (!p.fixed) most_digits_ = std::max(most_digits_, significant_digits(text));
-    return unrounded(p, job_.space.start()[index], value, text);
+    return unrounded(p, job_.space.start()[index], *value, text);
   }
 
   /// A spreadsheet rewrites true as TRUE, and 0.50 as 0.5 or 0,5.
   std::optional<double> find_choice(const Parameter& p, std::string_view text) {
-    const std::optional<double> number = sheet_.parse(text).value;
+    const std::optional<double> amount = sheet_.parse(text).value;
     std::vector<std::string> alike;
     for (const std::string& choice : p.choices) {
       if (to_lower(trim(choice)) == to_lower(trim(text)) ||
-          (number && number == parse_number(choice, DecimalMark::point).value)) {
+          (amount && amount == parse_number(choice, DecimalMark::point).value)) {
         alike.push_back(choice);
       }
     }
     if (alike.size() == 1) text = alike[0];
     const auto found = std::ranges::find(p.choices, text);
     if (found == p.choices.end()) return std::nullopt;
-    if (alike.size() > 1 && number && text == alike[0]) {
+    if (alike.size() > 1 && amount && text == alike[0]) {
       intake_.notice(fmt::format(
           "a spreadsheet cannot tell the choices {} of {} apart; if one has saved this file, "
           "start from the run's folder instead",
@@ -218,26 +265,30 @@ class CsvImport {
     return static_cast<double>(found - p.choices.begin());
   }
 
-  Outcome read_outcome(const Row& row) {
+  std::optional<Outcome> read_outcome(const Row& row) {
     const std::string status = to_lower(cell(row, status_));
     for (const Status failure : {Status::failed, Status::timeout}) {
       if (status == to_string(failure))
         return Outcome::failure(safe_text(csv::unguarded(cell(row, message_))), failure);
     }
     if (!status.empty() && status != "ok") {
-      sheet_.refuse(row.line(), fmt::format("the status is '{}'; it must be ok, failed or timeout",
-                                            excerpt(cell(row, status_))));
+      return leave_out(row, "the status is not ok, failed or timeout",
+                       fmt::format("the status is '{}'", excerpt(cell(row, status_))));
     }
     if (is_short_scientific(cell(row, value_))) shortened_ = cell(row, value_);
-    const double value = sheet_.number(row, value_);
+    const auto value = number(row, value_);
+    if (!value) return std::nullopt;
     std::vector<double> constraints;
-    constraints.reserve(constraints_.size());
-    for (const std::size_t column : constraints_) constraints.push_back(sheet_.number(row, column));
-    return Outcome::of(value, std::move(constraints));
+    for (const std::size_t column : constraints_) {
+      const auto constraint = number(row, column);
+      if (!constraint) return std::nullopt;
+      constraints.push_back(*constraint);
+    }
+    return Outcome::of(*value, std::move(constraints));
   }
 
   void note_doubts() {
-    if (!sheet_.is_utf()) intake_.notice("the file is not in UTF-8, and was read as Windows-1252");
+    if (!is_utf_) intake_.notice("the file is not in UTF-8, and was read as Windows-1252");
     if (shortened_.empty() && (most_digits_ == 0 || most_digits_ >= 9)) return;
     intake_.notice(fmt::format(
         "the numbers look rounded ({}), and are taken as they stand; the run's folder has every "
@@ -248,7 +299,8 @@ class CsvImport {
   }
 
   const Job& job_;
-  Sheet sheet_;
+  bool is_utf_;
+  EvaluationSheet sheet_;
   Intake intake_;
 
   std::vector<Column> parameters_;
@@ -258,6 +310,7 @@ class CsvImport {
   std::set<std::size_t> claimed_;
   std::vector<std::size_t> numeric_;
   std::size_t least_cells_ = 0;
+  bool from_dakota_ = false;
 
   std::map<std::pair<std::size_t, std::string>, std::optional<double>>
       choices_;  // By parameter and cell.
@@ -268,7 +321,12 @@ class CsvImport {
 }  // namespace
 
 Imported import_csv(const std::filesystem::path& file, const Job& job) {
-  return CsvImport(file, job).run(file.string());
+  const tabular::Sheet sheet = tabular::read_sheet(file, largest_sheet);
+  try {
+    return CsvImport(sheet, job).run(file.string());
+  } catch (const LineError& error) {
+    throw error.in(file.string());
+  }
 }
 
 }  // namespace hjmad

@@ -14,44 +14,11 @@
 namespace hjmad::sections {
 namespace {
 
-Reading read_reading(const Table& table) {
-  Reading reading{.file = table.text("file").value_or(""),
-                  .first = table.choice<bool>("match", {"last", "first"}).value_or(false)};
-  if (table.has("file")) {
-    const auto path = std::filesystem::path(reading.file).lexically_normal();
-    if (!path.has_filename() || path.is_absolute() || *path.begin() == ".." || path == "." ||
-        reading.file.find("{{") != std::string::npos) {
-      table.refuse("file",
-                   "expected a fixed name inside the work directory, which is new for each "
-                   "evaluation, such as \"out.txt\"");
-    }
-    reading.file = path;
-  }
-  for (const auto& [key, form] : {std::pair{"pattern", Reading::Form::pattern},
-                                  {"json", Reading::Form::json},
-                                  {"csv", Reading::Form::csv}}) {
-    if (!table.has(key)) continue;
-    if (!reading.selector.empty()) table.refuse(key, "give only one of pattern, json and csv");
-    reading.form = form;
-    if (form == Reading::Form::csv && table.node(key)->is_number()) {
-      reading.column = table.integer(key, 1);
-    }
-    reading.selector =
-        reading.column ? fmt::format("column {}", *reading.column) : table.text(key).value_or("");
-    if (reading.selector.empty()) table.refuse(key, "it is empty");
-  }
-  if (reading.form == Reading::Form::pattern) {
-    table.at("pattern", [&] { return Pattern(reading.selector); });
-  } else if (reading.form != Reading::Form::csv) {
-    table.forbid({"match"}, "only pattern and csv have several matches");
-  }
-  return reading;
-}
-
-std::vector<Reading> read_readings(const Table& root) {
+std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
   const Table result = root.table("objective").table("result");
   result.allow({"file", "pattern", "json", "csv", "match"});
-  std::vector<Reading> readings{read_reading(result)};
+  std::vector<Reading> readings;
+  if (goal.fit.empty()) readings.push_back(read_reading(result));
   for (const Table& constraint : root.tables("constraint", limits::constraints)) {
     readings.push_back(read_reading(constraint));
     if (readings.back().selector.empty() && readings.back().file.empty()) {
@@ -110,6 +77,40 @@ void check_protocol_words(const Table& table, const Space& space, Protocol proto
 
 }  // namespace
 
+Reading read_reading(const Table& table) {
+  Reading reading{.file = table.text("file").value_or(""),
+                  .first = table.choice<bool>("match", {"last", "first"}).value_or(false)};
+  if (table.has("file")) {
+    const auto path = std::filesystem::path(reading.file).lexically_normal();
+    if (!path.has_filename() || path.is_absolute() || *path.begin() == ".." || path == "." ||
+        reading.file.find("{{") != std::string::npos) {
+      table.refuse("file",
+                   "expected a fixed name inside the work directory, which is new for each "
+                   "evaluation, such as \"out.txt\"");
+    }
+    reading.file = path;
+  }
+  for (const auto& [key, form] : {std::pair{"pattern", Reading::Form::pattern},
+                                  {"json", Reading::Form::json},
+                                  {"csv", Reading::Form::csv}}) {
+    if (!table.has(key)) continue;
+    if (!reading.selector.empty()) table.refuse(key, "give only one of pattern, json and csv");
+    reading.form = form;
+    if (form == Reading::Form::csv && table.node(key)->is_number()) {
+      reading.column = table.integer(key, 1);
+    }
+    reading.selector =
+        reading.column ? fmt::format("column {}", *reading.column) : table.text(key).value_or("");
+    if (reading.selector.empty()) table.refuse(key, "it is empty");
+  }
+  if (reading.form == Reading::Form::pattern) {
+    table.at("pattern", [&] { return Pattern(reading.selector); });
+  } else if (reading.form != Reading::Form::csv) {
+    table.forbid({"match"}, "only pattern and csv have several matches");
+  }
+  return reading;
+}
+
 CommandSpec read_command(const Table& root, const Job& job) {
   const Table table = root.table("objective");
   CommandSpec command{.words = table.list("command"), .shell = table.node("command")->is_string()};
@@ -129,7 +130,11 @@ CommandSpec read_command(const Table& root, const Job& job) {
           .value_or(Protocol::none);
   if (command.protocol == Protocol::none) {
     table.forbid({"outputs"}, "this goes with a protocol only");
-    command.readings = read_readings(root);
+    command.readings = read_readings(root, job.goal);
+    for (const ObservationSpec& observation : job.objective.observations) {
+      if (observation.values && !observation.values->file.empty())
+        command.observed_files.insert(observation.values->file);
+    }
   } else {
     table.forbid({"result"}, "the protocol says where the results stand");
     check_protocol_words(table, job.space, command.protocol);

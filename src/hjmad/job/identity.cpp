@@ -24,9 +24,10 @@ const char* name_of(Enum value, std::initializer_list<const char*> names) {
 }
 
 std::string describe_reading(const Reading& reading) {
-  return fmt::format("{}{}{} of {}", reading.first ? "first " : "",
-                     name_of(reading.form, {"last line", "pattern ", "json ", "csv "}),
-                     reading.selector, reading.file.empty() ? "stdout" : reading.file);
+  return fmt::format(
+      "{}{}{} of {}", reading.first ? "first " : "",
+      name_of(reading.form, {"last line", "pattern ", "json ", "csv ", "instructions "}),
+      reading.selector, reading.file.empty() ? "stdout" : reading.file);
 }
 
 void identify(const CommandSpec& command, const Goal& goal, Identity& identity) {
@@ -36,7 +37,7 @@ void identify(const CommandSpec& command, const Goal& goal, Identity& identity) 
     return i == 0 ? "objective.result" : "constraint." + goal.constraints[i - 1].name + ".result";
   };
   for (std::size_t i = 0; i < command.readings.size(); ++i) {
-    identity[key(i)] = describe_reading(command.readings[i]);
+    identity[key(goal.fit.empty() ? i : i + 1)] = describe_reading(command.readings[i]);
   }
   for (std::size_t i = 0; i < command.outputs.size(); ++i) {
     if (const auto output = command.outputs[i]) {
@@ -47,6 +48,20 @@ void identify(const CommandSpec& command, const Goal& goal, Identity& identity) 
     identity["objective.protocol"] =
         name_of(command.protocol, {"none", "dakota", "dakota_aprepro", "nomad"});
   }
+}
+
+// Where its simulated values come from. The run stores the data themselves.
+std::string describe_source(const ObservationSpec& spec, const std::filesystem::path& folder) {
+  if (spec.expression) return spec.expression->text();
+  std::string text = spec.values ? describe_reading(*spec.values) : "given in order";
+  if (spec.values && spec.values->form == Reading::Form::instructions) {
+    text += ", checksum " +
+            content_checksum(read_bytes(folder / spec.values->selector, limits::data_bytes));
+  }
+  if (spec.single) text += ", one match";
+  if (spec.at) text += ", at " + spec.at->selector;
+  if (spec.dates) text += fmt::format(", dates {}", name_of(*spec.dates, {"dmy", "mdy", "ymd"}));
+  return text;
 }
 
 void identify(const PluginSpec& plugin, const Goal& /*goal*/, Identity& identity) {
@@ -73,6 +88,10 @@ Identity objective_identity(const Job& job) {
   for (std::size_t i = 0; i < job.goal.constraints.size(); ++i) {
     const Constraint& c = job.goal.constraints[i];
     identity["constraint." + c.name] = fmt::format("number {}, {} to {}", i + 1, c.lower, c.upper);
+  }
+  for (std::size_t i = 0; i < job.objective.observations.size(); ++i) {
+    identity["observation." + job.goal.fit.quantities[i].name] =
+        describe_source(job.objective.observations[i], job.file.parent_path());
   }
   for (const auto& [name, value] : job.objective.environment) {
     identity["objective.environment." + name] = value;

@@ -17,13 +17,15 @@ std::string with_plain_line_ends(std::string_view text) {
   return plain;
 }
 
-Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file) {
-  root.allow({"parameter", "objective", "constraint", "method", "stop", "slurm"});
+Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file,
+                sections::Files files) {
+  root.allow({"parameter", "objective", "constraint", "observation", "method", "stop", "slurm"});
   Job job;
   job.file = file;
   job.text = text;
   sections::read_parameters(root, job);
   sections::read_constraints(root, job);
+  sections::read_observations(root, job, files);
   sections::read_objective(root, job);
   job.method = sections::read_method(root.table("method"));
   job.stop = sections::read_stop(root.table("stop"), job.space);
@@ -39,14 +41,15 @@ Job read_job(const std::filesystem::path& file) {
   const Document document(text, file.string());
   const Table root(document);
   const auto folder = std::filesystem::canonical(std::filesystem::absolute(file).parent_path());
-  Job job = read_tables(root, text, folder / file.filename());
+  Job job = read_tables(root, text, folder / file.filename(), sections::Files::read);
   sections::check_files(root.table("objective"), job);
   return job;
 }
 
 Job parse_job(const std::string& text, const std::filesystem::path& file) {
   const Document document(with_plain_line_ends(text), file.string());
-  return read_tables(Table(document), text, std::filesystem::absolute(file));
+  return read_tables(Table(document), text, std::filesystem::absolute(file),
+                     sections::Files::leave);
 }
 
 std::vector<std::string> unused_parameters(const Job& job) {

@@ -27,7 +27,7 @@ std::string read_kind(const Table& table) {
   Table::Words keys;
   std::string found;
   for (const auto& kind : kinds) keys.insert(keys.end(), kind.begin(), kind.end());
-  keys.insert(keys.end(), {"sense", "noisy", "unit", "timeout", "retries"});
+  keys.insert(keys.end(), {"sense", "loss", "noisy", "unit", "timeout", "retries"});
   keys.insert(keys.end(), directory_keys.begin(), directory_keys.end());
   table.allow(keys);
   for (const auto& kind : kinds) {

@@ -11,19 +11,34 @@
 #include <variant>
 #include <vector>
 
+#include "hjmad/job/expression.h"
 #include "hjmad/problem/number.h"
+#include "hjmad/tabular/dates.h"
 
 namespace hjmad {
 
 /// Where a number stands in a command's output.
 struct Reading {
-  enum class Form : std::uint8_t { last_line, pattern, json, csv };
+  enum class Form : std::uint8_t { last_line, pattern, json, csv, instructions };
 
   std::string file{};  ///< In the work directory. Empty for stdout.
   Form form = Form::last_line;
-  std::string selector{};               ///< The pattern, the JSON key or the CSV column.
+  std::string selector{};               ///< The pattern, JSON key, CSV column or instruction file.
   std::optional<std::size_t> column{};  ///< From 1, if the CSV column is given by number.
   bool first = false;                   ///< Take the first match or row, not the last.
+};
+
+/// Where the simulated values of one of a fit's quantities come from.
+struct ObservationSpec {
+  /// In a command's output. Nothing if the simulator gives its series in the job's order.
+  std::optional<Reading> values{};
+  bool single = false;  ///< Only the first or the last match counts.
+  /// The simulator's positions, to interpolate from. Without them, values pair with the data's
+  /// rows.
+  std::optional<Reading> at{};
+  std::optional<tabular::DateOrder> dates{};  ///< Of those positions.
+  std::optional<Expression> expression{};     ///< A prior's, in place of all the above.
+  std::vector<std::string> notes{};           ///< On reading the data, for the user.
 };
 
 /// How a command gets the point and gives its results, apart from placeholders.
@@ -33,8 +48,9 @@ struct CommandSpec {
   std::vector<std::string> words{};  ///< The program and its arguments, or one script.
   bool shell = false;                ///< Whether `words` is a script for sh.
   Protocol protocol = Protocol::none;
-  /// The value's, then each constraint's. Empty with a protocol.
+  /// The value's, unless the job is a fit, then each constraint's. Empty with a protocol.
   std::vector<Reading> readings{};
+  std::set<std::string> observed_files{};  ///< Those that a fit's observations are read from.
   /// With a protocol, what each output is: an index as into `readings`, or nothing if unused.
   std::vector<std::optional<std::size_t>> outputs{};
   DecimalMark decimal = DecimalMark::either;
@@ -87,6 +103,7 @@ struct ObjectiveSpec {
   std::set<std::string> numeric_choices{};      ///< The parameters whose choices are numbers.
   std::string unit{};                           ///< Of the value. Only for display.
   std::vector<std::string> constraint_units{};  ///< One for each constraint. Only for display.
+  std::vector<ObservationSpec> observations{};  ///< One for each quantity of the goal's fit.
 };
 
 }  // namespace hjmad

@@ -29,6 +29,18 @@ class Pattern {
   /// stars of an overflow, or a minus sign. Its last match is then never an earlier, sound line.
   static std::string with_divergence(const std::string& expression);
 
+  /// What announces a pattern's number, as "cost =" does in 'cost = (\d+)'.
+  struct Label {
+    std::string expression{};   ///< Matches it, whatever follows.
+    bool leads = false;         ///< There are words before the number.
+    bool holds_number = false;  ///< Words follow too, so its group takes whatever stands between.
+    bool before_wildcard = false;  ///< The pattern skips anything from the label to the number.
+    bool has_tail = false;         ///< The pattern goes on after the number.
+  };
+
+  /// Nothing for a pattern without words.
+  static std::optional<Label> label_of(const std::string& expression);
+
   /// The first match that starts at `from` or later.
   std::optional<Match> find(std::string_view text, std::size_t from = 0) const;
 

@@ -14,6 +14,7 @@ std::vector<std::filesystem::path> result_files(const CommandSpec& command) {
   for (const Reading& reading : command.readings) {
     if (!reading.file.empty()) files.emplace_back(reading.file);
   }
+  files.insert(files.end(), command.observed_files.begin(), command.observed_files.end());
   return files;
 }
 

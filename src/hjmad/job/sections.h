@@ -6,12 +6,22 @@
 /// The readers of a job file's tables. Each may use what those before it have put in the job.
 namespace hjmad::sections {
 
+/// Whether to read the data and instruction files that the job names.
+enum class Files : bool { leave, read };
+
 void read_parameters(const Table& root, Job& job);
 void read_constraints(const Table& root, Job& job);
+void read_observations(const Table& root, Job& job, Files files);
 void read_objective(const Table& root, Job& job);
 MethodOptions read_method(const Table& table);
 StopRules read_stop(const Table& table, const Space& space);
 SlurmSettings read_slurm(const Table& table);
+
+/// Parts of read_observations. read_data returns notes for the user.
+std::vector<std::string> read_data(const Table& table, const Job& job, Files files,
+                                   Quantity& quantity);
+std::optional<tabular::DateOrder> read_date_order(const Table& table);
+Reading read_reading(const Table& table);
 
 /// Parts of read_objective.
 CommandSpec read_command(const Table& root, const Job& job);

@@ -23,11 +23,11 @@ std::string describe_node(const toml::node& node) {
 
 // Where keys belong that people put under the wrong heading.
 const std::map<std::string, std::string> homes{
-    {"max_evaluations", "[stop]"}, {"max_time", "[stop]"},         {"target", "[stop]"},
-    {"seed", "[method]"},          {"batch", "[method]"},          {"schedule", "[method]"},
-    {"command", "[objective]"},    {"timeout", "[objective]"},     {"sense", "[objective]"},
-    {"noisy", "[objective]"},      {"retries", "[objective]"},     {"lower", "[[parameter]]"},
-    {"upper", "[[parameter]]"},    {"pattern", "result = { ... }"}};
+    {"max_evaluations", "[stop]"}, {"max_time", "[stop]"},     {"target", "[stop]"},
+    {"seed", "[method]"},          {"batch", "[method]"},      {"schedule", "[method]"},
+    {"command", "[objective]"},    {"timeout", "[objective]"}, {"sense", "[objective]"},
+    {"noisy", "[objective]"},      {"retries", "[objective]"}, {"lower", "[[parameter]]"},
+    {"upper", "[[parameter]]"},    {"loss", "[objective]"},    {"pattern", "result = { ... }"}};
 
 }  // namespace
 

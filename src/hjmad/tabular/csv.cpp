@@ -45,10 +45,22 @@ std::string_view unguarded(std::string_view cell) {
   return cell.starts_with('\'') && needs_guard(cell) ? cell.substr(1) : cell;
 }
 
-std::vector<std::string> split(std::string_view line, char delimiter) {
-  Reader reader(line, delimiter);
-  reader.next();
-  return reader.cells();
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line(text.begin(), std::ranges::find_if(text, ends_line));
+  text.remove_prefix(line.size());
+  if (text.starts_with('\r')) text.remove_prefix(1);
+  if (text.starts_with('\n')) text.remove_prefix(1);
+  return line;
+}
+
+void Reader::skip_line() {
+  take_line(rest_);
+  line_ = next_line_++;
+}
+
+std::string_view Reader::next_line() const {
+  std::string_view rest = rest_;
+  return take_line(rest);
 }
 
 bool Reader::next() {
@@ -56,16 +68,18 @@ bool Reader::next() {
   cells_.clear();
   malformed_ = false;
   line_ = next_line_++;
+  text_ = rest_;
   do {
     cells_.push_back(take_cell());
   } while (take_delimiter());
-  if (rest_.starts_with('\r')) rest_.remove_prefix(1);
-  if (rest_.starts_with('\n')) rest_.remove_prefix(1);
+  text_.remove_suffix(rest_.size());
+  take_line(rest_);
   return true;
 }
 
 void Reader::skip_blanks() {
-  while (rest_.starts_with(' ') || (rest_.starts_with('\t') && delimiter_ != '\t'))
+  while (rest_.starts_with(' ') || rest_.starts_with('\f') ||
+         (rest_.starts_with('\t') && delimiter_ != '\t'))
     rest_.remove_prefix(1);
 }
 

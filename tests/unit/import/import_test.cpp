@@ -90,6 +90,43 @@ TEST(Import, ReadsWhatSpreadsheetsSave) {
   }
 }
 
+const std::string xy_job = box_job(2);
+
+TEST(Import, ReadsWhatOtherProgramsWrite) {
+  for (const char* text :
+       {"\"\",\"x0\",\"x1\",\"value\"\n\"1\",0.25,0.5,3\n",
+        "\"x0\" \"x1\" \"value\"\n\"1\" 0.25 0.5 3\n",
+        "\"x0\"\t\"x1\"\t\"value\"\n\"1\"\t0.25\t0.5\t3\n", ",x0,x1,value\n0,0.25,0.5,3\n",
+        "# x0,x1,value\n2.5e-01,5.0e-01,3.0e+00\n",
+        "# my study\n# x0 x1 value\n0.25 0.5 3\n# \"end\n",
+        "%eval_id interface   x0   x1   obj_fn \n1  NO_ID  0.25  0.5  3 \n",
+        "%eval_id interface x1 x0 drag\n1 NO_ID 0.5 0.25 3\n",
+        "%eval_id x0 x1 response_fn_1 response_fn_2\n1 0.25 0.5 3 4\n"}) {
+    const SampleTable samples = import_text(text, xy_job).samples;
+    ASSERT_EQ(samples.size(), 1) << text;
+    EXPECT_THAT(samples.at(0).x, ElementsAre(0.25, 0.5)) << text;
+    EXPECT_EQ(samples.at(0).outcome.value, 3) << text;
+  }
+  EXPECT_THAT(refusal_of("0.25 0.5 3\n", xy_job), HasSubstr("savetxt"));
+  EXPECT_THAT(refusal_of("%eval_id x0 x1 x2 f\n1 0 0 0 3\n", xy_job),
+              HasSubstr("no column 'value'"));
+  EXPECT_THAT(refusal_of("%eval_id x0 x1 x2 obj_fn\n1 0 0 0 3\n2 0 0 1 4\n", xy_job),
+              HasSubstr("'x2' stands among"));
+}
+
+TEST(Import, LeavesOutAnUnusableRowAndSaysSo) {
+  for (const char* row :
+       {"0;0;NA", "0;0;#DIV/0!", "#N/A;0;1", "0;;1", "0;0;", "0;0", "0;0;1;2", "Mean;0,5;1"}) {
+    const Imported imported =
+        import_text(fmt::format("x0;x1;value\n{}\n0,25;0,5;3\n", row), xy_job);
+    ASSERT_EQ(imported.samples.size(), 1) << row;
+    EXPECT_EQ(imported.samples.at(0).outcome.value, 3);
+    EXPECT_THAT(notices_of(imported),
+                AllOf(HasSubstr("left out 1 evaluation"), HasSubstr("line 2")))
+        << row;
+  }
+}
+
 TEST(Import, KnowsChoicesThatASpreadsheetRewrote) {
   const SampleTable samples =
       import_text(semicolon_header + "1;1;0;0,5;1,5;ok;0\n0;1;0;TRUE;1;ok;0\n").samples;
@@ -119,7 +156,7 @@ TEST(Import, RefusesWhatItCouldMisread) {
       {beam_header + "0,1,0,steel,1.2", "the row has 5 cells"},
       {beam_header + "0,01.05.2024,0,steel,1,ok,0", "'01.05.2024' is not a number"},
       {beam_header + "0,1,0,steel,#NUM!,ok,0", "'#NUM!' is not a number"},
-      {beam_header + "0,1,0,steel,1,ok,", "column 'stress' is empty"},
+      {beam_header + "0,1,0,steel,1,ok,", "stress is empty (such as line 2)"},
       {beam_header + "0,1,0,steel,1,done,0", "the status is 'done'"},
       {beam_header + "\n0,1,0,\"steel,1,ok,0\n", ":3: a quote is not closed"},
       {beam_header + "0,1,0,steel,,failed,", "none succeeded"},

@@ -16,12 +16,11 @@ Outcome result_of(std::string_view text, const std::string& keys = "",
                             "command = 'true'\nresult = {{ {} }}\n{}",
                             keys, more),
                 "job.toml");
-  const auto& command = std::get<CommandSpec>(job.objective.simulator);
-  workers::Results results(command);
+  workers::Results results(job);
   results.begin();
   constexpr std::size_t piece = 60001;
   for (std::size_t at = 0; at < text.size(); at += piece) results.hear(text.substr(at, piece));
-  return workers::to_outcome(job.goal, results.collect("."), command.decimal);
+  return results.judge(".", job.space.start());
 }
 
 TEST(LastLine, IsTheNumberAlone) {
@@ -57,19 +56,61 @@ TEST(Patterns, NeverFallBackToALineBeforeTheSolverDiverged) {
     EXPECT_THAT(result_of("drag = 1.5\ndrag = Infinity\n", reading), FailsWith("is infinite"));
     EXPECT_THAT(result_of("drag = 1.5\ndrag = ******\n", reading), FailsWith("too wide"));
     EXPECT_THAT(result_of("drag = 1.5\ndrag = -2.5\n", reading), Gives(-2.5));
-    EXPECT_THAT(result_of("drag = nan\ndrag = 1.5\ndrag = info\n", reading), Gives(1.5));
+    EXPECT_THAT(result_of("drag = nan\ndrag = 1.5\n", reading), Gives(1.5));
+    for (const char* last :
+         {"NA", "", "info", "null", "-", "#DIV/0!", "did not converge", "1.#QNAN"}) {
+      EXPECT_THAT(result_of(fmt::format("drag = 1.5\ndrag = {}\ndone\n", last), reading),
+                  FailsWith("the result is "))
+          << pattern << ' ' << last;
+    }
   }
   EXPECT_THAT(result_of("1.5\n******\n", R"(pattern = '\s*([\d.]+)')"), Gives(1.5));
 }
 
+TEST(Patterns, NoticeALabelWithoutANumber) {
+  const std::vector<std::pair<const char*, const char*>> unsound{
+      {R"(cost = (\S+))", "cost = 9\ncost =\n"},
+      {R"(cost = (\S+))", "cost = 9\ncost =  5\n"},
+      {R"(cost = ([\d.]+))", "cost = 9\ncost =*****\n"},
+      {R"(cost\s+([\d.]+))", "cost 9\ncost failed\n"},
+      {R"(cost = (\S+) J)", "cost = 9 J\ncost = 5"},
+      {R"((?:total|net) cost: (\d+))", "total cost: 9\nnet cost: ?"},
+      {R"(cost\D*(\d+))", "cost = 9\ncost = NA after 12 steps"},
+      {R"(cost\D*(\d+))", "cost = 9\ncost = failed\n12 steps"},
+      {R"(took (\d+) steps)", "took 9 steps\ntook many steps"},
+      {R"(([\d.]+) is the cost)", "9 is the cost\nNaN is the cost"},
+      {R"(\bf=(\d+))", "f=9\nf=None"}};
+  for (const auto& [pattern, text] : unsound) {
+    EXPECT_THAT(result_of(text, fmt::format("pattern = '{}'", pattern)), FailsWith("is missing"))
+        << text;
+  }
+  const std::vector<std::pair<const char*, const char*>> sound{
+      {R"(cost\s*(\d+))", "cost 9\ncosts saved to cost.txt\n"},
+      {R"(f = (\d+))", "f = 9\npdf = normal\n"},
+      {R"(error = (\S+) \(train\))", "error = 9 (train)\nerror = 5 (test)\n"},
+      {R"(in (\d+) steps)", "in 9 steps\nsaved in out.txt\n"},
+      {R"((\d+) ms)", "9 ms\nall times in ms\n"},
+      {R"(cost = (\d+))", "cost = NA\ncost = 9\n"}};
+  for (const auto& [pattern, text] : sound)
+    EXPECT_THAT(result_of(text, fmt::format("pattern = '{}'", pattern)), Gives(9)) << text;
+  EXPECT_THAT(result_of("cost = NA\ncost = 9", R"(pattern = 'cost = (\d+)', match = 'first')"),
+              FailsWith("found: 'cost = NA'"));
+  const std::string flood(6U << 20U, '\n');
+  EXPECT_THAT(result_of("cost = 9\n" + flood + "cost = NA", R"(pattern = 'cost = (\d+)')"),
+              FailsWith("cost = NA"));
+}
+
 TEST(Patterns, NeverTakeAPartOfANumber) {
-  for (const char* text : {"f = 1.5e-3", "f = -1.5", "f = 1.5D+03", "f = 2.9-241", "f = 1,234"}) {
+  for (const char* text :
+       {"f = 1.5e-3", "f = -1.5", "f = 1.5D+03", "f = 2.9-241", "f = 1,234", "f = 1.5k", "f = 1.5m",
+        "f = 2meg", "f = 1.5abc", "f = 1.#INF", "f = 1.5e+", "f = 1/3", "f = 12:30", "f = 0x1p3",
+        "f = 1_000", "f = 1.5+2.0i", "f = \u22121.5"}) {
     EXPECT_THAT(result_of(text, R"(pattern = 'f\D*([0-9.]+)')"), FailsWith("cuts the number"))
         << text;
   }
   EXPECT_THAT(result_of("f = 12.75", R"(pattern = 'f.*(\d+)')"), FailsWith("out of '12.75'"));
-  for (const char* text :
-       {"f = 15 mm", "f = 15mm", "f = 15.", "f = 15, 16", "f-15", "f ....15", "f = 15.0"}) {
+  for (const char* text : {"f = 15 mm", "f = 15mm", "f = 15.", "f = 15, 16", "f-15", "f ....15",
+                           "f = 15.0", "f = 15%", "f = 15m/s", "f = 15kPa", "(f = 15)"}) {
     EXPECT_THAT(result_of(text, R"(pattern = 'f\D*(\d+)')"), Gives(15)) << text;
   }
   EXPECT_THAT(result_of("1.00E+00-2.50E+00-3.00E+00", R"(pattern = '^.{8}(.{9})')"), Gives(-2.5));
@@ -127,6 +168,8 @@ TEST(Json, TakesTheLastDocumentAndNeverABrokenOnesForerunner) {
   EXPECT_THAT(result_of("{\"f\": 1}\n{\"f\": 2}\n{\"time\": 3}", "json = 'f'"), Gives(2));
   EXPECT_THAT(result_of("{\"f\": 1}\n  {\"f\": 2} \n", "json = 'f'"), Gives(2));
   EXPECT_THAT(result_of("{\"f\": 1}\n{\"f\": 2", "json = 'f'"), FailsWith("not valid JSON"));
+  EXPECT_THAT(result_of("{\"a\": {\"f\": 1}}\n{\"a\": null}", "json = 'a.f'"), FailsWith("no key"));
+  EXPECT_THAT(result_of("{\"f\": 1}\n{'f': nan}", "json = 'f'"), FailsWith("NaN"));
   EXPECT_THAT(result_of("[\n{\"f\": 1},\n{\"f\": 2}\n]", "json = 'f'"), FailsWith("no key"));
   EXPECT_THAT(result_of("{\"f\":" + std::string(500000, '['), "json = 'f'"),
               FailsWith("not valid JSON"));
@@ -150,6 +193,35 @@ TEST(Csv, RefusesARowThatDoesNotFit) {
   EXPECT_THAT(result_of("t,drag\n", "csv = 'drag'"), FailsWith("no row"));
   EXPECT_THAT(result_of("drag,drag\n1,2", "csv = 'drag'"), FailsWith("more than one"));
   EXPECT_THAT(result_of("t,drag2\n1,2", "csv = 'drag'"), FailsWith("no column"));
+}
+
+TEST(Csv, AMissingColumnListsThoseThatExist) {
+  EXPECT_THAT(result_of("solving\nSTEP,DRAG\n1,0.5\n2,0.4\n", "csv = 'drag'"),
+              FailsWith("the columns are 'STEP' and 'DRAG'; did you mean 'DRAG'?"));
+  EXPECT_THAT(result_of("# t lift\n1 0.5\n", "csv = 'drag'"), FailsWith("'t' and 'lift'"));
+}
+
+TEST(Csv, AColumnByNumberIsNeverAnotherFieldOrHalfOfOne) {
+  for (const char* text : {"step   a   b   c\n   1  1.2345E+00-2.5000E+00  3.0E+00",
+                           "1-1.0-2.5-3.0", "1,5 0,5 -2,5 7,5", "1\t7 -2.5\t4",
+                           "solver log, with words\n1,7,-2.5", "iteration 1 of 4 done 5\n1 7 -2.5",
+                           "Time (s)  lift coefficient  drag\n1 7 -2.5", "a,b,c\n1,,-2.5"}) {
+    EXPECT_THAT(result_of(text, "csv = 3"), Gives(-2.5)) << text;
+  }
+  for (const char* text :
+       {"1 1236.5678495.123 3.0", "1 2.5****** 3.0", "1 2.0 3.0 4.0\n2     3.0 4.0",
+        "step    a    b    c\n   1       3.0  4.0", "t,a,b\n0,5,1,5,2,5",
+        "1 2.0 3.0\nTotal time 12 s", "1,2.0,3.25,4\n2,2.0,3.2", "case A 2,5",
+        "1 2.0 3.0\n#N/A #N/A #N/A"}) {
+    EXPECT_THAT(result_of(text, text[0] == 'c' ? "csv = 2" : "csv = 3"),
+                FailsWith("the result is "))
+        << text;
+  }
+  EXPECT_THAT(result_of("2,5", "csv = 1"), FailsWith("mark decimals"));
+  EXPECT_THAT(result_of("2,5", "csv = 1", "decimal = ','"), Gives(2.5));
+  EXPECT_THAT(result_of("a,b\n2,5", "csv = 1"), Gives(2));
+  EXPECT_THAT(result_of("2,5", "csv = 2"), Gives(5));
+  EXPECT_THAT(result_of("a b\n1 2\n3 4", "csv = 2, match = 'first'"), Gives(2));
 }
 
 TEST(Constraints, AMissingOneFailsThePoint) {

@@ -1,0 +1,210 @@
+// The data and sigma of an [[observation]].
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "hjmad/job/data_file.h"
+#include "hjmad/job/instructions.h"
+#include "hjmad/job/sections.h"
+#include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
+
+namespace hjmad::sections {
+namespace {
+
+bool holds_table(const Table& table, std::string_view key) {
+  return table.has(key) && table.node(key)->is_table();
+}
+
+tabular::ColumnName column_name(const Table& table, std::string_view key, const toml::node& node) {
+  if (const auto number = node.value_exact<std::int64_t>(); number && *number > 0)
+    return {.number = static_cast<std::size_t>(*number)};
+  const std::string heading = node.is_string() ? table.scalar(key, node) : "";
+  if (trim(heading).empty()) table.refuse(key, "expected a column's heading, or its number from 1");
+  return {.heading = std::string(trim(heading))};
+}
+
+std::optional<tabular::ColumnName> read_column(const Table& table, std::string_view key) {
+  if (!table.has(key)) return std::nullopt;
+  return column_name(table, key, *table.node(key));
+}
+
+DataFile read_data_keys(const Table& observation) {
+  const Table table = observation.table("data");
+  table.allow({"file", "csv", "at", "name", "decimal", "dates", "as", "missing"});
+  DataFile data{.file = table.text("file").value_or(""),
+                .names = read_column(table, "name"),
+                .dates = read_date_order(table),
+                .missing = table.number("missing")};
+  const auto values = read_column(table, "csv");
+  if (data.file.empty() || !values) {
+    table.refuse(
+        values ? "file" : "csv",
+        R"(missing; name a file and its column, as in { file = "wells.csv", csv = "Head" })");
+  }
+  data.values = *values;
+  if (const toml::array* items = table.has("at") ? table.node("at")->as_array() : nullptr) {
+    if (items->size() != 2) table.refuse("at", "expected one column, or a date's and a time's");
+    for (const toml::node& item : *items) data.positions.push_back(column_name(table, "at", item));
+  } else if (const auto column = read_column(table, "at")) {
+    data.positions = {*column};
+  } else {
+    table.forbid({"dates", "as"}, "this goes with at, the column of the positions");
+  }
+  if (!observation.has("instructions")) table.forbid({"name"}, "this goes with instructions only");
+  if (const auto comma = table.choice<bool>("decimal", {".", ","}))
+    data.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
+  if (const auto epoch = table.text("as"))
+    data.epoch = table.at("as", [&] { return parse_epoch(*epoch); });
+  if (holds_table(observation, "sigma")) {
+    const Table sigma = observation.table("sigma");
+    sigma.allow({"csv"});
+    data.sigma = read_column(sigma, "csv");
+    if (!data.sigma) sigma.refuse("csv", "missing; name a column of the data's file");
+  }
+  return data;
+}
+
+// One number, or a list in which nan marks a gap.
+std::vector<double> read_numbers(const Table& table, std::string_view key) {
+  std::vector<double> numbers;
+  const auto add = [&](const toml::node& item) {
+    const auto whole = item.value_exact<std::int64_t>();
+    numbers.push_back(whole ? static_cast<double>(*whole) : item.value_or(infinity));
+  };
+  if (const toml::array* items = table.node(key)->as_array()) {
+    std::for_each(items->begin(), items->end(), add);
+  } else {
+    add(*table.node(key));
+  }
+  if (numbers.empty() || std::ranges::any_of(numbers, [](double x) { return std::isinf(x); })) {
+    table.refuse(key, fmt::format("expected a finite number, a list of them, or {}",
+                                  key == "data" ? R"({ file = "wells.csv", csv = "Head" })"
+                                                : R"({ csv = "Error" })"));
+  }
+  return numbers;
+}
+
+std::vector<double> read_given_sigma(const Table& table) {
+  if (!table.has("sigma")) return {};
+  if (holds_table(table, "sigma")) {
+    if (holds_table(table, "data")) return {};
+    table.refuse("sigma", "a column needs data from a file; give a number or a list");
+  }
+  std::vector<double> sigma = read_numbers(table, "sigma");
+  const bool gaps = table.has("data") && sigma.size() > 1;
+  if (std::ranges::any_of(sigma, [&](double x) { return x <= 0 || (std::isnan(x) && !gaps); }))
+    table.refuse("sigma", "a standard deviation must be above 0");
+  return sigma;
+}
+
+// Gives the rows the order of an instruction file's names. A name without a row becomes a gap.
+void match_names(const Table& table, const std::vector<std::string>& names, DataRows& rows) {
+  std::map<std::string, std::size_t> places;
+  for (std::size_t row = 0; row < rows.names.size(); ++row) {
+    if (places.emplace(to_lower(rows.names[row]), row).second) continue;
+    table.refuse("data",
+                 fmt::format("two rows are named '{}'; remove one", excerpt(rows.names[row])));
+  }
+  for (std::vector<double>* column : {&rows.values, &rows.sigma, &rows.positions}) {
+    if (column->empty()) continue;
+    std::vector<double> ordered;
+    ordered.reserve(names.size());
+    for (const std::string& name : names)
+      ordered.push_back(places.contains(name) ? (*column)[places[name]] : not_a_number);
+    *column = std::move(ordered);
+  }
+  for (const std::string& name : names) places.erase(name);
+  std::vector<std::string> unread;
+  unread.reserve(places.size());
+  for (const auto& [name, row] : places) unread.push_back(excerpt(name));
+  if (!unread.empty())
+    rows.notes.push_back("the instructions do not read the data of " + wording::list(unread));
+}
+
+// Returns the name of each row.
+std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
+                                             const std::string& own_name, DataRows& rows) {
+  const std::string file = table.text("instructions").value_or("");
+  const std::vector<std::string> names = table.at(
+      "instructions", [&] { return Instructions::read(job.file.parent_path() / file).names(); });
+  if (rows.names.empty() && rows.values.size() == 1 &&
+      std::ranges::count(names, to_lower(own_name)) > 0) {
+    rows.names = {own_name};
+  }
+  if (!rows.names.empty()) match_names(table, names, rows);
+  const std::size_t given = rows.values.empty() ? rows.sigma.size() : rows.values.size();
+  if (given > 0 && given != names.size()) {
+    table.refuse(rows.values.empty() ? "sigma" : "data",
+                 fmt::format("{} reads {}, and there {} {}; give one for each, in its order, or "
+                             "match a file's rows by name, with name = \"COLUMN\" in data",
+                             file, wording::count(std::ssize(names), "observation"),
+                             given == 1 ? "is" : "are",
+                             wording::count(static_cast<std::int64_t>(given), "number")));
+  }
+  return names;
+}
+
+void keep_complete_rows(const DataRows& rows, const std::vector<std::string>& labels,
+                        Quantity& quantity) {
+  for (std::size_t i = 0; i < rows.values.size(); ++i) {
+    const auto lacks = [&](const std::vector<double>& column) {
+      return !column.empty() && std::isnan(column[i]);
+    };
+    if (lacks(rows.values) || lacks(rows.sigma) || lacks(rows.positions)) {
+      quantity.gaps.push_back(i);
+      continue;
+    }
+    quantity.data.push_back(rows.values[i]);
+    if (!rows.sigma.empty()) quantity.sigma.push_back(rows.sigma[i]);
+    if (!rows.positions.empty()) quantity.positions.push_back(rows.positions[i]);
+    if (!labels.empty()) quantity.labels.push_back(labels[i]);
+  }
+  quantity.position_name = rows.position_name;
+  quantity.dated = rows.dated;
+  quantity.timed = rows.timed;
+}
+
+}  // namespace
+
+std::optional<tabular::DateOrder> read_date_order(const Table& table) {
+  return table.choice<tabular::DateOrder>("dates", {"dmy", "mdy", "ymd"});
+}
+
+std::vector<std::string> read_data(const Table& table, const Job& job, Files files,
+                                   Quantity& quantity) {
+  const std::vector<double> sigma = read_given_sigma(table);
+  DataRows rows;
+  if (holds_table(table, "data")) {
+    const DataFile data = read_data_keys(table);
+    if (files == Files::leave) return {};
+    rows = table.at("data", [&] { return read_data_file(data, job.file.parent_path()); });
+  } else if (table.has("data")) {
+    rows.values = read_numbers(table, "data");
+  }
+  if (sigma.size() == 1) quantity.sigma = sigma;
+  if (sigma.size() > 1) rows.sigma = sigma;
+  if (sigma.size() > 1 && table.has("data") && sigma.size() != rows.values.size()) {
+    table.refuse("sigma",
+                 fmt::format("it has {} numbers, and the data have {}; give one number, or "
+                             "one for each row, gaps included",
+                             sigma.size(), wording::count(std::ssize(rows.values), "row")));
+  }
+  std::vector<std::string> labels;
+  if (table.has("instructions") && files == Files::read)
+    labels = fit_to_instructions(table, job, quantity.name, rows);
+  if (!table.has("data")) {
+    quantity.sigma = sigma;
+    quantity.labels = std::move(labels);
+    return {};
+  }
+  keep_complete_rows(rows, labels, quantity);
+  if (quantity.data.empty())
+    table.refuse("data", "every row has a gap, so there is nothing to fit");
+  return rows.notes;
+}
+
+}  // namespace hjmad::sections

@@ -1,0 +1,143 @@
+// The [[observation]] tables.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "hjmad/job/job_limits.h"
+#include "hjmad/job/pattern.h"
+#include "hjmad/job/sections.h"
+#include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
+
+namespace hjmad::sections {
+namespace {
+
+const Table::Words place_keys{"file", "pattern", "json", "csv", "match", "instructions"};
+
+// It may be a parameter's too, as a prior's often is.
+std::string read_quantity_name(const Table& table, std::set<std::string>& taken) {
+  std::string name = table.text("name").value_or("");
+  if (name.empty()) table.refuse("name", R"(missing; add a line like name = "head")");
+  if (name.size() > limits::name_bytes || excerpt(name, name.size()) != name ||
+      trim(name) != name) {
+    table.refuse("name",
+                 fmt::format("a name is one line of at most {} bytes, without spaces at its ends",
+                             limits::name_bytes));
+  }
+  if (!taken.insert(name).second)
+    table.refuse("name", fmt::format("the name '{}' is used twice; rename one", name));
+  return name;
+}
+
+Expression read_prior(const Table& table, const Space& space) {
+  constexpr std::string_view reason = "an expression does not come from the simulator";
+  table.forbid(place_keys, reason);
+  table.forbid({"at", "dates"}, reason);
+  for (const char* key : {"data", "sigma"}) {
+    const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
+    if (table.has(key) && !table.node(key)->is_number() && (items == nullptr || items->size() != 1))
+      table.refuse(key, "expected one number, since an expression has one value");
+  }
+  const std::string text = table.text("expression").value_or("");
+  return table.at("expression", [&] { return Expression(text, space.parameters()); });
+}
+
+std::optional<Reading> read_place(const Table& table) {
+  if (std::ranges::none_of(place_keys, [&](const std::string& key) { return table.has(key); }))
+    return std::nullopt;
+  if (!table.has("instructions")) return read_reading(table);
+  table.forbid({"pattern", "json", "csv", "match", "at"},
+               "the instructions say where the numbers stand");
+  Reading reading = read_reading(table);
+  reading.form = Reading::Form::instructions;
+  reading.selector = table.text("instructions").value_or("");
+  if (reading.selector.empty()) table.refuse("instructions", "it is empty");
+  return reading;
+}
+
+// The positions stand in the same file as the values, and in the same form.
+Reading read_positions(const Table& table, const std::optional<Reading>& values, bool in_output) {
+  if (!table.has("data") || !table.node("data")->is_table() || !table.table("data").has("at")) {
+    table.refuse("at",
+                 R"(the data have no positions to interpolate onto; name their column, as in )"
+                 R"(data = { file = "wells.csv", csv = "Head", at = "Day" })");
+  }
+  table.forbid({"match"}, "one value cannot be interpolated");
+  Reading at = values.value_or(Reading());
+  if (in_output && at.form == Reading::Form::last_line)
+    table.refuse("at",
+                 "this goes with csv, json or pattern, and names the positions in the same way");
+  at.column.reset();
+  if (at.form == Reading::Form::csv && table.node("at")->is_number())
+    at.column = table.integer("at", 1);
+  at.selector = at.column ? fmt::format("column {}", *at.column) : table.text("at").value_or("");
+  if (at.selector.empty()) table.refuse("at", "it is empty");
+  if (at.form == Reading::Form::pattern) {
+    if (at.selector.find('(') == std::string::npos)
+      table.refuse("at", R"(expected a pattern for the positions, such as 'time = (\S+)')");
+    table.at("at", [&] { return Pattern(at.selector); });
+  }
+  return at;
+}
+
+ObservationSpec read_source(const Table& table, const Space& space, bool in_output) {
+  if (table.has("expression")) return {.expression = read_prior(table, space)};
+  if (!in_output)
+    table.forbid(place_keys, "this objective gives its observations in the job's order");
+  ObservationSpec spec{
+      .values = read_place(table), .single = table.has("match"), .dates = read_date_order(table)};
+  if (table.has("at")) {
+    spec.at = read_positions(table, spec.values, in_output);
+  } else {
+    table.forbid({"dates"}, "here it is for the simulator's positions; put it in data");
+  }
+  return spec;
+}
+
+}  // namespace
+
+void read_observations(const Table& root, Job& job, Files files) {
+  const Table objective = root.table("objective");
+  const std::vector<Table> tables = root.tables("observation", Observations::most);
+  if (tables.empty()) return objective.forbid({"loss"}, "this goes with [[observation]] tables");
+  objective.forbid({"result"}, "the value of a fit is the misfit of its [[observation]] tables");
+  if (objective.has("builtin")) tables[0].refuse("", "a built-in function has no observations");
+  if (objective.choice<bool>("sense", {"minimize", "maximize"}).value_or(false))
+    objective.refuse("sense", "a misfit is minimised; remove sense");
+
+  Fit& fit = job.goal.fit;
+  fit.loss = objective.choice<Loss>("loss", {"squares", "absolute", "huber", "largest"})
+                 .value_or(Loss::squares);
+  const bool in_output =
+      objective.has("command") && objective.text("protocol").value_or("none") == "none";
+  std::set<std::string> names;
+  for (const Constraint& constraint : job.goal.constraints) names.insert(constraint.name);
+  std::size_t count = 0;
+  for (const Table& table : tables) {
+    table.allow({"name", "file", "pattern", "json", "csv", "match", "instructions", "expression",
+                 "at", "dates", "data", "sigma", "unit"});
+    Quantity quantity{.name = read_quantity_name(table, names),
+                      .unit = table.text("unit").value_or(""),
+                      .prior = table.has("expression")};
+    ObservationSpec spec = read_source(table, job.space, in_output);
+    spec.notes = read_data(table, job, files, quantity);
+    count += std::max(
+        {std::size_t{1}, quantity.data.size(), quantity.sigma.size(), quantity.labels.size()});
+    if (count > Observations::most) {
+      table.refuse("data", fmt::format("this makes {} observations, and the limit is {}; thin the "
+                                       "data out, or average them",
+                                       wording::whole(static_cast<std::int64_t>(count)),
+                                       wording::whole(Observations::most)));
+    }
+    fit.quantities.push_back(std::move(quantity));
+    job.objective.observations.push_back(std::move(spec));
+  }
+  if (std::ranges::all_of(fit.quantities, &Quantity::prior)) {
+    tables[0].refuse("expression",
+                     "every observation is an expression; add one that the simulator gives");
+  }
+}
+
+}  // namespace hjmad::sections
