@@ -48,7 +48,7 @@ int run_in_process(const RunRequest& request, const Job& job, Spawner& spawner) 
 
 void set_up_ranks(Channel& channel, const Job& job, const std::filesystem::path& directory) {
   const int ranks = channel.communicator().size();
-  const Setup setup{job.text, job.file, std::filesystem::canonical(directory)};
+  const Setup setup{job.text, job.file, std::filesystem::canonical(directory), job.goal.fit};
   for (int rank = 1; rank < ranks; ++rank) channel.send(rank, setup);
   place_workers(channel.communicator(), job.objective.ranks_per_worker);
   Reply faulty;

@@ -56,7 +56,7 @@ void work(Channel& channel, Spawner& spawner, const std::function<void()>& aband
   const Message first = channel.await(0).message;
   const Setup* setup = std::get_if<Setup>(&first);
   if (setup == nullptr) return;
-  const Job job = parse_job(setup->job_text, setup->job_file);
+  const Job job = parse_job(setup->job_text, setup->job_file, setup->fit);
   Placement placement = place_workers(channel.communicator(), job.objective.ranks_per_worker);
   placement.context.spawner = &spawner;
   placement.context.run_directory = setup->run_directory;

@@ -5,13 +5,15 @@ from ._minimize import least_squares, minimize
 from ._optimizer import Optimizer
 from ._result import FitResult, Result
 from ._space import Parameter
-from .load import Iterates, Run, Samples, load
+from .load import Incident, Iterates, Quantity, Run, Samples, load
 
 __all__ = [
     "FitResult",
+    "Incident",
     "Iterates",
     "Optimizer",
     "Parameter",
+    "Quantity",
     "Result",
     "Run",
     "Samples",

@@ -7,15 +7,19 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _STATUSES = ("ok", "failed", "timeout")
+_LOSSES = ("squares", "absolute", "huber", "largest")
+_INCIDENTS = ("lost_worker", "outage")
+_HEADER_BYTES = 512  # Of the file that holds long responses.
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,70 @@ class Iterates:
 
 
 @dataclass(frozen=True)
+class Quantity:
+    """Something that was measured, in a fit. What the job did not give is an empty array."""
+
+    data: NDArray[np.float64]
+    sigma: NDArray[np.float64]
+    positions: NDArray[np.float64]
+    labels: list[str]
+    unit: str
+    position_name: str
+    dated: bool
+    """The positions are seconds since 1970, UTC."""
+    prior: bool
+
+
+@dataclass(frozen=True)
+class Incident:
+    """A "lost_worker" or an "outage". `worker` and `evaluation` are -1 where there is none."""
+
+    kind: str
+    time: float
+    seconds: float
+    worker: int
+    host: str
+    evaluation: int
+    cause: str
+
+
+class _Row(NamedTuple):
+    number: int
+    crc32: int
+
+
+@dataclass
+class _Responses:
+    """Each success's observations, or the row of `file` that holds them."""
+
+    lengths: list[int] = field(default_factory=list)
+    by_id: dict[int, NDArray[np.float64] | _Row] = field(default_factory=dict)
+    file: Path | None = None
+
+    def read(self, id_: int) -> NDArray[np.float64]:
+        row = self.by_id[id_]
+        if not isinstance(row, _Row):
+            return row
+        size = 8 * sum(self.lengths)
+        with open(self.file or "", "rb") as rows:
+            rows.seek(_HEADER_BYTES + row.number * size)
+            values = rows.read(size)
+        if zlib.crc32(values) != row.crc32:
+            raise OSError(f"{self.file} is damaged; `hjmad resume` repeats evaluation {id_}")
+        return np.frombuffer(values)
+
+    def damaged(self, id_: int) -> bool:
+        """Nothing is known of a file that is missing."""
+        if id_ not in self.by_id or (self.file and not self.file.exists()):
+            return False
+        try:
+            self.read(id_)
+        except OSError:
+            return True
+        return False
+
+
+@dataclass(frozen=True)
 class Run:
     """A run. The columns of `x` are the `parameters`; a choice is its index in `choices`."""
 
@@ -62,6 +130,10 @@ class Run:
     sense: str
     stop_reason: str | None
     job_text: str
+    incidents: list[Incident] = field(default_factory=list)
+    loss: str | None = None
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    _responses: _Responses = field(default_factory=_Responses)
 
     def column(self, name: str) -> NDArray[Any]:
         """A parameter's or a constraint's value in each sample, with choices as text."""
@@ -71,6 +143,39 @@ class Run:
             raise KeyError(f"{name!r} is none of {self.parameters + self.constraints}")
         values = self.samples.x[:, self.parameters.index(name)]
         return np.array(self.choices[name])[values.astype(int)] if name in self.choices else values
+
+    def observations(self, name: str | None = None, rows: Any = slice(None)) -> NDArray[np.float64]:
+        """What a fit's simulator gave for one quantity, or for all of them end to end.
+
+        There is a row for each sample, NaN for a failure. `rows` picks samples as an index into
+        `samples` does, and only those are read from disk.
+        """
+        if name not in (None, *self.quantities) or not self.quantities:
+            raise KeyError(f"{name!r} is none of the observed quantities {list(self.quantities)}")
+        responses = self._responses
+        edges = np.cumsum([0, *(responses.lengths or [0] * len(self.quantities))])
+        place = None if name is None else list(self.quantities).index(name)
+        first, end = (0, edges[-1]) if place is None else edges[place : place + 2]
+        ids = np.asarray(self.samples.id[rows])
+        values = np.full((*ids.shape, end - first), np.nan)
+        for index, id_ in np.ndenumerate(ids):
+            if int(id_) in responses.by_id:
+                values[index] = responses.read(int(id_))[first:end]
+        return values
+
+    def residuals(self, name: str | None = None, rows: Any = slice(None)) -> NDArray[np.float64]:
+        """Like `observations`, but (simulated - data) / sigma."""
+        values = self.observations(name, rows)
+        first = 0
+        for (key, quantity), length in zip(
+            self.quantities.items(), self._responses.lengths, strict=False
+        ):
+            if name in (None, key):
+                series = values[..., first : first + length]
+                series -= quantity.data if quantity.data.size else 0
+                series /= quantity.sigma if quantity.sigma.size else 1
+                first += length
+        return values
 
     def __repr__(self) -> str:
         return f"<hjmad.Run: {len(self.samples)} samples of {', '.join(self.parameters)}>"
@@ -117,6 +222,44 @@ def _require_known_format(path: Path, version: int) -> None:
         )
 
 
+def _texts(dataset: Any) -> list[str]:
+    return [text.decode(errors="replace") for text in np.atleast_1d(dataset[()])]
+
+
+def _read_incidents(group: Any) -> list[Incident]:
+    columns = {name: group[name][()].tolist() for name in group}
+    columns["kind"] = [_INCIDENTS[kind] for kind in columns["kind"]]
+    columns |= {name: _texts(group[name]) for name in ("host", "cause")}
+    return list(map(Incident, *(columns[column.name] for column in fields(Incident))))
+
+
+def _read_quantities(group: Any) -> dict[str, Quantity]:
+    def split(name: str) -> list[NDArray[Any]]:
+        return np.split(group[name][()], np.cumsum(group[f"{name}_count"][()])[:-1])
+
+    quantities = map(
+        Quantity,
+        *map(split, ("data", "sigma", "positions")),
+        map(_texts, split("labels")),
+        *(_texts(group[name]) for name in ("unit", "position_name")),
+        *(map(bool, group[name][()]) for name in ("dated", "prior")),
+    )
+    return dict(zip(_texts(group["name"]), quantities, strict=True))
+
+
+def _read_responses(file: Any, folder: Path) -> _Responses:
+    responses = _Responses(file["fit/length"][()].tolist())
+    ids, rows = file["samples/id"][()], file["samples/row"][()]
+    present = rows >= 0
+    if "fit/file" in file:
+        responses.file = (folder / _texts(file["fit/file"])[0]).absolute()
+        entries = map(_Row, rows[present].tolist(), file["samples/crc32"][()][present].tolist())
+    else:
+        entries = file["observations"][()][rows[present]]
+    responses.by_id.update(zip(ids[present].tolist(), entries, strict=True))
+    return responses
+
+
 def _read_checkpoint(path: Path) -> Run:
     import h5py  # Slow to import, and the rest of the package does without it.
 
@@ -125,16 +268,16 @@ def _read_checkpoint(path: Path) -> Run:
         _require_known_format(path, int(file.attrs["format_version"]))
 
         def texts(name: str) -> list[str]:
-            return [text.decode(errors="replace") for text in np.atleast_1d(file[name][()])]
+            return _texts(file[name])
 
-        samples = {field.name: file["samples"][field.name][()] for field in fields(Samples)}
+        samples = {column.name: file["samples"][column.name][()] for column in fields(Samples)}
         samples["status"] = np.array(_STATUSES)[samples["status"]]
         failed = file["failures/id"][()].tolist()
         names = texts("parameters/name")
         lists = {name: f"parameters/choices/{column}" for column, name in enumerate(names)}
-        return Run(
+        run = Run(
             samples=Samples(**samples),
-            iterates=Iterates(*(file["iterates"][field.name][()] for field in fields(Iterates))),
+            iterates=Iterates(*(file["iterates"][column.name][()] for column in fields(Iterates))),
             parameters=names,
             constraints=texts("constraints/name"),
             choices={name: texts(key) for name, key in lists.items() if key in file},
@@ -142,6 +285,15 @@ def _read_checkpoint(path: Path) -> Run:
             sense=texts("job/sense")[0],
             stop_reason=texts("stop_reason")[0] or None,
             job_text=texts("job/text")[0],
+            incidents=_read_incidents(file["incidents"]) if "incidents" in file else [],
+        )
+        if "fit" not in file:
+            return run
+        return replace(
+            run,
+            loss=_LOSSES[file["fit/loss"][()]],
+            quantities=_read_quantities(file["fit"]),
+            _responses=_read_responses(file, path.parent),
         )
 
 
@@ -161,49 +313,93 @@ def _sound_records(path: Path) -> Iterator[bytes]:
             yield line[9:-1]
 
 
-def _parse_sample(record: bytes, constraints: int) -> tuple[dict[str, Any], str]:
-    """A row of Samples, and the failure's message."""
-    status, id_, iteration, worker, *numbers, message = record.decode(errors="replace").split("\t")
-    started, seconds, value, size, *rest = map(float, numbers)
-    row = {
-        "id": int(id_),
-        "x": rest[: int(size)],
-        "f": value,
-        "constraints": rest[int(size) + 1 :] if status == "ok" else [np.nan] * constraints,
-        "status": status,
-        "iteration": int(iteration),
-        "worker": int(worker),
-        "started": started,
-        "seconds": seconds,
-    }
-    return row, re.sub(r"\\(.)", lambda m: {"n": "\n", "t": "\t"}.get(m[1], m[1]), message)
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\(.)", lambda m: {"n": "\n", "t": "\t"}.get(m[1], m[1]), text)
+
+
+def _numbers(words: Iterator[str]) -> list[float]:
+    """A count, and so many numbers."""
+    return [float(word) for word in islice(words, int(next(words)))]
+
+
+def _parse_incident(words: Iterator[str]) -> Incident:
+    kind, time, seconds, worker, host, evaluation, cause = map(_unescaped, islice(words, 7))
+    return Incident(
+        _INCIDENTS[int(kind)],
+        float(time),
+        float(seconds),
+        int(worker),
+        host,
+        int(evaluation),
+        cause,
+    )
+
+
+def _parse_sample(status: str, words: Iterator[str], run: Run) -> tuple[dict[str, Any], str]:
+    """A row of Samples and the failure's message. Enters the observations in the run."""
+    row: dict[str, Any] = {name: int(next(words)) for name in ("id", "iteration", "worker")}
+    row |= {name: float(next(words)) for name in ("started", "seconds", "f")}
+    row |= {"status": status, "x": _numbers(words)}
+    row["constraints"] = _numbers(words) or [np.nan] * len(run.constraints)
+    message = _unescaped(next(words))
+    responses = run._responses
+    for part in words:
+        if part == "objectives":
+            _numbers(words)
+        elif part == "observations":
+            responses.lengths = [int(length) for length in _numbers(words)]
+            responses.by_id[row["id"]] = np.array(_numbers(words))
+        elif part == "row":
+            responses.by_id[row["id"]] = _Row(int(next(words)), int(next(words)))
+        else:
+            break
+    return row, message
 
 
 def _with_journal(run: Run, path: Path) -> Run:
     """Adds what finished after the checkpoint. A retry replaces a failure, but never a success."""
-    old = run.samples
+    old, responses = run.samples, run._responses
     succeeded = set(old.id[old.status == "ok"].tolist())
     messages = dict(run.messages)
-    rows = {}
+    incidents = {(one.kind, one.time, one.worker): one for one in run.incidents}
+    rows, torn = {}, set()
     for record in _sound_records(path):
-        kind, number, _ = record.split(b"\t", 2)
-        id_ = int(number)
+        kind, first, _ = (record + b"\t\t").split(b"\t", 2)
         if kind == b"job":
-            _require_known_format(path, int(number))
-        elif id_ not in succeeded:
-            rows[id_], messages[id_] = _parse_sample(record, len(run.constraints))
+            _require_known_format(path, int(first))
+        if kind == b"job" or (kind.decode() in _STATUSES and int(first) in succeeded):
+            continue
+        words = iter(record.decode(errors="replace").split("\t")[1:])
+        if kind == b"rows" and responses.file is None:
+            responses.file = (path.parent / next(words)).absolute()
+            responses.lengths = [int(length) for length in _numbers(words)]
+        elif kind == b"incident":
+            incident = _parse_incident(words)
+            incidents[incident.kind, incident.time, incident.worker] = incident
+        elif kind.decode() in _STATUSES:
+            id_ = int(first)
+            row, message = _parse_sample(kind.decode(), words, run)
+            if responses.damaged(id_):
+                torn.add(id_)
+                del responses.by_id[id_]
+                continue
+            rows[id_], messages[id_] = row, message
             if kind == b"ok":
                 succeeded.add(id_)
                 del messages[id_]
+    if torn - succeeded:
+        lost = sorted(torn - succeeded)
+        warnings.warn(f"the stored observations of evaluations {lost} are damaged", stacklevel=3)
+    run = replace(run, incidents=list(incidents.values()))
     if not rows:
         return run
 
     kept = ~np.isin(old.id, list(rows))
     order = np.argsort(np.concatenate([old.id[kept], list(rows)]))
     columns = {}
-    for field in fields(Samples):
-        before = getattr(old, field.name)
-        after = np.array([row[field.name] for row in rows.values()], before.dtype)
-        columns[field.name] = np.concatenate([before[kept], after])[order]
+    for column in fields(Samples):
+        before = getattr(old, column.name)
+        after = np.array([row[column.name] for row in rows.values()], before.dtype)
+        columns[column.name] = np.concatenate([before[kept], after])[order]
     stop_reason = run.stop_reason if len(order) == len(old) else None
     return replace(run, samples=Samples(**columns), messages=messages, stop_reason=stop_reason)

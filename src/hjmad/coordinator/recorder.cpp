@@ -7,10 +7,8 @@ namespace hjmad {
 
 Recorder::Recorder(RunStore& store, Run run, const Search& search, int workers)
     : store_(store),
-      outline_{.setup = std::move(run.setup),
-               .search = {},
-               .segments = run.segments,
-               .stop_reason = {}} {
+      outline_{
+          .setup = std::move(run.setup), .segments = run.segments, .incidents = run.incidents} {
   outline_.segments.push_back(
       {.started = run.elapsed(), .workers = workers, .unix_time = std::time(nullptr)});
   store_.begin(snapshot(search, run.elapsed()), search.space(), search.goal());
@@ -19,6 +17,12 @@ Recorder::Recorder(RunStore& store, Run run, const Search& search, int workers)
 void Recorder::record(const Sample& sample) {
   store_.append(sample);
   any_recorded_ = checkpoint_behind_ = true;
+}
+
+void Recorder::note(const Incident& incident) {
+  put_incident(outline_.incidents, incident);
+  store_.append(incident);
+  checkpoint_behind_ = true;
 }
 
 void Recorder::offer_checkpoint(const Search& search, double elapsed) {

@@ -10,6 +10,7 @@
 
 #include "hjmad/import/evaluation_sheet.h"
 #include "hjmad/import/intake.h"
+#include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 
@@ -321,6 +322,12 @@ class CsvImport {
 }  // namespace
 
 Imported import_csv(const std::filesystem::path& file, const Job& job) {
+  if (!job.goal.fit.empty()) {
+    throw InputError(fmt::format(
+        "a fit needs the observations of each evaluation, and {} has none; start from the "
+        "directory of the earlier run",
+        file.string()));
+  }
   const tabular::Sheet sheet = tabular::read_sheet(file, largest_sheet);
   try {
     return CsvImport(sheet, job).run(file.string());

@@ -7,6 +7,7 @@
 
 #include "hjmad/import/csv_import.h"
 #include "hjmad/import/intake.h"
+#include "hjmad/import/observation_match.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
@@ -39,7 +40,12 @@ std::optional<double> translate(double value, const Parameter& from, const Param
 /// Turns the samples of one job into samples of another.
 class Translation {
  public:
-  Translation(const Job& earlier, const Job& job) : earlier_(earlier), job_(job), intake_(job) {
+  Translation(const Job& earlier, const Job& job)
+      : earlier_(earlier),
+        job_(job),
+        intake_(job),
+        observations_(earlier.goal.fit, job.goal.fit),
+        obstacle_(observations_.obstacle()) {
     for (const Parameter& p : job.space.parameters()) match(p);
     for (const Parameter& p : earlier.space.parameters()) {
       if (p.fixed || place_named(job.space.parameters(), p.name)) continue;
@@ -98,13 +104,26 @@ class Translation {
       sample.outcome.constraints.clear();
       for (const std::size_t place : constraints_)
         sample.outcome.constraints.push_back(old.outcome.constraints[place]);
+      if (!job_.goal.fit.empty() && !judge_again(sample.outcome)) return;
     }
     intake_.offer(std::move(sample));
+  }
+
+  /// Values the observations by this job's data. Returns whether that could be done.
+  bool judge_again(Outcome& outcome) try {
+    outcome = job_.goal.judge({.constraints = outcome.constraints,
+                               .observations = observations_.apply(outcome.observations)});
+    if (!outcome.ok()) intake_.leave_out(outcome.message);
+    return outcome.ok();
+  } catch (const StoreError& error) {
+    intake_.leave_out("the observations cannot be read", error.what());
+    return false;
   }
 
   const Job& earlier_;
   const Job& job_;
   Intake intake_;
+  ObservationMatch observations_;
   std::vector<std::optional<std::size_t>> parameters_;  // The places in the earlier job.
   std::vector<std::size_t> constraints_;
   std::string obstacle_;  // Why nothing can be taken.
@@ -124,7 +143,7 @@ std::vector<std::string> changed_objective_settings(const RunSetup& earlier, con
 Imported import_run(const std::filesystem::path& directory, const Job& job) {
   const LoadedRun loaded = load_run(directory);
   const RunSetup& setup = loaded.run.setup;
-  const Job earlier = parse_job(setup.job_text, setup.job_file);
+  const Job earlier = parse_job(setup.job_text, setup.job_file, setup.fit);
   Imported imported =
       Translation(earlier, job).apply(loaded.run.search.samples, directory.string());
   imported.notices.insert(imported.notices.end(), loaded.notices.begin(), loaded.notices.end());

@@ -19,8 +19,8 @@ struct Imported {
 /// From a run directory or a CSV file. Throws InputError if they do not fit the job.
 Imported import_samples(const std::filesystem::path& source, const Job& job);
 
-/// From a run of `earlier`, matching parameters, choices and constraints by name. Takes what fits,
-/// which may be nothing.
+/// From a run of `earlier`, matching parameters, choices, constraints and observations by name.
+/// Takes what fits, which may be nothing. The values of a fit are judged again by `job`.
 Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job);
 
 }  // namespace hjmad

@@ -46,10 +46,12 @@ Job read_job(const std::filesystem::path& file) {
   return job;
 }
 
-Job parse_job(const std::string& text, const std::filesystem::path& file) {
+Job parse_job(const std::string& text, const std::filesystem::path& file, Fit stored) {
   const Document document(with_plain_line_ends(text), file.string());
-  return read_tables(Table(document), text, std::filesystem::absolute(file),
-                     sections::Files::leave);
+  Job job =
+      read_tables(Table(document), text, std::filesystem::absolute(file), sections::Files::leave);
+  if (!stored.empty()) job.goal.fit = std::move(stored);
+  return job;
 }
 
 std::vector<std::string> unused_parameters(const Job& job) {

@@ -29,8 +29,9 @@ struct Job {
 Job read_job(const std::filesystem::path& file);
 
 /// Parses a job's text as if it stood in `file`. Touches no file, so it serves for a stored run
-/// whose job folder is gone. Throws InputError.
-Job parse_job(const std::string& text, const std::filesystem::path& file);
+/// whose job folder is gone. For a fit, `stored` then stands in for the data files. Throws
+/// InputError.
+Job parse_job(const std::string& text, const std::filesystem::path& file, Fit stored = {});
 
 /// The free parameters that never reach the command, which is probably a slip. Reads the templates.
 std::vector<std::string> unused_parameters(const Job& job);

@@ -28,7 +28,7 @@ std::string_view to_string(RunState state) {
 RunView::RunView(std::filesystem::path run_directory, Run stored, std::optional<Holder> coordinator)
     : directory(std::move(run_directory)),
       run(std::move(stored)),
-      job(parse_job(run.setup.job_text, run.setup.job_file)),
+      job(parse_job(run.setup.job_text, run.setup.job_file, run.setup.fit)),
       holder(std::move(coordinator)),
       state(state_of(run, holder.has_value())),
       best(find_best(run.search.samples, job.goal)) {

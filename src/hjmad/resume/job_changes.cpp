@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace hjmad {
@@ -36,13 +37,54 @@ Settings problem_settings(const Job& job, Settings settings) {
   return settings;
 }
 
+/// The first difference between two lists, or nothing.
+template <typename T>
+std::string list_change(std::string_view one, std::string_view many, const std::vector<T>& before,
+                        const std::vector<T>& after) {
+  if (before.size() != after.size()) {
+    return fmt::format("the number of {} was {}, and is now {}", many, before.size(), after.size());
+  }
+  const auto [was, is] = std::ranges::mismatch(before, after);
+  if (was == before.end()) return {};
+  return fmt::format("{} {} was {}, and is now {}", one, was - before.begin() + 1, *was, *is);
+}
+
+/// The first difference that matters, or nothing.
+std::string quantity_change(const Quantity& before, const Quantity& after) {
+  for (const std::string& change :
+       {list_change("datum", "data", before.data, after.data),
+        list_change("position", "positions", before.positions, after.positions),
+        list_change("sigma", "sigmas", before.sigma, after.sigma)}) {
+    if (!change.empty()) return change;
+  }
+  if (before.positions.empty() && before.gaps != after.gaps) return "the data have other gaps";
+  return before.prior == after.prior ? "" : "it has changed between a prior and a measurement";
+}
+
 }  // namespace
+
+std::vector<std::string> fit_changes(const Fit& before, const Fit& after) {
+  std::vector<std::string> changes;
+  if (before.loss != after.loss) changes.emplace_back("the loss is another");
+  if (!std::ranges::equal(before.quantities, after.quantities, {}, &Quantity::name,
+                          &Quantity::name)) {
+    changes.emplace_back("observations were added, removed, renamed or put in another order");
+    return changes;
+  }
+  for (std::size_t i = 0; i < after.quantities.size(); ++i) {
+    const Quantity& quantity = after.quantities[i];
+    const std::string change = quantity_change(before.quantities[i], quantity);
+    if (!change.empty())
+      changes.push_back(fmt::format("observation '{}': {}", quantity.name, change));
+  }
+  return changes;
+}
 
 std::vector<std::string> problem_changes(const Job& before, const Settings& identity_before,
                                          const Job& after, const Settings& identity_after) {
   const Settings old_settings = problem_settings(before, identity_before);
   const Settings new_settings = problem_settings(after, identity_after);
-  std::vector<std::string> changes;
+  std::vector<std::string> changes = fit_changes(before.goal.fit, after.goal.fit);
   for (const auto& [key, value] : old_settings) {
     const auto now = new_settings.find(key);
     if (now == new_settings.end()) {

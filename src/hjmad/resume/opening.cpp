@@ -7,6 +7,7 @@
 
 #include "hjmad/import/import.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/resume/job_changes.h"
 
 namespace hjmad {
 namespace {
@@ -98,9 +99,9 @@ Run resumed_run(const Job& job, RunStore& store, const ResumeOptions& options,
 
 bool stays_finished(const Run& run, const RunSetup& before, const Job& job) {
   if (!run.stop_reason || !is_finished(*run.stop_reason)) return false;
-  const Job earlier = parse_job(before.job_text, before.job_file);
+  const Job earlier = parse_job(before.job_text, before.job_file, before.fit);
   return before.max_evaluations == run.setup.max_evaluations && earlier.stop == job.stop &&
-         earlier.space == job.space;
+         earlier.space == job.space && fit_changes(earlier.goal.fit, job.goal.fit).empty();
 }
 
 Search open_search(Run& run, const Job& job, int workers, bool retry_failed, const Notify& notify) {

@@ -26,13 +26,16 @@ bool same_columns(const Job& a, const Job& b) {
 }
 
 Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job) {
-  bool fits = same_columns(earlier, job);
+  // With other data, every value has to be judged again.
+  bool fits = same_columns(earlier, job) && fit_changes(earlier.goal.fit, job.goal.fit).empty();
   if (fits && earlier.space != job.space) {
     samples.for_each([&](const Sample& sample) { fits = fits && job.space.contains(sample.x); });
   }
   if (!fits) return Resumption::Record::does_not_hold;
+  Goal relabelled = earlier.goal;
+  relabelled.fit = job.goal.fit;
   const bool same_search = problem_changes(earlier, {}, job, {}).empty() &&
-                           earlier.goal == job.goal && earlier.method == job.method;
+                           relabelled == job.goal && earlier.method == job.method;
   return same_search ? Resumption::Record::holds : Resumption::Record::samples_hold;
 }
 
@@ -80,7 +83,8 @@ RunSetup setup_of(const Job& job, const fs::path& directory) {
           .relative_job_file =
               job.file.lexically_relative(fs::weakly_canonical(fs::absolute(directory))),
           .max_evaluations = job.stop.max_evaluations,
-          .objective_identity = objective_identity(job)};
+          .objective_identity = objective_identity(job),
+          .fit = job.goal.fit};
 }
 
 Job current_job(const RunSetup& setup, const fs::path& directory, const ResumeOptions& options) {
@@ -90,14 +94,15 @@ Job current_job(const RunSetup& setup, const fs::path& directory, const ResumeOp
   for (const fs::path& file : {beside, setup.job_file}) {
     std::error_code unreachable;
     if (!fs::is_regular_file(file, unreachable)) continue;
-    return options.stored_job ? parse_job(setup.job_text, file) : read_job(file);
+    return options.stored_job ? parse_job(setup.job_text, file, setup.fit) : read_job(file);
   }
-  return parse_job(setup.job_text, setup.job_file);
+  return parse_job(setup.job_text, setup.job_file, setup.fit);
 }
 
 Resumption plan_resumption(const Run& run, const Job& job, const fs::path& directory,
                            const ResumeOptions& options) {
-  Resumption plan{parse_job(run.setup.job_text, run.setup.job_file), setup_of(job, directory)};
+  Resumption plan{parse_job(run.setup.job_text, run.setup.job_file, run.setup.fit),
+                  setup_of(job, directory)};
   const Job& earlier = plan.earlier_job;
   const SampleTable& samples = run.search.samples;
   plan.setup.planned_workers = run.setup.planned_workers;
@@ -108,8 +113,8 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
   // While nothing has succeeded, an edit is a repair, and there is no result that it could spoil.
   const bool any_result = samples.size() > samples.failures();
   if (!changes.empty() && any_result && !options.accept_changes) {
-    // The run stores the job's text, and not that of its templates.
-    const bool ignorable = job.text != earlier.text;
+    // The run stores the job's text and data, and not that of its templates.
+    const bool ignorable = job.text != earlier.text || job.goal.fit != earlier.goal.fit;
     throw InputError(
         fmt::format("{} no longer describes the problem of the run in {}:\n  {}\n"
                     "Undo the edit{}. If it is meant, and the earlier "

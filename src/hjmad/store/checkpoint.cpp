@@ -3,54 +3,12 @@
 #include <fmt/format.h>
 
 #include "hjmad/problem/errors.h"
-#include "hjmad/store/files.h"
-#include "hjmad/store/h5.h"
+#include "hjmad/store/field_datasets.h"
+#include "hjmad/store/fit_datasets.h"
 #include "hjmad/store/sample_datasets.h"
 
 namespace hjmad {
 namespace {
-
-/// One field of each row, as a dataset.
-template <typename Row, typename T>
-void write_field(const h5::File& file, const std::string& name, const std::vector<Row>& rows,
-                 T Row::*field) {
-  std::vector<T> values;
-  values.reserve(rows.size());
-  for (const Row& row : rows) values.push_back(row.*field);
-  if constexpr (std::is_same_v<T, std::string>) {
-    file.write_texts(name, values);
-  } else {
-    file.write(name, {rows.size()}, values);
-  }
-}
-
-template <typename Row>
-void write_field(const h5::File& file, const std::string& name, const std::vector<Row>& rows,
-                 std::vector<double> Row::*field, std::size_t width) {
-  std::vector<double> values;
-  values.reserve(rows.size() * width);
-  for (const Row& row : rows) values.insert(values.end(), (row.*field).begin(), (row.*field).end());
-  if (values.size() != rows.size() * width) throw StoreError(name + " has a wrong size");
-  file.write(name, {rows.size(), width}, values);
-}
-
-template <typename Row, typename T>
-void read_field(const h5::File& file, const std::string& name, std::vector<Row>& rows,
-                T Row::*field) {
-  const h5::Shape shape = file.dataset(name).shape();
-  if (rows.empty()) rows.resize(shape.at(0));
-  if (rows.size() != shape.at(0)) throw StoreError(name + " has a wrong size");
-  if constexpr (std::is_same_v<T, std::vector<double>>) {
-    const auto values = file.read<double>(name);
-    const std::size_t width = shape.at(1);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      (rows[i].*field).assign(values.data() + i * width, values.data() + (i + 1) * width);
-    }
-  } else {
-    const auto values = file.read<T>(name);
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i].*field = values[i];
-  }
-}
 
 void write_setup(const h5::File& file, const RunSetup& setup) {
   file.write_text("job/text", setup.job_text);
@@ -63,6 +21,7 @@ void write_setup(const h5::File& file, const RunSetup& setup) {
                                       setup.objective_identity.end());
   write_field(file, "job/objective/key", identity, &Setting::first);
   write_field(file, "job/objective/value", identity, &Setting::second);
+  write_fit(file, setup.fit);
 }
 
 RunSetup read_setup(const h5::File& file) {
@@ -76,6 +35,7 @@ RunSetup read_setup(const h5::File& file) {
   const auto keys = file.read_texts("job/objective/key");
   const auto values = file.read_texts("job/objective/value");
   for (std::size_t i = 0; i < keys.size(); ++i) setup.objective_identity[keys[i]] = values.at(i);
+  setup.fit = read_fit(file);
   return setup;
 }
 
@@ -94,6 +54,30 @@ void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   write_field(file, "constraints/lower", goal.constraints, &Constraint::lower);
   write_field(file, "constraints/upper", goal.constraints, &Constraint::upper);
   file.write_text("job/sense", goal.sense == Sense::maximize ? "maximize" : "minimize");
+}
+
+void write_incidents(const h5::File& file, const std::vector<Incident>& incidents) {
+  if (incidents.empty()) return;
+  write_field(file, "incidents/kind", incidents, &Incident::kind);
+  write_field(file, "incidents/time", incidents, &Incident::time);
+  write_field(file, "incidents/seconds", incidents, &Incident::seconds);
+  write_field(file, "incidents/worker", incidents, &Incident::worker);
+  write_field(file, "incidents/host", incidents, &Incident::host);
+  write_field(file, "incidents/evaluation", incidents, &Incident::evaluation);
+  write_field(file, "incidents/cause", incidents, &Incident::cause);
+}
+
+std::vector<Incident> read_incidents(const h5::File& file) {
+  std::vector<Incident> incidents;
+  if (!file.has("incidents")) return incidents;
+  read_field(file, "incidents/kind", incidents, &Incident::kind);
+  read_field(file, "incidents/time", incidents, &Incident::time);
+  read_field(file, "incidents/seconds", incidents, &Incident::seconds);
+  read_field(file, "incidents/worker", incidents, &Incident::worker);
+  read_field(file, "incidents/host", incidents, &Incident::host);
+  read_field(file, "incidents/evaluation", incidents, &Incident::evaluation);
+  read_field(file, "incidents/cause", incidents, &Incident::cause);
+  return incidents;
 }
 
 void write_state(const h5::File& file, const State& state) {
@@ -121,12 +105,14 @@ State read_state(const h5::File& file) {
 }  // namespace
 
 void write_checkpoint(const std::filesystem::path& path, const Run& run, const Space& space,
-                      const Goal& goal) try {
+                      const Goal& goal, const ObservationIndex& index) try {
   h5::File file = h5::File::create(path);
   h5::write_attribute(file.id(), "format_version", format_version);
   write_setup(file, run.setup);
   write_labels(file, space, goal);
   write_samples(file, run.search.samples, space.size(), goal.constraints.size());
+  if (!run.setup.fit.empty()) write_observations(file, run.search.samples, index);
+  write_incidents(file, run.incidents);
   write_field(file, "iterates/x", run.search.iterates, &Iterate::x, space.size());
   write_field(file, "iterates/t", run.search.iterates, &Iterate::t);
   write_field(file, "iterates/delta", run.search.iterates, &Iterate::delta);
@@ -143,25 +129,28 @@ void write_checkpoint(const std::filesystem::path& path, const Run& run, const S
   throw StoreError(fmt::format("cannot write {}: {}", path.string(), error.what()));
 }
 
-Run read_checkpoint(const std::filesystem::path& path, Reading reading) try {
+CheckpointContent read_checkpoint(const std::filesystem::path& path, Reading reading) try {
   const h5::File file = h5::File::open(path);
-  require_known_format(path, h5::read_attribute(file.id(), "format_version"));
-  Run run;
+  CheckpointContent content{.format = h5::read_attribute(file.id(), "format_version"),
+                            .index = ObservationIndex(path.parent_path())};
+  require_known_format(path, content.format);
+  Run& run = content.run;
   run.setup = read_setup(file);
   read_field(file, "segments/started", run.segments, &Segment::started);
   read_field(file, "segments/seconds", run.segments, &Segment::seconds);
   read_field(file, "segments/workers", run.segments, &Segment::workers);
   read_field(file, "segments/unix_time", run.segments, &Segment::unix_time);
   run.stop_reason = stop_reason_named(file.read_text("stop_reason"));
-  if (reading == Reading::outline) return run;
+  run.incidents = read_incidents(file);
+  if (reading == Reading::outline) return content;
 
-  run.search.samples = read_samples(file);
+  run.search.samples = read_samples(file, content.index);
   read_field(file, "iterates/x", run.search.iterates, &Iterate::x);
   read_field(file, "iterates/t", run.search.iterates, &Iterate::t);
   read_field(file, "iterates/delta", run.search.iterates, &Iterate::delta);
   read_field(file, "iterates/gradient", run.search.iterates, &Iterate::gradient);
   run.search.state = read_state(file);
-  return run;
+  return content;
 } catch (const std::out_of_range&) {
   throw StoreError("a dataset has a wrong shape");
 }

@@ -26,6 +26,22 @@ void File::write(std::string_view bytes) const {
   }
 }
 
+void File::write_at(std::uint64_t offset, std::string_view bytes) const {
+  if (::lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) fail("write");
+  write(bytes);
+}
+
+bool File::read_at(std::uint64_t offset, std::span<std::byte> bytes) const {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t got =
+        ::pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (got == 0) return false;
+    if (got < 0 && errno != EINTR) fail("read");
+    if (got > 0) done += static_cast<std::size_t>(got);
+  }
+  return true;
+}
+
 void File::truncate(std::uintmax_t size) const {
   if (::ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail("write");
 }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <span>
 #include <stdexcept>
 #include <string_view>
 
@@ -23,6 +24,9 @@ class File {
   ~File();
 
   void write(std::string_view bytes) const;
+  void write_at(std::uint64_t offset, std::string_view bytes) const;
+  /// Returns whether the file was long enough.
+  bool read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
   void truncate(std::uintmax_t size) const;
   /// Returns once the data is on the disk.
   void sync() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
 
 #include "hjmad/store/files.h"
 
@@ -186,13 +187,34 @@ Dataset File::add(const std::string& name, hid_t type, const Shape& shape) const
                                    layout_for(type, shape), H5P_DEFAULT)));
 }
 
+// HDF5 looks for the source of a virtual dataset beside the file that names it, and for an external
+// raw file in the reader's working directory.
+void File::add_view(const std::string& name, const std::string& source, const Shape& shape) const {
+  const Handle space = space_of(shape);
+  const std::vector<hsize_t> start(shape.size(), 0);
+  const std::vector<hsize_t> extents(shape.begin(), shape.end());
+  checked(
+      H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr));
+  const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
+  const double unknown = std::numeric_limits<double>::quiet_NaN();
+  checked(H5Pset_fill_value(layout, type_of<double>(), &unknown));
+  checked(H5Pset_virtual(layout, space, source.c_str(), name.c_str(), space));
+  Handle(
+      H5Dcreate2(handle_, name.c_str(), type_of<double>(), space, H5P_DEFAULT, layout, H5P_DEFAULT))
+      .close();
+}
+
+bool File::has(const std::string& name) const {
+  return checked(H5Lexists(handle_, name.c_str(), H5P_DEFAULT)) > 0;
+}
+
 Dataset File::dataset(const std::string& name) const {
   return Dataset(Handle(H5Dopen2(handle_, name.c_str(), H5P_DEFAULT)));
 }
 
 std::vector<std::string> File::list(const std::string& group) const {
   std::vector<std::string> names;
-  if (checked(H5Lexists(handle_, group.c_str(), H5P_DEFAULT)) == 0) return names;
+  if (!has(group)) return names;
   const Handle top(H5Gopen2(handle_, group.c_str(), H5P_DEFAULT));
   const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* all) -> herr_t {
     static_cast<std::vector<std::string>*>(all)->emplace_back(name);

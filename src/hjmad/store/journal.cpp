@@ -2,25 +2,63 @@
 
 #include <fcntl.h>
 
-#include <chrono>
 #include <fstream>
 #include <utility>
 
 #include "hjmad/store/checkpoint.h"
-#include "hjmad/store/journal_format.h"
 
 namespace hjmad {
 namespace {
 
-void note_held(JournalScan& scan, std::int64_t id) {
-  const auto index = static_cast<std::size_t>(id);
-  if (scan.holds.size() <= index) scan.holds.resize(index + 1);
-  scan.holds[index] = true;
-}
+/// Takes in the sound records of a journal.
+struct RecordIntake {
+  void operator()(DamagedRecord /*record*/) const {}
+  void operator()(UnknownRecord /*record*/) const {}
+  void operator()(const KnownRecord& known) const { note_held(known.id); }
+  void operator()(const Incident& incident) const { put_incident(scan.incidents, incident); }
+
+  void operator()(const SetupRecord& record) const {
+    require_known_format(path, record.format);
+    scan.formats.insert(record.format);
+    scan.setup = record.setup;
+  }
+
+  void operator()(const ObservationLayout& layout) const {
+    if (!index.layout()) index.open(layout);
+    scan.has_layout = true;
+  }
+
+  void operator()(SampleRecord record) const {
+    Sample& sample = record.sample;
+    if (record.row) {
+      if (!index.layout() || index.damaged(*record.row)) {
+        scan.damaged_rows.insert(sample.id);
+        return;
+      }
+      sample.outcome.observations = index.handle(index.rows[sample.id] = *record.row);
+    }
+    note_held(sample.id);
+    samples.put(sample);
+  }
+
+  void note_held(std::int64_t id) const {
+    // A line that names a row is of no use by itself unless the layout came before it.
+    if (!scan.has_layout && index.rows.contains(id)) return;
+    const auto place = static_cast<std::size_t>(id);
+    if (scan.holds.size() <= place) scan.holds.resize(place + 1);
+    scan.holds[place] = true;
+  }
+
+  const std::filesystem::path& path;
+  SampleTable& samples;
+  ObservationIndex& index;
+  JournalScan& scan;
+};
 
 }  // namespace
 
-JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples) {
+JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples,
+                         ObservationIndex& index) {
   JournalScan scan;
   if (!std::filesystem::exists(path)) return scan;
   const File readable(path, O_RDONLY);  // Says why, if it is not.
@@ -36,16 +74,7 @@ JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples
       if (whole) scan.torn_tail += '\n';
       continue;
     }
-    if (const auto* newer = std::get_if<NewerRecord>(&record)) {
-      require_known_format(path, newer->version);
-    } else if (const auto* known = std::get_if<KnownRecord>(&record)) {
-      note_held(scan, known->id);
-    } else if (const auto* sample = std::get_if<Sample>(&record)) {
-      note_held(scan, sample->id);
-      samples.put(*sample);
-    } else {
-      scan.setup = std::get<RunSetup>(std::move(record));
-    }
+    std::visit(RecordIntake{path, samples, index, scan}, std::move(record));
     while (++last_sound < number) scan.damaged_lines.push_back(last_sound);
     scan.sound_bytes += scan.torn_tail.size() + line.size() + 1;
     scan.torn_tail.clear();
@@ -58,11 +87,7 @@ JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples
 JournalWriter::JournalWriter(const std::filesystem::path& path)
     : file_(path, O_WRONLY | O_CREAT | O_APPEND),
       size_(std::filesystem::file_size(path)),
-      syncer_([this](const std::stop_token& stop) { keep_synced(stop); }) {}
-
-void JournalWriter::add(const Sample& sample) { encode_record(sample, lines_); }
-
-void JournalWriter::add(const RunSetup& setup) { encode_record(setup, lines_); }
+      sync_(file_) {}
 
 void JournalWriter::flush() {
   if (lines_.empty()) return;
@@ -74,27 +99,7 @@ void JournalWriter::flush() {
   }
   size_ += lines_.size();
   lines_.clear();
-
-  const std::lock_guard lock(mutex_);
-  if (!std::exchange(unsynced_, true)) wake_.notify_one();
-  if (sync_failure_) std::rethrow_exception(std::exchange(sync_failure_, nullptr));
-}
-
-void JournalWriter::keep_synced(const std::stop_token& stop) {
-  std::unique_lock lock(mutex_);
-  while (wake_.wait(lock, stop, [&] { return unsynced_; }) && !stop.stop_requested()) {
-    unsynced_ = false;
-    lock.unlock();
-    std::exception_ptr failure;
-    try {
-      file_.sync();
-    } catch (const StoreError&) {
-      failure = std::current_exception();
-    }
-    lock.lock();
-    if (failure) sync_failure_ = failure;
-    wake_.wait_for(lock, stop, std::chrono::milliseconds(100), [] { return false; });
-  }
+  sync_.request();
 }
 
 }  // namespace hjmad

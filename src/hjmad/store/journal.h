@@ -1,23 +1,24 @@
 #pragma once
 
-#include <condition_variable>
 #include <cstdint>
-#include <exception>
 #include <filesystem>
-#include <mutex>
 #include <optional>
+#include <set>
 #include <string>
-#include <thread>
 #include <vector>
 
-#include "hjmad/store/files.h"
-#include "hjmad/store/run.h"
+#include "hjmad/store/background_sync.h"
+#include "hjmad/store/journal_format.h"
 
 namespace hjmad {
 
 /// What reading a journal found, apart from its samples.
 struct JournalScan {
-  std::optional<RunSetup> setup;            ///< The latest.
+  std::optional<RunSetup> setup;   ///< The latest.
+  std::set<std::int64_t> formats;  ///< The versions that have written to it.
+  std::vector<Incident> incidents;
+  bool has_layout = false;
+  std::set<std::int64_t> damaged_rows;      ///< The ids of sound lines whose observations are not.
   std::vector<bool> holds;                  ///< By id: whether the journal has that sample.
   std::int64_t added = 0;                   ///< Samples that the table lacked.
   std::vector<std::int64_t> damaged_lines;  ///< Unsound lines that have a sound one after them.
@@ -25,9 +26,10 @@ struct JournalScan {
   std::string torn_tail;                    ///< The rest.
 };
 
-/// Adds a journal's samples to the table. A later record replaces a failure, but never a success.
-/// A missing journal is an empty one.
-JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples);
+/// Adds a journal's samples to the table, and their rows to the index. A later record replaces a
+/// failure, but never a success. A missing journal is an empty one.
+JournalScan read_journal(const std::filesystem::path& path, SampleTable& samples,
+                         ObservationIndex& index);
 
 /// Appends to a journal. What flush() wrote survives the death of the process. A thread then syncs
 /// it to the disk within about a tenth of a second, so that it survives the death of the node too.
@@ -35,8 +37,11 @@ class JournalWriter {
  public:
   explicit JournalWriter(const std::filesystem::path& path);
 
-  void add(const Sample& sample);
-  void add(const RunSetup& setup);
+  template <typename Record>
+  void add(const Record& record) {
+    encode_record(record, lines_);
+  }
+  void add(const Sample& sample, ObservationRow row) { encode_record(sample, lines_, row); }
 
   /// Writes what was added. On a StoreError, the journal is as before and the records are kept.
   void flush();
@@ -45,17 +50,10 @@ class JournalWriter {
   void sync() const { file_.sync(); }
 
  private:
-  void keep_synced(const std::stop_token& stop);
-
   File file_;
   std::uintmax_t size_;
   std::string lines_;
-
-  std::mutex mutex_;
-  std::condition_variable_any wake_;
-  bool unsynced_ = false;
-  std::exception_ptr sync_failure_;
-  std::jthread syncer_;
+  BackgroundSync sync_;
 };
 
 }  // namespace hjmad

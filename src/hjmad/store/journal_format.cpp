@@ -4,7 +4,9 @@
 
 #include <array>
 #include <charconv>
+#include <numeric>
 
+#include "hjmad/problem/quantity_fields.h"
 #include "hjmad/store/files.h"
 
 namespace hjmad {
@@ -25,9 +27,10 @@ class FieldWriter {
     lines_.append(digits.data(), fmt::format_to(&digits[1], FMT_COMPILE("{}"), value));
   }
 
-  void numbers(const std::vector<double>& values) {
+  template <typename Number>
+  void numbers(const std::vector<Number>& values) {
     number(values.size());
-    for (const double value : values) number(value);
+    for (const Number value : values) number(value);
   }
 
   void text(std::string_view value) {
@@ -36,6 +39,17 @@ class FieldWriter {
       if (c == '\t' || c == '\n' || c == '\\') lines_ += '\\';
       lines_ += c == '\t' ? 't' : c == '\n' ? 'n' : c;
     }
+  }
+
+  void any(const std::string& value) { text(value); }
+  void any(bool value) { number(static_cast<int>(value)); }
+  template <typename Number>
+  void any(const std::vector<Number>& values) {
+    numbers(values);
+  }
+  void any(const std::vector<std::string>& values) {
+    number(values.size());
+    for (const std::string& value : values) text(value);
   }
 
   void finish() {
@@ -82,11 +96,12 @@ class FieldReader {
     return value;
   }
 
-  std::vector<double> numbers() {
+  template <typename Number = double>
+  std::vector<Number> numbers() {
     const auto count = number<std::size_t>();
     if (count > rest_.size()) throw DamagedRecord{};
-    std::vector<double> values(count);
-    for (double& value : values) value = number<double>();
+    std::vector<Number> values(count);
+    for (Number& value : values) value = number<Number>();
     return values;
   }
 
@@ -100,13 +115,40 @@ class FieldReader {
     return value;
   }
 
+  void any(std::string& value) { value = text(); }
+  void any(bool& value) { value = number<int>() != 0; }
+  template <typename Number>
+  void any(std::vector<Number>& values) {
+    values = numbers<Number>();
+  }
+  void any(std::vector<std::string>& values) {
+    for (auto count = number<std::size_t>(); count > 0; --count) values.push_back(text());
+  }
+
  private:
   std::string_view rest_;
 };
 
+void encode_fit(const Fit& fit, FieldWriter& fields) {
+  fields.number(static_cast<int>(fit.loss));
+  fields.number(fit.quantities.size());
+  for (const Quantity& quantity : fit.quantities) {
+    for_each_quantity_field([&](const char*, auto field) { fields.any(quantity.*field); });
+  }
+}
+
+Fit decode_fit(FieldReader& fields) {
+  Fit fit{.loss = static_cast<Loss>(fields.number<std::uint8_t>())};
+  for (auto count = fields.number<std::size_t>(); count > 0; --count) {
+    Quantity& quantity = fit.quantities.emplace_back();
+    for_each_quantity_field([&](const char*, auto field) { fields.any(quantity.*field); });
+  }
+  return fit;
+}
+
 JournalRecord decode_setup(FieldReader& fields) {
   const auto version = fields.number<std::int64_t>();
-  if (version > format_version) return NewerRecord{version};
+  if (version > format_version) return SetupRecord{version};
   RunSetup setup;
   setup.job_file = fields.text();
   setup.relative_job_file = fields.text();
@@ -115,11 +157,50 @@ JournalRecord decode_setup(FieldReader& fields) {
     setup.max_evaluations = budget;
   }
   setup.job_text = fields.text();
+  if (version > 1) setup.fit = decode_fit(fields);
   while (!fields.done()) {
     const std::string key = fields.text();
     setup.objective_identity[key] = fields.text();
   }
-  return setup;
+  return SetupRecord{version, std::move(setup)};
+}
+
+ObservationLayout decode_layout(FieldReader& fields) {
+  ObservationLayout layout;
+  layout.file = fields.text();
+  layout.lengths = fields.numbers<std::size_t>();
+  return layout;
+}
+
+Incident decode_incident(FieldReader& fields) {
+  Incident incident{.kind = static_cast<Incident::Kind>(fields.number<std::uint8_t>())};
+  incident.time = fields.number<double>();
+  incident.seconds = fields.number<double>();
+  incident.worker = fields.number<std::int32_t>();
+  incident.host = fields.text();
+  incident.evaluation = fields.number<std::int64_t>();
+  incident.cause = fields.text();
+  return incident;
+}
+
+/// The parts of a response that few runs have. Each begins with its name.
+void decode_parts(FieldReader& fields, SampleRecord& record) {
+  Outcome& outcome = record.sample.outcome;
+  while (!fields.done()) {
+    const std::string_view part = fields.word();
+    if (part == "objectives") {
+      outcome.objectives = fields.numbers();
+    } else if (part == "observations") {
+      auto lengths = fields.numbers<std::size_t>();
+      auto values = fields.numbers();
+      if (values.size() != std::reduce(lengths.begin(), lengths.end())) throw DamagedRecord{};
+      outcome.observations = Observations::of(std::move(lengths), std::move(values));
+    } else if (part == "row") {
+      record.row = ObservationRow{fields.number<std::uint32_t>(), fields.number<std::uint32_t>()};
+    } else {
+      return;  // A later release has added it.
+    }
+  }
 }
 
 JournalRecord decode_sample(Status status, FieldReader& fields, const SampleTable& known) {
@@ -134,7 +215,9 @@ JournalRecord decode_sample(Status status, FieldReader& fields, const SampleTabl
   sample.x = fields.numbers();
   sample.outcome.constraints = fields.numbers();
   sample.outcome.message = fields.text();
-  return sample;
+  SampleRecord record{std::move(sample)};
+  decode_parts(fields, record);
+  return record;
 }
 
 }  // namespace
@@ -148,6 +231,7 @@ void encode_record(const RunSetup& setup, std::string& lines) {
   fields.number(setup.planned_workers);
   fields.number(setup.max_evaluations.value_or(-1));
   fields.text(setup.job_text);
+  encode_fit(setup.fit, fields);
   for (const auto& [key, value] : setup.objective_identity) {
     fields.text(key);
     fields.text(value);
@@ -155,7 +239,28 @@ void encode_record(const RunSetup& setup, std::string& lines) {
   fields.finish();
 }
 
-void encode_record(const Sample& sample, std::string& lines) {
+void encode_record(const ObservationLayout& layout, std::string& lines) {
+  FieldWriter fields(lines);
+  fields.text("rows");
+  fields.text(layout.file);
+  fields.numbers(layout.lengths);
+  fields.finish();
+}
+
+void encode_record(const Incident& incident, std::string& lines) {
+  FieldWriter fields(lines);
+  fields.text("incident");
+  fields.number(static_cast<int>(incident.kind));
+  fields.number(incident.time);
+  fields.number(incident.seconds);
+  fields.number(incident.worker);
+  fields.text(incident.host);
+  fields.number(incident.evaluation);
+  fields.text(incident.cause);
+  fields.finish();
+}
+
+void encode_record(const Sample& sample, std::string& lines, std::optional<ObservationRow> row) {
   FieldWriter fields(lines);
   fields.text(to_string(sample.outcome.status));
   fields.number(sample.id);
@@ -167,6 +272,20 @@ void encode_record(const Sample& sample, std::string& lines) {
   fields.numbers(sample.x);
   fields.numbers(sample.outcome.constraints);
   fields.text(sample.outcome.message);
+  if (!sample.outcome.objectives.empty()) {
+    fields.text("objectives");
+    fields.numbers(sample.outcome.objectives);
+  }
+  if (row) {
+    fields.text("row");
+    fields.number(row->number);
+    fields.number(row->crc32);
+  } else if (const Observations& observations = sample.outcome.observations;
+             !observations.empty()) {
+    fields.text("observations");
+    fields.numbers(observations.lengths());
+    fields.numbers(*observations.values());
+  }
   fields.finish();
 }
 
@@ -177,7 +296,9 @@ JournalRecord decode_record(std::string_view line, const SampleTable& known) try
   for (const Status status : {Status::ok, Status::failed, Status::timeout}) {
     if (kind == to_string(status)) return decode_sample(status, fields, known);
   }
-  return DamagedRecord{};
+  if (kind == "rows") return decode_layout(fields);
+  if (kind == "incident") return decode_incident(fields);
+  return UnknownRecord{};
 } catch (const DamagedRecord& damaged) {
   return damaged;
 }

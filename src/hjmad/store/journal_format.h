@@ -8,23 +8,36 @@
 #include <string_view>
 #include <variant>
 
+#include "hjmad/store/observation_file.h"
 #include "hjmad/store/run.h"
 
 namespace hjmad {
 
 /// Each appends one whole line.
 void encode_record(const RunSetup& setup, std::string& lines);
-void encode_record(const Sample& sample, std::string& lines);
+void encode_record(const ObservationLayout& layout, std::string& lines);
+void encode_record(const Incident& incident, std::string& lines);
+/// Without a `row`, the line holds the observations themselves.
+void encode_record(const Sample& sample, std::string& lines,
+                   std::optional<ObservationRow> row = {});
 
 struct DamagedRecord {};
-struct NewerRecord {
-  std::int64_t version;
+/// Of a kind that a later release has added to this format.
+struct UnknownRecord {};
+struct SetupRecord {
+  std::int64_t format;
+  RunSetup setup{};  ///< Empty if the format is newer.
+};
+struct SampleRecord {
+  Sample sample;
+  std::optional<ObservationRow> row{};  ///< Where its observations are, if not in `sample`.
 };
 /// A sound record of a success that `known` holds already, and that was not read further.
 struct KnownRecord {
   std::int64_t id;
 };
-using JournalRecord = std::variant<DamagedRecord, NewerRecord, KnownRecord, RunSetup, Sample>;
+using JournalRecord = std::variant<DamagedRecord, UnknownRecord, KnownRecord, SetupRecord,
+                                   SampleRecord, ObservationLayout, Incident>;
 
 JournalRecord decode_record(std::string_view line, const SampleTable& known);
 

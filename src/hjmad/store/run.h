@@ -13,8 +13,8 @@
 
 namespace hjmad {
 
-/// Of the run directory: run.h5 and the journal.
-inline constexpr std::int64_t format_version = 1;
+/// Of the run directory: run.h5, the journal and the observations.
+inline constexpr std::int64_t format_version = 2;
 
 /// What a run was started with, as of its last resume.
 struct RunSetup {
@@ -37,12 +37,15 @@ struct Segment {
   std::int64_t unix_time = 0;  ///< When it began.
 };
 
+/// Adds the incident, or replaces the one with its kind, time and worker.
+void put_incident(std::vector<Incident>& incidents, const Incident& incident);
+
 /// All that a run directory holds.
 struct Run {
-  RunSetup setup;
-  SearchRecord search;
-  std::vector<Segment> segments;
-  std::optional<StopReason> stop_reason;  ///< Empty if it is running, or was killed.
+  RunSetup setup{};
+  SearchRecord search{};
+  std::vector<Segment> segments{};
+  std::optional<StopReason> stop_reason{};  ///< Empty if it is running, or was killed.
   std::vector<Incident> incidents{};
 
   /// Seconds of run time so far.

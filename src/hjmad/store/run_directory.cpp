@@ -18,7 +18,10 @@ std::optional<std::filesystem::path> load_checkpoint(const RunFiles& files, Load
     if (!std::filesystem::exists(path)) continue;
     const File readable(path, O_RDONLY);  // A lack of permission is not damage.
     try {
-      loaded.run = read_checkpoint(path);
+      CheckpointContent content = read_checkpoint(path);
+      loaded.run = std::move(content.run);
+      loaded.index = std::move(content.index);
+      loaded.format = content.format;
       return path;
     } catch (const StoreError& error) {
       loaded.damaged_files.push_back(path);
@@ -26,6 +29,49 @@ std::optional<std::filesystem::path> load_checkpoint(const RunFiles& files, Load
     }
   }
   return std::nullopt;
+}
+
+/// Returns the ids of the checkpoint's samples whose observations are damaged. Without them, the
+/// search has to retrace its steps, as it does from the journal alone.
+std::set<std::int64_t> drop_damaged_rows(LoadedRun& loaded) {
+  std::set<std::int64_t> ids;
+  for (const auto& [id, row] : loaded.index.rows) {
+    if (loaded.index.damaged(row)) ids.insert(id);
+  }
+  if (ids.empty()) return ids;
+  SearchRecord sound;
+  loaded.run.search.samples.for_each([&](const Sample& sample) {
+    if (!ids.contains(sample.id)) return sound.samples.put(sample);
+    loaded.index.rows.erase(sample.id);
+    if (sample.worker != Sample::imported) return;
+    // The ids of imported samples have no gaps.
+    Sample lost = sample;
+    lost.outcome = Outcome::failure("its stored observations were damaged");
+    sound.samples.put(lost);
+  });
+  loaded.run.search = std::move(sound);
+  loaded.run.stop_reason.reset();
+  return ids;
+}
+
+void note_row_damage(const std::set<std::int64_t>& ids, const RunLock* held, LoadedRun& loaded) {
+  const ObservationIndex& index = loaded.index;
+  if (index.missing() && !index.rows.empty()) {
+    const std::string missing =
+        fmt::format("{} is missing, which holds the observations of {} evaluations",
+                    index.path().string(), index.rows.size());
+    // It was more likely left behind than lost, and repeating every evaluation is dear.
+    if (held != nullptr) {
+      throw StoreError(missing +
+                       ". Nothing was changed; copy it along with the rest of the run, "
+                       "or make an empty file of that name to evaluate them all again");
+    }
+    loaded.notices.push_back(missing);
+  }
+  if (ids.empty()) return;
+  loaded.notices.push_back(fmt::format(
+      "the stored observations of evaluation {}{} are damaged; a resume repeats what is lost",
+      *ids.begin(), ids.size() > 1 ? fmt::format(" and {} more", ids.size() - 1) : ""));
 }
 
 void note_journal_damage(const RunFiles& files, const RunLock* held, LoadedRun& loaded) {
@@ -72,8 +118,16 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
   const RunFiles files{directory};
   LoadedRun loaded;
   Run& run = loaded.run;
+  loaded.index = ObservationIndex(directory);
   const auto source = load_checkpoint(files, loaded);
-  loaded.journal = read_journal(files.journal(), run.search.samples);
+  std::set<std::int64_t> lost;
+  if (held != nullptr) lost = drop_damaged_rows(loaded);
+  loaded.journal = read_journal(files.journal(), run.search.samples, loaded.index);
+  for (const std::int64_t id : loaded.journal.damaged_rows) {
+    if (!run.search.samples.contains(id)) lost.insert(id);
+  }
+  for (const Incident& incident : loaded.journal.incidents) put_incident(run.incidents, incident);
+  if (!source && loaded.journal.setup) loaded.format = *loaded.journal.formats.begin();
 
   if (source != files.checkpoint()) {
     if (loaded.journal.setup) {
@@ -89,6 +143,7 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
                                          source ? source->filename().string() + " and " : ""));
   }
   note_journal_damage(files, held, loaded);
+  note_row_damage(lost, held, loaded);
   if (loaded.journal.added > 0) {
     run.stop_reason.reset();
     extend_last_segment(run);
@@ -97,7 +152,7 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
 }
 
 Run load_outline(const std::filesystem::path& directory) try {
-  return read_checkpoint(RunFiles{directory}.checkpoint(), Reading::outline);
+  return read_checkpoint(RunFiles{directory}.checkpoint(), Reading::outline).run;
 } catch (const StoreError&) {
   return load_run(directory).run;
 }

@@ -27,11 +27,14 @@ struct LoadedRun {
   std::vector<std::string> notices;  ///< Damage that was worked around. Show them to the user.
   std::vector<std::filesystem::path> damaged_files;
   JournalScan journal;
+  ObservationIndex index;
+  /// That of the checkpoint, or else the oldest in the journal.
+  std::int64_t format = format_version;
 };
 
 /// Reads a live, finished or killed run, and changes nothing. Throws InputError if there is no run
 /// or its format is newer, and StoreError for damage that cannot be worked around.
-/// A coordinator passes its lock.
+/// A coordinator passes its lock. Only for it are all long responses read and checked.
 LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held = nullptr);
 
 /// The run as of its last checkpoint, and perhaps without Run::search. Quick for a run of any size.

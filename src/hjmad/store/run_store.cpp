@@ -29,11 +29,17 @@ fs::path made_directory(const fs::path& directory) {
   return directory;
 }
 
-fs::path unused_name(const fs::path& stem) {
+fs::path unused_name(const fs::path& stem, std::string_view extension = "") {
   for (int number = 1;; ++number) {
-    fs::path path = fmt::format("{}-{}", stem.string(), number);
+    fs::path path = fmt::format("{}-{}{}", stem.string(), number, extension);
     if (!fs::exists(path)) return path;
   }
+}
+
+/// A record that replaces another has its own file, so that one rename decides which is the run.
+std::string unused_observation_file(const fs::path& directory) {
+  const fs::path usual = directory / "observations.h5";
+  return (fs::exists(usual) ? unused_name(directory / "observations", ".h5") : usual).filename();
 }
 
 /// Gives the file a second name. Copies it where there are no hard links.
@@ -48,12 +54,18 @@ void link_or_copy(const fs::path& from, const fs::path& to) {
 }  // namespace
 
 RunStore::RunStore(const fs::path& directory)
-    : files_{made_directory(directory)}, lock_(directory) {}
+    : files_{made_directory(directory)}, lock_(directory), index_(directory) {}
 
 LoadedRun RunStore::load() {
   LoadedRun loaded = load_run(directory(), &lock_);
   damaged_files_ = loaded.damaged_files;
   scan_ = loaded.journal;
+  index_ = loaded.index;
+  SearchRecord& search = loaded.run.search;
+  if (loaded.format < format_version) {
+    search.state = {};
+    if (search.samples.evaluations() > 0) search.forget_method();
+  }
   return loaded;
 }
 
@@ -73,12 +85,18 @@ fs::path RunStore::replace_record(const Run& replacement, const Space& space, co
   fs::path earlier = unused_name(directory() / "earlier");
   fs::create_directory(earlier);
   link_or_copy(files_.checkpoint(), RunFiles{earlier}.checkpoint());
+  const fs::path old_rows = index_.layout() ? index_.path() : fs::path();
+  if (!old_rows.empty()) link_or_copy(old_rows, earlier / old_rows.filename());
   journal_.reset();
   fs::rename(files_.journal(), RunFiles{earlier}.journal());
   scan_ = {};
+  observations_.reset();
+  index_ = ObservationIndex(directory());
   space_ = space;
   goal_ = goal;
-  write(replacement);
+  write_missing_rows(replacement.search.samples);
+  write(replacement, index_);
+  if (!old_rows.empty()) fs::remove(old_rows);
   if (fs::exists(directory() / "work")) fs::rename(directory() / "work", earlier / "work");
   return earlier;
 }
@@ -87,6 +105,8 @@ void RunStore::begin(const Run& run, const Space& space, const Goal& goal) {
   space_ = space;
   goal_ = goal;
   set_damage_aside();
+  if (index_.layout()) open_observations(*index_.layout());
+  write_missing_rows(run.search.samples);
   checkpoint(run);
   open_journal(run);
 }
@@ -94,11 +114,19 @@ void RunStore::begin(const Run& run, const Space& space, const Goal& goal) {
 /// The journal always holds the whole run, so that it can stand in for both checkpoints.
 void RunStore::open_journal(const Run& run) {
   journal_ = std::make_unique<JournalWriter>(files_.journal());
-  if (scan_.setup != run.setup) journal_->add(run.setup);
+  if (scan_.setup != run.setup || !scan_.formats.contains(format_version)) journal_->add(run.setup);
+  if (index_.layout() && !scan_.has_layout) journal_->add(*index_.layout());
+  for (const Incident& incident : run.incidents) {
+    if (std::ranges::count(scan_.incidents, incident) == 0) journal_->add(incident);
+  }
   run.search.samples.for_each([&](const Sample& sample) {
     const auto index = static_cast<std::size_t>(sample.id);
     if (index < scan_.holds.size() && scan_.holds[index]) return;
-    journal_->add(sample);
+    if (const auto row = index_.rows.find(sample.id); row != index_.rows.end()) {
+      journal_->add(sample, row->second);
+    } else {
+      journal_->add(sample);
+    }
     if (journal_->unwritten().size() > 1'000'000) journal_->flush();
   });
   journal_->flush();
@@ -106,8 +134,52 @@ void RunStore::open_journal(const Run& run) {
   File(directory(), O_RDONLY | O_DIRECTORY).sync();
 }
 
+void RunStore::open_observations(ObservationLayout layout) {
+  observations_ = std::make_unique<ObservationWriter>(directory() / layout.file, layout.width());
+  index_.open(std::move(layout));
+}
+
+ObservationRow RunStore::write_row(const Sample& sample) {
+  const Observations& observations = sample.outcome.observations;
+  if (!index_.layout()) {
+    open_observations({unused_observation_file(directory()), observations.lengths()});
+    if (journal_) journal_->add(index_.layout().value());
+  }
+  if (observations.lengths() != index_.layout().value().lengths) {
+    throw StoreError(fmt::format("the series of evaluation {} differ in length from those in {}",
+                                 sample.id, index_.path().string()));
+  }
+  const ObservationRow row = observations_->append(*observations.values());
+  observations.leave_to(index_.reader(row));
+  return index_.rows[sample.id] = row;
+}
+
+/// Those of imported and rescued samples.
+void RunStore::write_missing_rows(const SampleTable& samples) {
+  samples.for_each([&](const Sample& sample) {
+    if (is_long(sample.outcome.observations) && !index_.rows.contains(sample.id)) write_row(sample);
+  });
+}
+
+void RunStore::write_waiting_rows() {
+  for (; !waiting_.empty(); waiting_.pop_front()) {
+    // A coordinator that was taken for dead must not write over the rows of its successor.
+    lock_.verify();
+    journal_->add(waiting_.front(), write_row(waiting_.front()));
+  }
+}
+
+void RunStore::append(const Sample& sample) {
+  if (is_long(sample.outcome.observations)) {
+    waiting_.push_back(sample);
+  } else {
+    journal_->add(sample);
+  }
+}
+
 void RunStore::flush() {
   lock_.verify_cached();
+  write_waiting_rows();
   journal_->flush();
 }
 
@@ -121,13 +193,16 @@ bool RunStore::checkpoint_due() {
 
 void RunStore::start_checkpoint(Run run) {
   await_checkpoint();
+  write_waiting_rows();
   snapshot_ = std::move(run);
-  writing_ = std::async(std::launch::async, [this] { return write(snapshot_); });
+  writing_ =
+      std::async(std::launch::async, [this, index = index_] { return write(snapshot_, index); });
 }
 
 void RunStore::checkpoint(const Run& run) {
   await_checkpoint();
-  next_checkpoint_ = write(run);
+  write_waiting_rows();
+  next_checkpoint_ = write(run, index_);
   if (journal_) journal_->sync();
 }
 
@@ -138,13 +213,14 @@ void RunStore::await_checkpoint() {
 }
 
 /// Returns when the next checkpoint is due.
-RunStore::Clock::time_point RunStore::write(const Run& run) const {
+RunStore::Clock::time_point RunStore::write(const Run& run, const ObservationIndex& index) const {
   const auto start = Clock::now();
   const fs::path draft = files_.checkpoint().string() + ".new";
   const fs::path previous_draft = files_.previous().string() + ".new";
   lock_.verify();
   try {
-    write_checkpoint(draft, run, space_, goal_);
+    index.sync();
+    write_checkpoint(draft, run, space_, goal_, index);
     lock_.verify();
     if (fs::exists(files_.checkpoint())) {
       link_or_copy(files_.checkpoint(), previous_draft);
@@ -162,10 +238,16 @@ RunStore::Clock::time_point RunStore::write(const Run& run) const {
 }
 
 std::optional<fs::path> RunStore::rescue_unwritten() const {
-  if (!journal_ || journal_->unwritten().empty()) return std::nullopt;
+  if (!journal_ || (journal_->unwritten().empty() && waiting_.empty())) return std::nullopt;
   const fs::path path =
       unused_name(fs::temp_directory_path() / fmt::format("hjmad-unsaved-{}", ::getpid()));
-  File(path, O_WRONLY | O_CREAT | O_EXCL).write(journal_->unwritten());
+  const File rescued(path, O_WRONLY | O_CREAT | O_EXCL);
+  rescued.write(journal_->unwritten());
+  for (const Sample& sample : waiting_) {
+    std::string line;
+    encode_record(sample, line);
+    rescued.write(line);
+  }
   return path;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <filesystem>
 #include <future>
 #include <memory>
@@ -11,8 +12,8 @@
 
 namespace hjmad {
 
-/// The coordinator's hold on a run directory: its lock, its journal and its checkpoints.
-/// Failures to write throw StoreError, and leave the run as it was.
+/// The coordinator's hold on a run directory: its lock, its journal, its observations and its
+/// checkpoints. Failures to write throw StoreError, and leave the run as it was.
 class RunStore {
  public:
   /// Takes the lock, making the directory if need be. Writes nothing else until begin().
@@ -21,7 +22,8 @@ class RunStore {
   const std::filesystem::path& directory() const { return files_.directory; }
   const RunLock& lock() const { return lock_; }
 
-  /// Like load_run. begin() then sets aside whatever was found damaged.
+  /// Like load_run. begin() then sets aside whatever was found damaged. The method's state of an
+  /// earlier format is dropped, so that the search goes on from the samples.
   LoadedRun load();
 
   /// Moves the run's record into a new folder earlier-N, and returns that. For a run that goes on
@@ -33,8 +35,9 @@ class RunStore {
   /// Writes a first checkpoint, and opens the journal with all of the run's samples in it.
   void begin(const Run& run, const Space& space, const Goal& goal);
 
-  void append(const Sample& sample) { journal_->add(sample); }
-  /// After this, what was appended survives a kill.
+  void append(const Sample& sample);
+  void append(const Incident& incident) { journal_->add(incident); }
+  /// After this, what was appended survives a kill, and long responses take no more memory.
   void flush();
 
   /// Checkpoints are spaced by their own cost, so that they take a bounded share of the time.
@@ -53,7 +56,11 @@ class RunStore {
 
   void set_damage_aside();
   void open_journal(const Run& run);
-  Clock::time_point write(const Run& run) const;
+  void open_observations(ObservationLayout layout);
+  ObservationRow write_row(const Sample& sample);
+  void write_missing_rows(const SampleTable& samples);
+  void write_waiting_rows();
+  Clock::time_point write(const Run& run, const ObservationIndex& index) const;
   void await_checkpoint();
 
   RunFiles files_;
@@ -63,6 +70,9 @@ class RunStore {
   std::vector<std::filesystem::path> damaged_files_;
   JournalScan scan_;
   std::unique_ptr<JournalWriter> journal_;
+  ObservationIndex index_;
+  std::unique_ptr<ObservationWriter> observations_;
+  std::deque<Sample> waiting_;  ///< Long responses that are appended, and not yet written.
 
   Clock::time_point next_checkpoint_;
   Run snapshot_;

@@ -1,6 +1,8 @@
 #include "hjmad/store/sample_datasets.h"
 
 #include <algorithm>
+#include <numeric>
+#include <optional>
 #include <span>
 
 #include "hjmad/store/files.h"
@@ -95,6 +97,61 @@ class RowReader {
 
 h5::Handle status_type() { return h5::enum_type({"ok", "failed", "timeout"}); }
 
+constexpr std::int64_t no_row = -1;
+
+void write_short_responses(const h5::File& file, const SampleTable& samples, std::size_t rows,
+                           std::size_t width) {
+  RowWriter<double> values(file, observation_dataset, {rows, width});
+  samples.for_each([&](const Sample& sample) {
+    const Observations& observations = sample.outcome.observations;
+    if (!observations.empty()) values.add(*observations.values());
+  });
+}
+
+/// Gives the observations of one sample after the other.
+class ResponseReader {
+ public:
+  ResponseReader(const h5::File& file, ObservationIndex& index)
+      : index_(index), row_(file, "samples/row") {
+    const auto lengths = file.read<std::int64_t>("fit/length");
+    lengths_.assign(lengths.begin(), lengths.end());
+    if (file.has("fit/file")) {
+      index.open({file.read_text("fit/file"), lengths_});
+      crc32_.emplace(file, "samples/crc32");
+    } else {
+      short_.emplace(file, observation_dataset);
+    }
+  }
+
+  Observations next(std::int64_t id) {
+    const ObservationRow row{row_.next()[0],
+                             static_cast<std::uint32_t>(crc32_ ? crc32_->next()[0] : 0)};
+    if (row.number == no_row) return {};
+    if (!short_) return index_.handle(index_.rows[id] = row);
+    const std::span<const double> values = short_->next();
+    if (values.size() != std::reduce(lengths_.begin(), lengths_.end())) {
+      throw StoreError("observations has a wrong shape");
+    }
+    return Observations::of(lengths_, {values.begin(), values.end()});
+  }
+
+ private:
+  ObservationIndex& index_;
+  std::vector<std::size_t> lengths_;
+  RowReader<std::int64_t> row_;
+  std::optional<RowReader<std::int64_t>> crc32_;
+  std::optional<RowReader<double>> short_;
+};
+
+void write_objectives(const h5::File& file, const SampleTable& samples, std::size_t count) {
+  RowWriter<double> objectives(file, "samples/objectives",
+                               {static_cast<std::size_t>(samples.size()), count});
+  const std::vector<double> unknown(count, not_a_number);
+  samples.for_each([&](const Sample& sample) {
+    objectives.add(sample.outcome.ok() ? sample.outcome.objectives : unknown);
+  });
+}
+
 }  // namespace
 
 void write_samples(const h5::File& file, const SampleTable& samples, std::size_t parameters,
@@ -114,6 +171,7 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
   const std::vector<double> unknown(constraints, not_a_number);
   std::vector<std::int64_t> failed;
   std::size_t longest_message = 0;
+  std::size_t objectives = 0;
   samples.for_each([&](const Sample& sample) {
     id.add(sample.id);
     x.add(sample.x);
@@ -126,7 +184,9 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
     seconds.add(sample.seconds);
     if (!sample.outcome.ok()) failed.push_back(sample.id);
     longest_message = std::max(longest_message, sample.outcome.message.size());
+    objectives = std::max(objectives, sample.outcome.objectives.size());
   });
+  if (objectives > 0) write_objectives(file, samples, objectives);
 
   file.write("failures/id", {failed.size()}, failed);
   const h5::Handle text = h5::string_type(longest_message);
@@ -134,7 +194,36 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
   for (const std::int64_t failure : failed) message.add(samples.at(failure).outcome.message);
 }
 
-SampleTable read_samples(const h5::File& file) {
+void write_observations(const h5::File& file, const SampleTable& samples,
+                        const ObservationIndex& index) {
+  const std::optional<ObservationLayout>& layout = index.layout();
+  std::vector<std::int64_t> numbers, checksums;
+  std::int64_t rows = 0;
+  Observations first;
+  samples.for_each([&](const Sample& sample) {
+    const Observations& observations = sample.outcome.observations;
+    if (first.empty()) first = observations;
+    if (!observations.empty() && observations.lengths() != first.lengths()) {
+      throw StoreError("the samples' series differ in length");
+    }
+    const ObservationRow row = observations.empty() ? ObservationRow{no_row}
+                               : layout             ? index.rows.at(sample.id)
+                                                    : ObservationRow{rows};
+    numbers.push_back(row.number);
+    checksums.push_back(row.crc32);
+    rows = std::max(rows, row.number + 1);
+  });
+  const std::vector<std::size_t>& lengths = layout ? layout->lengths : first.lengths();
+  file.write<std::int64_t>("fit/length", {lengths.size()}, {lengths.begin(), lengths.end()});
+  file.write("samples/row", {numbers.size()}, numbers);
+  const auto count = static_cast<std::size_t>(rows);
+  if (!layout) return write_short_responses(file, samples, count, first.size());
+  file.write_text("fit/file", layout->file);
+  file.write("samples/crc32", {checksums.size()}, checksums);
+  if (count > 0) file.add_view(observation_dataset, layout->file, {count, layout->width()});
+}
+
+SampleTable read_samples(const h5::File& file, ObservationIndex& index) {
   const h5::Handle statuses = status_type();
   RowReader<std::int64_t> id(file, "samples/id");
   RowReader<double> x(file, "samples/x");
@@ -146,6 +235,10 @@ SampleTable read_samples(const h5::File& file) {
   RowReader<double> started(file, "samples/started");
   RowReader<double> seconds(file, "samples/seconds");
   RowReader<std::string> message(file, "failures/message", H5T_C_S1);
+  std::optional<RowReader<double>> objectives;
+  if (file.has("samples/objectives")) objectives.emplace(file, "samples/objectives");
+  std::optional<ResponseReader> responses;
+  if (file.has("fit")) responses.emplace(file, index);
 
   const auto assign = [](std::vector<double>& to, std::span<const double> from) {
     to.assign(from.begin(), from.end());
@@ -158,9 +251,12 @@ SampleTable read_samples(const h5::File& file) {
     assign(sample.x, x.next());
     sample.outcome.value = f.next()[0];
     assign(sample.outcome.constraints, limited.next());
+    if (objectives) assign(sample.outcome.objectives, objectives->next());
+    if (responses) sample.outcome.observations = responses->next(sample.id);
     sample.outcome.status = status.next()[0];
     if (!sample.outcome.ok()) {
       sample.outcome.constraints.clear();
+      sample.outcome.objectives.clear();
       sample.outcome.message = message.next()[0];
     }
     sample.iteration = iteration.next()[0];

@@ -8,6 +8,8 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "hjmad/problem/quantity_fields.h"
+
 // No class versions and no tracking of addresses for what a chunk holds many of.
 BOOST_CLASS_IMPLEMENTATION(hjmad::Trial, boost::serialization::object_serializable)
 BOOST_CLASS_IMPLEMENTATION(hjmad::Result, boost::serialization::object_serializable)
@@ -40,9 +42,7 @@ Message empty_message(std::size_t index) {
 
 template <typename Archive>
 void serialize(Archive& archive, Quantity& quantity, unsigned /*version*/) {
-  transfer(archive, quantity.name, quantity.data, quantity.sigma, quantity.unit, quantity.positions,
-           quantity.position_name, quantity.dated, quantity.prior, quantity.timed, quantity.gaps,
-           quantity.labels);
+  for_each_quantity_field([&](const char*, auto field) { transfer(archive, quantity.*field); });
 }
 
 template <typename Archive>

@@ -11,18 +11,19 @@ namespace {
 using Checkpoint = StoredRun;
 
 TEST_F(Checkpoint, ReadsBackWhole) {
-  const auto read = read_checkpoint(files.checkpoint());
+  const auto read = read_checkpoint(files.checkpoint()).run;
   EXPECT_EQ(read.setup, run.setup);
   EXPECT_EQ(text_of(read.search.samples), text_of(run.search.samples));
   EXPECT_EQ(read.search.iterates, run.search.iterates);
   EXPECT_EQ(read.search.state, run.search.state);
+  EXPECT_EQ(read.incidents, run.incidents);
   EXPECT_EQ(read.elapsed(), 9);
   EXPECT_EQ(read.stop_reason, StopReason::requested);
 }
 
 TEST_F(Checkpoint, HoldsARunThatHasNotBegun) {
   write_checkpoint(files.previous(), {run.setup, {}, {}, {}}, space, goal);
-  const auto read = read_checkpoint(files.previous());
+  const auto read = read_checkpoint(files.previous()).run;
   EXPECT_EQ(read.setup, run.setup);
   EXPECT_EQ(read.search.samples.size(), 0);
   EXPECT_TRUE(read.search.state.empty());
@@ -39,7 +40,7 @@ TEST_F(Checkpoint, AFlippedBitIsNoticedOrHarmless) {
     bytes[position] = static_cast<char>(bytes[position] ^ (1 << (random() % 8)));
     overwrite(files.previous(), bytes);
     try {
-      const auto read = read_checkpoint(files.previous());
+      const auto read = read_checkpoint(files.previous()).run;
       EXPECT_EQ(read.setup, run.setup) << position;
       EXPECT_EQ(text_of(read.search.samples), text_of(run.search.samples)) << position;
       EXPECT_EQ(read.search.state, run.search.state) << position;
@@ -66,7 +67,7 @@ TEST_F(Checkpoint, TheOneBeforeIsKept) {
   store.load();
   run.setup.max_evaluations = 60;
   store.begin(run, space, goal);
-  EXPECT_EQ(read_checkpoint(files.previous()).setup.max_evaluations, 50);
+  EXPECT_EQ(read_checkpoint(files.previous()).run.setup.max_evaluations, 50);
   EXPECT_EQ(load_outline(files.directory).setup.max_evaluations, 60);
 }
 

@@ -5,11 +5,14 @@
 namespace hjmad {
 namespace {
 
-using Journal = StoredRun;
+class Journal : public StoredRun {
+ protected:
+  ObservationIndex index;
+};
 
 TEST_F(Journal, HoldsTheWholeRun) {
   SampleTable samples;
-  EXPECT_EQ(read_journal(files.journal(), samples).setup, run.setup);
+  EXPECT_EQ(read_journal(files.journal(), samples, index).setup, run.setup);
   EXPECT_EQ(text_of(samples), text_of(run.search.samples));
   EXPECT_EQ(samples.at(1).outcome.message, "why\n\tdetail \\");
   EXPECT_EQ(samples.at(0).x[1], -5e-324);
@@ -21,8 +24,9 @@ TEST_F(Journal, CutAnywhereGivesItsWholeLines) {
     const std::string kept = whole.substr(0, size);
     overwrite(files.journal(), kept);
     SampleTable samples;
-    const JournalScan scan = read_journal(files.journal(), samples);
-    EXPECT_EQ(samples.size() + (scan.setup ? 1 : 0), std::ranges::count(kept, '\n'));
+    const JournalScan scan = read_journal(files.journal(), samples, index);
+    EXPECT_EQ(samples.size() + (scan.setup ? 1 : 0) + std::ssize(scan.incidents),
+              std::ranges::count(kept, '\n'));
     EXPECT_EQ(scan.torn_tail, kept.substr(kept.rfind('\n') + 1));
   }
 }
@@ -34,7 +38,7 @@ TEST_F(Journal, NoChangedByteGivesAWrongSample) {
     bytes[position] = static_cast<char>(bytes[position] ^ 1);
     overwrite(files.journal(), bytes);
     SampleTable samples;
-    const JournalScan scan = read_journal(files.journal(), samples);
+    const JournalScan scan = read_journal(files.journal(), samples, index);
     EXPECT_TRUE(!scan.damaged_lines.empty() || !scan.torn_tail.empty()) << position;
     samples.for_each([&](const Sample& sample) {
       std::string line;
@@ -53,6 +57,30 @@ TEST_F(Journal, ARetryReplacesAFailureAndNeverASuccess) {
   EXPECT_EQ(samples.at(1).outcome.value, 7);
   EXPECT_EQ(samples.at(0).outcome.value, 1e-18);
   EXPECT_EQ(samples.failures(), 0);
+}
+
+TEST_F(Journal, ALaterLineCompletesAnIncident) {
+  Incident outage{.kind = Incident::Kind::outage, .time = 4, .cause = "no licence"};
+  JournalWriter writer(files.journal());
+  writer.add(outage);
+  outage.seconds = 60;
+  writer.add(outage);
+  writer.flush();
+  EXPECT_EQ(load_run(files.directory).run.incidents, (std::vector{run.incidents[0], outage}));
+}
+
+TEST_F(Journal, SeveralObjectivesAreKept) {
+  run.search.samples = {};
+  Outcome outcome = Outcome::of(1, {0});
+  outcome.objectives = {1, -2.5};
+  run.search.samples.put({0, {0, 0}, Outcome::failure("why")});
+  run.search.samples.put({1, {1, 2}, outcome});
+  std::filesystem::remove(files.journal());
+  RunStore(files.directory).begin(run, space, goal);
+  SampleTable samples;
+  read_journal(files.journal(), samples, index);
+  EXPECT_EQ(samples.at(1).outcome.objectives, outcome.objectives);
+  EXPECT_EQ(text_of(load_run(files.directory).run.search.samples), text_of(samples));
 }
 
 }  // namespace

@@ -26,6 +26,7 @@ class StoredRun : public testing::Test {
     run.search.state.arrays["ewma_gradient"] = {{2}, {0.25, -0.5}};
     run.search.state.integers["search/open_ids"] = {2};
     run.segments = {{0, 9, 3, 1'800'000'000}};
+    run.incidents = {{Incident::Kind::lost_worker, 2.5, 0, 3, "node\t7", 2, "it fell\nsilent"}};
     run.stop_reason = StopReason::requested;
     RunStore(files.directory).begin(run, space, goal);
   }

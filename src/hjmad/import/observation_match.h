@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "hjmad/problem/fit.h"
+
+namespace hjmad {
+
+/// Finds the observations that one fit needs among those that were recorded for another.
+///
+/// Quantities are matched by name. Their data are matched by position, or else by label, or else by
+/// row, so the later fit may have other values and sigmas, and fewer data.
+class ObservationMatch {
+ public:
+  ObservationMatch(const Fit& earlier, const Fit& fit);
+
+  /// Why the recorded observations do not serve. Empty if they do.
+  const std::string& obstacle() const { return obstacle_; }
+
+  /// Observations that are on disk stay there.
+  Observations apply(const Observations& recorded) const;
+
+ private:
+  struct Source {
+    std::size_t quantity;
+    std::vector<std::size_t> picks;  ///< The places in its series. Empty for all of it.
+  };
+
+  std::vector<std::size_t> match_data(const Quantity& earlier, const Quantity& quantity);
+
+  std::shared_ptr<std::vector<Source>> sources_ = std::make_shared<std::vector<Source>>();
+  std::string obstacle_;
+};
+
+}  // namespace hjmad

@@ -1,0 +1,80 @@
+#include "hjmad/store/observation_file.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <cassert>
+#include <numeric>
+#include <utility>
+
+#include "hjmad/store/matrix_header.h"
+
+namespace hjmad {
+namespace {
+
+std::uint64_t row_offset(std::uint64_t row, std::size_t width) {
+  return matrix_header_bytes + row * width * sizeof(double);
+}
+
+std::string_view raw_bytes(const std::vector<double>& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)};
+}
+
+/// Null if the row is cut off or fails its checksum.
+Observations::Values read_row(const File& file, ObservationRow row, std::size_t width) {
+  auto values = std::make_shared<std::vector<double>>(width);
+  const bool whole = file.read_at(row_offset(static_cast<std::uint64_t>(row.number), width),
+                                  std::as_writable_bytes(std::span(*values)));
+  return whole && crc32_of(raw_bytes(*values)) == row.crc32 ? values : nullptr;
+}
+
+}  // namespace
+
+std::size_t ObservationLayout::width() const {
+  return std::accumulate(lengths.begin(), lengths.end(), std::size_t{0});
+}
+
+void ObservationIndex::open(ObservationLayout layout) {
+  if (layout.file.find('/') != std::string::npos) {
+    throw StoreError(fmt::format("'{}' is no file of the run directory", layout.file));
+  }
+  layout_ = std::move(layout);
+  file_ = std::filesystem::exists(path()) ? std::make_shared<File>(path(), O_RDONLY) : nullptr;
+}
+
+std::function<Observations::Values()> ObservationIndex::reader(ObservationRow row) const {
+  return [file = file_, name = path().string(), row, width = layout_.value().width()] {
+    if (!file) throw StoreError(name + " is missing; copy it along with the rest of the run");
+    Observations::Values values = read_row(*file, row, width);
+    if (values) return values;
+    throw StoreError(fmt::format("{} is damaged at row {}; hjmad resume repeats that evaluation",
+                                 name, row.number));
+  };
+}
+
+bool ObservationIndex::damaged(ObservationRow row) const {
+  return file_ && !read_row(*file_, row, layout_.value().width());
+}
+
+void ObservationIndex::sync() const {
+  if (file_) file_->sync();
+}
+
+ObservationWriter::ObservationWriter(const std::filesystem::path& path, std::size_t width)
+    : file_(path, O_WRONLY | O_CREAT), width_(width), sync_(file_) {
+  // A part of a row at the end belongs to no sample, and the next row takes its place.
+  const std::uintmax_t size = std::filesystem::file_size(path);
+  if (size > matrix_header_bytes) rows_ = (size - matrix_header_bytes) / (width * sizeof(double));
+  file_.write_at(0, matrix_header(observation_dataset, rows_, width_));
+  File(std::filesystem::absolute(path).parent_path(), O_RDONLY | O_DIRECTORY).sync();
+}
+
+ObservationRow ObservationWriter::append(const std::vector<double>& values) {
+  assert(values.size() == width_);
+  file_.write_at(row_offset(rows_, width_), raw_bytes(values));
+  file_.write_at(0, matrix_header(observation_dataset, rows_ + 1, width_));
+  sync_.request();
+  return {static_cast<std::int64_t>(rows_++), crc32_of(raw_bytes(values))};
+}
+
+}  // namespace hjmad
