@@ -12,7 +12,7 @@
 #include "hjmad/method/options.h"
 #include "hjmad/method/state.h"
 #include "hjmad/problem/goal.h"
-#include "hjmad/problem/space.h"
+#include "hjmad/problem/sample_table.h"
 
 namespace hjmad {
 
@@ -30,11 +30,13 @@ struct Proposal {
   Origin origin{};
 };
 
-struct Observation {
+struct Evaluation {
   Point x;
   double cost = not_a_number;      ///< Lower is better. NaN when the evaluation failed.
-  std::vector<double> excesses{};  ///< Goal::excesses: feasible at <= 0. Empty on failure.
+  std::vector<double> excesses{};  ///< Goal::relative_excesses. Empty on failure.
   Origin origin{};
+  std::int64_t id = -1;         ///< The sample's. A point that is proposed again keeps it.
+  Observations observations{};  ///< A fit's.
 
   bool failed() const { return std::isnan(cost); }
 };
@@ -69,19 +71,19 @@ class Method {
   ///
   /// A point that was evaluated before comes with its earlier result. After a resume with another
   /// build, a point may differ from the one that was asked.
-  virtual std::optional<Iterate> tell(std::span<const Observation> observations) = 0;
+  virtual std::optional<Iterate> tell(std::span<const Evaluation> evaluations) = 0;
 
   /// Takes results that it did not ask for: another run's, retried failures, and async results
   /// that arrived after the checkpoint. There may be a million.
-  virtual void adopt(std::span<const Observation> observations) = 0;
+  virtual void adopt(std::span<const Evaluation> evaluations) = 0;
 
   /// Where the method believes the minimum is, with noise averaged out.
   virtual Point estimate() const = 0;
 
   /// The state includes `ewma_gradient`. Names under `search/` are taken.
   virtual State save() const = 0;
-  /// Throws InputError for a state that it does not understand.
-  virtual void restore(const State& state) = 0;
+  /// The state may refer to `samples` by id. Throws InputError for one that it does not understand.
+  virtual void restore(const State& state, const SampleTable& samples) = 0;
 };
 
 /// `workers` sizes the default batch. It has no effect on the batch schedule if `options.batch`

@@ -83,12 +83,6 @@ std::size_t default_paper_batch(std::size_t dimension, std::size_t workers) {
   return (12 + 4 * dimension + workers - 1) / workers * workers;
 }
 
-double total_excess(const Observation& observation) {
-  double sum = observation.failed() ? not_a_number : 0;
-  for (const double excess : observation.excesses) sum += std::max(excess, 0.0);
-  return sum;
-}
-
 class PaperMethod final : public Method {
  public:
   PaperMethod(const Space& space, const MethodOptions& options, std::size_t workers)
@@ -103,8 +97,8 @@ class PaperMethod final : public Method {
     return std::make_unique<TruncatedGaussian>(distribution());
   }
 
-  std::optional<Iterate> tell(std::span<const Observation> observations) override {
-    for (const Observation& observation : observations) collect(observation);
+  std::optional<Iterate> tell(std::span<const Evaluation> evaluations) override {
+    for (const Evaluation& evaluation : evaluations) collect(evaluation);
     if (costs_.size() < batch_) return std::nullopt;
 
     Iterate iterate{.x = estimate(), .t = mad_.t, .delta = options_.delta};
@@ -123,11 +117,13 @@ class PaperMethod final : public Method {
   }
 
   /// The method has no memory, so all that it can take from others is a better place to stand.
-  void adopt(std::span<const Observation> observations) override {
-    for (const Observation& observation : observations) {
-      if (total_excess(observation) == 0 && observation.cost < least_cost_) {
-        least_cost_ = observation.cost;
-        mad_.x = vector_of(space_->to_coordinates(observation.x));
+  void adopt(std::span<const Evaluation> evaluations) override {
+    for (const Evaluation& evaluation : evaluations) {
+      if (evaluation.failed() ? not_a_number
+                              : Rank::of(evaluation.cost, evaluation.excesses).violation == 0 &&
+                                    evaluation.cost < least_cost_) {
+        least_cost_ = evaluation.cost;
+        mad_.x = vector_of(space_->to_coordinates(evaluation.x));
       }
     }
   }
@@ -148,7 +144,7 @@ class PaperMethod final : public Method {
     return state;
   }
 
-  void restore(const State& state) override {
+  void restore(const State& state, const SampleTable& /*samples*/) override {
     const std::size_t n = space_->dimension();
     mad_ = {vector_of(state.reals("x", n)), state.real("t")};
     if (state.integer("has_gradient") != 0) {
@@ -175,13 +171,15 @@ class PaperMethod final : public Method {
     return {mad_.gradient->begin(), mad_.gradient->end()};
   }
 
-  void collect(const Observation& observation) {
-    const std::vector<double> y = space_->to_coordinates(observation.x);
+  void collect(const Evaluation& evaluation) {
+    const std::vector<double> y = space_->to_coordinates(evaluation.x);
     samples_.insert(samples_.end(), y.begin(), y.end());
-    costs_.push_back(observation.cost);
-    violations_.push_back(total_excess(observation));
-    log_densities_.push_back(observation.origin.log_density.value_or(not_a_number));
-    if (violations_.back() == 0) least_cost_ = std::min(least_cost_, observation.cost);
+    costs_.push_back(evaluation.cost);
+    violations_.push_back(evaluation.failed()
+                              ? not_a_number
+                              : Rank::of(evaluation.cost, evaluation.excesses).violation);
+    log_densities_.push_back(evaluation.origin.log_density.value_or(not_a_number));
+    if (violations_.back() == 0) least_cost_ = std::min(least_cost_, evaluation.cost);
   }
 
   /// The costs that enter the Gibbs weights: NaN for a sample that gets none.

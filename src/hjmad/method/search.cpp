@@ -18,6 +18,19 @@ namespace {
 // rounds to move on by itself before random new points are added.
 constexpr std::int64_t patience_in_rounds = 30;
 
+/// A series without data may have any length. But one that is cut short would seem to fit better.
+Outcome comparable(Outcome outcome, const Outcome& earlier, const Fit& fit) {
+  const std::vector<std::size_t>& lengths = outcome.observations.lengths();
+  const std::vector<std::size_t>& usual = earlier.observations.lengths();
+  if (lengths.size() != usual.size()) return Outcome::failure(fit.mismatch(outcome.observations));
+  for (std::size_t i = 0; i < lengths.size(); ++i) {
+    if (lengths[i] == usual[i]) continue;
+    return Outcome::failure(fmt::format("'{}' has {} values, and earlier evaluations gave {}",
+                                        fit.quantities[i].name, lengths[i], usual[i]));
+  }
+  return outcome;
+}
+
 }  // namespace
 
 std::vector<Trial> Search::ask(std::size_t count, std::optional<std::int64_t> budget) {
@@ -47,6 +60,11 @@ Sample Search::tell(Sample sample) {
                                  sample.id, sample.outcome.constraints.size(),
                                  goal_.constraints.size()));
   }
+  if (const auto best = goal_.fit.empty() ? std::nullopt : best_.best();
+      best && sample.outcome.ok()) {
+    sample.outcome =
+        comparable(std::move(sample.outcome), samples_.at(best->id).outcome, goal_.fit);
+  }
   Awaited& awaited = found->second;
   sample.x = std::move(awaited.x);
   sample.iteration = awaited.iteration;
@@ -75,12 +93,12 @@ std::function<void()> Search::start_update() {
   updating_ = true;
   std::ranges::sort(to_adopt_, {}, &Unseen::id);  // Not in the order of the replies.
   const auto take = [&](std::vector<Unseen>& unseen) {
-    std::vector<Observation> observations;
-    observations.reserve(unseen.size());
+    std::vector<Evaluation> evaluations;
+    evaluations.reserve(unseen.size());
     for (const auto& [id, origin] : unseen)
-      observations.push_back(observe(samples_.at(id), origin));
+      evaluations.push_back(evaluation_of(samples_.at(id), origin));
     unseen.clear();
-    return observations;
+    return evaluations;
   };
   return [this, told = take(to_tell_), adopted = take(to_adopt_)] {
     learnt_.iterate = told.empty() ? std::nullopt : method_->tell(told);
@@ -209,10 +227,14 @@ bool Search::no_point_left() const {
   return !goal_.noisy && (dried_up_ || (count && index_.size() >= *count));
 }
 
-Observation Search::observe(const Sample& sample, const Origin& origin) const {
-  if (!sample.outcome.ok()) return {.x = sample.x, .origin = origin};
-  return {sample.x, goal_.cost(sample.outcome.value), goal_.excesses(sample.outcome.constraints),
-          origin};
+Evaluation Search::evaluation_of(const Sample& sample, const Origin& origin) const {
+  if (!sample.outcome.ok()) return {.x = sample.x, .origin = origin, .id = sample.id};
+  return {.x = sample.x,
+          .cost = goal_.cost(sample.outcome.value),
+          .excesses = goal_.relative_excesses(sample.outcome.constraints),
+          .origin = origin,
+          .id = sample.id,
+          .observations = sample.outcome.observations};
 }
 
 }  // namespace hjmad

@@ -126,7 +126,7 @@ class Search {
   std::int64_t peek_id() const;
   bool affordable(std::int64_t id, std::optional<std::int64_t> budget) const;
   bool no_point_left() const;
-  Observation observe(const Sample& sample, const Origin& origin) const;
+  Evaluation evaluation_of(const Sample& sample, const Origin& origin) const;
 
   Space space_;
   Goal goal_;

@@ -60,7 +60,7 @@ void Search::begin(const State& state) {
 
   method_ = make_method(space_, goal_, options_, workers_);
   if (state.arrays.contains("ewma_gradient")) {
-    method_->restore(state);
+    method_->restore(state, samples_);
   } else {
     adopt_recorded([&](const Sample& sample) { return seen(sample.id); });
   }
@@ -103,11 +103,11 @@ void Search::rewind(SearchRecord record) {
 }
 
 void Search::adopt_recorded(const std::function<bool(const Sample&)>& wanted) {
-  std::vector<Observation> observations;
+  std::vector<Evaluation> evaluations;
   samples_.for_each([&](const Sample& sample) {
-    if (wanted(sample)) observations.push_back(observe(sample, {}));
+    if (wanted(sample)) evaluations.push_back(evaluation_of(sample, {}));
   });
-  if (!observations.empty()) method_->adopt(observations);
+  if (!evaluations.empty()) method_->adopt(evaluations);
 }
 
 void Search::restore_position(const State& state) {

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
+#include <utility>
 
 namespace hjmad {
 
 bool BestTracker::better(const Best& a, double margin_a, const Best& b, double margin_b) const {
   const auto rank = [&](const Best& point, double margin) {
-    return std::tuple(goal_.violation(point.constraints), goal_.cost(point.value) + margin,
-                      point.id);
+    return std::pair(goal_.rank(point.value + goal_.cost(margin), point.constraints), point.id);
   };
   return rank(a, margin_a) < rank(b, margin_b);
 }

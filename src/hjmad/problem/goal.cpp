@@ -2,10 +2,32 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 namespace hjmad {
+namespace {
+
+std::vector<double> excesses_over(const std::vector<Constraint>& constraints,
+                                  std::span<const double> values, double (*unit)(double bound)) {
+  std::vector<double> result;
+  for (std::size_t i = 0; i < constraints.size(); ++i) {
+    const auto& [name, lower, upper] = constraints[i];
+    if (std::isfinite(lower)) result.push_back((lower - values[i]) / unit(lower));
+    if (std::isfinite(upper)) result.push_back((values[i] - upper) / unit(upper));
+  }
+  return result;
+}
+
+}  // namespace
+
+Rank Rank::of(double cost, std::span<const double> relative_excesses) {
+  if (std::isnan(cost)) return {};
+  Rank rank{0, cost};
+  for (const double excess : relative_excesses) rank.violation += std::max(excess, 0.0);
+  return rank;
+}
 
 Outcome Goal::judge(Response response) const {
   if (response.constraints.size() != constraints.size()) {
@@ -28,24 +50,12 @@ Outcome Goal::judge(Response response) const {
 }
 
 std::vector<double> Goal::excesses(std::span<const double> values) const {
-  std::vector<double> result;
-  for (std::size_t i = 0; i < constraints.size(); ++i) {
-    if (std::isfinite(constraints[i].lower)) result.push_back(constraints[i].lower - values[i]);
-    if (std::isfinite(constraints[i].upper)) result.push_back(values[i] - constraints[i].upper);
-  }
-  return result;
+  return excesses_over(constraints, values, [](double /*bound*/) { return 1.0; });
 }
 
-double Goal::violation(std::span<const double> values) const {
-  const auto relative = [](double value, double bound) {
-    return std::abs(value - bound) / (bound == 0 ? 1 : std::abs(bound));
-  };
-  double sum = 0;
-  for (std::size_t i = 0; i < constraints.size(); ++i) {
-    if (values[i] < constraints[i].lower) sum += relative(values[i], constraints[i].lower);
-    if (values[i] > constraints[i].upper) sum += relative(values[i], constraints[i].upper);
-  }
-  return sum;
+std::vector<double> Goal::relative_excesses(std::span<const double> values) const {
+  return excesses_over(constraints, values,
+                       [](double bound) { return bound == 0 ? 1 : std::abs(bound); });
 }
 
 }  // namespace hjmad

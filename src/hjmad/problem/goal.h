@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -21,6 +22,19 @@ struct Constraint {
   bool operator==(const Constraint&) const = default;
 };
 
+/// The one order of results, best first: by how far they break the constraints, and then by cost.
+/// The default is that of a failure, which comes last.
+struct Rank {
+  double violation = infinity;
+  double cost = infinity;
+
+  /// From Goal::cost and Goal::relative_excesses. A NaN cost is a failure's.
+  static Rank of(double cost, std::span<const double> relative_excesses);
+
+  bool feasible() const { return violation == 0; }
+  auto operator<=>(const Rank&) const = default;
+};
+
 /// What makes one outcome better than another.
 struct Goal {
   Sense sense = Sense::minimize;
@@ -38,9 +52,15 @@ struct Goal {
   /// One number per finite bound, positive by as much as the bound is broken.
   std::vector<double> excesses(std::span<const double> values) const;
 
-  /// The sum of the positive excesses, each relative to its bound unless that is 0. Zero exactly
-  /// when the values are feasible.
-  double violation(std::span<const double> values) const;
+  /// The same, each relative to its bound unless that is 0.
+  std::vector<double> relative_excesses(std::span<const double> values) const;
+
+  /// The sum of the positive relative excesses. Zero exactly when the values are feasible.
+  double violation(std::span<const double> values) const { return rank(0, values).violation; }
+
+  Rank rank(double value, std::span<const double> constraint_values) const {
+    return Rank::of(cost(value), relative_excesses(constraint_values));
+  }
 
   bool operator==(const Goal&) const = default;
 };

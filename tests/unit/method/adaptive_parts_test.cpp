@@ -2,20 +2,15 @@
 
 #include <cmath>
 
-#include "hjmad/method/adaptive/frontier.h"
-#include "hjmad/method/adaptive/model.h"
+#include "hjmad/method/adaptive/cost_model.h"
+#include "hjmad/method/adaptive/failures.h"
 #include "hjmad/method/adaptive/quadratic_prox.h"
 #include "hjmad/method/adaptive/time_step.h"
 #include "hjmad/method/envelope.h"
-#include "hjmad/problem/parameter.h"
+#include "parts.h"
 
 namespace hjmad::adaptive {
 namespace {
-
-Matrix seeded_normals(Index rows, Index columns) {
-  Random random(1, Random::Stream::samples, 0);
-  return normal_matrix(rows, columns, random);
-}
 
 TEST(Viscosity, WeightsDependOnlyOnTheOrderAndFailuresGetNone) {
   const Weights plain = weigh(Vector{{3, 1, not_a_number, 2}}, Vector::Ones(4));
@@ -61,26 +56,27 @@ TEST(Metric, TheWholeCurvatureMakesAQuadraticRound) {
   EXPECT_NEAR(whitened(0, 1), 0, 1e-12);
 }
 
-TEST(Model, RecoversAQuadraticAndDistrustsNoise) {
+TEST(CostModel, RecoversAQuadraticAndDistrustsNoise) {
   const Gaussian frame = Gaussian::with_deviations(Vector::Zero(2), Vector::Ones(2));
-  Samples samples{seeded_normals(2, 40), Matrix(1, 40)};
+  Samples samples{seeded_normals(2, 40), Matrix(1, 40), Vector::Zero(40)};
   for (Index i = 0; i < 40; ++i) {
     const double a = samples.x(0, i) - 1;
     samples.results(0, i) = 7 + a * a + 3 * std::pow(a + samples.x(1, i), 2);
   }
-  const auto exact = Model::fit(samples, frame, {.trend = 4});
+  const auto exact = CostModel::fit(samples, frame, {.trend = 4});
   if (!exact) FAIL() << "no model";
-  EXPECT_GT(exact->fidelity(), 0.999);
+  EXPECT_GT(exact->correlation(), 0.999);
   EXPECT_NEAR(exact->predict(Vector{{1, 0}})(0, 0), 7, 1e-3);
-  EXPECT_NEAR(exact->expand(0, Vector{{1, 0}}, false).gradient.norm(), 0, 1e-3);
+  EXPECT_NEAR(exact->expand(0, Vector{{1, 0}}, Expansion::Order::gradient, 0).gradient.norm(), 0,
+              1e-3);
 
   samples.results = seeded_normals(1, 200).rightCols(40);
-  const auto fooled = Model::fit(samples, frame, {});
+  const auto fooled = CostModel::fit(samples, frame, {});
   if (!fooled) FAIL() << "no model";
-  EXPECT_LT(fooled->fidelity(), 0.5);
+  EXPECT_LT(fooled->correlation(), 0.5);
 }
 
-TEST(Frontier, PartsAFailingRegionButNotRandomFailures) {
+TEST(FailureBoundary, PartsAFailingRegionButNotRandomFailures) {
   const Matrix points = seeded_normals(2, 200);
   Vector beyond = Vector::Zero(200);
   Vector scattered = beyond;
@@ -88,10 +84,11 @@ TEST(Frontier, PartsAFailingRegionButNotRandomFailures) {
     if (points(0, i) > 0.5) beyond[i] = not_a_number;
     if (i % 3 == 0) scattered[i] = not_a_number;
   }
-  const Frontier found = Frontier::between(points, beyond).value_or(Frontier{Vector::Ones(2), 0});
+  const FailureBoundary found =
+      FailureBoundary::between(points, beyond).value_or(FailureBoundary{Vector::Ones(2), 0});
   EXPECT_NEAR(found.offset / found.normal[0], 0.5, 0.05);
   EXPECT_NEAR(found.normal[1] / found.normal[0], 0, 0.1);
-  EXPECT_FALSE(Frontier::between(points, scattered));
+  EXPECT_FALSE(FailureBoundary::between(points, scattered));
   EXPECT_TRUE(failures_cluster(points, beyond));
   EXPECT_FALSE(failures_cluster(points, scattered));
 }
@@ -107,6 +104,19 @@ TEST(QuadraticProx, IsNewtonsStepUnlessTheRadiusOrALimitHoldsItBack) {
   EXPECT_NEAR(held.s[0], 0.25, 1e-6);
   EXPECT_NEAR(held.s[1], 1, 1e-6);
   EXPECT_NEAR(held.multipliers[0], 1.5, 1e-6);
+  EXPECT_EQ(held.termination, Step::Termination::solved);
+}
+
+TEST(QuadraticProx, SaysWhenItFails) {
+  const Matrix hessian = Matrix::Identity(2, 2);
+  const auto termination = [&](const Vector& gradient, const Limits& limits) {
+    return quadratic_prox(gradient, hessian, limits, 1).termination;
+  };
+  const Limits contradictory{Matrix{{1, -1}, {0, 0}}, Vector{{-0.5, -0.5}}};
+  EXPECT_EQ(termination(Vector::Ones(2), contradictory), Step::Termination::infeasible);
+  const Limits beyond_the_radius{Vector{{1, 0}}, Vector{{-2.0}}};
+  EXPECT_EQ(termination(Vector::Ones(2), beyond_the_radius), Step::Termination::infeasible);
+  EXPECT_EQ(termination(Vector{{infinity, 1}}, {Matrix(2, 0)}), Step::Termination::failed);
 }
 
 }  // namespace

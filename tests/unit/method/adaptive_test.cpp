@@ -44,12 +44,7 @@ void expect_resumes_exactly(const Space& space, const Goal& goal, const MethodOp
   Search unbroken(space, goal, options, workers);
   drive(unbroken, f, budget);
 
-  SearchRecord record;
-  for (std::int64_t stop = 0; stop < budget + 13; stop += 13) {
-    Search search(space, goal, options, workers, std::move(record));
-    drive(search, f, std::min(stop, budget), 3);
-    record = search.record();
-  }
+  const SearchRecord record = testing::drive_with_stops(space, goal, options, f, workers, budget);
   EXPECT_EQ(points_of(Search(space, goal, options, workers, record)), points_of(unbroken));
   EXPECT_GT(unbroken.record().state.integer("next_chain"), goal.noisy ? 0 : 1);
 }
@@ -63,24 +58,24 @@ TEST(Adaptive, ResumesBitForBit) {
                          rugged_within_a_disc);
 }
 
-TEST(Adaptive, ACrawlingChainRestsForAWhileAlsoAcrossAResume) {
+TEST(Adaptive, ACrawlingChainIsSuspendedForAWhileAlsoAcrossAResume) {
   const auto gorge = [](const Point& x) {
     return Outcome::of(1e6 * std::pow(x[1] - x[0] * x[0], 2) + std::pow(6 - x[0], 2));
   };
   Search search(cube(2, -50, 50), {}, {}, 1);
-  const auto drive_until_resting = [&](std::int64_t count) {
-    while (search.record().state.integer("resting/count") != count &&
+  const auto drive_until_suspended = [&](std::int64_t count) {
+    while (search.record().state.integer("suspended/count") != count &&
            search.samples().size() < 2000) {
       drive(search, gorge, search.samples().size() + 10);
     }
   };
-  drive_until_resting(1);
-  ASSERT_EQ(search.record().state.integer("resting/count"), 1);
+  drive_until_suspended(1);
+  ASSERT_EQ(search.record().state.integer("suspended/count"), 1);
   Search resumed(cube(2, -50, 50), {}, {}, 1, search.record());
-  drive_until_resting(0);
+  drive_until_suspended(0);
   drive(resumed, gorge, search.samples().size());
   EXPECT_EQ(points_of(resumed), points_of(search));
-  EXPECT_EQ(resumed.record().state.integer("resting/count"), 0);
+  EXPECT_EQ(resumed.record().state.integer("suspended/count"), 0);
 }
 
 TEST(Adaptive, AGivenBatchIsExactAndTheDefaultFillsEveryWorker) {
@@ -125,29 +120,29 @@ TEST(Adaptive, MovingTheProblemMovesTheSamplesAndTheValuesUnitDoesNotMatter) {
 TEST(Adaptive, RefusesAStateThatItDoesNotUnderstand) {
   const auto method_on = [](std::size_t n) { return make_method(cube(n, -5, 5), {}, {}, 1); };
   const State state = method_on(2)->save();
-  EXPECT_NO_THROW(method_on(2)->restore(state));
-  EXPECT_THROW(method_on(3)->restore(state), InputError);
+  EXPECT_NO_THROW(method_on(2)->restore(state, {}));
+  EXPECT_THROW(method_on(3)->restore(state, {}), InputError);
 
   State newer = state;
   newer.set_integer("adaptive_version", 99);
-  EXPECT_THROW(method_on(2)->restore(newer), InputError);
+  EXPECT_THROW(method_on(2)->restore(newer, {}), InputError);
   for (const auto& entry : state.arrays) {
     if (entry.first == "ewma_gradient") continue;  // The leading chain has its own copy.
     State damaged = state;
     damaged.arrays.erase(entry.first);
-    EXPECT_THROW(method_on(2)->restore(damaged), InputError) << entry.first;
+    EXPECT_THROW(method_on(2)->restore(damaged, {}), InputError) << entry.first;
   }
 }
 
 TEST(Adaptive, AdoptsManySamplesIntoABoundedStateAndRefinesTheBest) {
-  std::vector<Observation> observations;
+  std::vector<Evaluation> evaluations;
   Random random(1, Random::Stream::novelty, 0);
   for (int i = 0; i < 100'000; ++i) {
     const Point x{10 * random.uniform() - 5, 10 * random.uniform() - 5, 10 * random.uniform() - 5};
-    observations.push_back({x, rugged(x).value});
+    evaluations.push_back({x, rugged(x).value, {}, {}, i});
   }
   const auto method = make_method(cube(3, -5, 5), {}, {}, 1);
-  method->adopt(observations);
+  method->adopt(evaluations);
   std::size_t numbers = 0;
   for (const auto& entry : method->save().arrays) numbers += entry.second.values.size();
   EXPECT_LT(numbers, 10'000);
@@ -155,13 +150,14 @@ TEST(Adaptive, AdoptsManySamplesIntoABoundedStateAndRefinesTheBest) {
   double best = infinity;
   for (std::uint64_t draws = 0; draws < 150;) {
     const auto proposals = method->ask();
-    observations.clear();
-    while (observations.size() < proposals->batch_size()) {
+    evaluations.clear();
+    while (evaluations.size() < proposals->batch_size()) {
       const auto [x, origin] = proposals->draw(draws++);
-      observations.push_back({x, rugged(x).value, {}, origin});
-      best = std::fmin(best, observations.back().cost);
+      evaluations.push_back(
+          {x, rugged(x).value, {}, origin, 100'000 + static_cast<std::int64_t>(draws)});
+      best = std::fmin(best, evaluations.back().cost);
     }
-    method->tell(observations);
+    method->tell(evaluations);
   }
   EXPECT_LT(best, 1e-6);
 }

@@ -51,9 +51,9 @@ TEST(Paper, LateSamplesEstimateTheProxOfThePresentIterate) {
   const MethodOptions options{MethodName::paper, 1, 20'000, Schedule::async, paper};
   const auto method = make_method(space, {}, options, 1);
   const auto early = method->ask();
-  const Observation elsewhere{.x = {0.4}, .cost = 0};
+  const Evaluation elsewhere{.x = {0.4}, .cost = 0};
   method->adopt({&elsewhere, 1});
-  std::vector<Observation> late;
+  std::vector<Evaluation> late;
   for (std::uint64_t i = 0; i < 20'000; ++i) {
     const auto [x, origin] = early->draw(i);
     late.push_back({.x = x, .cost = x[0] * x[0] / 2, .origin = origin});

@@ -36,6 +36,19 @@ inline int drive(Search& search, const PointFunction& f, std::int64_t budget,
   return calls;
 }
 
+/// Stops and restores the search every few evaluations.
+inline SearchRecord drive_with_stops(const Space& space, const Goal& goal,
+                                     const MethodOptions& options, const PointFunction& f,
+                                     std::size_t workers, std::int64_t budget) {
+  SearchRecord record;
+  for (std::int64_t stop = 0; stop < budget + 13; stop += 13) {
+    Search search(space, goal, options, workers, std::move(record));
+    drive(search, f, std::min(stop, budget), 3);
+    record = search.record();
+  }
+  return record;
+}
+
 inline std::vector<Point> points_of(const Search& search) {
   std::vector<Point> points;
   search.samples().for_each([&](const Sample& sample) { points.push_back(sample.x); });

@@ -16,10 +16,18 @@ namespace hjmad::adaptive {
 namespace {
 
 // Counts the changes to what the state holds or means.
-constexpr Index state_version = 2;
+constexpr Index state_version = 3;
 constexpr Index sweep_source = -2;
+// Empirical: the workers for each dimension that one chain can use, for a fit and otherwise, and
+// the most chains.
+constexpr Index workers_per_fit_dimension = 8;
+constexpr Index workers_per_dimension = 14;
 constexpr Index most_chains = 12;
-constexpr Index useful_samples_per_dimension = 14;
+// Empirical: the sweep does not go on while it has had more than this share of the evaluations.
+constexpr double fit_swept = 0.1;
+constexpr double most_swept = 0.1;
+// Empirical: the evaluations after which a lone chain makes way for others.
+Index longest_turn(Index n) { return n * (200 + 10 * n); }
 
 class AdaptiveMethod final : public Method {
  public:
@@ -30,36 +38,36 @@ class AdaptiveMethod final : public Method {
         archive_(*setting_),
         reheating_(setting_),
         sweep_(setting_, Random(seed_, Random::Stream::adaptive, 0)) {
-    chains_.emplace_back(setting_, next_chain_++, reheating_.first());
     Random random = next_random();
+    chains_.push_back(begin(reheating_.first(), random));
     fill_places(random);
   }
 
   std::unique_ptr<Proposals> ask() const override {
     const bool sweeping = sweep_.active() && sweep_credit_ >= 0;
-    const Index wanted = sweeping ? sweep_.agenda().size() : chains_.front().wanted();
+    const Index wanted = sweeping ? sweep_.candidates().size() : chains_.front().wanted();
     const Index batch = exact_batch_ || chains_.size() > 1
                             ? setting_->width
                             : std::max<Index>(1, (wanted + setting_->width / 2) / setting_->width) *
                                   setting_->width;
     auto plan = std::make_unique<Plan>(setting_, seed_, batch);
-    // Async proposals are drawn from for as long as they last, so they hold the whole agendas.
+    // Async proposals are drawn from for as long as they last, so they hold all candidates.
     const Index unlimited = setting_->async ? static_cast<Index>(MethodOptions::largest_batch) : 0;
     const Index left =
-        batch - plan->choose(sweep_source, sweep_.agenda(), sweeping ? batch + unlimited : 0);
+        batch - plan->choose(sweep_source, sweep_.candidates(), sweeping ? batch + unlimited : 0);
     for (std::size_t place = 0; place < chains_.size(); ++place) {
       const Chain& chain = chains_[place];
       const Index share = share_of(place, setting_->async ? batch : left);
-      const Index chosen = plan->choose(chain.id(), chain.agenda(), share + unlimited);
+      const Index chosen = plan->choose(chain.id(), chain.candidates(), share + unlimited);
       plan->sample(chain.id(), chain.gaussian(), setting_->async ? share : share - chosen);
     }
     return plan;
   }
 
-  std::optional<Iterate> tell(std::span<const Observation> observations) override {
+  std::optional<Iterate> tell(std::span<const Evaluation> evaluations) override {
     const Chain& lead = chains_.front();
     const Gaussian before{lead.gaussian().x, lead.gaussian().sigma, {}};
-    if (!observations.empty()) route(observations);
+    if (!evaluations.empty()) route(evaluations);
 
     Random random = next_random();
     std::optional<Iterate> iterate;
@@ -69,47 +77,56 @@ class AdaptiveMethod final : public Method {
       chain.iterate(share_of(place, setting_->width), random);
       if (place == 0) iterate = iterate_from(before);
       if (!setting_->parts.reheating) continue;
-      if (chain.settled(archive_.best().result) || reheating_.retraces(chain)) {
+      if (chain.settled(archive_.best()) || reheating_.repeats(chain)) {
         reheat(chain, random);
       } else if (chains_.size() == 1 && !setting_->noisy &&
-                 archive_.seen() > began_ + stint(chain)) {
-        rest(chain, random);
+                 archive_.seen() > began_ + turn(chain)) {
+        suspend(chain, random);
       }
     }
     // A batch is an iteration to the user, even if the chain has waited for more samples.
     return iterate || setting_->async ? iterate : iterate_from(before);
   }
 
-  void adopt(std::span<const Observation> observations) override {
-    if (observations.empty()) return;
-    const Samples samples = samples_of(observations);
+  void adopt(std::span<const Evaluation> evaluations) override {
+    if (evaluations.empty()) return;
+    const Samples samples = samples_of(evaluations);
     const Evaluated before = archive_.best();
     archive_.add(samples);
     const Evaluated& best = archive_.best();
-    const bool improved = better(best.result, before.result);
+    const bool improved = best.beats(before);
     const Samples near = samples.nearest(improved ? best.x : chains_.front().gaussian().x,
-                                         2 * Model::capacity(setting_->dimension()));
-    if (!improved) return chains_.front().overhear(near, false);
-    if (!failed(before.result) && chains_.front().covers(best.x))
-      return chains_.front().overhear(near, true);
+                                         2 * CostModel::capacity(setting_->dimension()));
+    if (!improved) return chains_.front().inform(near, false);
+    if (!before.failed() && chains_.front().covers(best.x))
+      return chains_.front().inform(near, true);
     Samples known = archive_.samples();
     known.add(near);
-    chains_.front() = Chain(setting_, next_chain_++, reheating_.around(best, known));
+    Random random = next_random();
+    chains_.front() = begin(reheating_.around(best, known), random);
     unrefined_ = false;
   }
 
-  Point estimate() const override { return setting_->box.to_point(chains_.front().estimate()); }
+  Point estimate() const override {
+    return setting_->box.to_point(reheating_.estimate(chains_.front()));
+  }
 
   State save() const override {
     State state;
-    AdaptiveMethod(*this).enter(Ledger::saving(state));
-    state.set_reals("ewma_gradient", setting_->box.per_axis(chains_.front().average_gradient()));
+    AdaptiveMethod(*this).serialize(Serializer::saving(state));
+    state.set_reals("ewma_gradient",
+                    setting_->box.per_axis(chains_.front().envelope().average_gradient()));
     return state;
   }
 
-  void restore(const State& state) override {
+  void restore(const State& state, const SampleTable& samples) override {
+    if (setting_->fits()) {
+      samples.for_each([&](const Sample& sample) {
+        setting_->residuals->remember(sample.id, sample.outcome.observations);
+      });
+    }
     try {
-      enter(Ledger::restoring(state));
+      serialize(Serializer::restoring(state));
     } catch (const std::runtime_error& error) {
       throw InputError(std::string("the adaptive method cannot go on from this state: ") +
                        error.what());
@@ -124,16 +141,21 @@ class AdaptiveMethod final : public Method {
     return {seed_, Random::Stream::adaptive, static_cast<std::uint64_t>(++decisions_)};
   }
 
+  Chain begin(Start start, Random& random) {
+    return {setting_, next_chain_++, std::move(start), random};
+  }
+
   /// A chain gains little from more than a few samples for each dimension, so more workers than
   /// that are shared among several.
   void fill_places(Random& random) {
-    const Index useful = useful_samples_per_dimension * std::max<Index>(2, setting_->dimension());
+    const Index useful = (setting_->fits() ? workers_per_fit_dimension : workers_per_dimension) *
+                         std::max<Index>(2, setting_->dimension());
     const Index places = setting_->parts.reheating && !setting_->noisy
                              ? std::clamp<Index>(setting_->width / useful, 1, most_chains)
                              : 1;
     while (std::ssize(chains_) > places) chains_.pop_back();
     while (std::ssize(chains_) < places) {
-      chains_.emplace_back(setting_, next_chain_++, reheating_.next(archive_, random));
+      chains_.push_back(begin(reheating_.next(archive_, random), random));
     }
   }
 
@@ -144,128 +166,134 @@ class AdaptiveMethod final : public Method {
     return static_cast<Index>(real(total) / (sum * static_cast<double>(place + 1)));
   }
 
-  Samples samples_of(std::span<const Observation> observations) const {
-    Samples samples{Matrix(setting_->dimension(), std::ssize(observations)),
-                    Matrix::Constant(setting_->outputs, std::ssize(observations), not_a_number)};
+  Samples samples_of(std::span<const Evaluation> evaluations) const {
+    Samples samples{Matrix(setting_->dimension(), std::ssize(evaluations)),
+                    Matrix::Constant(setting_->outputs, std::ssize(evaluations), not_a_number),
+                    Vector(std::ssize(evaluations))};
     for (Index i = 0; i < samples.size(); ++i) {
-      const Observation& observation = observations[i];
-      samples.x.col(i) = setting_->box.from_point(observation.x);
-      if (observation.failed()) continue;
+      const Evaluation& evaluation = evaluations[i];
+      samples.x.col(i) = setting_->box.from_point(evaluation.x);
+      samples.ids[i] = real(evaluation.id);
+      if (evaluation.failed()) continue;
+      if (setting_->fits()) setting_->residuals->remember(evaluation.id, evaluation.observations);
       // Some simulators report trouble as the largest double, and differences must stay finite.
-      const auto tamed = [](double value) { return std::clamp(value, -1e150, 1e150); };
-      samples.results(0, i) = tamed(observation.cost);
-      std::ranges::transform(observation.excesses, samples.results.col(i).data() + 1, tamed);
+      const auto tamed = [](double value) { return std::clamp(value, -huge, huge); };
+      samples.results(0, i) = tamed(evaluation.cost);
+      std::ranges::transform(evaluation.excesses, samples.results.col(i).data() + 1, tamed);
     }
     return samples;
   }
 
-  void route(std::span<const Observation> observations) {
-    const Samples samples = samples_of(observations);
-    const Vector record = archive_.best().result;
+  void route(std::span<const Evaluation> evaluations) {
+    const Samples samples = samples_of(evaluations);
+    const Evaluated record = archive_.best();
     archive_.add(samples);
-    const Index winner = samples.best();
-    const bool improved = better(samples.results.col(winner), record);
+    const Index winner = samples.ranking().front();
+    const bool improved = samples.at(winner).beats(record);
     if (improved) unrefined_ = true;
 
     for (Chain& chain : chains_) {
       Indices own;
       std::vector<const Origin*> origins;
       for (Index i = 0; i < samples.size(); ++i) {
-        if (observations[i].origin.source != chain.id()) continue;
+        if (evaluations[i].origin.source != chain.id()) continue;
         own.push_back(i);
-        origins.push_back(&observations[i].origin);
+        origins.push_back(&evaluations[i].origin);
       }
       if (!own.empty()) chain.take(samples.select(own), origins);
-      if (improved && observations[winner].origin.source == chain.id()) unrefined_ = false;
+      if (improved && evaluations[winner].origin.source == chain.id()) unrefined_ = false;
     }
 
-    if (route_to_sweep(samples, observations) &&
-        observations[winner].origin.source == sweep_source) {
+    if (route_to_sweep(samples, evaluations) && evaluations[winner].origin.source == sweep_source) {
       unrefined_ = false;
     }
   }
 
   /// Returns whether the samples were of the opening, which the first chain gets to hear.
-  bool route_to_sweep(const Samples& samples, std::span<const Observation> observations) {
-    const bool opening = sweep_.agenda().first_round();
-    const Index room = whole(sweep_.share() * real(setting_->width));
+  bool route_to_sweep(const Samples& samples, std::span<const Evaluation> evaluations) {
+    const bool opening = sweep_.candidates().first_round();
+    const Index room = round_up(sweep_.share() * real(setting_->width));
     Indices swept;
     for (Index i = 0; i < samples.size(); ++i) {
-      if (observations[i].origin.source != sweep_source) continue;
+      if (evaluations[i].origin.source != sweep_source) continue;
       swept.push_back(i);
-      sweep_.take(samples.at(i), observations[i].origin.ticket, room);
+      sweep_.take(samples.at(i), evaluations[i].origin.ticket, room);
     }
     const double cost = opening ? 0 : real(std::ssize(swept));
     sweep_credit_ = std::min(sweep_credit_ + sweep_.share() * real(samples.size()) - cost,
                              real(setting_->width));
     if (!opening || swept.empty()) return false;
-    chains_.front().overhear(samples.select(swept), true);
+    chains_.front().inform(samples.select(swept), true);
     return true;
   }
 
   void reheat(Chain& chain, Random& random) {
     reheating_.retire(chain);
     began_ = archive_.seen();
-    if (!resting_.empty() && !holds_record(resting_.front())) resting_.clear();
-    if (!resting_.empty() && began_ >= waking_) {
-      chain = std::move(resting_.front());
-      resting_.clear();
+    if (!suspended_.empty() && !holds_record(suspended_.front())) suspended_.clear();
+    if (!suspended_.empty() && began_ >= resumes_at_) {
+      chain = std::move(suspended_.front());
+      suspended_.clear();
       return;
     }
     const bool refine = std::exchange(unrefined_, false) && !setting_->noisy;
-    chain = Chain(setting_, next_chain_++,
-                  refine ? reheating_.around(archive_.best(), archive_.samples())
-                         : reheating_.next(archive_, random));
-    if (refine || real(sweep_.evaluations()) > 0.1 * real(archive_.seen())) return;
-    sweep_.resume(archive_.best(), whole(sweep_.share() * real(setting_->width)));
+    chain = begin(refine ? reheating_.around(archive_.best(), archive_.samples())
+                         : reheating_.next(archive_, random),
+                  random);
+    if (refine || real(sweep_.evaluations()) >
+                      (setting_->fits() ? fit_swept : most_swept) * real(archive_.seen()))
+      return;
+    sweep_.resume(archive_.best(), round_up(sweep_.share() * real(setting_->width)));
   }
 
-  bool holds_record(const Chain& chain) const {
-    return !better(archive_.best().result, chain.best().result);
-  }
+  bool holds_record(const Chain& chain) const { return !archive_.best().beats(chain.best()); }
 
-  /// The evaluations after which a lone chain makes way for others.
-  Index stint(const Chain& chain) const {
-    const Index n = setting_->dimension();
+  Index turn(const Chain& chain) const {
     const Index least = setting_->least_population();
-    return n * (200 + 10 * n) * std::max({setting_->width, chain.population(), least}) / least;
+    return longest_turn(setting_->dimension()) *
+           std::max({setting_->width, chain.envelope().population(), least}) / least;
   }
 
   /// A chain may crawl along a valley for ever. If it is the best, it goes on after a few others.
-  void rest(Chain& chain, Random& random) {
+  void suspend(Chain& chain, Random& random) {
     if (!holds_record(chain)) return reheat(chain, random);
     began_ = archive_.seen();
-    waking_ = began_ + stint(chain) / 2;
-    resting_ = {std::exchange(chain, {setting_, next_chain_++, reheating_.next(archive_, random)})};
+    resumes_at_ = began_ + turn(chain) / 2;
+    suspended_ = {std::exchange(chain, begin(reheating_.next(archive_, random), random))};
   }
 
   Iterate iterate_from(const Gaussian& before) const {
     const Chain& lead = chains_.front();
     return {.x = setting_->box.to_point(before.x),
-            .t = std::clamp(before.sigma * before.sigma / lead.delta(), 1e-300, 1e300),
-            .delta = lead.delta(),
-            .gradient = setting_->box.per_axis(lead.average_gradient())};
+            .t = std::clamp(before.sigma * before.sigma / lead.envelope().delta(), tiny * tiny,
+                            huge * huge),
+            .delta = lead.envelope().delta(),
+            .gradient = setting_->box.per_axis(lead.envelope().average_gradient())};
   }
 
-  void enter(const Ledger& ledger) {
+  void serialize(const Serializer& io) {
     Index version = state_version;
-    ledger("adaptive_version", version);
+    io("adaptive_version", version);
     if (version != state_version) {
       throw std::runtime_error("it has version " + std::to_string(version) +
                                ", and this release reads version " + std::to_string(state_version));
     }
-    archive_.enter(ledger.group("archive"));
-    reheating_.enter(ledger.group("reheating"));
-    sweep_.enter(ledger.group("sweep"));
-    ledger.list("chains", chains_, Chain(setting_, 0, reheating_.first()));
-    ledger.require(!chains_.empty(), "chains");
-    ledger.list("resting", resting_, Chain(setting_, 0, reheating_.first()));
-    ledger("began", began_);
-    ledger("waking", waking_);
-    ledger("next_chain", next_chain_);
-    ledger("decisions", decisions_);
-    ledger("sweep/credit", sweep_credit_);
-    ledger("unrefined", unrefined_);
+    archive_.serialize(io.group("archive"));
+    reheating_.serialize(io.group("reheating"));
+    sweep_.serialize(io.group("sweep"));
+    Random unused(seed_, Random::Stream::adaptive, 0);
+    Start start = reheating_.first();
+    start.kind = 0;
+    const Chain blank(setting_, 0, start, unused);
+    io.list("chains", chains_, blank);
+    io.require(!chains_.empty(), "chains");
+    io.list("suspended", suspended_, blank);
+    io("began", began_);
+    io("resumes_at", resumes_at_);
+    io("next_chain", next_chain_);
+    io("decisions", decisions_);
+    io("sweep/credit", sweep_credit_);
+    io("unrefined", unrefined_);
   }
 
   std::shared_ptr<const Setting> setting_;
@@ -275,10 +303,10 @@ class AdaptiveMethod final : public Method {
   Archive archive_;
   Reheating reheating_;
   Sweep sweep_;
-  std::vector<Chain> chains_;   ///< The first leads: its iterates are the ones on record.
-  std::vector<Chain> resting_;  ///< At most one, which has made way for others.
-  Index began_ = 0;             ///< The evaluations when a chain last began or went on.
-  Index waking_ = 0;            ///< The evaluations from which the resting chain may go on.
+  std::vector<Chain> chains_;     ///< The first leads: its iterates are the ones on record.
+  std::vector<Chain> suspended_;  ///< At most one, which has made way for others.
+  Index began_ = 0;               ///< The evaluations when a chain last began or went on.
+  Index resumes_at_ = 0;          ///< The evaluations from which the suspended chain may go on.
   Index next_chain_ = 0;
   Index decisions_ = 0;      ///< Selects the random numbers of the next tell().
   double sweep_credit_ = 0;  ///< The evaluations that the sweep may have before a chain's turn.
@@ -302,6 +330,10 @@ std::unique_ptr<Method> make_adaptive_method(const Space& space, const Goal& goa
                             .noisy = goal.noisy,
                             .async = async,
                             .parts = options.parts};
+  if (!goal.fit.empty() && options.parts.model &&
+      setting.dimension() <= adaptive::Gaussian::most_correlated) {
+    setting.residuals = std::make_shared<adaptive::Residuals>(goal.fit);
+  }
   return std::make_unique<adaptive::AdaptiveMethod>(std::move(setting), options);
 }
 

@@ -3,38 +3,40 @@
 #include <algorithm>
 
 namespace hjmad::adaptive {
+namespace {
 
-Archive::Archive(const Setting& setting) : best_(setting.nothing()) {
-  const Index room = 2 * std::clamp<Index>(100'000 / setting.dimension(), 10, 1000);
-  kept_ = {Matrix::Zero(setting.dimension(), room), Matrix::Zero(setting.outputs, room)};
+// Empirical: half the room, in samples and in numbers. They bound the size of a checkpoint.
+constexpr Index least_kept = 10;
+constexpr Index most_kept = 1000;
+constexpr Index kept_numbers = 100'000;
+
+Indices every(Index stride, Index first, Index end) {
+  Indices indices;
+  for (Index i = first; i < end; i += stride) indices.push_back(i);
+  return indices;
 }
+
+}  // namespace
+
+Archive::Archive(const Setting& setting) : best_(setting.nothing()), kept_(setting.no_samples()) {}
 
 void Archive::add(const Samples& samples) {
-  for (Index i = 0; i < samples.size(); ++i) {
-    if (better(samples.results.col(i), best_.result)) best_ = samples.at(i);
-    if (seen_++ % stride_ != 0) continue;
-    kept_.x.col(size_) = samples.x.col(i);
-    kept_.results.col(size_) = samples.results.col(i);
-    if (++size_ < kept_.size()) continue;
-    size_ /= 2;
+  if (const Evaluated winner = samples.best(); winner.beats(best_)) best_ = winner;
+  const Index room = 2 * std::clamp(kept_numbers / best_.x.size(), least_kept, most_kept);
+  while ((seen_ + samples.size()) / stride_ >= room) {
+    kept_ = kept_.select(every(2, 0, kept_.size()));
     stride_ *= 2;
-    for (Index j = 1; j < size_; ++j) {
-      kept_.x.col(j) = kept_.x.col(2 * j);
-      kept_.results.col(j) = kept_.results.col(2 * j);
-    }
   }
+  kept_.add(samples.select(every(stride_, (stride_ - seen_ % stride_) % stride_, samples.size())));
+  seen_ += samples.size();
 }
 
-void Archive::enter(const Ledger& ledger) {
-  best_.enter(ledger.group("best"));
-  Samples stored = samples();
-  stored.enter(ledger);
-  ledger("seen", seen_);
-  ledger("stride", stride_);
-  ledger.require(stored.size() < kept_.size() && stride_ > 0, "x");
-  size_ = stored.size();
-  kept_.x.leftCols(size_) = stored.x;
-  kept_.results.leftCols(size_) = stored.results;
+void Archive::serialize(const Serializer& io) {
+  best_.serialize(io.group("best"));
+  kept_.serialize(io);
+  io("seen", seen_);
+  io("stride", stride_);
+  io.require(stride_ > 0, "stride");
 }
 
 }  // namespace hjmad::adaptive

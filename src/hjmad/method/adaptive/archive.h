@@ -13,14 +13,13 @@ class Archive {
 
   const Evaluated& best() const { return best_; }
   Index seen() const { return seen_; }
-  Samples samples() const { return {kept_.x.leftCols(size_), kept_.results.leftCols(size_)}; }
+  const Samples& samples() const { return kept_; }
 
-  void enter(const Ledger& ledger);
+  void serialize(const Serializer& io);
 
  private:
   Evaluated best_;
-  Samples kept_;  ///< Has room for more than size_.
-  Index size_ = 0;
+  Samples kept_;
   Index seen_ = 0;
   Index stride_ = 1;  ///< One sample in so many is kept.
 };

@@ -7,28 +7,34 @@
 namespace hjmad::adaptive {
 namespace {
 
-// More choices than this share one coordinate, and rely on the sweep to try them all.
+// Empirical: more choices than this share one coordinate, and rely on the sweep to try them all.
 constexpr Index most_separate_choices = 24;
-// The coordinate of the choice that is taken lies this far above those of the others.
+// Empirical: the coordinate of the choice that is taken lies this far above those of the others.
 constexpr double choice_step = 0.3;
-// No coordinate goes beyond this, so that squares stay finite.
+// Empirical: bounds more spreads apart than this say nothing of the scale.
+constexpr double most_spreads = 1e4;
+// Empirical: bounds whose ratio lies between these leave the magnitude open.
+constexpr double least_magnitude_ratio = 30;
+constexpr double most_magnitude_ratio = 1e12;
+// Derived from the range of a double: the largest coordinate, and the largest unit.
 constexpr double outermost = 1e100;
+constexpr double largest_unit = 1e308;
 
 double unit_of(const Axis& axis) {
-  const double width = std::min(axis.upper - axis.lower, 1e308);
+  const double width = std::min(axis.upper - axis.lower, largest_unit);
   if (!axis.spread) return width;
-  const double spreads = std::min(*axis.spread, 1e300) / Box::first_deviation;
-  return width < 1e4 * spreads ? width : spreads;
+  const double spreads = std::min(*axis.spread / Box::first_deviation, largest_unit);
+  return width < most_spreads * spreads ? width : spreads;
 }
 
 bool spans_magnitudes(const Axis& axis) {
   const double ratio = std::max(axis.upper / axis.lower, axis.lower / axis.upper);
-  return !axis.spread && ratio >= 30 && ratio <= 1e12;
+  return !axis.spread && ratio >= least_magnitude_ratio && ratio <= most_magnitude_ratio;
 }
 
 Index coordinates_for(const Axis& axis) {
   if (axis.kind != Kind::categorical) return 1;
-  const Index choices = whole(axis.upper - axis.lower);
+  const Index choices = round_up(axis.upper - axis.lower);
   return choices > 2 && choices <= most_separate_choices ? choices : 1;
 }
 
@@ -49,8 +55,8 @@ Box::Box(Space space) : space_(std::move(space)) {
     const Axis& axis = space_.axes()[a];
     const auto [i, size, unit] = blocks_[a];
     if (size > 1) {
-      lower_[i + whole(axis.start)] -= choice_step;
-      upper_[i + whole(axis.start)] -= choice_step;
+      lower_[i + round_up(axis.start)] -= choice_step;
+      upper_[i + round_up(axis.start)] -= choice_step;
       continue;
     }
     lower_[i] = std::max(axis.lower / unit - axis.start / unit, -outermost);
@@ -75,7 +81,7 @@ std::vector<double> Box::to_axes(const Vector& x) const {
     const auto [i, size, unit] = blocks_[a];
     if (size > 1) {
       Vector scores = x.segment(i, size);
-      scores[whole(axis.start)] += choice_step;
+      scores[round_up(axis.start)] += choice_step;
       coordinates[a] = real(std::max_element(scores.data(), scores.data() + size) - scores.data());
     } else {
       // Rounding must not keep a point off its bound.
@@ -94,8 +100,8 @@ Vector Box::from_axes(const std::vector<double>& coordinates) const {
     const double start = space_.axes()[a].start;
     const auto [i, size, unit] = blocks_[a];
     if (size > 1) {
-      x[i + whole(start)] -= choice_step;
-      x[i + whole(coordinates[a])] += choice_step;
+      x[i + round_up(start)] -= choice_step;
+      x[i + round_up(coordinates[a])] += choice_step;
     } else {
       x[i] = coordinates[a] / unit - start / unit;
     }
@@ -139,8 +145,8 @@ Vector Box::from_places(const std::vector<double>& places) const {
     if (size == 1) {
       x[i] = places[a];
     } else {
-      x[i + whole(space_.axes()[a].start)] -= choice_step;
-      x[i + whole(places[a])] += choice_step;
+      x[i + round_up(space_.axes()[a].start)] -= choice_step;
+      x[i + round_up(places[a])] += choice_step;
     }
   }
   return x;
@@ -166,7 +172,7 @@ std::vector<double> Box::neighbours(std::size_t axis, double place) const {
   const auto [i, size, unit] = blocks_[axis];
   std::vector<double> places;
   if (own.kind == Kind::categorical) {
-    for (Index choice = 0; choice < whole(own.upper - own.lower); ++choice) {
+    for (Index choice = 0; choice < round_up(own.upper - own.lower); ++choice) {
       places.push_back(size > 1 ? real(choice) : level(axis, (real(choice) - own.start) / unit));
     }
     return places;

@@ -13,7 +13,7 @@ namespace hjmad::adaptive {
 /// choice is nearer to another than to a third.
 class Box {
  public:
-  /// The standard deviation of the first samples, unless an axis has a spread.
+  /// The standard deviation of the first samples, unless an axis has a spread. Empirical.
   static constexpr double first_deviation = 0.2;
 
   explicit Box(Space space);
@@ -29,6 +29,9 @@ class Box {
   const Vector& steps() const { return steps_; }
   /// Where the user's 0 lies, for a linear axis whose bounds differ by orders of magnitude, or NaN.
   const Vector& zeros() const { return zeros_; }
+  /// The coordinate of a continuous axis, and the length along that axis which it counts as 1.
+  Index coordinate(std::size_t axis) const { return blocks_[axis].first; }
+  double unit(std::size_t axis) const { return blocks_[axis].unit; }
   bool has_levels() const { return steps_.maxCoeff() > 0; }
 
   Point to_point(const Vector& x) const;

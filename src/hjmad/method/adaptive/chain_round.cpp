@@ -8,74 +8,92 @@
 namespace hjmad::adaptive {
 namespace {
 
-// From this fidelity on, only the least share of a population is evaluated.
-constexpr double high_fidelity = 0.75;
+// Every number here is empirical.
+
+// From this correlation on, only the least share of a population is evaluated.
+constexpr double high_correlation = 0.75;
 constexpr double least_share = 0.1;
+// A round has a sample for every so many dimensions: there a fit costs more, and one changes it
+// less.
+constexpr Index dimensions_per_sample = 8;
 // Under the async schedule, a round takes this share of the results that are in flight.
 constexpr double async_round = 0.15;
-// The share of a large batch that lies about the prox, and how far off as a share of the step.
+// How often a step towards likely failure is halved.
+constexpr int retreats = 4;
+// With so many workers the prox is also tried at a second and a third t. If the radius holds it
+// back, by this share of the radius, those are this factor farther and nearer.
+constexpr Index workers_for_two_times = 6;
+constexpr Index workers_for_three_times = 12;
+constexpr double held_back_share = 0.8;
+constexpr double other_radius = 3;
+// The share of a large batch that lies about the prox, the same above this correlation, and how far
+// off as a share of the step.
 constexpr double probe_share = 0.25;
-constexpr double probe_scale = 0.8;
-// Above this fidelity, that share is larger.
-constexpr double probe_fidelity = 0.9;
 constexpr double sure_probe_share = 0.7;
+constexpr double probe_correlation = 0.9;
+constexpr double probe_scale = 0.8;
 
 }  // namespace
 
-void Chain::plan_round(const std::optional<Model>& model, const Merit& merit, Index share,
-                       Random& random) {
-  const Index n = gaussian_.dimension();
-  if (setting_->async) share = whole(async_round * real(share));
-  const bool with_prox = model && !failed(best_.result) && (!setting_->noisy || trusted());
-  agenda_.replace(with_prox ? prox_points(*model, merit, share, random) : Matrix(n, 0));
+Region Chain::region() const { return {setting_->box, gaussian(), neighbourhood_.samples()}; }
 
-  const double doubt =
-      std::clamp((high_fidelity - fidelity_) / (high_fidelity - low_fidelity), 0.0, 1.0);
-  const Index real_samples = whole(real(population_) * (least_share + (1 - least_share) * doubt));
+void Chain::plan_round(const LocalModel* model, Index share, Random& random) {
+  const Index n = setting_->dimension();
+  if (setting_->async) share = round_up(async_round * real(share));
+  const bool with_prox = model != nullptr && !best_.failed() && (!setting_->noisy || trusted());
+  candidates_.replace(with_prox ? prox_points(*model, share, random) : Matrix(n, 0));
+
+  const double doubt = (high_correlation - correlation_) / (high_correlation - low_correlation);
+  const double real_share = std::lerp(least_share, 1, std::clamp(doubt, 0.0, 1.0));
+  Index samples = round_up(real_share * real(envelope_.population())) - envelope_.drawn();
   // While steps to the prox succeed, they are nearly all that is evaluated.
-  const Index samples = descended_ && trusted() ? (patient_ ? 1 : 0)
-                                                : std::max<Index>(real_samples - draws_.size(), 0);
-  // In many dimensions a fit costs more, and one sample changes it less.
-  round_size_ = std::max(
-      {std::min<Index>(agenda_.size(), 1) + samples, 1 + n / 8, setting_->async ? share : 1});
-  chosen_.clear();
-  sampled_.clear();
+  if (at_prox_ && trusted()) samples = patient_ ? 1 : 0;
+  round_size_ = std::max({std::min<Index>(candidates_.size(), 1) + std::max<Index>(samples, 0),
+                          1 + n / dimensions_per_sample, setting_->async ? share : 1});
 }
 
 /// The prox, and with workers to spare, the prox at other times t and samples about it.
-Matrix Chain::prox_points(const Model& model, const Merit& merit, Index share,
-                          Random& random) const {
-  const Box& box = setting_->box;
+Matrix Chain::prox_points(const LocalModel& model, Index share, Random& random) const {
   const Gaussian& frame = model.frame();
-  const Index n = box.dimension();
-  const bool from_best = fidelity_ > low_fidelity;
-  const Vector from = from_best ? best_.x : gaussian_.x;
-  const std::optional<Frontier> frontier = surrogate_.frontier(frame);
-  const auto prox_within = [&](double radius) {
-    Vector prox = model_prox(model, box, merit, frontier, from, radius);
-    if (frontier) return prox;
-    for (int halving = 0; halving < 4 && failed(surrogate_.predict(model, prox)); ++halving) {
-      prox = box.snap((prox + from) / 2);
+  const Region region(setting_->box, frame, neighbourhood_.samples());
+  const Index n = frame.dimension();
+  const bool from_best = correlation_ > low_correlation;
+  const Vector from = from_best ? best_.x : gaussian().x;
+  Matrix points(n, 0);
+  const auto add_prox = [&](double radius) {
+    std::optional<Vector> prox = model_prox(model, region, from, radius);
+    if (!prox) return;
+    for (int i = 0; i < retreats && !region.has_boundary() && region.likely_fails(*prox); ++i) {
+      prox = region.snap((*prox + from) / 2);
     }
-    return prox;
+    if (*prox != from) points = side_by_side(points, *prox);
   };
 
-  const double radius = (from_best ? reach_ : 1) * normal_length(n) * gaussian_.sigma / frame.sigma;
-  Matrix points = prox_within(radius);
+  const double radius =
+      (from_best ? radius_ : 1) * normal_length(n) * gaussian().sigma / frame.sigma;
+  add_prox(radius);
+  if (points.cols() == 0) return points;
   const double length = (frame.whiten(points) - frame.whiten(from)).norm();
-  if (!(length > 0)) return Matrix::Zero(n, 0);
-  const bool held_back = length > 0.8 * radius;
-  if (share >= 6) points = side_by_side(points, prox_within(held_back ? 3 * radius : length / 2));
-  if (share >= 12 && held_back) points = side_by_side(points, prox_within(radius / 3));
+  const bool held_back = length > held_back_share * radius;
+  if (share >= workers_for_two_times) add_prox(held_back ? other_radius * radius : length / 2);
+  if (share >= workers_for_three_times && held_back) add_prox(radius / other_radius);
 
-  const Index probes =
-      std::min(static_cast<Index>((fidelity_ > probe_fidelity ? sure_probe_share : probe_share) *
-                                  real(share - 2)),
-               Model::capacity(n));
+  const double part = correlation_ > probe_correlation ? sure_probe_share : probe_share;
+  const Index probes = std::min(static_cast<Index>(part * real(share - 2)), CostModel::capacity(n));
   if (!from_best || probes <= 0) return points;
   const Gaussian about{points.col(0), probe_scale * frame.sigma * length / normal_length(n),
-                       gaussian_.factor};
-  return side_by_side(points, box.snap_each(about.colour(normal_matrix(n, probes, random))));
+                       gaussian().factor};
+  return side_by_side(points,
+                      setting_->box.snap_each(about.colour(normal_matrix(n, probes, random))));
+}
+
+void Chain::plan_descent(const Merit& merit, Index share, Random& random) {
+  candidates_.replace(
+      descent_.plan(best_, merit, neighbourhood_, std::max<Index>(share, 1), random));
+  envelope_.move_to(descent_.gaussian(best_.x));
+  estimate_ = descent_.prox();
+  round_size_ =
+      std::max<Index>(candidates_.size(), setting_->async ? std::max<Index>(share, 1) : 1);
 }
 
 }  // namespace hjmad::adaptive

@@ -4,16 +4,24 @@
 #include <cmath>
 #include <map>
 
-#include "hjmad/problem/parameter.h"
-
 namespace hjmad::adaptive {
 namespace {
 
-constexpr double narrowest_interval = 1e-11;
-// The least gains worth a step to a vertex and a halving, as shares of the values' typical height.
+// Derived from the precision of a double: values that are the same, and the narrowest
+// bracket whose parabola can be trusted.
+constexpr double same_value = 1e-9;
+constexpr double narrowest_bracket = 1e-11;
+// Empirical: the narrowest interval that is halved, how much harder each half is taken to be, and
+// the quantile and the cap of the heights that say how hard.
+constexpr double narrowest_interval = 1e-4;
+constexpr double halves_difficulty = 1.5;
+constexpr double typical_quantile = 0.75;
+constexpr double greatest_height = 1e6;
+// Empirical: the least gains worth a step to a vertex and a halving, as shares of the values'
+// typical height.
 constexpr double vertex_gain = 1e-14;
 constexpr double hidden_gain = 1e-3;
-// One step in so many is a halving, however promising the vertices are.
+// Empirical: one step in so many is a halving, however promising the vertices are.
 constexpr Index halving_period = 4;
 
 }  // namespace
@@ -27,11 +35,11 @@ void Line::add(double place, double value) {
 }
 
 bool Line::has(double place) const {
-  return ((samples_.row(0).array() - place).abs() < 1e-14).any();
+  return ((samples_.row(0).array() - place).abs() < same_place).any();
 }
 
 bool Line::rugged() const {
-  const double rounding = 1e-9 * quantile(samples_.row(1).cwiseAbs(), 0.5);
+  const double rounding = same_value * quantile(samples_.row(1).cwiseAbs(), 0.5);
   double lowest = infinity;
   double peak = -infinity;
   for (const double value : samples_.row(1)) {
@@ -67,7 +75,7 @@ std::vector<double> Line::vertices(double target) const {
     const double curvature = (fall + rise) / (left + right);
     double step = (fall / curvature - left) / 2;
     const double value = samples_(1, i) - curvature * step * step;
-    if (!(value < target) || left + right < narrowest_interval) continue;
+    if (!(value < target) || left + right < narrowest_bracket) continue;
     // A lopsided bracket closes slowly, so then the step goes into its long side.
     if (std::max(left, right) > 8 * std::min(left, right) &&
         std::abs(step) < std::min(left, right)) {
@@ -82,8 +90,8 @@ std::vector<double> Line::vertices(double target) const {
 
 std::vector<double> Line::next(Index count, double lower, double upper) const {
   const double least = best_value();
-  const Vector heights = (samples_.row(1).array() - least).min(1e300);
-  const double typical = std::max(quantile(heights, 0.75), 1e-300);
+  const Vector heights = (samples_.row(1).array() - least).min(huge * huge);
+  const double typical = std::max(quantile(heights, typical_quantile), tiny * tiny);
   std::vector<double> places;
   if (count > 1 || size() % halving_period != 0) places = vertices(least - vertex_gain * typical);
   if (samples_(0, 0) > lower) places.push_back(lower);
@@ -92,10 +100,10 @@ std::vector<double> Line::next(Index count, double lower, double upper) const {
   // Keyed by the root of the curvature that a parabola through both ends needs to dip low enough.
   std::multimap<double, std::pair<double, double>> intervals;
   const auto root = [&](Index i) {
-    return std::sqrt(std::min(heights[i] / typical, 1e6) + hidden_gain);
+    return std::sqrt(std::min(heights[i] / typical, greatest_height) + hidden_gain);
   };
   const auto add_interval = [&](double from, double to, double roots) {
-    if (to - from > 1e-4) intervals.emplace(roots / (to - from), std::pair(from, to));
+    if (to - from > narrowest_interval) intervals.emplace(roots / (to - from), std::pair(from, to));
   };
   add_interval(lower, samples_(0, 0), 2 * root(0));
   add_interval(samples_(0, size() - 1), upper, 2 * root(size() - 1));
@@ -105,8 +113,8 @@ std::vector<double> Line::next(Index count, double lower, double upper) const {
     const auto easiest = intervals.extract(intervals.begin());
     const auto [from, to] = easiest.mapped();
     places.push_back((from + to) / 2);
-    add_interval(from, places.back(), 1.5 * easiest.key() * (to - from));
-    add_interval(places.back(), to, 1.5 * easiest.key() * (to - from));
+    add_interval(from, places.back(), halves_difficulty * easiest.key() * (to - from));
+    add_interval(places.back(), to, halves_difficulty * easiest.key() * (to - from));
   }
   places.resize(std::min(places.size(), static_cast<std::size_t>(count)));
   return places;

@@ -2,15 +2,18 @@
 
 #include <vector>
 
-#include "hjmad/method/adaptive/ledger.h"
+#include "hjmad/method/adaptive/serializer.h"
 
 namespace hjmad::adaptive {
 
 /// A global search along one line. It goes to the vertex of a parabola through three samples if
 /// that promises a new minimum, and otherwise halves the interval in which the least curvature
-/// would hide one. This is the Brent-STEP method of Baudiš and Pošík.
+/// would hide one. This is the Brent-STEP method of Baudiš and Pošík (2015).
 class Line {
  public:
+  /// Places that differ by less are the same. Derived from the precision of a double.
+  static constexpr double same_place = 1e-14;
+
   /// A NaN value is a place to keep away from.
   void add(double place, double value);
 
@@ -28,7 +31,7 @@ class Line {
   /// Up to `count` places within the bounds, most promising first.
   std::vector<double> next(Index count, double lower, double upper) const;
 
-  void enter(const Ledger& ledger) { ledger("samples", samples_); }
+  void serialize(const Serializer& io) { io("samples", samples_); }
 
  private:
   Index best() const;

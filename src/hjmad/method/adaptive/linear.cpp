@@ -5,9 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numeric>
-#include <tuple>
 
 namespace hjmad::adaptive {
 
@@ -64,11 +61,40 @@ Spectrum spectrum(const Matrix& symmetric) {
   return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
+Matrix columns_of(const Matrix& matrix, const Indices& columns) {
+  Matrix chosen(matrix.rows(), std::ssize(columns));
+  Index next = 0;
+  for (const Index column : columns) chosen.col(next++) = matrix.col(column);
+  return chosen;
+}
+
+Vector entries_of(const Vector& vector, const Indices& entries) {
+  return columns_of(vector.transpose(), entries).transpose();
+}
+
+Vector joined(const Vector& first, const Vector& second) {
+  return side_by_side(first.transpose(), second.transpose()).transpose();
+}
+
+Indices numbers_in(const Vector& values) {
+  Indices numbers;
+  for (Index i = 0; i < values.size(); ++i) {
+    if (!std::isnan(values[i])) numbers.push_back(i);
+  }
+  return numbers;
+}
+
+Indices least(const Vector& values, Index count) {
+  Indices order = ascending(values);
+  order.resize(static_cast<std::size_t>(std::min(count, values.size())));
+  return order;
+}
+
 Indices ascending(const Vector& values) {
   std::vector<std::pair<double, Index>> keyed;
   keyed.reserve(static_cast<std::size_t>(values.size()));
   for (Index i = 0; i < values.size(); ++i) {
-    keyed.emplace_back(std::fmin(values[i], std::numeric_limits<double>::infinity()), i);
+    keyed.emplace_back(std::fmin(values[i], infinity), i);
   }
   std::sort(keyed.begin(), keyed.end());
   Indices order;
@@ -81,6 +107,11 @@ double quantile(Vector values, double share) {
   double* const nth = values.data() + std::lround(share * real(values.size() - 1));
   std::nth_element(values.data(), nth, values.data() + values.size());
   return *nth;
+}
+
+double typical_size(const Vector& values) {
+  const double median = quantile(values.cwiseAbs(), 0.5);
+  return median > 0 ? median : values.cwiseAbs().maxCoeff();
 }
 
 Matrix normal_matrix(Index rows, Index columns, Random& random) {

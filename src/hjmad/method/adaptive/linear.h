@@ -3,9 +3,11 @@
 #include <Eigen/Core>
 
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "hjmad/method/random.h"
+#include "hjmad/problem/parameter.h"
 
 namespace hjmad::adaptive {
 
@@ -13,6 +15,19 @@ using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using Index = Eigen::Index;
 using Indices = std::vector<Index>;
+
+// Derived from the range of a double: the squares of these are still numbers.
+inline constexpr double tiny = 1e-150;
+inline constexpr double huge = 1e150;
+
+/// A function's value at a point, and its derivatives up to some order.
+struct Expansion {
+  enum class Order : std::uint8_t { value, gradient, hessian };
+
+  double value = 0;
+  Vector gradient{};
+  Matrix hessian{};
+};
 
 // Products and decompositions pass through these functions, so that each is compiled once.
 
@@ -40,16 +55,27 @@ struct Spectrum {
 };
 Spectrum spectrum(const Matrix& symmetric);
 
+/// The given columns, in that order.
+Matrix columns_of(const Matrix& matrix, const Indices& columns);
+Vector entries_of(const Vector& vector, const Indices& entries);
+Vector joined(const Vector& first, const Vector& second);
+/// The indices of the values that are not NaN.
+Indices numbers_in(const Vector& values);
+/// The indices of the `count` least values, least first.
+Indices least(const Vector& values, Index count);
 /// The indices from the least value to the greatest. NaN comes last, and ties keep their order.
 Indices ascending(const Vector& values);
 /// The value below which `share` of the values lie.
 double quantile(Vector values, double share);
-/// The expected length of a standard normal vector.
+/// The median of the values' sizes, or if that is 0, the greatest.
+double typical_size(const Vector& values);
+/// The expected length of a standard normal vector (Hansen, The CMA Evolution Strategy, arXiv
+/// 1604.00772, appendix A).
 double normal_length(Index dimension);
 /// Independent standard normal numbers.
 Matrix normal_matrix(Index rows, Index columns, Random& random);
 
 inline double real(Index count) { return static_cast<double>(count); }
-inline Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
+inline Index round_up(double count) { return static_cast<Index>(std::ceil(count)); }
 
 }  // namespace hjmad::adaptive

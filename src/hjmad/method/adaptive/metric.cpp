@@ -4,6 +4,16 @@
 #include <cmath>
 
 namespace hjmad::adaptive {
+namespace {
+
+// Empirical: the most that one update may use of the room that keeps C positive definite.
+constexpr double safe_share = 0.9;
+// Empirical: curvature below this share of the slope is mostly the model's error.
+constexpr double slight_curvature = 0.01;
+// Empirical: one Hessian counts for at most this ratio of a curvature to their geometric mean.
+constexpr double most_anisotropy = 30;
+
+}  // namespace
 
 Gaussian Gaussian::with_deviations(const Vector& centre, const Vector& deviations) {
   const double sigma = std::exp(deviations.array().log().mean());
@@ -46,10 +56,10 @@ void Gaussian::stretch(const Vector& factors) {
   sigma *= growth;
 }
 
-void Gaussian::enter(const Ledger& ledger) {
-  ledger("x", x);
-  ledger("sigma", sigma);
-  ledger("metric_factor", factor);
+void Gaussian::serialize(const Serializer& io) {
+  io("x", x);
+  io("sigma", sigma);
+  io("metric_factor", factor);
 }
 
 Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
@@ -57,19 +67,20 @@ Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
   const double n = real(whitened.rows());
   const double mu = weights.effective;
   const bool diagonal = whitened.rows() > Gaussian::most_correlated;
+  // Hansen's c₁ and c_μ (equations 57 and 58).
   const double path_rate = 2 / ((n + 1.3) * (n + 1.3) + mu);
   const double good_rate =
-      std::min(0.9 - path_rate, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) * (n + 2) + mu));
+      std::min(safe_share - path_rate, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) * (n + 2) + mu));
   if (diagonal) {
-    // With n numbers to learn and not n², the rate can be higher (Ros and Hansen).
+    // With n numbers to learn and not n², the rate can be higher (Ros and Hansen 2008).
     const double rate = std::min(0.5, good_rate * (n + 2) / 3);
     return (1 - rate) + rate * product(whitened.cwiseAbs2(), weights.good).array();
   }
   const double kept = 1 - path_rate - good_rate;
   // With the bad samples scaled to length √n, this keeps the result positive definite.
-  const double bad_rate = std::min(good_rate + path_rate, 0.9 * kept / n);
+  const double bad_rate = std::min(good_rate + path_rate, safe_share * kept / n);
 
-  const Vector lengths = whitened.colwise().squaredNorm().cwiseMax(1e-12) / n;
+  const Vector lengths = whitened.colwise().squaredNorm().cwiseMax(tiny) / n;
   Matrix covariance =
       scatter(whitened, good_rate * weights.good - bad_rate * weights.bad.cwiseQuotient(lengths));
   // A long average means that σ is too small, which is not the metric's fault.
@@ -81,10 +92,10 @@ Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
 
 Matrix metric_from_curvature(const Vector& gradient, const Matrix& hessian, double rate) {
   const auto [values, vectors] = spectrum(hessian);
-  // Curvature that is slight beside the slope is mostly the model's error.
-  const double slight = 0.01 * gradient.norm() / normal_length(gradient.size());
-  Vector logs = (values.array().abs() + slight + 1e-300).log();
-  logs = (logs.array() - logs.mean()).max(-std::log(30.0)).min(std::log(30.0)).eval();
+  const double slight = slight_curvature * gradient.norm() / normal_length(gradient.size());
+  Vector logs = (values.array().abs() + slight + tiny * tiny).log();
+  const double limit = std::log(most_anisotropy);
+  logs = (logs.array() - logs.mean()).max(-limit).min(limit).eval();
   return scatter(vectors, (-rate * (logs.array() - logs.mean())).exp());
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "hjmad/method/adaptive/ledger.h"
 #include "hjmad/method/adaptive/linear.h"
+#include "hjmad/method/adaptive/serializer.h"
 #include "hjmad/method/adaptive/viscosity.h"
 
 namespace hjmad::adaptive {
@@ -9,7 +9,7 @@ namespace hjmad::adaptive {
 /// N(x, δ t C), from which the Cole–Hopf formula samples. C = L Lᵀ has determinant 1, and σ² = δ t.
 /// A point y has the whitened coordinates z = L⁻¹ (y − x) / σ.
 struct Gaussian {
-  /// In more dimensions than this, C is diagonal.
+  /// In more dimensions than this, C is diagonal, and there is no model. Empirical.
   static constexpr Index most_correlated = 300;
 
   Vector x;
@@ -32,14 +32,14 @@ struct Gaussian {
   /// Multiplies the deviation along each coordinate.
   void stretch(const Vector& factors);
 
-  void enter(const Ledger& ledger);
+  void serialize(const Serializer& io);
 };
 
-// Part 3: the metric C. Each function returns a covariance for Gaussian::reshape.
+// The metric C. Each function returns a covariance for Gaussian::reshape.
 
 /// The weighted covariance of whitened samples is I − t ∇²u, so moving C towards it makes the
 /// envelope rounder. With the terms for the EWMA gradient and for the worst samples, this is the
-/// update of active CMA-ES (Hansen and Ostermeier; Jastrebski and Arnold).
+/// update of active CMA-ES (Hansen, arXiv 1604.00772, equations 46 and 47).
 Matrix metric_from_samples(const Matrix& whitened, const Weights& weights,
                            const Vector& average_gradient);
 

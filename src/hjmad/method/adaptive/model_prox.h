@@ -1,19 +1,20 @@
 #pragma once
 
-#include "hjmad/method/adaptive/box.h"
-#include "hjmad/method/adaptive/frontier.h"
-#include "hjmad/method/adaptive/model.h"
+#include <optional>
+
+#include "hjmad/method/adaptive/local_model.h"
+#include "hjmad/method/adaptive/region.h"
 
 namespace hjmad::adaptive {
 
-/// Part 4: the model's prox from `from`, which is the step of the paper's Algorithm 1. Its t is the
-/// largest that keeps the whitened step within about `radius`. The point lies in the box, at a
-/// level of each discrete axis, short of the frontier, and within the modelled constraints.
-Vector model_prox(const Model& model, const Box& box, const Merit& merit,
-                  const std::optional<Frontier>& frontier, const Vector& from, double radius);
+/// The model's prox from `from`, which is the step of the paper's Algorithm 1. Its t is the largest
+/// that keeps the whitened step within about `radius`. The point lies in the region, and within
+/// the modelled constraints if it can. Empty if the search for it failed.
+std::optional<Vector> model_prox(const LocalModel& model, const Region& region, const Vector& from,
+                                 double radius);
 
 /// The cost at the frame's centre, with the curvature of the constraints that hold it back added to
 /// its own. That is the curvature that a step along them meets.
-Expansion expand_lagrangian(const Model& model);
+Expansion expand_lagrangian(const LocalModel& model);
 
 }  // namespace hjmad::adaptive

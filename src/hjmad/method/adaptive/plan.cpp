@@ -5,39 +5,40 @@
 
 namespace hjmad::adaptive {
 
-void Agenda::replace(const Matrix& points) {
+void Candidates::replace(const Matrix& points) {
   points_ = points;
   tickets_.resize(size());
   first_ticket_ = next_ticket_;
   for (double& ticket : tickets_) ticket = real(next_ticket_++);
 }
 
-Index Agenda::strike(Index ticket) {
+bool Candidates::remove(Index ticket) {
   Indices others;
   for (Index i = 0; i < size(); ++i) {
     if (this->ticket(i) != ticket) others.push_back(i);
   }
-  if (std::ssize(others) == size()) return -1;
+  if (std::ssize(others) == size()) return false;
   points_ = columns_of(points_, others);
   tickets_ = entries_of(tickets_, others);
-  return ticket - first_ticket_;
+  return true;
 }
 
-void Agenda::enter(const Ledger& ledger) {
-  if (ledger.restores()) tickets_.resize(0);
-  ledger("x", points_);
-  ledger("tickets", tickets_);
-  ledger("first_ticket", first_ticket_);
-  ledger("next_ticket", next_ticket_);
-  ledger.require(tickets_.size() == size(), "tickets");
+void Candidates::serialize(const Serializer& io) {
+  if (io.restores()) tickets_.resize(0);
+  io("x", points_);
+  io("tickets", tickets_);
+  io("first_ticket", first_ticket_);
+  io("next_ticket", next_ticket_);
+  io.require(tickets_.size() == size(), "tickets");
 }
 
 Plan::Plan(std::shared_ptr<const Setting> setting, std::uint64_t seed, Index batch)
     : setting_(std::move(setting)), seed_(seed), batch_(batch) {}
 
-Index Plan::choose(Index source, const Agenda& agenda, Index most) {
-  const Index count = std::clamp<Index>(most, 0, agenda.size());
-  for (Index i = 0; i < count; ++i) chosen_.push_back({source, agenda.ticket(i), agenda.point(i)});
+Index Plan::choose(Index source, const Candidates& candidates, Index most) {
+  const Index count = std::clamp<Index>(most, 0, candidates.size());
+  for (Index i = 0; i < count; ++i)
+    chosen_.push_back({source, candidates.ticket(i), candidates.point(i)});
   handed_.try_emplace(source);
   return count;
 }

@@ -12,22 +12,22 @@
 namespace hjmad::adaptive {
 
 /// Points that were chosen and not drawn, and whose results have yet to come. Each has a ticket.
-class Agenda {
+class Candidates {
  public:
-  explicit Agenda(Index dimension) : points_(dimension, 0) {}
+  explicit Candidates(Index dimension) : points_(dimension, 0) {}
 
   Index size() const { return points_.cols(); }
   Vector point(Index i) const { return points_.col(i); }
-  Index ticket(Index i) const { return whole(tickets_[i]); }
+  Index ticket(Index i) const { return round_up(tickets_[i]); }
   Index issued() const { return next_ticket_; }
   bool first_round() const { return first_ticket_ == 0; }
 
   /// Drops the points that are left, and lists these.
   void replace(const Matrix& points);
-  /// Strikes a point off. Returns its place in the last replace(), or -1 if it was not listed.
-  Index strike(Index ticket);
+  /// Returns whether the point was listed.
+  bool remove(Index ticket);
 
-  void enter(const Ledger& ledger);
+  void serialize(const Serializer& io);
 
  private:
   Matrix points_;
@@ -42,8 +42,8 @@ class Plan final : public Proposals {
  public:
   Plan(std::shared_ptr<const Setting> setting, std::uint64_t seed, Index batch);
 
-  /// Adds the first `most` points of the agenda, and returns how many that is.
-  Index choose(Index source, const Agenda& agenda, Index most);
+  /// Adds the first `most` candidates, and returns how many that is.
+  Index choose(Index source, const Candidates& candidates, Index most);
   /// Adds a Gaussian, to be drawn from about `share` times in a batch.
   void sample(Index source, const Gaussian& gaussian, Index share);
 

@@ -3,16 +3,27 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hjmad/method/adaptive/samples.h"
-
 namespace hjmad::adaptive {
 namespace {
+
+// Empirical: the rounds of pivoting, and how many of them may change several indices.
+constexpr int pivot_rounds = 30;
+constexpr int block_rounds = 6;
+// Derived from the precision of a double: what keeps equal limits apart, and what is taken for 0.
+constexpr double ridge = 1e-10;
+constexpr double slack_tolerance = 1e-9;
+constexpr double least_damping = 1e-8;
+constexpr double least_scale = 1e-6;
+// Derived: so many halvings of log t find t within 4%.
+constexpr int bisections = 9;
+// Empirical: a step that breaks a limit by this share of the radius does not meet it.
+constexpr double broken_share = 1e-3;
 
 /// Minimises λᵀ(AᵀA)λ/2 − λᵀb over λ ≥ 0 by principal pivoting, starting from the active set in
 /// `lambda`. It changes every wrong index at first, and then one at a time, which cannot cycle.
 void solve_dual(const Matrix& a, const Vector& b, Vector& lambda) {
   Eigen::Array<bool, Eigen::Dynamic, 1> active = lambda.array() > 0;
-  for (int round = 0; round < 30; ++round) {
+  for (int round = 0; round < pivot_rounds; ++round) {
     Indices set;
     for (Index i = 0; i < b.size(); ++i) {
       if (active[i]) set.push_back(i);
@@ -21,16 +32,16 @@ void solve_dual(const Matrix& a, const Vector& b, Vector& lambda) {
     if (!set.empty()) {
       const Matrix columns = columns_of(a, set);
       Matrix gram = inner_products(columns, columns);
-      gram.diagonal() *= 1 + 1e-10;
+      gram.diagonal() *= 1 + ridge;
       if (!factorise(gram)) return;
-      const Vector solved = solve_factorised(gram, columns_of(b.transpose(), set).transpose());
+      const Vector solved = solve_factorised(gram, entries_of(b, set));
       Index next = 0;
       for (const Index i : set) lambda[i] = solved[next++];
     }
     const Vector broken = b - inner_products(a, product(a, lambda));
     Index changes = 0;
-    for (Index i = 0; i < b.size() && (round < 6 || changes == 0); ++i) {
-      if (active[i] ? lambda[i] >= 0 : broken[i] <= 1e-9) continue;
+    for (Index i = 0; i < b.size() && (round < block_rounds || changes == 0); ++i) {
+      if (active[i] ? lambda[i] >= 0 : broken[i] <= slack_tolerance) continue;
       active[i] = !active[i];
       ++changes;
     }
@@ -40,6 +51,13 @@ void solve_dual(const Matrix& a, const Vector& b, Vector& lambda) {
 }
 
 }  // namespace
+
+double Limits::add(const Vector& gradient, double slack) {
+  const double length = gradient.norm() + tiny;
+  normals = side_by_side(normals, gradient / length);
+  slacks = joined(slacks, Vector::Constant(1, slack / length));
+  return length;
+}
 
 Step quadratic_prox(const Vector& gradient, const Matrix& hessian, const Limits& limits,
                     double radius) {
@@ -61,18 +79,24 @@ Step quadratic_prox(const Vector& gradient, const Matrix& hessian, const Limits&
     return -root.cwiseProduct(pull);
   };
 
-  const double scale = slope.norm() / radius + 1e-6 * curvatures.maxCoeff() + 1e-100;
-  double small = 1e-8 * scale;
+  const double scale = slope.norm() / radius + least_scale * curvatures.maxCoeff() + tiny;
+  double small = least_damping * scale;
   double large = 2 * scale;
   Vector s = step_at(small);
   if (s.norm() > radius) {
-    for (int halving = 0; halving < 9; ++halving) {
+    for (int halving = 0; halving < bisections; ++halving) {
       const double middle = std::sqrt(small * large);
       (step_at(middle).norm() > radius ? small : large) = middle;
     }
     s = step_at(large);
   }
-  return {product(vectors, s) * std::min(1.0, radius / (s.norm() + 1e-300)), multipliers};
+  s *= std::min(1.0, radius / (s.norm() + tiny));
+  Step step{product(vectors, s), multipliers, Step::Termination::solved};
+  if (((inner_products(normals, s) - limits.slacks).array() > broken_share * radius).any()) {
+    step.termination = Step::Termination::infeasible;
+  }
+  if (!step.s.allFinite()) step.termination = Step::Termination::failed;
+  return step;
 }
 
 }  // namespace hjmad::adaptive

@@ -15,19 +15,50 @@ constexpr Index elsewhere = 0;
 constexpr Index nearby = 1;
 constexpr Index wide = 2;
 
+// Every other number here is empirical.
+
 constexpr Index most_minima = 200;
-// The shares of the evaluations. Beyond a broad basin there is no funnel to follow.
+// A minimum this near a known one is the same, and one that costs this share less is no better.
+constexpr double same_minimum = 1e-4;
+constexpr double same_cost = 1e-9;
+// The shares of the evaluations for each kind. Beyond a broad basin there is no funnel to follow.
 constexpr double broad_basin = 0.025;
 constexpr double broad_share = 5;
+constexpr double fit_share = 5;
 constexpr double narrow_share = 0.5;
+constexpr double nearby_share = 1.5;
 constexpr double wide_share = 0.5;
-// The first σ of each kind of chain, in the box's first deviations.
+// A chain that sets a record is charged this share of its evaluations. One that leads from the best
+// back to a known minimum is charged so many more for each dimension: other basins lie elsewhere.
+constexpr double record_charge = 0.3;
+constexpr double repeat_charge = 60;
+// The first σ of each kind of chain, in the box's first deviations, and the least.
 constexpr double first_width = 1.25;
 constexpr double elsewhere_width = 0.4;
-constexpr double nearby_width = 0.3;
-constexpr double between_width = 0.2;  // Of the distance to the best minimum.
 constexpr double wide_width = 0.6;
+constexpr double least_width = 1e-4;
+// A chain elsewhere: the places that it chooses among, their margin from the bounds, and its
+// population.
+constexpr int place_choices = 3;
+constexpr double place_margin = 0.1;
+constexpr double elsewhere_population = 0.6;
+// A chain nearby has a random width up to this, and down to this share of it. Or it has from 1 to
+// the next factor times this many basins, within the limits. Or it has this share of the distance
+// to the best minimum.
+constexpr double nearby_width = 0.3;
+constexpr double nearby_range = 0.06;
+constexpr double basin_range = 3;
+constexpr double basins_to_leave = 1.5;
+constexpr double least_leaving_width = 0.005;
+constexpr double most_leaving_width = 0.8;
+constexpr double between_width = 0.2;
+// Each wide chain's population is larger by this factor, so many times.
+constexpr double population_growth = 1.5;
+constexpr double most_growths = 14;
+// The power of the best minimum's C that a chain inherits, and the limit of its eigenvalues.
 constexpr double inherited_metric = 0.7;
+constexpr double most_inherited = 1e4;
+constexpr double least_magnitude = 1e-12;
 
 /// Bounds like 0.01 and 100 suggest that not even the magnitude is known. Along such axes, this
 /// draws x on a log scale, and samples in proportion to it.
@@ -39,7 +70,7 @@ void draw_magnitudes(Gaussian& gaussian, const Box& box, Random& random) {
     const double upper = box.upper()[i] - box.zeros()[i];
     const double offset = lower * std::pow(upper / lower, random.uniform());
     gaussian.x[i] = box.zeros()[i] + offset;
-    factors[i] = std::clamp(std::abs(offset) / (2 * deviations[i]), 1e-12, 1.0);
+    factors[i] = std::clamp(std::abs(offset) / (2 * deviations[i]), least_magnitude, 1.0);
   }
   gaussian.x = box.clip(gaussian.x);
   gaussian.stretch(factors);
@@ -50,54 +81,59 @@ void draw_magnitudes(Gaussian& gaussian, const Box& box, Random& random) {
 Reheating::Reheating(std::shared_ptr<const Setting> setting)
     : setting_(std::move(setting)),
       record_(first().gaussian),
+      estimate_(record_.x),
       minima_(setting_->no_samples()),
       spent_(Vector::Zero(3)),
       starts_(Vector::Zero(3)) {}
 
-Launch Reheating::launch(const Vector& centre, double width, const Samples& known) const {
+Start Reheating::start_at(const Vector& centre, double width, const Samples& known) const {
   return {.gaussian = Gaussian::with_deviations(centre, width * setting_->box.first_deviations()),
           .population = setting_->least_population(),
           .best = setting_->nothing(),
-          .known = known.nearest(centre, 2 * Model::capacity(centre.size()))};
+          .known = known.nearest(centre, 2 * CostModel::capacity(centre.size()))};
 }
 
-Launch Reheating::first() const {
-  Launch start = launch(Vector::Zero(setting_->dimension()), first_width, setting_->no_samples());
+Start Reheating::first() const {
+  Start start = start_at(Vector::Zero(setting_->dimension()), first_width, setting_->no_samples());
   start.patient = true;
   return start;
 }
 
-Launch Reheating::around(const Evaluated& best, const Samples& known) const {
+Start Reheating::around(const Evaluated& best, const Samples& known) const {
   const Samples near = known.nearest(best.x, 2 * best.x.size() + 3);
   double width = 1;
   if (near.size() > 3) {
     const Vector offset =
         (near.x.rightCols(1) - best.x).cwiseQuotient(setting_->box.first_deviations());
-    width = std::clamp(offset.norm() / normal_length(offset.size()), 1e-4, 1.0);
+    width = std::clamp(offset.norm() / normal_length(offset.size()), least_width, 1.0);
   }
-  Launch start = launch(best.x, width, known);
+  Start start = start_at(best.x, width, known);
   start.best = best;
   return start;
 }
 
-Launch Reheating::next(const Archive& archive, Random& random) {
+Start Reheating::next(const Archive& archive, Random& random) {
   const Evaluated& best = archive.best();
-  const Vector shares{{basin_ > broad_basin ? broad_share : narrow_share, 1.5, wide_share}};
+  const Vector shares{{setting_->fits()       ? fit_share
+                       : basin_ > broad_basin ? broad_share
+                                              : narrow_share,
+                       nearby_share, wide_share}};
   // A start counts as an evaluation, so that chains begun together differ.
   Index kind = ascending((spent_ + starts_ + Vector::Ones(3)).cwiseQuotient(shares)).front();
   if (setting_->noisy && kind == nearby) kind = wide;
-  if (failed(best.result)) kind = elsewhere;
+  if (best.failed()) kind = elsewhere;
   const double count = ++starts_[kind];
 
-  Launch start;
+  Start start;
   if (kind == elsewhere) {
-    start = launch_elsewhere(archive, random);
+    start = start_elsewhere(archive, random);
   } else if (kind == nearby) {
-    start = launch_nearby(best.x, random);
+    start = start_nearby(best.x, random);
   } else {
-    start = launch(best.x, wide_width, setting_->no_samples());
-    if (whole(count) % 2 == 1) inherit_metric(start.gaussian);
-    start.population = whole(real(start.population) * std::pow(1.5, std::min(count, 14.0)));
+    start = start_at(best.x, wide_width, setting_->no_samples());
+    if (round_up(count) % 2 == 1) inherit_metric(start.gaussian);
+    start.population = round_up(real(start.population) *
+                                std::pow(population_growth, std::min(count, most_growths)));
     start.patient = true;
   }
   start.kind = kind;
@@ -105,20 +141,21 @@ Launch Reheating::next(const Archive& archive, Random& random) {
 }
 
 /// At the one of a few random places that lies farthest from the known minima.
-Launch Reheating::launch_elsewhere(const Archive& archive, Random& random) const {
+Start Reheating::start_elsewhere(const Archive& archive, Random& random) const {
   const Box& box = setting_->box;
   const auto [from, to] = box.window(archive.best().x);
   Vector place;
   double farthest = -1;
-  for (int candidate = 0; candidate < 3; ++candidate) {
+  for (int candidate = 0; candidate < place_choices; ++candidate) {
     Vector x = from;
-    for (Index i = 0; i < x.size(); ++i) x[i] += (0.1 + 0.8 * random.uniform()) * (to[i] - from[i]);
+    for (Index i = 0; i < x.size(); ++i)
+      x[i] += std::lerp(place_margin, 1 - place_margin, random.uniform()) * (to[i] - from[i]);
     const double distance = minima_.size() > 0 ? (minima_.nearest(x, 1).x - x).norm() : 0;
     if (distance > farthest) std::tie(place, farthest) = std::pair(x, distance);
   }
-  Launch start = launch(place, elsewhere_width, archive.samples());
-  start.population = whole(0.6 * real(start.population));
-  if (whole(starts_[elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
+  Start start = start_at(place, elsewhere_width, archive.samples());
+  start.population = round_up(elsewhere_population * real(start.population));
+  if (round_up(starts_[elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
     draw_magnitudes(start.gaussian, box, random);
     start.known.clear();
   }
@@ -126,27 +163,29 @@ Launch Reheating::launch_elsewhere(const Archive& archive, Random& random) const
 }
 
 /// Takes three ways in turn. None is told what is known, which would hold it at the best.
-Launch Reheating::launch_nearby(const Vector& best, Random& random) const {
-  const Index turn = whole(starts_[nearby]) % 3;
+Start Reheating::start_nearby(const Vector& best, Random& random) const {
+  const Index turn = round_up(starts_[nearby]) % 3;
   const double share = random.uniform();
-  if (turn == 2 && minima_.size() >= 4) return launch_between();
+  if (turn == 2 && minima_.size() >= 4) return start_between();
   // Just wide enough to leave the basin, if its size is known.
-  const double beyond = 1.5 * std::pow(3, share) * basin_ / Box::first_deviation;
-  const double width = turn == 1 && basin_ > 0 ? std::clamp(beyond, 0.005, 0.8)
-                                               : nearby_width * std::pow(0.06, share);
-  Launch start = launch(best, width, setting_->no_samples());
+  const double beyond =
+      basins_to_leave * std::pow(basin_range, share) * basin_ / Box::first_deviation;
+  const double width = turn == 1 && basin_ > 0
+                           ? std::clamp(beyond, least_leaving_width, most_leaving_width)
+                           : nearby_width * std::pow(nearby_range, share);
+  Start start = start_at(best, width, setting_->no_samples());
   if (turn != 0) inherit_metric(start.gaussian);
   return start;
 }
 
 /// The best minima tend to surround a better one. Their mean is the prox at a very large t.
-Launch Reheating::launch_between() const {
+Start Reheating::start_between() const {
   const Index count = std::clamp<Index>(minima_.size() / 2, 3, 2 * setting_->dimension() + 6);
-  const Matrix best = minima_.select(least(minima_.results.row(0), count)).x;
+  const Matrix best = minima_.first(count).x;
   const Vector centre = weighted_mean(best, Vector::Ones(count));
   const Vector offset = (best.col(0) - centre).cwiseQuotient(setting_->box.first_deviations());
   const double width = between_width * offset.norm() / normal_length(centre.size());
-  return launch(centre, std::clamp(width, 1e-4, 1.0), setting_->no_samples());
+  return start_at(centre, std::clamp(width, least_width, 1.0), setting_->no_samples());
 }
 
 void Reheating::inherit_metric(Gaussian& gaussian) const {
@@ -154,11 +193,12 @@ void Reheating::inherit_metric(Gaussian& gaussian) const {
   const Matrix relative = solve_lower(gaussian.factor, record_.factor);
   if (!relative.allFinite()) return;
   auto [values, vectors] = spectrum(scatter(relative, Vector::Ones(relative.cols())));
-  for (double& value : values) value = std::pow(std::clamp(value, 1e-4, 1e4), inherited_metric);
+  for (double& value : values)
+    value = std::pow(std::clamp(value, 1 / most_inherited, most_inherited), inherited_metric);
   gaussian.reshape(scatter(vectors, values));
 }
 
-bool Reheating::retraces(const Chain& chain) const {
+bool Reheating::repeats(const Chain& chain) const {
   if (chain.kind() < 0 || minima_.size() == 0) return false;
   return chain.approaches(minima_.nearest(chain.best().x, 1).at(0));
 }
@@ -166,30 +206,38 @@ bool Reheating::retraces(const Chain& chain) const {
 void Reheating::retire(const Chain& chain) {
   const Evaluated& found = chain.best();
   const bool first = minima_.size() == 0;
-  Vector clearly = found.result;  // A tie, to rounding, is no record.
-  clearly[0] += 1e-9 * std::abs(clearly[0]);
-  const bool record = first || better(clearly, minima_.results.col(minima_.best()));
-  const bool retraced = retraces(chain);
+  Evaluated clearly = found;
+  clearly.result[0] += same_cost * std::abs(clearly.result[0]);
+  const bool record = first || clearly.beats(minima_.at(0));
+  const bool repeated = repeats(chain);
   const bool known =
-      retraced || (!first && (minima_.nearest(found.x, 1).x - found.x).norm() < 1e-4);
+      repeated || (!first && (minima_.nearest(found.x, 1).x - found.x).norm() < same_minimum);
   if (chain.kind() >= elsewhere && chain.kind() <= wide) {
-    spent_[chain.kind()] += real(chain.evaluations()) * (record ? 0.3 : 1);
-    // If starts at the best only find it again, its basin is wide, and the rest lie elsewhere.
-    if (known && chain.kind() != elsewhere) spent_[chain.kind()] += 60 * real(found.x.size());
+    spent_[chain.kind()] += real(chain.evaluations()) * (record ? record_charge : 1);
+    if (known && chain.kind() != elsewhere)
+      spent_[chain.kind()] += repeat_charge * real(found.x.size());
   }
-  if (record) std::tie(record_, basin_) = std::pair(chain.gaussian(), chain.basin());
-  if (!retraced) minima_.add(found);
-  if (minima_.size() > most_minima) {
-    minima_ = minima_.select(least(minima_.results.row(0), most_minima / 2));
+  if (record) {
+    record_ = chain.gaussian();
+    estimate_ = chain.estimate();
+    basin_ = chain.basin();
   }
+  if (!repeated) minima_.add(found);
+  minima_ = minima_.select(minima_.ranking()).first(most_minima);
 }
 
-void Reheating::enter(const Ledger& ledger) {
-  minima_.enter(ledger.group("minima"));
-  record_.enter(ledger.group("record"));
-  ledger("basin", basin_);
-  ledger("spent", spent_);
-  ledger("starts", starts_);
+const Vector& Reheating::estimate(const Chain& lead) const {
+  const bool behind = setting_->fits() && minima_.size() > 0 && !lead.best().beats(minima_.at(0));
+  return behind ? estimate_ : lead.estimate();
+}
+
+void Reheating::serialize(const Serializer& io) {
+  minima_.serialize(io.group("minima"));
+  record_.serialize(io.group("record"));
+  io("estimate", estimate_);
+  io("basin", basin_);
+  io("spent", spent_);
+  io("starts", starts_);
 }
 
 }  // namespace hjmad::adaptive

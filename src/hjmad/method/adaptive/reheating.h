@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 
 #include "hjmad/method/adaptive/archive.h"
@@ -8,7 +7,7 @@
 
 namespace hjmad::adaptive {
 
-/// Part 5: where, and at what t, the next chain begins when one has settled.
+/// Where, and at what t, the next chain begins when one has settled.
 ///
 /// Nothing tells in advance whether the minima lie in one funnel or far apart. So three kinds of
 /// start share the evaluations, and a kind that sets a record is given more: a quick descent from
@@ -18,30 +17,34 @@ class Reheating {
   explicit Reheating(std::shared_ptr<const Setting> setting);
 
   /// The run's first chain, at the start.
-  Launch first() const;
+  Start first() const;
   /// A chain that refines a sample which no chain has found, among these known ones.
-  Launch around(const Evaluated& best, const Samples& known) const;
-  Launch next(const Archive& archive, Random& random);
+  Start around(const Evaluated& best, const Samples& known) const;
+  Start next(const Archive& archive, Random& random);
 
   /// Whether the chain is about to find a known minimum again.
-  bool retraces(const Chain& chain) const;
+  bool repeats(const Chain& chain) const;
   /// Takes note of where a chain has settled.
   void retire(const Chain& chain);
 
-  void enter(const Ledger& ledger);
+  /// Where the minimum is believed to be. The chains of a fit are short, and the last may be poor.
+  const Vector& estimate(const Chain& lead) const;
+
+  void serialize(const Serializer& io);
 
  private:
-  Launch launch(const Vector& centre, double width, const Samples& known) const;
-  Launch launch_elsewhere(const Archive& archive, Random& random) const;
-  Launch launch_nearby(const Vector& best, Random& random) const;
-  Launch launch_between() const;
+  Start start_at(const Vector& centre, double width, const Samples& known) const;
+  Start start_elsewhere(const Archive& archive, Random& random) const;
+  Start start_nearby(const Vector& best, Random& random) const;
+  Start start_between() const;
   /// Gives it most of the shape of the best minimum.
   void inherit_metric(Gaussian& gaussian) const;
 
   std::shared_ptr<const Setting> setting_;
   Gaussian record_;   ///< The last Gaussian of the chain that found the best of the minima.
-  double basin_ = 0;  ///< That chain's basin.
-  Samples minima_;    ///< The best of those that chains have settled in.
+  Vector estimate_;   ///< That chain's.
+  double basin_ = 0;  ///< Likewise.
+  Samples minima_;    ///< Those that chains have settled in, best first.
   Vector spent_;      ///< Evaluations, for each kind of start.
   Vector starts_;     ///< Chains, likewise.
 };

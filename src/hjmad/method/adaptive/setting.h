@@ -1,15 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "hjmad/method/adaptive/box.h"
+#include "hjmad/method/adaptive/fit/residuals.h"
 #include "hjmad/method/adaptive/samples.h"
 #include "hjmad/method/options.h"
 
 namespace hjmad::adaptive {
 
-/// What stays the same throughout a run.
+/// What all parts of the method share throughout a run.
 struct Setting {
   Box box;
   Index outputs = 1;  ///< The cost and the excesses.
@@ -17,10 +18,12 @@ struct Setting {
   bool noisy = false;
   bool async = false;
   AdaptiveParts parts{};
+  std::shared_ptr<Residuals> residuals{};  ///< Null, unless a fit's residuals are modelled.
 
+  bool fits() const { return residuals != nullptr; }
   Index dimension() const { return box.dimension(); }
-  /// The fewest samples from which the envelope's gradient is estimated.
-  Index least_population() const { return 4 + whole(3 * std::log(real(dimension()) + 1)); }
+  /// The fewest samples for the envelope's gradient, after Hansen's λ (equation 48).
+  Index least_population() const { return 4 + round_up(3 * std::log(real(dimension()) + 1)); }
   /// Stands for no sample: any success is better.
   Evaluated nothing() const {
     return {Vector::Zero(dimension()), Vector::Constant(outputs, not_a_number)};

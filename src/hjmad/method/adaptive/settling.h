@@ -1,8 +1,6 @@
 #pragma once
 
-#include "hjmad/method/adaptive/metric.h"
-#include "hjmad/method/adaptive/setting.h"
-#include "hjmad/problem/parameter.h"
+#include "hjmad/method/adaptive/sampled_envelope.h"
 
 namespace hjmad::adaptive {
 
@@ -13,15 +11,14 @@ class Settling {
   /// `nearby_merits` are those of the samples nearest to x.
   void note(Index results, double gain, const Vector& nearby_merits);
 
-  Index evaluations() const { return evaluations_; }
   /// Whether `patience` results have differed but gained nothing. If so, that count begins anew.
   bool lost(Index patience);
 
-  /// `best` is the chain's best result, and `record` the run's.
-  bool settled(const Setting& setting, const Gaussian& gaussian, Index population,
-               const Vector& best, const Vector& record) const;
+  /// `best` is the chain's best sample, and `record` the run's.
+  bool settled(const Setting& setting, const SampledEnvelope& envelope, const Evaluated& best,
+               const Evaluated& record) const;
 
-  void enter(const Ledger& ledger);
+  void serialize(const Serializer& io);
 
  private:
   double spread_ = infinity;  ///< How much the merit varies near x.
@@ -31,9 +28,9 @@ class Settling {
   Index lost_at_ = 0;  ///< The idle evaluations when it was last found lost.
 };
 
-/// Whether the samples can hardly differ from x any more.
-bool collapsed(const Gaussian& gaussian, const Box& box);
 /// Whether x is known to more digits than are worth a slow search.
 bool finely_placed(const Gaussian& gaussian, const Box& box);
+/// Whether a noisy chain's population has outgrown that of the `earlier` chains.
+bool averaged_enough(const Setting& setting, const SampledEnvelope& envelope, Index earlier);
 
 }  // namespace hjmad::adaptive

@@ -8,22 +8,36 @@
 namespace hjmad::adaptive {
 namespace {
 
-// With more parameters than this, the opening would take too much of a small budget.
+// Empirical: with more parameters than this, the opening would take too much of a small budget.
 constexpr Index most_opening_axes = 40;
+// Empirical: an opening step is the first deviation, give or take this share of it.
+constexpr double opening_jitter = 0.25;
+// Empirical: the most points of a line, of a line in one round, and that an integer chooses among.
 constexpr Index longest_line = 400;
-// How many points along each axis may bring nothing, if the effects add up and if they do not.
+constexpr Index longest_round = 16;
+constexpr Index spare_levels = 30;
+// Empirical: the distance within which a point has been swept, the relative error within which
+// effects add up, and the share of the gain so far that is progress.
+constexpr double swept_distance = 1e-3;
+constexpr double additive_error = 1e-4;
+constexpr double progress_share = 1e-6;
+// Empirical: how many points along each axis may bring nothing, if the effects add up and if they
+// do not.
 constexpr Index additive_patience = 40;
 constexpr Index coupled_patience = 3;
+// Empirical: its shares of the evaluations, while it pays and while it does not.
 constexpr double full_share = 0.9;
 constexpr double minor_share = 0.3;
 
-double feasible_cost(const Vector& result) { return feasible(result) ? result[0] : not_a_number; }
+double feasible_cost(const Evaluated& sample) {
+  return sample.rank().feasible() ? sample.result[0] : not_a_number;
+}
 
 }  // namespace
 
 Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
     : setting_(std::move(setting)),
-      agenda_(setting_->dimension()),
+      candidates_(setting_->dimension()),
       round_(setting_->no_samples()),
       base_(setting_->nothing()),
       best_(base_),
@@ -31,17 +45,20 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
   const Box& box = setting_->box;
   const Index n = box.dimension();
   Matrix points = Vector::Zero(n);
-  if (setting_->parts.sweep && !setting_->noisy && !box.has_levels() && n <= most_opening_axes) {
+  // A fit opens with the first chain's small steps instead.
+  if (setting_->parts.sweep && !setting_->noisy && !setting_->fits() && !box.has_levels() &&
+      n <= most_opening_axes) {
     Vector steps = box.first_deviations();
     for (Index i = 0; i < n; ++i) {
-      steps[i] *= (random.uniform() < 0.5 ? -1 : 1) * (0.75 + random.uniform() / 2);
+      steps[i] *= random.uniform() < 0.5 ? -1 : 1;
+      steps[i] *= (1 + opening_jitter * (2 * random.uniform() - 1));
       if (steps[i] < box.lower()[i] || steps[i] > box.upper()[i]) steps[i] *= -1;
     }
     steps = box.clip(steps);
     points = side_by_side(points, steps.asDiagonal());
     if (n > 1) points = side_by_side(points, steps);
   }
-  agenda_.replace(points);
+  candidates_.replace(points);
 }
 
 double Sweep::share() const {
@@ -60,9 +77,9 @@ void Sweep::rebase(const Evaluated& base) {
 }
 
 void Sweep::resume(const Evaluated& best, Index room) {
-  if (active() || !setting_->parts.sweep || setting_->noisy || !feasible(best.result)) return;
+  if (active() || !setting_->parts.sweep || setting_->noisy || !best.rank().feasible()) return;
   if (setting_->box.space().dimension() > Gaussian::most_correlated) return;
-  const bool swept = !agenda_.first_round() && (best.x - base_.x).norm() < 1e-3;
+  const bool swept = !candidates_.first_round() && (best.x - base_.x).norm() < swept_distance;
   if (swept && !additive_ && !setting_->box.has_levels()) return;
   if (lines_.empty() || (!additive_ && best.x != base_.x)) rebase(best);
   idle_ = additive_ ? additive_patience - 2 * coupled_patience : 0;
@@ -70,11 +87,11 @@ void Sweep::resume(const Evaluated& best, Index room) {
 }
 
 void Sweep::take(const Evaluated& sample, Index ticket, Index room) {
-  if (agenda_.strike(ticket) < 0) return;
+  if (!candidates_.remove(ticket)) return;
   round_.add(sample);
-  if (ticket == 0 && feasible(sample.result)) rebase(sample);
+  if (ticket == 0 && sample.rank().feasible()) rebase(sample);
   if (active()) return;
-  const bool opening = agenda_.first_round();
+  const bool opening = candidates_.first_round();
   if (!lines_.empty()) end_round();
   round_.clear();
   if (additive_ ? idle_ < additive_patience : !opening && idle_ < coupled_patience)
@@ -87,10 +104,10 @@ void Sweep::end_round() {
   double joint_change = not_a_number;
   for (Index i = 0; i < round_.size(); ++i) {
     const std::vector<double> places = setting_->box.to_places(round_.x.col(i));
-    const double change = feasible_cost(round_.results.col(i)) - base_.result[0];
+    const double change = feasible_cost(round_.at(i)) - base_.result[0];
     std::vector<std::size_t> moved;
     for (std::size_t axis = 0; axis < base.size(); ++axis) {
-      if (std::abs(places[axis] - base[axis]) > 1e-14) moved.push_back(axis);
+      if (std::abs(places[axis] - base[axis]) > Line::same_place) moved.push_back(axis);
     }
     if (moved.size() == 1) lines_[moved[0]].add(places[moved[0]], change);
     if (moved.size() > 1) std::tie(joint, joint_change) = std::pair(places, change);
@@ -102,14 +119,15 @@ void Sweep::end_round() {
       sum += lines_[axis].value_near(joint[axis]);
       size += std::abs(lines_[axis].value_near(joint[axis]));
     }
-    additive_ = std::isfinite(size) && std::abs(joint_change - sum) < 1e-4 * size;
+    additive_ = std::isfinite(size) && std::abs(joint_change - sum) < additive_error * size;
   }
   if (base.size() == 1) additive_ = true;
 
-  const Evaluated winner = round_.at(round_.best());
+  const Evaluated winner = round_.best();
   idle_ += (round_.size() + std::ssize(base) / 2) / std::ssize(base);
-  if (!better(winner.result, best_.result)) return;
-  if (best_.result[0] - winner.result[0] > 1e-6 * (base_.result[0] - winner.result[0])) idle_ = 0;
+  if (!winner.beats(best_)) return;
+  if (best_.result[0] - winner.result[0] > progress_share * (base_.result[0] - winner.result[0]))
+    idle_ = 0;
   best_ = winner;
   if (!additive_) rebase(winner);
 }
@@ -123,7 +141,7 @@ void Sweep::plan_round(Index room) {
   std::ranges::transform(lines_, joint.begin(), &Line::best_place);
   if (const Vector x = box.from_places(joint); x != combined_) points.push_back(combined_ = x);
 
-  const Index count = std::clamp<Index>((room - 1) / std::ssize(base), 1, 16);
+  const Index count = std::clamp<Index>((room - 1) / std::ssize(base), 1, longest_round);
   for (std::size_t axis = 0; axis < base.size(); ++axis) {
     std::vector<double> places = base;
     for (const double place : places_along(axis, count)) {
@@ -133,7 +151,7 @@ void Sweep::plan_round(Index room) {
   }
   Matrix matrix(box.dimension(), std::ssize(points));
   for (Index i = 0; i < matrix.cols(); ++i) matrix.col(i) = points[i];
-  agenda_.replace(matrix);
+  candidates_.replace(matrix);
 }
 
 std::vector<double> Sweep::places_along(std::size_t axis, Index count) const {
@@ -147,7 +165,7 @@ std::vector<double> Sweep::places_along(std::size_t axis, Index count) const {
   // Every choice is tried at once. An integer tries its neighbours, and then levels further off.
   std::vector<double> wishes = box.neighbours(axis, line.best_place());
   const std::size_t most = wishes.size() + static_cast<std::size_t>(count);
-  for (const double place : line.next(count + 30, lower, upper))
+  for (const double place : line.next(count + spare_levels, lower, upper))
     wishes.push_back(box.level(axis, place));
   std::vector<double> places;
   for (const double place : wishes) {
@@ -159,16 +177,16 @@ std::vector<double> Sweep::places_along(std::size_t axis, Index count) const {
   return places;
 }
 
-void Sweep::enter(const Ledger& ledger) {
-  agenda_.enter(ledger.group("agenda"));
-  round_.enter(ledger.group("round"));
-  base_.enter(ledger.group("base"));
-  best_.enter(ledger.group("best"));
-  ledger.list("lines", lines_, {});
-  ledger.require(lines_.empty() || lines_.size() == setting_->box.space().dimension(), "lines");
-  ledger("combined", combined_);
-  ledger("additive", additive_);
-  ledger("idle", idle_);
+void Sweep::serialize(const Serializer& io) {
+  candidates_.serialize(io.group("candidates"));
+  round_.serialize(io.group("round"));
+  base_.serialize(io.group("base"));
+  best_.serialize(io.group("best"));
+  io.list("lines", lines_, {});
+  io.require(lines_.empty() || lines_.size() == setting_->box.space().dimension(), "lines");
+  io("combined", combined_);
+  io("additive", additive_);
+  io("idle", idle_);
 }
 
 }  // namespace hjmad::adaptive

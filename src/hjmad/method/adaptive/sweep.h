@@ -18,18 +18,18 @@ class Sweep {
   /// Opens the run with the start, a step along each axis, and all those steps at once.
   Sweep(std::shared_ptr<const Setting> setting, Random random);
 
-  const Agenda& agenda() const { return agenda_; }
-  Index evaluations() const { return agenda_.issued(); }
-  bool active() const { return agenda_.size() > 0; }
+  const Candidates& candidates() const { return candidates_; }
+  Index evaluations() const { return candidates_.issued(); }
+  bool active() const { return candidates_.size() > 0; }
   /// The share of the evaluations that it deserves while it is active.
   double share() const;
 
   /// Takes up the search again, through `best`. A round may have about `room` points.
   void resume(const Evaluated& best, Index room);
-  /// Takes the result of a point of the agenda, and plans the next round after the last.
+  /// Takes the result of a candidate, and plans the next round after the last.
   void take(const Evaluated& sample, Index ticket, Index room);
 
-  void enter(const Ledger& ledger);
+  void serialize(const Serializer& io);
 
  private:
   void rebase(const Evaluated& base);
@@ -38,7 +38,7 @@ class Sweep {
   std::vector<double> places_along(std::size_t axis, Index count) const;
 
   std::shared_ptr<const Setting> setting_;
-  Agenda agenda_;
+  Candidates candidates_;
   Samples round_;
   Evaluated base_;
   Evaluated best_;

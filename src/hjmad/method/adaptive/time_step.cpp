@@ -9,6 +9,7 @@ namespace hjmad::adaptive {
 
 double TimeStep::update(const Vector& gradient, double effective) {
   const double n = real(average_.size());
+  // The rate and the damping are Hansen's c_σ and d_σ (equation 55).
   const double rate = (effective + 2) / (n + effective + 5);
   const double to_unit_variance = std::sqrt(effective * (2 - rate) / rate);
   average_ = moving_average(average_, to_unit_variance * gradient, 1 - rate);

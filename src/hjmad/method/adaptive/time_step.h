@@ -1,13 +1,13 @@
 #pragma once
 
-#include "hjmad/method/adaptive/ledger.h"
 #include "hjmad/method/adaptive/linear.h"
+#include "hjmad/method/adaptive/serializer.h"
 
 namespace hjmad::adaptive {
 
-/// Part 2: sets σ² = δ t from the EWMA of the envelope's gradient. Gradients that agree make the
+/// Sets σ² = δ t from the EWMA of the envelope's gradient. Gradients that agree make the
 /// average longer than chance would, and t grows. Gradients that cancel make it shrink. This is
-/// the cumulative step-size adaptation of Hansen and Ostermeier.
+/// the cumulative step-size adaptation of CMA-ES (Hansen, arXiv 1604.00772, equations 43 and 44).
 class TimeStep {
  public:
   explicit TimeStep(Index dimension) : average_(Vector::Zero(dimension)) {}
@@ -19,7 +19,7 @@ class TimeStep {
   /// The EWMA, scaled to be a standard normal vector if the gradients are pure chance.
   const Vector& average() const { return average_; }
 
-  void enter(const Ledger& ledger) { ledger("ewma_gradient", average_); }
+  void serialize(const Serializer& io) { io("ewma_gradient", average_); }
 
  private:
   Vector average_;

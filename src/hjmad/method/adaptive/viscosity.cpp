@@ -2,15 +2,16 @@
 
 #include <cmath>
 
-#include "hjmad/method/adaptive/samples.h"
 #include "hjmad/method/envelope.h"
-#include "hjmad/problem/parameter.h"
 
 namespace hjmad::adaptive {
 namespace {
 
-// On ranks from 0 to 1, the effective size is about twice this share of the batch.
+// Empirical. On ranks from 0 to 1, the effective size is about twice this share of the batch.
 constexpr double rank_viscosity = 0.19;
+// Empirical: the steps in which importance weights are tempered, and the least that is left of one.
+constexpr double tempering = 1.5;
+constexpr double least_importance = 1e-12;
 
 Vector normalised_weights(const Vector& ranks, const Vector& importance) {
   const Vector weights = gibbs_weights(ranks, rank_viscosity).cwiseProduct(importance);
@@ -33,11 +34,18 @@ Vector rank_shares(const Vector& merits, const Vector& importance) {
   return ranks / ahead;
 }
 
+double rank_correlation(const Vector& a, const Vector& b) {
+  const Vector ones = Vector::Ones(a.size());
+  const Vector ranks_a = rank_shares(a, ones).array() - 0.5;
+  const Vector ranks_b = rank_shares(b, ones).array() - 0.5;
+  return ranks_a.dot(ranks_b) / (ranks_a.norm() * ranks_b.norm() + tiny);
+}
+
 Vector importance_weights(const Vector& log_ratios, double least_effective) {
-  for (double temperature = 1;; temperature *= 1.5) {
-    const Vector weights = gibbs_weights(-log_ratios, temperature).cwiseMax(1e-12);
+  for (double temperature = 1;; temperature *= tempering) {
+    const Vector weights = gibbs_weights(-log_ratios, temperature).cwiseMax(least_importance);
     const double mean = weights.mean();
-    if (mean * mean >= least_effective * weights.cwiseAbs2().mean() || temperature > 1e30)
+    if (mean * mean >= least_effective * weights.cwiseAbs2().mean() || temperature > huge)
       return weights / mean;
   }
 }

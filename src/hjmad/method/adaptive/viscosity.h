@@ -4,7 +4,7 @@
 
 namespace hjmad::adaptive {
 
-/// Part 1: the Gibbs weights of a batch, at the viscosity that the batch itself suggests.
+/// The Gibbs weights of a batch, at the viscosity that the batch itself suggests.
 ///
 /// The envelope is taken of the merit's rank, which has the merit's minimisers but neither its
 /// units nor its outliers. On that scale one δ gives every batch the same effective size.
@@ -26,5 +26,8 @@ Vector importance_weights(const Vector& log_ratios, double least_effective);
 
 /// The share of the total importance that ranks ahead of each sample. Ties share their places.
 Vector rank_shares(const Vector& merits, const Vector& importance);
+
+/// Spearman's.
+double rank_correlation(const Vector& a, const Vector& b);
 
 }  // namespace hjmad::adaptive

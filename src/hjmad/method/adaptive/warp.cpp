@@ -6,11 +6,13 @@
 namespace hjmad::adaptive {
 namespace {
 
-double typical_size(const Vector& values) {
-  const double median = quantile(values.cwiseAbs(), 0.5);
-  const double greatest = values.cwiseAbs().maxCoeff();
-  // The lower limit keeps the squares of warped values finite.
-  return std::max({median > 0 ? median : greatest, 1e-60 * greatest, 1e-300});
+// Derived from the range of a double: these keep warped values and their squares finite.
+constexpr double least_scale_share = 1e-60;
+constexpr double largest_logarithm = 200;
+
+double scale_of(const Vector& values) {
+  return std::max(
+      {typical_size(values), least_scale_share * values.cwiseAbs().maxCoeff(), tiny * tiny});
 }
 
 }  // namespace
@@ -27,7 +29,7 @@ double Warp::inverse(double warped) const {
   if (power == 1) return origin + scale * warped;
   const double size = std::abs(warped);
   const double logarithm = power == 0 ? size : std::log1p(power * size) / power;
-  return origin + scale * std::copysign(std::expm1(std::min(logarithm, 200.0)), warped);
+  return origin + scale * std::copysign(std::expm1(std::min(logarithm, largest_logarithm)), warped);
 }
 
 double Warp::log_slope(double value) const {
@@ -36,13 +38,14 @@ double Warp::log_slope(double value) const {
 
 std::vector<Warp> cost_warps(const Vector& costs) {
   const double best = costs.minCoeff();
-  const double gap = typical_size(costs.array() - best);
+  const double gap = scale_of(costs.array() - best);
+  // Empirical: none, three that tame a wall, and three that round off a cone.
   return {{best, gap, 1}, {best, gap, 0},     {best, gap / 10, 0}, {best, gap / 30, 0.5},
           {best, gap, 2}, {best, gap / 5, 2}, {best, gap / 30, 2}};
 }
 
 std::vector<Warp> excess_warps(const Vector& excesses) {
-  const double size = typical_size(excesses);
+  const double size = scale_of(excesses);
   return {{0, size, 1}, {0, size, 0}};
 }
 

@@ -7,8 +7,8 @@
 namespace hjmad::adaptive {
 
 /// An increasing map of an output, under which it may be nearer to a quadratic: a cone is one when
-/// squared, and a steep wall is tamed by a logarithm. It is Box and Cox's ((1 + d)^p − 1) / p of
-/// d = (value − origin) / scale, continued as an odd function.
+/// squared, and a steep wall is tamed by a logarithm. It is ((1 + d)^p − 1) / p (Box and Cox 1964)
+/// of d = (value − origin) / scale, continued as an odd function.
 struct Warp {
   double origin = 0;
   double scale = 1;

@@ -1,25 +1,20 @@
 #include "hjmad/report/analysis/surrogate.h"
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
+
+#include "hjmad/method/adaptive/gaussian_process.h"
 
 namespace hjmad::analysis {
 namespace {
 
 constexpr int ascent_steps = 20;
 
-double matern(double squared_distance) {
-  const double r = std::sqrt(5 * std::max(squared_distance, 0.0));
-  return (1 + r + r * r / 3) * std::exp(-r);
-}
-
-/// Its derivative in the squared distance.
-double matern_slope(double squared_distance) {
-  const double r = std::sqrt(5 * squared_distance);
-  return -5.0 / 6 * (1 + r) * std::exp(-r);
+/// The argument of the Matérn functions.
+Eigen::ArrayXd scaled(const Eigen::ArrayXd& squared_distances) {
+  return (5 * squared_distances.max(0)).sqrt();
 }
 
 struct Fit {
@@ -33,25 +28,29 @@ Fit fit_process(const Eigen::MatrixXd& gaps, const Eigen::VectorXd& y,
                 const Eigen::VectorXd& settings) {
   const Eigen::Index count = y.size();
   const Eigen::Index axes = gaps.rows();
-  const Eigen::VectorXd weights = settings.head(axes);
-  Eigen::VectorXd pairs = gaps.transpose() * weights;
-  Eigen::MatrixXd kernel = Eigen::MatrixXd::Identity(count, count) * (1 + settings(axes));
+  const Eigen::ArrayXd distances = scaled(adaptive::inner_products(gaps, settings.head(axes)));
+  Eigen::VectorXd pairs = adaptive::matern(distances);
+  Eigen::MatrixXd kernel = Eigen::MatrixXd::Identity(count, count);
   for (Eigen::Index j = 0, pair = 0; j < count; ++j) {
-    for (Eigen::Index i = j + 1; i < count; ++i) kernel(i, j) = matern(pairs(pair++));
+    for (Eigen::Index i = j + 1; i < count; ++i) kernel(i, j) = pairs(pair++);
   }
-  Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(count, count);
-  kernel.llt().solveInPlace(inverse);
-  const Eigen::VectorXd alpha = inverse * y;
+  Fit fit{Eigen::VectorXd::Zero(count), Eigen::VectorXd::Zero(axes + 1)};
+  const auto process = adaptive::GaussianProcess::condition(
+      kernel, Eigen::VectorXd::Constant(count, settings(axes)));
+  if (!process) return fit;
+  const Eigen::MatrixXd root = process->innovations(Eigen::MatrixXd::Identity(count, count));
+  const Eigen::MatrixXd inverse = adaptive::inner_products(root, root);
+  const Eigen::VectorXd& alpha = fit.coefficients = process->weights(y);
 
   // Equation 5.9, with the signal's variance at its own optimum.
   const double variance = std::max(y.dot(alpha) / static_cast<double>(count), 1e-100);
+  pairs = 2.5 * adaptive::matern_slope(distances);
   for (Eigen::Index j = 0, pair = 0; j < count; ++j) {
-    for (Eigen::Index i = j + 1; i < count; ++i, ++pair) {
-      pairs(pair) = (alpha(i) * alpha(j) / variance - inverse(i, j)) * matern_slope(pairs(pair));
+    for (Eigen::Index i = j + 1; i < count; ++i) {
+      pairs(pair++) *= alpha(i) * alpha(j) / variance - inverse(i, j);
     }
   }
-  Fit fit{alpha, Eigen::VectorXd(axes + 1)};
-  fit.slopes.head(axes) = gaps * pairs;
+  fit.slopes.head(axes) = adaptive::product(gaps, pairs);
   fit.slopes(axes) = (alpha.squaredNorm() / variance - inverse.trace()) / 2;
   return fit;
 }
@@ -98,28 +97,31 @@ double Surrogate::term(const Dot& a, const Dot& b, std::size_t axis) const {
   return weights_[axis] * gap * gap;
 }
 
-double Surrogate::squared_distance(const Dot& a, const Dot& b) const {
-  double sum = 0;
-  for (std::size_t axis = 0; axis < weights_.size(); ++axis) sum += term(a, b, axis);
-  return sum;
+double Surrogate::predict(const std::vector<double>& squared_distances) const {
+  const Eigen::Index count = std::ssize(coefficients_);
+  return (adaptive::matern(scaled(Eigen::ArrayXd::Map(squared_distances.data(), count))) *
+          Eigen::ArrayXd::Map(coefficients_.data(), count))
+      .sum();
 }
 
-double Surrogate::operator()(const Dot& at) const {
-  double sum = 0;
-  for (std::size_t i = 0; i < dots_.size(); ++i)
-    sum += coefficients_[i] * matern(squared_distance(at, *dots_[i]));
-  return sum;
+std::vector<double> Surrogate::squared_distances(const Dot& from) const {
+  std::vector<double> sums(dots_.size());
+  for (std::size_t i = 0; i < dots_.size(); ++i) {
+    for (std::size_t axis = 0; axis < weights_.size(); ++axis)
+      sums[i] += term(from, *dots_[i], axis);
+  }
+  return sums;
 }
 
 std::vector<double> Surrogate::changes(const Dot& from, const Dot& to) const {
-  std::vector<double> sums(weights_.size());
-  for (std::size_t i = 0; i < dots_.size(); ++i) {
-    const double square = squared_distance(from, *dots_[i]);
-    const double before = matern(square);
-    for (std::size_t axis = 0; axis < sums.size(); ++axis) {
-      const double moved = square - term(from, *dots_[i], axis) + term(to, *dots_[i], axis);
-      sums[axis] += coefficients_[i] * (matern(moved) - before);
+  const std::vector<double> squares = squared_distances(from);
+  std::vector<double> sums(weights_.size(), -predict(squares));
+  for (std::size_t axis = 0; axis < sums.size(); ++axis) {
+    std::vector<double> moved = squares;
+    for (std::size_t i = 0; i < dots_.size(); ++i) {
+      moved[i] += term(to, *dots_[i], axis) - term(from, *dots_[i], axis);
     }
+    sums[axis] += predict(moved);
   }
   return sums;
 }

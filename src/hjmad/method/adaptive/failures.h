@@ -7,13 +7,13 @@
 namespace hjmad::adaptive {
 
 /// A plane beyond which evaluations fail: normalᵀ z > offset. Optima often lie right against it.
-struct Frontier {
+struct FailureBoundary {
   Vector normal;
   double offset = 0;
 
   /// The plane that lies farthest from both the failures, whose cost is NaN, and the successes.
   /// Empty if no plane parts them, as when evaluations fail at random.
-  static std::optional<Frontier> between(const Matrix& points, const Vector& costs);
+  static std::optional<FailureBoundary> between(const Matrix& points, const Vector& costs);
 };
 
 /// Whether a failure's nearest neighbour has failed more often than chance would have it.

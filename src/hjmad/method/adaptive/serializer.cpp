@@ -1,16 +1,16 @@
-#include "hjmad/method/adaptive/ledger.h"
+#include "hjmad/method/adaptive/serializer.h"
 
 #include <stdexcept>
 
 namespace hjmad::adaptive {
 
-void Ledger::require(bool holds, const std::string& name) const {
+void Serializer::require(bool holds, const std::string& name) const {
   if (restores() && !holds) {
     throw std::runtime_error("the stored " + prefix_ + name + " does not fit the problem");
   }
 }
 
-void Ledger::operator()(const std::string& name, double& value) const {
+void Serializer::operator()(const std::string& name, double& value) const {
   if (restores()) {
     value = from_->real(prefix_ + name);
   } else {
@@ -18,7 +18,7 @@ void Ledger::operator()(const std::string& name, double& value) const {
   }
 }
 
-void Ledger::operator()(const std::string& name, Index& value) const {
+void Serializer::operator()(const std::string& name, Index& value) const {
   if (restores()) {
     value = from_->integer(prefix_ + name);
   } else {
@@ -26,7 +26,7 @@ void Ledger::operator()(const std::string& name, Index& value) const {
   }
 }
 
-void Ledger::operator()(const std::string& name, Vector& value) const {
+void Serializer::operator()(const std::string& name, Vector& value) const {
   if (restores()) {
     const std::vector<double>& stored = from_->array(prefix_ + name).values;
     require(value.size() == 0 || value.size() == std::ssize(stored), name);
@@ -36,7 +36,7 @@ void Ledger::operator()(const std::string& name, Vector& value) const {
   }
 }
 
-void Ledger::operator()(const std::string& name, Matrix& value) const {
+void Serializer::operator()(const std::string& name, Matrix& value) const {
   if (!restores()) {
     to_->arrays[prefix_ + name] = {
         {static_cast<std::size_t>(value.cols()), static_cast<std::size_t>(value.rows())},

@@ -10,15 +10,15 @@
 namespace hjmad::adaptive {
 
 /// Copies named members to a State, or back from it. Each class lists its members once, in
-/// `void enter(const Ledger&)`, so that saving and restoring cannot disagree. A vector that has
-/// entries before it is restored must keep its size, and a matrix its number of rows.
-class Ledger {
+/// `void serialize(const Serializer&)`, so that saving and restoring cannot disagree. A vector that
+/// has entries before it is restored must keep its size, and a matrix its number of rows.
+class Serializer {
  public:
-  static Ledger saving(State& state) { return {&state, nullptr, ""}; }
-  static Ledger restoring(const State& state) { return {nullptr, &state, ""}; }
+  static Serializer saving(State& state) { return {&state, nullptr, ""}; }
+  static Serializer restoring(const State& state) { return {nullptr, &state, ""}; }
 
   bool restores() const { return from_ != nullptr; }
-  Ledger group(const std::string& name) const { return {to_, from_, prefix_ + name + "/"}; }
+  Serializer group(const std::string& name) const { return {to_, from_, prefix_ + name + "/"}; }
 
   void operator()(const std::string& name, double& value) const;
   void operator()(const std::string& name, Index& value) const;
@@ -42,15 +42,18 @@ class Ledger {
   void list(const std::string& name, std::vector<T>& items, const T& blank) const {
     Index count = std::ssize(items);
     group(name)("count", count);
-    require(count >= 0 && count <= 100'000, name);
+    require(count >= 0 && count <= longest_list, name);
     if (restores()) items.assign(static_cast<std::size_t>(count), blank);
     for (std::size_t i = 0; i < items.size(); ++i) {
-      items[i].enter(group(name).group(std::to_string(i)));
+      items[i].serialize(group(name).group(std::to_string(i)));
     }
   }
 
  private:
-  Ledger(State* to, const State* from, std::string prefix)
+  /// Guards against a damaged count.
+  static constexpr Index longest_list = 100'000;
+
+  Serializer(State* to, const State* from, std::string prefix)
       : to_(to), from_(from), prefix_(std::move(prefix)) {}
 
   State* to_;

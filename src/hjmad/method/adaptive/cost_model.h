@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "hjmad/method/adaptive/gaussian_process.h"
+#include "hjmad/method/adaptive/local_model.h"
+#include "hjmad/method/adaptive/samples.h"
+#include "hjmad/method/adaptive/warp.h"
+
+namespace hjmad::adaptive {
+
+/// The settings of a kernel that are learnt from the samples, as powers of ten.
+struct Hyperparameters {
+  double noise = -6;    ///< The variance that the model leaves unexplained.
+  double length = 0.3;  ///< How far a departure from the quadratic reaches.
+  double trend = 1;     ///< The variance of the quadratic, over that of the departures.
+};
+
+/// A model of the cost and of each excess, warped: a quadratic plus a Matérn Gaussian process.
+///
+/// With few samples it is the quadratic that departs least from the metric, as in Powell's
+/// NEWUOA. With more it is exact for any quadratic, and follows what a quadratic cannot.
+class CostModel final : public LocalModel {
+ public:
+  /// How many samples a model uses in this dimension.
+  static Index capacity(Index dimension);
+
+  /// `samples` must be successes, nearest first. Null if they are too few or all alike.
+  static std::unique_ptr<CostModel> fit(const Samples& samples, const Gaussian& frame,
+                                        const Hyperparameters& settings);
+
+  /// The mean log likelihood of the nearest costs. Compares two models of the same samples.
+  double likelihood() const { return likelihood_; }
+
+  const Gaussian& frame() const override { return frame_; }
+  Index outputs() const override { return weights_.cols(); }
+  Matrix predict(const Matrix& points) const override;
+  Expansion expand(Index output, const Vector& z, Expansion::Order order,
+                   double smoothing) const override;
+  std::vector<double> newton_steps(double radius) const override;
+  double error(Index output) const override { return errors_[output]; }
+  double correlation() const override { return correlation_; }
+
+ private:
+  void fit_output(Index output, const Vector& values, const GaussianProcess& process,
+                  const Vector& precisions);
+
+  Gaussian frame_;
+  double scale_ = 1;  ///< The kernel's coordinates are the whitened ones over this.
+  Kernel kernel_;     ///< Has the samples farthest first.
+  Matrix weights_;    ///< A column for each output.
+  std::vector<Warp> warps_;
+  Vector errors_;
+  double correlation_ = 0;
+  double likelihood_ = 0;
+};
+
+}  // namespace hjmad::adaptive

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+
+#include "hjmad/method/adaptive/neighbourhood.h"
+#include "hjmad/method/adaptive/region.h"
+
+namespace hjmad::adaptive {
+
+/// The paper's Algorithm 1 on the model of a fit's residuals, with t set as a trust region's radius
+/// is: it grows while the model's predictions hold (Nocedal and Wright, algorithm 4.1). The
+/// envelope is not sampled. A point is spent on the model only where a failed step shows the need.
+class Descent {
+ public:
+  explicit Descent(std::shared_ptr<const Setting> setting);
+
+  /// Takes note of a round, which has led from the best sample `before` to `best`.
+  void learn(const Samples& round, const Evaluated& before, const Evaluated& best,
+             const Merit& merit);
+  /// The next round's points, from `best`, for about `share` workers.
+  Matrix plan(const Evaluated& best, const Merit& merit, Neighbourhood& neighbourhood, Index share,
+              Random& random);
+
+  /// From which spare workers sample about x.
+  Gaussian gaussian(const Vector& x) const;
+  /// Where the model last had its minimum, which averages out noise.
+  const Vector& prox() const { return prox_; }
+  /// Whether going on from `best` would hardly improve on `record`, the best sample of the run.
+  bool settled(const Evaluated& best, const Evaluated& record) const;
+  /// Whether it is heading from `best` for that minimum.
+  bool approaches(const Evaluated& best, const Evaluated& minimum) const;
+
+  void serialize(const Serializer& io);
+
+ private:
+  /// Its whitened distance 1 is so many radii from x, or a level of a discrete axis.
+  Gaussian frame(const Vector& x, double radii = 1) const;
+  double radii_between(const Vector& from, const Vector& to) const;
+  void resize(double ratio, double length);
+  Matrix poising_points(const Vector& x, const Samples& samples, Index most) const;
+  Matrix spread_over_workers(const LocalModel& model, const Region& region, const Samples& samples,
+                             Index share, Random& random);
+
+  std::shared_ptr<const Setting> setting_;
+  double radius_;            ///< As a share of the box.
+  Vector prox_;              ///< The last.
+  Vector predicted_;         ///< Its result by the model. NaN unless it is in this round.
+  double shortest_ = 0;      ///< The length of the round's shortest step to a prox, in radii.
+  bool poised_ = false;      ///< Whether samples near x spanned every direction when it was chosen.
+  bool noisy_ = false;       ///< Whether noise then misled the model more than curvature.
+  bool doubted_ = false;     ///< Whether the last step has failed.
+  Index confirmations_ = 0;  ///< How often in a row the model has seen no gain.
+  Index noisy_evaluations_ = 0;  ///< Those spent under noise since the last gain.
+  double promise_ = infinity;    ///< About how much the merit can still fall.
+};
+
+}  // namespace hjmad::adaptive
