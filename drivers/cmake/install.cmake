@@ -2,9 +2,6 @@
 
 include(CMakePackageConfigHelpers)
 
-# Libraries that modules provide are then found without loading the modules again.
-set_target_properties(hjmad_cli PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-
 if(SKBUILD)
   set(CMAKE_INSTALL_DATADIR ${SKBUILD_DATA_DIR}/share)
 endif()

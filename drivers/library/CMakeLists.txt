@@ -2,8 +2,7 @@
 add_library(hjmad SHARED minimize.cpp $<TARGET_OBJECTS:hjmad_problem>)
 add_library(hjmad::hjmad ALIAS hjmad)
 set_target_properties(hjmad PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-  INSTALL_RPATH_USE_LINK_PATH ON)
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(hjmad PUBLIC cxx_std_20)
 target_compile_definitions(hjmad PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(hjmad PUBLIC MPI::MPI_C PRIVATE hjmad::coordinator hjmad::worker_loop fmt::fmt)
