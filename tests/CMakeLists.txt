@@ -3,6 +3,12 @@ find_package(Python REQUIRED COMPONENTS Interpreter)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+if(HJMAD_SANITIZE)
+  # The test that is left out measures memory, which a sanitizer multiplies.
+  set(unit_environment GTEST_FILTER=-*.AGigabyteOfOutputTakesLittleMemoryOrDisk
+      "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/unit/leaks.supp'")
+endif()
+
 # Each folder of unit/ tests the layer of the same name, and links nothing else.
 file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit CONFIGURE_DEPENDS unit/*)
 if(HJMAD_SANITIZE STREQUAL thread)
@@ -16,6 +22,7 @@ foreach(layer IN LISTS folders)
     target_link_libraries(${layer}_test PRIVATE hjmad::${layer} fmt::fmt GTest::gmock_main)
     add_test(NAME unit.${layer} COMMAND ${layer}_test --gtest_brief=1)
     list(APPEND unit_tests ${layer}_test)
+    set_tests_properties(unit.${layer} PROPERTIES ENVIRONMENT "${unit_environment}")
   endif()
 endforeach()
 
