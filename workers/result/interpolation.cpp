@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <functional>
 
@@ -114,6 +115,7 @@ class Curve {
 
 std::vector<double> interpolate(std::span<const double> positions, std::span<const double> values,
                                 const Quantity& quantity) {
+  assert(!quantity.positions.empty());
   if (values.empty()) throw InputError(fmt::format("'{}' has no values", quantity.name));
   if (positions.size() != values.size()) {
     throw InputError(fmt::format(

@@ -20,7 +20,7 @@ namespace {
 using tabular::LineError;
 
 std::vector<tabular::ColumnName> columns_named_by(const DataFile& data) {
-  std::vector<tabular::ColumnName> wanted{data.values};
+  std::vector<tabular::ColumnName> wanted{data.values.value_or(tabular::ColumnName{.number = 1})};
   wanted.insert(wanted.end(), data.positions.begin(), data.positions.end());
   if (data.sigma) wanted.push_back(*data.sigma);
   if (data.names) wanted.push_back(*data.names);
@@ -36,6 +36,8 @@ class DataReader {
         numbers_(data.decimal, columns_.delimiter == ';') {}
 
   DataRows read() && {
+    if (!data_.values && columns_.width > 1)
+      throw LineError(0, "it has several columns; name that of the values with csv");
     DataRows rows;
     const std::size_t sigma = 1 + data_.positions.size();
     const auto moments = data_.positions.empty() ? std::nullopt : read_moments();

@@ -22,8 +22,8 @@ struct DataFile {
     std::string text{};
   };
 
-  std::filesystem::path file{};  ///< As written: relative to the job's folder.
-  tabular::ColumnName values{};
+  std::filesystem::path file{};                  ///< As written: relative to the job's folder.
+  std::optional<tabular::ColumnName> values{};   ///< Nothing for a file with one column.
   std::vector<tabular::ColumnName> positions{};  ///< None, one, or a date's and a time's.
   std::optional<tabular::ColumnName> sigma{};
   std::optional<tabular::ColumnName> names{};

@@ -36,16 +36,15 @@ DataFile read_data_keys(const Table& observation) {
   const Table table = observation.table("data");
   table.allow({"file", "csv", "at", "name", "decimal", "dates", "as", "missing"});
   DataFile data{.file = table.text("file").value_or(""),
+                .values = read_column(table, "csv"),
                 .names = read_column(table, "name"),
                 .dates = read_date_order(table),
                 .missing = table.number("missing")};
-  const auto values = read_column(table, "csv");
-  if (data.file.empty() || !values) {
+  if (data.file.empty()) {
     table.refuse(
-        values ? "file" : "csv",
+        "file",
         R"(missing; name a file and its column, as in { file = "wells.csv", csv = "Head" })");
   }
-  data.values = *values;
   if (const toml::array* items = table.has("at") ? table.node("at")->as_array() : nullptr) {
     if (items->size() != 2) table.refuse("at", "expected one column, or a date's and a time's");
     for (const toml::node& item : *items) data.positions.push_back(column_name(table, "at", item));

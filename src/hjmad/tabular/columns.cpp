@@ -79,6 +79,13 @@ bool is_units_row(const Cells& row) {
          !std::ranges::all_of(row, is_gap);
 }
 
+bool names_a_summary(std::string_view cell) {
+  const std::string word = to_lower(cell);
+  const std::initializer_list<std::string_view> words{"mean", "average", "avg", "median", "total",
+                                                      "sum",  "min",     "max", "std",    "count"};
+  return std::ranges::any_of(words, [&](std::string_view one) { return word.starts_with(one); });
+}
+
 class ColumnReader {
  public:
   ColumnReader(Header header, const std::vector<ColumnName>& wanted, Author author)
@@ -89,6 +96,7 @@ class ColumnReader {
       found_.headings.push_back(heading == unnamed ? "" : heading);
     }
     found_.cells.resize(wanted.size());
+    found_.width = filled(header_.names);
     found_.delimiter = header_.record.delimiter();
   }
 
@@ -192,10 +200,15 @@ class ColumnReader {
                        !looks_numeric(row.back());
       return log || is_units_row(row);
     }
+    const std::size_t numbers = count_numeric(row);
+    if (author_ == Author::program && !whole && row.size() > 2 && numbers == 1 && !is_gap(row[1]) &&
+        begins_with_number_)
+      return true;
     if (looks_numeric(row[0]) || is_gap(row[0])) return false;
-    if (!begins_with_number_) return count_numeric(row) == 0 && !whole;
-    // A program's row with a word in place of its first number is a row all the same.
-    return author_ == Author::person || !whole || count_numeric(row) < 2;
+    if (!begins_with_number_) return numbers == 0 && !whole;
+    if (!whole || !looks_numeric(cell(row, places_[0])) || names_a_summary(row[0])) return true;
+    // A word in place of the first number does not make a row any less of one.
+    return author_ == Author::program && numbers < 2;
   }
 
   void check_width(const Cells& row, const csv::Reader& record) const {

@@ -28,6 +28,7 @@ struct Columns {
   Cells headings;                  ///< Of those columns.
   std::vector<std::size_t> lines;  ///< Of each row.
   std::vector<std::size_t> passed_over;  ///< The lines of text below the header, such as units.
+  std::size_t width = 0;                 ///< Of the whole table.
   char delimiter = ',';
 };
 

@@ -67,12 +67,18 @@ class HeaderSearch {
   }
 
  private:
-  // Whether it has rows, how many of the names it has, and how many rows.
-  using Merit = std::tuple<bool, std::size_t, std::size_t>;
+  // What speaks for a line as the header.
+  struct Evidence {
+    std::size_t names = 0;
+    std::size_t rows = 0;
+    std::size_t first_row = 0;  // Its line.
+    bool numbered = false;      // That row begins with a number, as a line of a log seldom does.
+
+    auto rank() const { return std::tuple(rows > 0, names, rows); }
+  };
 
   bool settled(std::size_t line) const {
-    return best_ && merit_ >= Merit{true, keys_.size(), 0} &&
-           line > best_->record.line() + usual_preamble;
+    return evidence_.numbered && evidence_.names == keys_.size() && line > evidence_.first_row;
   }
 
   bool mentions_a_name(std::string_view line) const {
@@ -113,24 +119,28 @@ class HeaderSearch {
   void consider(Header header) {
     const std::vector<std::size_t> columns = named_columns(header.names);
     if (columns.empty()) return;
-    const auto [rows, first_row] = rows_below(header, columns);
-    const Merit merit{rows > 0, columns.size(), rows};
-    // The header is the line nearest to its rows. Below those, it may be repeated on each page.
-    const bool same_line = best_ && header.record.line() == best_->record.line();
-    const bool above_rows = !same_line && header.record.line() < first_row_;
-    const Merit least{std::get<0>(merit_), std::get<1>(merit_) + 1, 0};
-    if (same_line ? merit <= merit_ : merit < (above_rows ? merit_ : least)) return;
-    first_row_ = first_row;
-    merit_ = merit;
+    const Evidence evidence = evidence_for(header, columns);
+    if (best_ && !beats(header, evidence, *best_)) return;
+    evidence_ = evidence;
     best_ = std::move(header);
   }
 
-  // How many rows fit, and the line of the first. They count up to the next line that names a
-  // column, so that a title does not pass for the header.
-  std::pair<std::size_t, std::size_t> rows_below(const Header& header,
-                                                 const std::vector<std::size_t>& columns) const {
-    std::size_t count = 0;
-    std::size_t first = 0;
+  // The header is the line nearest to its rows. Below those, it may be repeated on each page.
+  bool beats(const Header& header, const Evidence& evidence, const Header& best) const {
+    const std::size_t line = header.record.line();
+    if (line == best.record.line()) return evidence.rank() > evidence_.rank();
+    if (line < evidence_.first_row) return evidence.rank() >= evidence_.rank();
+    const auto weight = [](const Evidence& e) {
+      return std::tuple(e.rows > 0, e.names, e.numbered);
+    };
+    return (evidence_.rows == 0 || header.names != best.names) &&
+           weight(evidence) > weight(evidence_);
+  }
+
+  // Rows count up to the next line that names a column, so that a title does not pass for the
+  // header.
+  Evidence evidence_for(const Header& header, const std::vector<std::size_t>& columns) const {
+    Evidence evidence{.names = columns.size()};
     csv::Reader record = header.record;
     for (std::size_t tried = 0; tried < rows_tried && next_row(record); ++tried) {
       const Cells row = cells_of(record, header.names.size());
@@ -138,17 +148,18 @@ class HeaderSearch {
         return column < row.size() && (looks_numeric(row[column]) || is_gap(row[column]));
       });
       if (!valued && row != header.names && !named_columns(row).empty()) break;
-      if (row == header.names && count == 0) break;
-      if (valued && filled(row) > 0 && fits(row, header.names) && ++count == 1)
-        first = record.line();
+      if (row == header.names && evidence.rows == 0) break;
+      if (valued && filled(row) > 0 && fits(row, header.names) && ++evidence.rows == 1) {
+        evidence.first_row = record.line();
+        evidence.numbered = looks_numeric(row[0]);
+      }
     }
-    return {count, first};
+    return evidence;
   }
 
   std::set<std::string> keys_;
   std::optional<Header> best_;
-  Merit merit_;
-  std::size_t first_row_ = 0;
+  Evidence evidence_;  // For best_.
 };
 
 }  // namespace

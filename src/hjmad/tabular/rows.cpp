@@ -144,7 +144,8 @@ bool is_remark(std::string_view line) {
   if (line[0] == '#' || line[0] == '%')
     return !is_gap(line.substr(0, line.find_first_of(" \t,;|")));
   return line.find_first_not_of(" \t,;|-=+_:") == line.npos &&
-         (line.find("---") != line.npos || line.find_first_of("=_") != line.npos);
+         (line.find("---") != line.npos || line.find_first_of("=_+:") != line.npos ||
+          line.starts_with("|--"));
 }
 
 bool next_row(csv::Reader& record) {

@@ -75,6 +75,10 @@ TEST_F(Data, AreReadAsPeopleSaveThem) {
     EXPECT_THAT(head.positions, ElementsAre(3, 1));
     EXPECT_THAT(head.gaps, ElementsAre());
   }
+  EXPECT_THAT(read("well,Day,Head (m)\n101,1,2\nB7,2,3\n").data, ElementsAre(2, 3));
+  EXPECT_THAT(read("2\n2.5\n", "decimal = '.'").data, ElementsAre(2, 2.5));
+  EXPECT_THAT(error_from([&] { read("1 2\n2 3\n", "decimal = '.'"); }),
+              HasSubstr("several columns"));
   EXPECT_THAT(read("Day;Head (m)\n1;10,125\n").data, ElementsAre(10.125));
   EXPECT_THAT(read("Test 7\n1 2.5\n2 3.5\n", "csv = 2, at = 1").data, ElementsAre(2.5, 3.5));
   EXPECT_THAT(read("v\n2\n2,5\n", "csv = 'v'").data, ElementsAre(2, 2.5));
@@ -102,6 +106,7 @@ TEST_F(Data, WhatCouldBeMisreadIsRefusedWithItsLine) {
       {"Day;Head (m)\n1;1.234\n", "d.csv:2: in column 'Head (m)', '1.234' is ambiguous"},
       {"Day\tHead (m)\n1\t1,234\n", "set decimal"},
       {"Day;Head (m)\n1;1.5\n2;1,5\n", "different decimal marks"},
+      {"Day,Head (m)\n1,2\nl0,3\n", "d.csv:3: in column 'Day', 'l0' is not a number"},
       {"Day,Head (m)\n1,inf\n", "infinite"},
       {"Day,Head\n1,2\n", "no column 'Head (m)'; the columns are 'Day' and 'Head'"},
       {"t,Head\n1,2\n", "the columns are 't' and 'Head'"},
