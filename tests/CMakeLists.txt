@@ -48,6 +48,7 @@ endforeach()
 
 if(HJMAD_SANITIZE)
   hjmad_sanitize(${unit_tests} mpi_test)
+  add_subdirectory(fuzz)
   return()
 endif()
 
