@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "hjmad/method/search.h"
+#include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/residuals.h"
 
@@ -140,6 +141,19 @@ py::bytearray best_residuals(const Search& search) {
                           : std::vector<double>());
 }
 
+/// A function that estimates the errors as of now. That takes time, and few callers ask each time.
+py::cpp_function uncertainty_later(const Search& search) {
+  return
+      [space = search.space(), goal = search.goal(), samples = search.samples()]() -> py::object {
+        const std::optional<Uncertainty> found = estimate_uncertainty(space, goal, samples);
+        if (!found) return py::none();
+        std::vector<int> findings;
+        for (const auto finding : found->findings) findings.push_back(static_cast<int>(finding));
+        return py::dict("findings"_a = findings, "errors"_a = found->errors,
+                        "covariance"_a = found->covariance, "combinations"_a = found->combinations);
+      };
+}
+
 py::object best(const Search& search) {
   const std::optional<Best> found = search.best();
   if (!found) return py::none();
@@ -176,6 +190,7 @@ PYBIND11_MODULE(_core, module) {
       .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
       .def("best", &best)
       .def("best_residuals", &best_residuals)
+      .def("uncertainty_later", &uncertainty_later)
       .def("last_iterate", &last_iterate)
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })

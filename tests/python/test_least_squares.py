@@ -1,5 +1,6 @@
 """Fits through least_squares and Optimizer."""
 
+import pickle
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -34,6 +35,30 @@ def test_the_result_reads_as_scipys():
     assert result.fun.tolist() == result["fun"].tolist() == residuals(result.x).tolist()
     assert result.cost == pytest.approx(result.fun @ result.fun / 2) == result.misfit / 2
     assert result.nfev == len(calls) <= 80 and calls[0].tolist() == [1, 1]
+
+
+def test_errors_are_those_of_linear_regression():
+    inverse = np.linalg.inv(DESIGN.T @ DESIGN)
+    scaled = pickle.loads(pickle.dumps(fit()))
+    assert scaled.covariance == pytest.approx(inverse * scaled.misfit / 10, rel=0.01)
+    assert dict(scaled)["findings"] == ["determined"] * 2
+    known = fit(sigma=0.2)
+    assert known.parameter_errors == pytest.approx(0.2 * np.sqrt(inverse.diagonal()), rel=0.01)
+
+
+def test_a_parameter_without_an_error_says_why():
+    result = fit(lambda x: residuals(x[:2]), [(0, 5), (-0.5, 3), (0, 1), (4, 4)], 150)
+    assert result.findings == ["determined", "at_bound", "undetermined", "held"]
+    assert np.isnan(result.parameter_errors).tolist() == [False, True, True, True]
+    assert np.abs(result.combinations) == pytest.approx(np.array([[0, 0, 1, 0]]), abs=0.01)
+    assert np.isnan(fit(loss="largest", max_evaluations=10).covariance).all()
+
+
+def test_an_earlier_result_keeps_its_own_errors():
+    results = []
+    fit(callback=results.append, batch=1)
+    assert np.isnan(results[0].parameter_errors).all()
+    assert np.isfinite(pickle.loads(pickle.dumps(results[-1])).parameter_errors).all()
 
 
 def test_data_have_gaps_and_sigmas():

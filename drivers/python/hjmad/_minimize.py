@@ -173,4 +173,5 @@ def least_squares(
     )
     result = drive(optimizer, partial(map, evaluation), noisy, target, callback)
     assert isinstance(result, FitResult)
+    result._errors.settle()
     return result

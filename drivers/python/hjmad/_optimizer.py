@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._core import Search
 from ._fit import Fit, Loss, Values
 from ._numbers import real_numbers, whole_number
-from ._result import FitResult, Result
+from ._result import Errors, FitResult, Result
 from ._space import Bounds, parameters_from
 
 LARGEST_BATCH = 1_000_000
@@ -190,4 +190,7 @@ class Optimizer:
             return result
         residuals = np.frombuffer(search.best_residuals())
         cost = float(residuals @ residuals) / 2 if best else np.nan
-        return FitResult(**{**result, "fun": residuals}, cost=cost, misfit=result.fun)
+        errors = Errors(self._size, search.uncertainty_later())
+        return FitResult(
+            **{**result, "fun": residuals}, cost=cost, misfit=result.fun, _errors=errors
+        )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+FINDINGS = ("determined", "held", "at_bound", "undetermined", "unexplored")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +31,41 @@ class Result(Mapping[str, Any]):
     standard_error: float | None
 
     def __getitem__(self, key: str) -> Any:
-        return vars(self)[key]
+        if key not in self._keys():
+            raise KeyError(key)
+        return getattr(self, key)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(vars(self))
+        return iter(self._keys())
 
     def __len__(self) -> int:
-        return len(vars(self))
+        return len(self._keys())
+
+    def _keys(self) -> list[str]:
+        return [key for key in vars(self) if not key.startswith("_")]
+
+
+class Errors:
+    """Estimates a fit's errors when they are first asked for, and then lets go of the samples."""
+
+    def __init__(self, size: int, estimate: Callable[[], dict[str, Any] | None]) -> None:
+        self._estimate: Callable[[], dict[str, Any] | None] | None = estimate
+        self.errors: NDArray[np.float64] = np.full(size, np.nan)
+        self.covariance: NDArray[np.float64] = np.full((size, size), np.nan)
+        self.findings = ["unknown"] * size
+        self.combinations: NDArray[np.float64] = np.empty((0, size))
+
+    def settle(self) -> Errors:
+        if self._estimate is not None and (found := self._estimate()):
+            self.errors = np.array(found["errors"], dtype=float)
+            self.covariance = np.array(found["covariance"])
+            self.findings = [FINDINGS[finding] for finding in found["findings"]]
+            self.combinations = np.reshape(found["combinations"], (-1, len(self.errors)))
+        self._estimate = None
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self.settle())
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +78,27 @@ class FitResult(Result):
     """Half their sum of squares."""
     misfit: float
     """The value that was minimised: the loss of the residuals."""
+    _errors: Errors = field(repr=False)
+
+    @property
+    def parameter_errors(self) -> NDArray[np.float64]:
+        """The standard error of each parameter. NaN where it has none, and `findings` says why."""
+        return self._errors.settle().errors
+
+    @property
+    def covariance(self) -> NDArray[np.float64]:
+        """NaN in the row and the column of a parameter that has no error."""
+        return self._errors.settle().covariance
+
+    @property
+    def findings(self) -> list[str]:
+        """For each parameter "determined", or why it has no error."""
+        return self._errors.settle().findings
+
+    @property
+    def combinations(self) -> NDArray[np.float64]:
+        """A row of weights for each direction along which the fit hardly changes."""
+        return self._errors.settle().combinations
+
+    def _keys(self) -> list[str]:
+        return [*super()._keys(), "parameter_errors", "covariance", "findings", "combinations"]
