@@ -137,8 +137,17 @@ class NumberedColumnFinder : public Finder {
       return misfit_row(source, fmt::format("has no column {}, but only {}", column_, cells.size()),
                         row);
     }
-    if (std::any_of(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(column_),
-                    tabular::is_fused))
+    // Whole numbers fuse too, as in 1-2. Under a header with as many names, that is one field.
+    const bool confirmed = std::ranges::any_of(lines_, [&](const std::string& line) {
+      return !tabular::has_numeric_word(line) &&
+             tabular::cells_of(line, delimiter).size() == cells.size();
+    });
+    const auto fused = [&](const std::string& cell) {
+      const bool pair = cell.find_first_not_of("0123456789-") == cell.npos && cell.size() > 2 &&
+                        std::count(cell.begin() + 1, cell.end(), '-') == 1;
+      return delimiter == csv::blanks && (tabular::is_fused(cell) || (pair && !confirmed));
+    };
+    if (std::any_of(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(column_), fused))
       return misfit_row(source, "has fields that run together", row);
     if (delimiter == ',' && commas_are_in_doubt(cells)) {
       Found found =

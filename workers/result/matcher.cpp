@@ -40,10 +40,11 @@ Matcher::Matcher(const std::string& expression, DecimalMark mark)
       label_(Pattern::label_of(expression)),
       mark_(mark) {
   if (label_) label_pattern_.emplace(label_->expression);
+  if (label_ && !label_->widened.empty()) widened_.emplace(label_->widened);
 }
 
 Found Matcher::take(std::string_view text, const Pattern::Match& match) const {
-  if (skips_a_gap(match)) {
+  if (skips_a_gap(match) || strays_below(text, match)) {
     return Found::missing(
         fmt::format("the pattern passes over what follows its label\nit matches '{}'",
                     excerpt(match.whole, 200)));
@@ -59,6 +60,17 @@ Found Matcher::take(std::string_view text, const Pattern::Match& match) const {
       : token.starts_with(match.group) && !parse_number(token, mark_).value
           ? ", or if that is a unit, write it after the group"
           : ""));
+}
+
+// As when cost =\s*(\d+) meets an empty "cost =", and then "12 steps". MATLAB puts a number below
+// its label too, but alone.
+bool Matcher::strays_below(std::string_view text, const Pattern::Match& match) const {
+  const std::string_view lead = match.whole.substr(0, begin_in(match.whole, match.group));
+  const std::size_t last = lead.find_last_not_of(" \t\n");
+  if (last == lead.npos || lead[last] != '=' || lead.find('\n', last) == lead.npos) return false;
+  const std::string_view rest = text.substr(end_in(text, match.group), 200);
+  const std::string_view word = first_word(rest.substr(0, rest.find('\n')));
+  return !widened_ && word.size() > 1 && !tabular::looks_numeric(word) && !begins_with_unit(word);
 }
 
 // As when cost\D*(\d+) meets "cost = NA after 12 steps".
@@ -114,8 +126,12 @@ bool Matcher::counts(std::string_view text, const Pattern::Match& label, std::st
   const std::string_view line = trim(rest.substr(0, rest.find('\n')));
   const std::string_view next = line.substr(0, line.find_first_of(" \t"));
   if (strays == Strays::gaps) return stands_for_no_number(next);
-  // What follows the number may be how the pattern tells this result from another.
-  return !(kind.has_tail && next.size() < line.size() && parse_number(next, mark_).value);
+  // The words after the number may be how the pattern tells this result from another. Not so if
+  // they are the same, or a unit.
+  const std::string_view tail = trim(line.substr(next.size()));
+  if (!widened_ || tail.empty() || !parse_number(next, mark_).value || begins_with_unit(tail))
+    return true;
+  return widened_->find(text.substr(0, end_in(text, line)), begin).has_value();
 }
 
 Found Matcher::unmatched(const std::string& source) const {

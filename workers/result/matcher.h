@@ -43,11 +43,13 @@ class Matcher {
   bool counts(std::string_view text, const Pattern::Match& label, std::string_view model,
               Strays strays) const;
   bool skips_a_gap(const Pattern::Match& match) const;
+  bool strays_below(std::string_view text, const Pattern::Match& match) const;
 
   std::string expression_;
   Pattern pattern_;
   std::optional<Pattern::Label> label_;
   std::optional<Pattern> label_pattern_;
+  std::optional<Pattern> widened_;
   DecimalMark mark_;
 };
 

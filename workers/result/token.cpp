@@ -18,28 +18,6 @@ bool reads_as_number(const std::string& text, DecimalMark mark) {
   return number.value || number.reason.starts_with("is ambiguous");
 }
 
-// Whether the text begins with a unit. SPICE's k, m, u, meg and the like scale a number instead,
-// so a letter that may be either is no unit.
-bool begins_with_unit(std::string_view text) {
-  static const std::set<std::string_view> symbols{
-      "m",  "g",  "s",   "A",   "K",   "mol", "Hz",  "N",   "Pa", "J",  "W",  "C",
-      "V",  "F",  "Ohm", "ohm", "S",   "Wb",  "T",   "H",   "L",  "l",  "eV", "Wh",
-      "Ah", "VA", "Nm",  "B",   "bar", "rad", "cal", "sec", "Ha", "Ry", "iB"};
-  static const std::set<std::string_view> words{
-      "h",   "hr",  "min", "secs", "seconds", "minutes", "hours", "days", "yr",
-      "dB",  "dBm", "dBi", "db",   "deg",     "degC",    "rpm",   "ppm",  "psi",
-      "ksi", "atm", "in",  "ft",   "lb",      "lbf",     "lbs",   "mph",  "kph",
-      "px",  "USD", "EUR", "au",   "pu",      "ohms",    "hz",    "Ohms"};
-  const std::string_view word(text.begin(), std::ranges::find_if(text, [](char c) {
-                                return !is_word_character(c) || c == '_' || (c >= '0' && c <= '9');
-                              }));
-  if (word.size() == 1 && word.find_first_of("mgKT") == 0) {
-    return text.find_first_of("/^", 1) == 1 || (word == "m" && text.find_first_of("23", 1) == 1);
-  }
-  return symbols.contains(word) || words.contains(word) ||
-         (word.find_first_of("TGMkKhdcmunpf") == 0 && symbols.contains(word.substr(1)));
-}
-
 // Whether the token goes on with something that changes what the number means.
 bool alters(std::string_view number, std::string_view after) {
   if (after.empty() || digit_at(after, 0)) return false;
@@ -72,6 +50,26 @@ std::string with_left_part(std::string_view before, const std::string& number, D
 }
 
 }  // namespace
+
+bool begins_with_unit(std::string_view text) {
+  static const std::set<std::string_view> symbols{
+      "m",  "g",  "s",   "A",   "K",   "mol", "Hz",  "N",   "Pa", "J",  "W",  "C",
+      "V",  "F",  "Ohm", "ohm", "S",   "Wb",  "T",   "H",   "L",  "l",  "eV", "Wh",
+      "Ah", "VA", "Nm",  "B",   "bar", "rad", "cal", "sec", "Ha", "Ry", "iB"};
+  static const std::set<std::string_view> words{
+      "h",   "hr",  "min", "secs", "seconds", "minutes", "hours", "days", "yr",
+      "dB",  "dBm", "dBi", "db",   "deg",     "degC",    "rpm",   "ppm",  "psi",
+      "ksi", "atm", "in",  "ft",   "lb",      "lbf",     "lbs",   "mph",  "kph",
+      "px",  "USD", "EUR", "au",   "pu",      "ohms",    "hz",    "Ohms"};
+  const std::string_view word(text.begin(), std::ranges::find_if(text, [](char c) {
+                                return !is_word_character(c) || c == '_' || (c >= '0' && c <= '9');
+                              }));
+  if (word.size() == 1 && word.find_first_of("mgKT") == 0) {
+    return text.find_first_of("/^", 1) == 1 || (word == "m" && text.find_first_of("23", 1) == 1);
+  }
+  return symbols.contains(word) || words.contains(word) ||
+         (word.find_first_of("TGMkKhdcmunpf") == 0 && symbols.contains(word.substr(1)));
+}
 
 std::string token_around(std::string_view text, std::size_t begin, std::size_t length,
                          bool ends_match, DecimalMark mark) {

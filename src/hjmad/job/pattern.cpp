@@ -82,14 +82,15 @@ std::string Pattern::with_divergence(const std::string& expression) {
 
 std::optional<Pattern::Label> Pattern::label_of(const std::string& expression) {
   PatternParts parts = split_at_group(expression);
-  Label label{.leads = has_word(parts.before), .has_tail = parts.after.size() > 1};
+  Label label{.leads = has_word(parts.before)};
   if (parts.opening.empty() || (!label.leads && !has_word(parts.after))) return std::nullopt;
   PatternTokens lead = parts.before;
   const bool wild = drop_padding(lead);
   label.holds_number = !label.leads || (has_word(parts.after) &&
                                         lead.back().find_first_of("=:") == std::string::npos);
+  if (has_word(parts.after)) label.widened = joined(parts.before) + R"((\S+)" + joined(parts.after);
   if (label.holds_number) {
-    label.expression = joined(parts.before) + R"((\S+)" + joined(parts.after);
+    label.expression = label.widened;
     return label;
   }
   label.before_wildcard = wild;

@@ -35,7 +35,8 @@ class Pattern {
     bool leads = false;         ///< There are words before the number.
     bool holds_number = false;  ///< Words follow too, so its group takes whatever stands between.
     bool before_wildcard = false;  ///< The pattern skips anything from the label to the number.
-    bool has_tail = false;         ///< The pattern goes on after the number.
+    /// If words follow the number, the pattern with a group that takes any token.
+    std::string widened{};
   };
 
   /// Nothing for a pattern without words.

@@ -85,7 +85,7 @@ Cells between_wide_gaps(std::string_view line) {
 char delimiter_of(std::string_view line, DecimalMark mark) {
   for (const char delimiter : {';', '\t', '|', ','}) {
     if (delimiter == ',' && mark == DecimalMark::comma) continue;
-    if (cells_of(trim(line), delimiter).size() < 2) continue;
+    if (line.find(delimiter) == line.npos || cells_of(trim(line), delimiter).size() < 2) continue;
     const bool certain = delimiter == ';' || delimiter == '|';
     if (certain || !leaves_pairs(line, delimiter)) return delimiter;
   }

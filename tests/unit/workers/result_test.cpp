@@ -74,6 +74,10 @@ TEST(Patterns, NoticeALabelWithoutANumber) {
       {R"(cost = ([\d.]+))", "cost = 9\ncost =*****\n"},
       {R"(cost\s+([\d.]+))", "cost 9\ncost failed\n"},
       {R"(cost = (\S+) J)", "cost = 9 J\ncost = 5"},
+      {R"(cost = ([\d.]+) J)", "cost = 9 J\ncost = 5 kJ"},
+      {R"(cost = ([\d.]+) at last)", "cost = 9 at last\ncost = 1e-5 at last"},
+      {R"(^cost = ([\d.]+)$)", "cost = 9\ncost = 5 (diverged)"},
+      {R"(cost =\s*([\d.]+))", "cost = 9\ncost =\n12 steps"},
       {R"((?:total|net) cost: (\d+))", "total cost: 9\nnet cost: ?"},
       {R"(cost\D*(\d+))", "cost = 9\ncost = NA after 12 steps"},
       {R"(cost\D*(\d+))", "cost = 9\ncost = failed\n12 steps"},
@@ -86,6 +90,7 @@ TEST(Patterns, NoticeALabelWithoutANumber) {
   }
   const std::vector<std::pair<const char*, const char*>> sound{
       {R"(cost\s*(\d+))", "cost 9\ncosts saved to cost.txt\n"},
+      {R"(cost =\s*(\S+))", "cost =\n\n    9\n\ndone"},
       {R"(f = (\d+))", "f = 9\npdf = normal\n"},
       {R"(error = (\S+) \(train\))", "error = 9 (train)\nerror = 5 (test)\n"},
       {R"(in (\d+) steps)", "in 9 steps\nsaved in out.txt\n"},
@@ -209,7 +214,7 @@ TEST(Csv, AColumnByNumberIsNeverAnotherFieldOrHalfOfOne) {
     EXPECT_THAT(result_of(text, "csv = 3"), Gives(-2.5)) << text;
   }
   for (const char* text :
-       {"1 1236.5678495.123 3.0", "1 2.5****** 3.0", "1 2.0 3.0 4.0\n2     3.0 4.0",
+       {"1 1236.5678495.123 3.0", "1 2.5****** 3.0", "1-2 3 4", "1 2.0 3.0 4.0\n2     3.0 4.0",
         "step    a    b    c\n   1       3.0  4.0", "t,a,b\n0,5,1,5,2,5",
         "1 2.0 3.0\nTotal time 12 s", "1,2.0,3.25,4\n2,2.0,3.2", "case A 2,5",
         "1 2.0 3.0\n#N/A #N/A #N/A"}) {
