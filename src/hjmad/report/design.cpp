@@ -19,6 +19,11 @@ std::optional<Baseline> find_baseline(const RunView& view) {
   return std::nullopt;
 }
 
+double extent(const Axis& axis) {
+  const double range = axis.upper - axis.lower;
+  return std::isfinite(range) ? range : 4 * axis.spread.value_or(1);
+}
+
 Bound bound_at(const Parameter& parameter, double value) {
   if (parameter.fixed || parameter.kind == Kind::categorical) return Bound::none;
   const auto place = [&](double x) { return parameter.scale == Scale::log ? std::log(x) : x; };

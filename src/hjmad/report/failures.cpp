@@ -1,10 +1,14 @@
 #include "hjmad/report/failures.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <functional>
 #include <unordered_map>
 
+#include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
 
 namespace hjmad {
 
@@ -30,6 +34,43 @@ std::vector<FailureGroup> group_failures(const SampleTable& samples) {
   });
   std::ranges::stable_sort(groups, std::greater(), &FailureGroup::count);
   return groups;
+}
+
+bool mostly_failed(const SampleTable& samples) {
+  constexpr std::int64_t enough = 5;
+  return samples.failures() >= enough && 2 * samples.failures() > samples.evaluations();
+}
+
+std::string outages_sentence(const std::vector<Incident>& incidents) {
+  std::int64_t count = 0;
+  double seconds = 0;
+  std::string cause;
+  for (const Incident& incident : incidents) {
+    if (incident.kind != Incident::Kind::outage) continue;
+    ++count;
+    seconds += incident.seconds;
+    cause = incident.cause;
+  }
+  if (count == 0) return "";
+  return fmt::format("The run waited {} for {}. {} cause: {}", format_duration(seconds),
+                     wording::count(count, "outage"), count == 1 ? "Its" : "The latest",
+                     excerpt(cause, 500));
+}
+
+std::optional<FailureStretch> dominant_stretch(const SampleTable& samples) {
+  constexpr std::int64_t too_long_for_chance = 10;
+  FailureStretch longest;
+  FailureStretch current;
+  for (std::int64_t id = samples.imported(); id < samples.end_id(); ++id) {
+    if (samples.succeeded(id)) current = {};
+    if (!samples.contains(id) || samples.succeeded(id)) continue;
+    if (current.count++ == 0) current.first_id = id;
+    current.last_id = id;
+    if (current.count > longest.count) longest = current;
+  }
+  const bool dominant =
+      longest.count >= too_long_for_chance && 3 * longest.count >= 2 * samples.failures();
+  return dominant ? std::optional(longest) : std::nullopt;
 }
 
 }  // namespace hjmad

@@ -62,6 +62,16 @@ Json json_of(const std::vector<FailureGroup>& groups) {
   return causes;
 }
 
+Json outages_json(const std::vector<Incident>& incidents) {
+  Json outages = Json::array();
+  for (const Incident& incident : incidents) {
+    if (incident.kind != Incident::Kind::outage) continue;
+    outages.push_back(
+        {{"started", incident.time}, {"seconds", incident.seconds}, {"cause", incident.cause}});
+  }
+  return outages;
+}
+
 std::string dumped(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -86,6 +96,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   json["best"] = feasible ? point : Json();
   json["least_infeasible"] = feasible ? Json() : point;
   json["failure_causes"] = json_of(group_failures(run.search.samples));
+  json["outages"] = outages_json(run.incidents);
   json["elapsed_seconds"] = run.elapsed();
   json["workers"] = run.segments.empty() ? Json() : Json(run.segments.back().workers);
   json["utilization"] = use.available > 0 ? Json(use.share(use.busy)) : Json();

@@ -157,6 +157,14 @@ std::string sameness_text(const SampleTable& samples, const Best& best) {
              : "";
 }
 
+std::string doubts_text(const RunView& view) {
+  const SampleTable& samples = view.run.search.samples;
+  if (!mostly_failed(samples) || view.run.stop_reason == StopReason::exhausted) return "";
+  return fmt::format(
+      "\nWarning: the search had only {} of its own to learn from.\n",
+      wording::count(samples.evaluations() - samples.failures(), "successful evaluation"));
+}
+
 std::string failures_text(const RunView& view) {
   const std::vector<FailureGroup> groups = group_failures(view.run.search.samples);
   if (groups.empty()) return "";
@@ -171,6 +179,10 @@ std::string failures_text(const RunView& view) {
   if (groups.size() > rows.size()) {
     text += fmt::format("  and {}\n",
                         wording::count(std::ssize(groups) - std::ssize(rows), "other cause"));
+  }
+  if (const auto stretch = dominant_stretch(view.run.search.samples); stretch && view.best) {
+    text += fmt::format("Evaluations {} to {} all failed, as they would in an outage.\n",
+                        stretch->first_id, stretch->last_id);
   }
   if (view.best && view.run.stop_reason != StopReason::objective_failed) return text;
   // The folders that are kept are those of the first failures.
@@ -241,11 +253,15 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   for (const std::string& line : more_state) text += line + '\n';
   text += effort_text(view, use);
   if (view.best) {
-    text += '\n' + best_text(view, *view.best) + sameness_text(view.run.search.samples, *view.best);
+    text += '\n' + best_text(view, *view.best) +
+            sameness_text(view.run.search.samples, *view.best) + doubts_text(view);
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";
   }
   text += failures_text(view);
+  if (const std::string outages = outages_sentence(view.run.incidents); !outages.empty()) {
+    text += '\n' + outages + '\n';
+  }
   if (const auto advice = batch_advice(use); advice && view.best) text += '\n' + *advice + '\n';
   return text + next_steps_text(view);
 }

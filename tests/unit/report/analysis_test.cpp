@@ -148,8 +148,31 @@ TEST(Progress, TellsWhetherTheRunStillGains) {
                 100, [](double id) { return id; }, maximizing),
             Trend::improving);
   EXPECT_EQ(trend_of(
-                100, [](double id) { return -id; }, maximizing),
+                100, [](double id) { return -std::abs(id - 20); }, maximizing),
             Trend::level);
+}
+
+TEST(Progress, TakesNeitherStandingStillNorFailingForConvergence) {
+  EXPECT_EQ(trend_of(100, [](double id) { return id; }), Trend::unmoved);
+  EXPECT_EQ(trend_of(100, [](double) { return 3; }), Trend::unmoved);
+  EXPECT_EQ(trend_of(100, [](double id) { return id == 1 ? 2.99999 : 3; }), Trend::unmoved);
+  const auto settling = [](double id) { return 5 + std::pow(0.8, id); };
+  EXPECT_EQ(trend_of(200, [&](double id) { return id < 15 ? settling(id) : not_a_number; }),
+            Trend::failing);
+  EXPECT_EQ(trend_of(200, [&](double id) { return id < 160 ? settling(id) : not_a_number; }),
+            Trend::failing);
+  EXPECT_EQ(
+      trend_of(400, [&](double id) { return std::fmod(id, 3) == 0 ? settling(id) : not_a_number; }),
+      Trend::failing);
+}
+
+TEST(Progress, DoesNotJudgeARunByWhatItImported) {
+  std::vector<Sample> samples;
+  for (int id = 0; id < 205; ++id) {
+    samples.push_back(success({id / 1000.0}, 5 + std::pow(0.8, id)));
+    if (id < 200) samples.back().worker = Sample::imported;
+  }
+  EXPECT_EQ(trace_progress({"run", run_of(box_job(1), samples)}).trend, Trend::too_early);
 }
 
 TEST(Cloud, StaysSmallAndKeepsTheBestAndARareFailure) {

@@ -80,6 +80,30 @@ TEST(Page, NamesAWorkerOnWhichEverythingFails) {
               HasSubstr("failed on <b>worker 3</b>"));
 }
 
+TEST(Page, BlamesNoParameterForAnUnbrokenStretchOfFailures) {
+  std::vector<Sample> samples;
+  for (int i = 0; i < 200; ++i)
+    samples.push_back(i < 15 ? success({i / 200.0}, i) : failure({i / 200.0}, "no licence"));
+  EXPECT_THAT(page_of(box_job(1), samples),
+              AllOf(HasSubstr("Evaluations 15 to 199 all failed"), Not(HasSubstr("x0 is above")),
+                    HasSubstr("Too many evaluations failed to tell")));
+}
+
+TEST(Page, SaysThatABasinComesCloseOnlyIfItDoes) {
+  const auto page = [](double second) {
+    std::vector<Sample> samples;
+    for (int i = 0; i < 200; ++i) {
+      const double x = (i * 77 + 100) % 200 / 200.0;
+      const auto dip = [&](double at) { return std::exp(-std::pow((x - at) / 0.08, 2)); };
+      samples.push_back(success({x}, -48 * dip(0.2) + second * dip(0.8)));
+    }
+    return page_of(box_job(1) + "unit = 'dB'", samples);
+  };
+  EXPECT_THAT(page(-9), AllOf(HasSubstr("None that the search has shown comes close"),
+                              HasSubstr("reaches -9 dB"), Not(HasSubstr("Yes:"))));
+  EXPECT_THAT(page(-46), HasSubstr("Yes: 1 other."));
+}
+
 TEST(Page, DrawsAnyFiniteValues) {
   constexpr double huge = std::numeric_limits<double>::max();
   for (const auto& [low, high] : {std::pair{0.0, 0.0},

@@ -50,6 +50,17 @@ TEST(Summary, ShowsAWholeFailureOnlyWhenNothingSucceeded) {
               AllOf(HasSubstr("(3 failed)"), Not(HasSubstr("stderr"))));
 }
 
+TEST(Summary, WarnsOfARunThatMostlyFailedAndNamesOutages) {
+  std::vector<Sample> samples(30, failure({2, 0, 0}, "exit status 1"));
+  samples[0] = success({1, 3, 0}, 10, {0});
+  RunView view("run", run_of(beam_job, samples));
+  view.run.incidents = {{.kind = Incident::Kind::outage, .seconds = 90, .cause = "no licence"}};
+  EXPECT_THAT(summary_text(view),
+              AllOf(HasSubstr("only 1 successful evaluation"), HasSubstr("1 to 29 all failed"),
+                    HasSubstr("waited 1m30s for 1 outage. Its cause: no licence")));
+  EXPECT_THAT(status_json(view), HasSubstr(R"("cause": "no licence")"));
+}
+
 TEST(StatusJson, TakesFieldsFromOtherLayers) {
   EXPECT_THAT(status_json({"run", run_of(beam_job, {})}, {{"/slurm/state", "PENDING"}}),
               HasSubstr("\"slurm\": {\n    \"state\": \"PENDING\""));

@@ -67,16 +67,29 @@ double mean_around(const Cloud& cloud, const Dot& dot, Dots worse) {
   return mean;
 }
 
+double median_cost(const Cloud& cloud, const Goal& goal) {
+  std::vector<double> costs;
+  for (const Dot* dot : cloud.spread_out(100)) {
+    if (dot->result == Dot::Result::feasible) costs.push_back(goal.cost(dot->value));
+  }
+  return costs.empty() ? infinity : quantile(costs, 0.5);
+}
+
 }  // namespace
+
+double closeness(const Cloud& cloud, const Goal& goal, const Best& best, double start_value) {
+  const double least = goal.cost(best.value);
+  const double start = goal.cost(start_value) > least ? goal.cost(start_value) : infinity;
+  const double way = std::min(median_cost(cloud, goal), start) - least;
+  const double noise = 2 * best.standard_error.value_or(0);
+  if (!(way > 0 && std::isfinite(way))) return noise;
+  return std::max(noise, std::clamp(0.1 * std::abs(best.value), 1e-4 * way, 0.1 * way));
+}
 
 std::vector<Dot> other_basins(const Cloud& cloud, const Goal& goal, const Best& best,
                               std::size_t most) {
   const auto cost = [&](const Dot* dot) { return goal.cost(dot->value); };
-  std::vector<double> costs;
-  for (const Dot* dot : cloud.spread_out(100)) {
-    if (dot->result == Dot::Result::feasible) costs.push_back(cost(dot));
-  }
-  const double median = costs.empty() ? infinity : quantile(costs, 0.5);
+  const double median = median_cost(cloud, goal);
 
   // Under noise, the recommended point need not be the one with the lowest sample.
   const Dot leader{.place = cloud.place_of(best.x)};

@@ -17,4 +17,9 @@ namespace hjmad::analysis {
 std::vector<Dot> other_basins(const Cloud& cloud, const Goal& goal, const Best& best,
                               std::size_t most);
 
+/// By how much a value may be worse than the best and still come close to it: by the noise, or by a
+/// tenth of the best value, but not by more than a tenth of the way to the start or to the median
+/// of the space. Where the best value is next to 0, a ten-thousandth of that way is close enough.
+double closeness(const Cloud& cloud, const Goal& goal, const Best& best, double start_value);
+
 }  // namespace hjmad::analysis

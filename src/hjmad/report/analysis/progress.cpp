@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/report/design.h"
+#include "hjmad/report/failures.h"
+
 namespace hjmad::analysis {
 namespace {
 
@@ -20,7 +23,7 @@ std::vector<Step> steps_of(const Arrivals& arrivals, const SampleTable& samples,
     if (i % stride != 0 && i + 1 < arrivals.size()) continue;
     const std::optional<Best> best = tracker.best();
     if (!best) continue;
-    const Step step{arrivals[i].first, best->value, goal.violation(best->constraints)};
+    const Step step{arrivals[i].first, best->value, goal.violation(best->constraints), best->id};
     if (steps.empty() || step.value != steps.back().value ||
         step.violation != steps.back().violation) {
       steps.push_back(step);
@@ -29,30 +32,62 @@ std::vector<Step> steps_of(const Arrivals& arrivals, const SampleTable& samples,
   return steps;
 }
 
-Trend judge(const RunView& view, Progress& progress) {
-  if (!view.best) return Trend::unknown;
+/// Whether the best point differs from the first feasible one by no more than the noise, or by less
+/// than a thousandth in its value and in each parameter's range.
+bool has_not_moved(const RunView& view, const Step& first) {
+  constexpr double negligible = 0.001;
   const Best& best = *view.best;
-  if (!best.feasible) return Trend::infeasible;
-  if (view.run.stop_reason == StopReason::exhausted) return Trend::exhausted;
+  const Space& space = view.job.space;
+  const double gain = view.job.goal.cost(first.value) - view.job.goal.cost(best.value);
+  if (gain <= 2 * best.standard_error.value_or(0)) return true;
+  if (gain > negligible * std::abs(first.value)) return false;
+  const auto from = space.to_coordinates(view.run.search.samples.at(first.id).x);
+  const auto to = space.to_coordinates(best.x);
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    if (std::abs(to[i] - from[i]) > negligible * extent(space.axes()[i])) return false;
+  }
+  return true;
+}
+
+Trend judge_gain(const RunView& view, Progress& progress) {
+  const Best& best = *view.best;
   const SampleTable& samples = view.run.search.samples;
+  // Imported evaluations say nothing of how this search is doing.
   const auto fewer_per_axis_than = [&](std::int64_t count) {
-    return samples.size() - samples.failures() < 10 + count * std::ssize(view.job.space.axes());
+    return samples.evaluations() - samples.failures() <
+           10 + count * std::ssize(view.job.space.axes());
   };
   if (fewer_per_axis_than(10)) return Trend::too_early;
+  if (!best.feasible) return Trend::infeasible;
   if (!progress.earlier || progress.earlier->violation > 0) return Trend::improving;
 
   const Goal& goal = view.job.goal;
-  const double first = std::ranges::find(progress.by_evaluations, 0.0, &Step::violation)->value;
+  const Step& first = *std::ranges::find(progress.by_evaluations, 0.0, &Step::violation);
   const double gain = goal.cost(progress.earlier->value) - goal.cost(best.value);
   progress.recent_share =
-      gain > 0 ? gain / std::max(gain, goal.cost(first) - goal.cost(best.value)) : 0;
+      gain > 0 ? gain / std::max(gain, goal.cost(first.value) - goal.cost(best.value)) : 0;
   // A young search pauses while it explores, and that is no sign of its end.
   if (gain <= 0 && fewer_per_axis_than(30)) return Trend::too_early;
+  // To reach a feasible point is to have moved.
+  if (progress.by_evaluations.front().violation == 0 && has_not_moved(view, first)) {
+    return Trend::unmoved;
+  }
   if (gain <= 2 * best.standard_error.value_or(0)) return Trend::level;
   if (progress.recent_share >= 0.01) return Trend::improving;
   // A value that tends to 0 would be refined for ever.
   const bool beyond_rounding = progress.recent_share > 1e-14;
   return beyond_rounding && gain >= 0.001 * std::abs(best.value) ? Trend::refining : Trend::level;
+}
+
+Trend judge(const RunView& view, Progress& progress) {
+  if (!view.best) return Trend::unknown;
+  if (view.run.stop_reason == StopReason::exhausted) return Trend::exhausted;
+  const Trend trend = judge_gain(view, progress);
+  if (trend == Trend::improving || trend == Trend::refining) return trend;
+  const bool failing =
+      mostly_failed(view.run.search.samples) ||
+      (trend != Trend::too_early && 2 * progress.recent_failures > progress.recent);
+  return failing ? Trend::failing : trend;
 }
 
 }  // namespace
@@ -72,7 +107,10 @@ Progress trace_progress(const RunView& view) {
   Progress progress;
   progress.by_evaluations = steps_of(by_number, samples, view.job.goal);
   progress.by_seconds = steps_of(by_time, samples, view.job.goal);
-  progress.recent = (samples.end_id() + 3) / 4;
+  progress.recent = (samples.end_id() - samples.imported() + 3) / 4;
+  for (std::int64_t id = samples.end_id() - progress.recent; id < samples.end_id(); ++id) {
+    if (samples.contains(id) && !samples.succeeded(id)) ++progress.recent_failures;
+  }
   for (const Step& step : progress.by_evaluations) {
     if (step.at <= static_cast<double>(samples.end_id() - progress.recent)) progress.earlier = step;
   }

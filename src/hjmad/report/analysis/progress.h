@@ -12,6 +12,7 @@ struct Step {
   double at = 0;
   double value = 0;
   double violation = 0;  ///< Above 0 while no point was feasible.
+  std::int64_t id = 0;
 };
 
 enum class Trend : std::uint8_t {
@@ -19,6 +20,8 @@ enum class Trend : std::uint8_t {
   infeasible,  ///< No point is feasible.
   exhausted,   ///< Every point is evaluated.
   too_early,   ///< Too few evaluations to tell.
+  failing,     ///< Most evaluations failed, in all or lately, so a lack of gain proves nothing.
+  unmoved,     ///< The best point is where the run began, or as good as.
   improving,   ///< The last quarter brought a hundredth of the whole gain, or more.
   refining,    ///< It brought less, but changed the value by a thousandth, or more.
   level,       ///< It brought less than that, or no more than the noise.
@@ -29,7 +32,8 @@ struct Progress {
   std::vector<Step> by_evaluations;
   std::vector<Step> by_seconds;
   Trend trend = Trend::unknown;
-  std::int64_t recent = 0;      ///< The evaluations in the last quarter.
+  std::int64_t recent = 0;  ///< The last quarter of the run's own evaluations.
+  std::int64_t recent_failures = 0;
   std::optional<Step> earlier;  ///< Where the run stood before those, if anything had succeeded.
   double recent_share = 1;      ///< Their share of the gain since the first feasible point.
 };

@@ -31,15 +31,33 @@ Markup differences(const Findings& found, const analysis::Cloud& cloud, const an
   return text;
 }
 
+bool comes_close(const Findings& found, const analysis::Dot& floor, double close) {
+  return found.job.goal.cost(floor.value) - found.job.goal.cost(found.view.best->value) <= close;
+}
+
+Markup basins_answer(const Findings& found, const std::vector<analysis::Dot>& floors,
+                     const Best& best, double close) {
+  const std::int64_t rivals = std::ranges::count_if(
+      floors, [&](const analysis::Dot& floor) { return comes_close(found, floor, close); });
+  const std::string runner_up =
+      fmt::format("The runner-up reaches {}, against {} for the best design.",
+                  found.value_text(floors[0].value), found.value_text(best.value));
+  if (rivals == 0) return answer("None that the search has shown comes close.", runner_up);
+  return answer(fmt::format("Yes: {}{}.", rivals == most_basins ? "at least " : "",
+                            wording::count(rivals, "other")),
+                runner_up);
+}
+
 Markup basins_table(const Findings& found, const analysis::Cloud& cloud,
-                    const std::vector<analysis::Dot>& floors, const Best& best) {
+                    const std::vector<analysis::Dot>& floors, const Best& best, double close) {
   std::vector<std::vector<Markup>> rows;
   rows.reserve(floors.size());
   for (const analysis::Dot& floor : floors) {
-    rows.push_back(
-        {Markup::of("<b>{}</b>", found.value_text(floor.value)),
-         (floor.value > best.value ? "+" : "") + found.value_text(floor.value - best.value, 3),
-         std::to_string(floor.id), differences(found, cloud, floor, best)});
+    rows.push_back({Markup::of("<b>{}</b>", found.value_text(floor.value)),
+                    Markup::of("{}{} {}", floor.value > best.value ? "+" : "",
+                               found.value_text(floor.value - best.value, 3),
+                               badge("good", comes_close(found, floor, close) ? "close" : "")),
+                    std::to_string(floor.id), differences(found, cloud, floor, best)});
   }
   return table("basins", {"Value", "From the best", "Evaluation", "Differs most in"}, rows);
 }
@@ -55,20 +73,16 @@ Markup basins_section(const Findings& found) {
   const analysis::Cloud cloud =
       found.sensitivity.local ? found.cloud : found.cloud.without(found.sensitivity.idle_axes());
   const auto floors = analysis::other_basins(cloud, found.job.goal, *best, most_basins);
+  const double close =
+      analysis::closeness(cloud, found.job.goal, *best, found.baseline->point.value);
   if (floors.empty()) {
     return answer("The search has shown no other.",
-                  "No second group of good evaluations stands apart from the best design. "
+                  "No second group of evaluations stands apart from the best design. "
                   "One that the search did not linger in would not show here.") +
            sample_maps(found, floors);
   }
-  const std::string verdict =
-      floors.size() == most_basins
-          ? fmt::format("Yes: these are the best {}.", most_basins)
-          : fmt::format("Yes: {}.", wording::count(std::ssize(floors), "other"));
-  return answer(verdict,
-                fmt::format("The runner-up reaches {}, against {} for the best design.",
-                            found.value_text(floors[0].value), found.value_text(best->value))) +
-         basins_table(found, cloud, floors, *best) +
+  return basins_answer(found, floors, *best, close) +
+         basins_table(found, cloud, floors, *best, close) +
          note(Markup::of(
              "Each is an evaluation with only worse ones around it, and far from any "
              "better one. The search may have "

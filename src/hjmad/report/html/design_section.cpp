@@ -66,10 +66,6 @@ Markup range_bar(const Parameter& p, const Ruler& ruler, double best, double bef
       end(p.lower), at(before), at(best), end(p.upper), bar.log ? " (log)" : "");
 }
 
-Markup badge(std::string_view kind, std::string_view text) {
-  return text.empty() ? Markup() : Markup::of("<span class=\"badge {}\">{}</span>", kind, text);
-}
-
 Markup column_heading(std::string_view kind, std::string_view text) {
   return Markup::of("<i class=\"{}\"></i>{}", kind, text);
 }

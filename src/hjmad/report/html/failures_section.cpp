@@ -89,6 +89,15 @@ Markup failure_plots(const Findings& found, const std::vector<FailureRegion>& re
 }
 
 Markup where_they_failed(const Findings& found) {
+  if (const auto stretch = dominant_stretch(found.samples)) {
+    return paragraph(Markup::of(
+               "<b>Evaluations {} to {} all failed</b>, one after the other. An outage explains "
+               "that as well as any parameter does. {} tries them again.",
+               stretch->first_id, stretch->last_id,
+               code(fmt::format("hjmad resume {} --retry-failed",
+                                wording::path_argument(found.view.directory))))) +
+           failure_plots(found, {});
+  }
   const std::vector<FailureRegion> regions =
       analysis::find_failure_regions(found.samples, found.cloud);
   Markup text;
@@ -154,8 +163,11 @@ Markup suspect_workers(const Findings& found) {
 
 Markup failures_section(const Findings& found) {
   const Tally all{found.samples.evaluations(), found.samples.failures()};
-  if (all.failures == 0)
+  const std::string outages = outages_sentence(found.view.run.incidents);
+  if (all.failures == 0) {
+    if (!outages.empty()) return answer("None failed on its own account.", outages);
     return answer(all.evaluations == 0 ? "None has failed so far." : "None failed.");
+  }
   const std::vector<FailureGroup> groups = group_failures(found.samples);
   const bool total = all.failures == all.evaluations;
   double lost = 0;
@@ -171,6 +183,7 @@ Markup failures_section(const Findings& found) {
                      fmt::format(
                          "They took {} of the workers’ time, and the search gave them no weight.",
                          format_duration(lost)));
+  if (!outages.empty()) body += paragraph(outages);
   if (!total) body += suspect_workers(found) + where_they_failed(found);
   body += Markup::of("<h3>Causes</h3>\n");
   for (std::size_t i = 0; i < std::min(groups.size(), causes_in_report); ++i)

@@ -28,6 +28,10 @@ Markup note(const Markup& text) { return Markup::of("<p class=\"note\">{}</p>\n"
 
 Markup code(std::string_view text) { return Markup::of("<code>{}</code>", text); }
 
+Markup badge(std::string_view kind, std::string_view text) {
+  return text.empty() ? Markup() : Markup::of("<span class=\"badge {}\">{}</span>", kind, text);
+}
+
 Markup folded(const Markup& summary, const Markup& content, bool open) {
   return Markup::of("<details{}><summary>{}</summary>{}</details>\n", open ? " open" : "", summary,
                     content);

@@ -53,6 +53,8 @@ Markup paragraph(const Markup& text);
 /// Small print: how something was found, or how to read it.
 Markup note(const Markup& text);
 Markup code(std::string_view text);
+/// A word on a coloured ground: `kind` is good, warn or bad. Nothing, for no text.
+Markup badge(std::string_view kind, std::string_view text);
 /// Shows only the summary until it is clicked.
 Markup folded(const Markup& summary, const Markup& content, bool open = false);
 /// `kind` is the class that styles its columns.

@@ -25,7 +25,7 @@ constexpr std::array<Section, 7> page_sections{
       progress_section},
      {"parameters", "Parameters", "Which parameters matter, and which sit at a bound?",
       influence_section},
-     {"basins", "Other basins", "Are there other good basins?", basins_section},
+     {"basins", "Other basins", "Do other basins come close to the best?", basins_section},
      {"failures", "Failures", "Where and why did simulations fail?", failures_section},
      {"workers", "Workers", "How well were the workers used?", workers_section},
      {"method", "Method", "What did the method do?", method_section}}};

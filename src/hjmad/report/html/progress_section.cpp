@@ -3,6 +3,7 @@
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/failures.h"
 #include "hjmad/report/html/sections.h"
 #include "hjmad/report/summary.h"
 
@@ -40,20 +41,48 @@ Markup infeasible_answer(const analysis::Progress& progress) {
       "They may contradict each other within these bounds. Loosen one, or widen the bounds.");
 }
 
+Markup exhausted_answer(const Findings& found) {
+  if (found.winner() == nullptr)
+    return answer("It is complete.", "Every point has been evaluated, and none was feasible.");
+  return answer(
+      "It is complete.",
+      found.samples.failures() == 0
+          ? "Every point has been evaluated, so this is the optimum."
+          : "Every point has been tried, so this is the best of those that did not fail.");
+}
+
+Markup failing_answer(const Findings& found) {
+  const bool overall = mostly_failed(found.samples);
+  return answer(
+      "Too many evaluations failed to tell.",
+      Markup::of(
+          "{} of {} {} failed, so the search had little to learn from. "
+          "<a href=\"#failures\">See why</a> before you spend more.",
+          wording::whole(overall ? found.samples.failures() : found.progress.recent_failures),
+          overall ? "all" : "the last",
+          wording::whole(overall ? found.samples.evaluations() : found.progress.recent)));
+}
+
 Markup progress_answer(const Findings& found) {
   const Trend trend = found.progress.trend;
   if (trend == Trend::infeasible) return infeasible_answer(found.progress);
-  if (trend == Trend::exhausted)
-    return answer("It is complete.", "Every point has been evaluated, so this is the optimum.");
+  if (trend == Trend::exhausted) return exhausted_answer(found);
   if (found.view.run.stop_reason == StopReason::target) {
     return answer("It stopped at its target.",
                   "Better designs may exist; to look for them, set a more ambitious target.");
+  }
+  if (trend == Trend::failing) return failing_answer(found);
+  if (trend == Trend::unmoved) {
+    return answer("It has made no headway, which is no sign of convergence.",
+                  "Nothing clearly better than its first point was found. That may be the optimum "
+                  "already. Or the value may be flat or rounded there, or the bounds too wide for "
+                  "the search to see what lies near it.");
   }
   if (trend == Trend::too_early) {
     return answer(
         "It is too early to tell.",
         fmt::format("The run has {}, and it takes some tens for each parameter to see a trend.",
-                    wording::count(found.samples.size() - found.samples.failures(),
+                    wording::count(found.samples.evaluations() - found.samples.failures(),
                                    "successful evaluation")));
   }
   if (trend == Trend::improving)
@@ -71,7 +100,8 @@ Markup progress_answer(const Findings& found) {
 Markup how_to_go_on(const Findings& found) {
   const auto command = resume_command(found.view);
   if (!command) return {};
-  if (found.view.state != RunState::finished) return paragraph("To go on: " + code(*command));
+  if (found.view.state != RunState::finished || found.progress.trend == Trend::failing)
+    return paragraph("To go on: " + code(*command));
   return paragraph(Markup::of("Doubling the budget would take about {} more: {}",
                               format_duration(found.view.run.elapsed()), code(*command)));
 }
