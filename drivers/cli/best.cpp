@@ -48,7 +48,7 @@ int show_best(const BestArguments& given) {
   }
   const Best& best = *view.best;
   if (!given.inputs.empty()) write_best_inputs(view, best, given.inputs);
-  std::cout << (given.json ? point_json(view.job, best) : point_text(view.job, best));
+  std::cout << (given.json ? best_point_json(view) : best_point_text(view));
   finish_output();
   if (!best.feasible)
     throw std::runtime_error("no feasible point was found; this one came nearest");

@@ -9,12 +9,21 @@
 namespace hjmad::cli {
 
 void add_export(CommandLine& line) {
-  const auto directory = std::make_shared<std::filesystem::path>();
+  struct Arguments {
+    std::filesystem::path directory;
+    bool fit = false;
+  };
+  const auto given = std::make_shared<Arguments>();
   line.add("export", "Print every evaluation of a run as CSV")
-      .argument("DIR", *directory, "The run's folder")
-      .action([directory] {
-        const RunView view = open_to_show(*directory);
-        export_csv(view.run.search.samples, view.job, std::cout);
+      .argument("DIR", given->directory, "The run's folder")
+      .flag("--fit", given->fit, "Print the best fit's series beside their data instead")
+      .action([given] {
+        const RunView view = open_to_show(given->directory);
+        if (given->fit) {
+          export_fit_csv(view, std::cout);
+        } else {
+          export_csv(view.run.search.samples, view.job, std::cout);
+        }
         finish_output();
         return 0;
       });

@@ -1,10 +1,13 @@
 """The HTML report, as headless Chromium lays it out."""
 
+import csv
 import html
 import json
 import re
 import subprocess
 from pathlib import Path
+
+import pytest
 
 from support import write_job
 
@@ -122,6 +125,44 @@ def test_reports_of_every_kind_of_run_are_sound_pages(hjmad):
     assert "no evaluation has succeeded" in broken["sections"]["best"]
     assert "Every evaluation failed" in broken["sections"]["failures"]
     assert MARKUP in broken["sections"]["failures"]
+
+
+def test_a_fit_shows_its_errors_and_its_series(hjmad):
+    # Off a straight line by 0.1 in a way that leaves that line the best.
+    heads = [0.3 + 0.7 * t + (0.1 if t % 4 in (0, 3) else -0.1) for t in range(12)]
+    rows = [f"2024-{t + 1:02}-01,{head}" for t, head in enumerate(heads)]
+    Path("wells.csv").write_text("\n".join(["Date,Head", *rows]))
+    model = """BEGIN { print "date,h" > "out.csv"
+      for (t = 0; t < 12; t++) printf "2024-%02d-01,%.17g\\n", t + 1, a + b * t > "out.csv" }"""
+    job = f"""
+        parameter = [{{name = "a", lower = -2, upper = 3}}, {{name = "b", lower = 0, upper = 4}}]
+        stop = {{max_evaluations = 30}}
+        [objective]
+        command = ["awk", "-v", "a={{{{a}}}}", "-v", "b={{{{b}}}}", {json.dumps(model)}]
+        [[observation]]
+        name = "head"
+        file = "out.csv"
+        csv = "h"
+        at = "date"
+        data = {{file = "wells.csv", csv = "Head", at = "Date"}}
+        sigma = 0.1
+        unit = "m"
+        """
+    file = report_of(hjmad, "line", job)
+    best = json.loads(hjmad("best", "line", "--json").stdout)
+    slope_error = 0.1 / 143**0.5
+    errors = {"a": slope_error * (506 / 12) ** 0.5, "b": slope_error}
+    assert best["parameter_errors"] == pytest.approx(errors, rel=1e-3)
+
+    fitted = list(csv.DictReader(hjmad("export", "line", "--fit").stdout.splitlines()))
+    assert [f"{row['position']},{float(row['data'])}" for row in fitted] == rows
+    assert sum(float(row["residual"]) ** 2 for row in fitted) == pytest.approx(best["value"])
+
+    for page in in_chromium([(file, 1100), (file, 400)]):
+        assert list(page["sections"])[:4] == ["best", "data", "misfit", "errors"]
+        assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
+        assert {"head (m) against Date", "residual (sigmas) against Date"} <= {*page["plots"]}
+        assert "agrees with sigma" in page["sections"]["misfit"]
 
 
 def test_out_puts_the_page_elsewhere_but_replaces_no_other_kind_of_file(hjmad):

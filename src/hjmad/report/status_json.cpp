@@ -2,7 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include <array>
+
 #include "hjmad/report/failures.h"
+#include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/worker_use.h"
 
 namespace hjmad {
@@ -44,6 +47,50 @@ Json json_of(const Job& job, const Best& point) {
   return json;
 }
 
+Json fit_json(const Calibration& fit, const RunView& view) {
+  constexpr std::array<const char*, 5> verdicts{"no_sigma", "no_freedom", "agrees", "too_large",
+                                                "too_small"};
+  const std::optional<Uncertainty>& uncertainty = fit.uncertainty;
+  Json json;
+  json["observations"] = fit.shares.size();
+  json["degrees_of_freedom"] = uncertainty ? Json(uncertainty->degrees_of_freedom) : Json();
+  json["errors_scaled"] = uncertainty ? Json(uncertainty->scaled) : Json();
+  json["misfit_against_sigma"] = verdicts.at(static_cast<std::size_t>(fit.agreement.verdict));
+  json["undetermined_combinations"] = Json::array();
+  for (std::size_t k = 0; uncertainty && k < uncertainty->combinations.size(); ++k) {
+    Json& weights = json["undetermined_combinations"][k];
+    for (std::size_t i = 0; i < view.job.space.size(); ++i) {
+      const double weight = uncertainty->combinations[k][i];
+      if (weight != 0) weights[view.job.space.parameters()[i].name] = weight;
+    }
+  }
+  json["rivals"] = Json::array();
+  for (const Sample& rival : fit.rivals) json["rivals"].push_back(rival.id);
+  json["remarks"] = fit_remarks(fit, view);
+  return json;
+}
+
+Json best_json(const RunView& view, bool with_covariance) {
+  constexpr std::array<const char*, 5> findings{"determined", "held", "at_bound", "undetermined",
+                                                "unexplored"};
+  Json json = json_of(view.job, *view.best);
+  if (view.job.goal.fit.empty()) return json;
+  std::string obstacle;
+  const std::optional<Calibration> fit = examine_fit(view, obstacle);
+  for (std::size_t i = 0; i < view.job.space.size(); ++i) {
+    const std::string& name = view.job.space.parameters()[i].name;
+    json["parameter_errors"][name] = fit ? or_null(fit->error(i)) : Json();
+    json["parameter_findings"][name] =
+        fit && fit->uncertainty ? Json(findings.at(static_cast<std::size_t>(fit->finding(i))))
+                                : Json();
+  }
+  json["fit"] = fit ? fit_json(*fit, view) : Json::object({{"remarks", Json::array({obstacle})}});
+  // NaN becomes null.
+  if (with_covariance)
+    json["covariance"] = fit && fit->uncertainty ? Json(fit->uncertainty->covariance) : Json();
+  return json;
+}
+
 Json json_of(const Holder& holder) {
   Json json;
   json["host"] = holder.host;
@@ -81,7 +128,7 @@ std::string dumped(const Json& json) {
 std::string status_json(const RunView& view, const std::vector<StatusField>& more) {
   const Run& run = view.run;
   const WorkerUse use = measure_worker_use(view);
-  const Json point = view.best ? json_of(view.job, *view.best) : Json();
+  const Json point = view.best ? best_json(view, false) : Json();
   const bool feasible = view.best && view.best->feasible;
   Json json;
   json["state"] = to_string(view.state);
@@ -109,6 +156,6 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   return dumped(json);
 }
 
-std::string point_json(const Job& job, const Best& point) { return dumped(json_of(job, point)); }
+std::string best_point_json(const RunView& view) { return dumped(best_json(view, true)); }
 
 }  // namespace hjmad

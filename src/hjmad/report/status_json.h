@@ -18,7 +18,7 @@ struct StatusField {
 /// What `hjmad status --json` prints. docs/results.md lists the fields.
 std::string status_json(const RunView& view, const std::vector<StatusField>& more = {});
 
-/// A point as the status shows it under "best".
-std::string point_json(const Job& job, const Best& point);
+/// What the status shows under "best" and, for a fit, the covariance too. There must be a best.
+std::string best_point_json(const RunView& view);
 
 }  // namespace hjmad

@@ -10,6 +10,7 @@
 #include "hjmad/problem/wording.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
+#include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/worker_use.h"
 
 namespace hjmad {
@@ -120,7 +121,24 @@ std::string best_value_text(const RunView& view, const Best& best) {
   return text + ")\n";
 }
 
+std::vector<std::string> remarks_on(const std::optional<Calibration>& fit, const RunView& view,
+                                    const std::string& obstacle) {
+  if (fit) return fit_remarks(*fit, view);
+  return obstacle.empty() ? std::vector<std::string>() : std::vector{obstacle};
+}
+
+std::string beside_parameter(const std::optional<Calibration>& fit, const RunView& view,
+                             std::size_t i) {
+  const Parameter& p = view.job.space.parameters()[i];
+  if (p.fixed) return "fixed";
+  const std::optional<double> error = fit ? fit->error(i) : std::nullopt;
+  return error ? safe_text("± " + wording::quantity(*error, p.unit, 2))
+               : std::string(parameter_remark(fit, view, i));
+}
+
 std::string best_text(const RunView& view, const Best& best) {
+  std::string obstacle;
+  const std::optional<Calibration> fit = examine_fit(view, obstacle);
   const auto assignment = [](const std::string& name, const std::string& value,
                              const std::string& unit) {
     return safe_text(fmt::format("{} = {}{}{}", name, value, unit.empty() ? "" : " ", unit));
@@ -128,10 +146,10 @@ std::string best_text(const RunView& view, const Best& best) {
   TextRows rows;
   for (std::size_t i = 0; i < best.x.size(); ++i) {
     const Parameter& p = view.job.space.parameters()[i];
-    rows.push_back({assignment(p.name, p.format(best.x[i]), p.unit),
-                    std::string(p.fixed ? "fixed" : describe(bound_at(p, best.x[i])))});
+    rows.push_back(
+        {assignment(p.name, p.format(best.x[i]), p.unit), beside_parameter(fit, view, i)});
   }
-  const std::string text = best_value_text(view, best) + aligned(rows);
+  std::string text = best_value_text(view, best) + aligned(rows);
   rows.clear();
   for (std::size_t i = 0; i < best.constraints.size(); ++i) {
     const Constraint& c = view.job.goal.constraints[i];
@@ -140,7 +158,11 @@ std::string best_text(const RunView& view, const Best& best) {
                     view.job.objective.constraint_units[i]),
          (meets(c, best.constraints[i]) ? "" : "BROKEN: must be ") + wording::limits(c)});
   }
-  return rows.empty() ? text : text + "Constraints:\n" + aligned(rows);
+  if (!rows.empty()) text += "Constraints:\n" + aligned(rows);
+  const std::vector<std::string> remarks = remarks_on(fit, view, obstacle);
+  if (!remarks.empty()) text += '\n';
+  for (const std::string& remark : remarks) text += remark + '\n';
+  return text;
 }
 
 std::string sameness_text(const SampleTable& samples, const Best& best) {
@@ -211,7 +233,9 @@ std::string next_steps_text(const RunView& view) {
 
 }  // namespace
 
-std::string point_text(const Job& job, const Best& point) {
+std::string best_point_text(const RunView& view) {
+  const Job& job = view.job;
+  const Best& point = *view.best;
   std::string text;
   for (std::size_t i = 0; i < point.x.size(); ++i) {
     const Parameter& p = job.space.parameters()[i];
@@ -225,6 +249,14 @@ std::string point_text(const Job& job, const Best& point) {
   for (std::size_t i = 0; i < point.constraints.size(); ++i) {
     text += fmt::format("# {} = {}\n", job.goal.constraints[i].name, point.constraints[i]);
   }
+  std::string obstacle;
+  const std::optional<Calibration> fit = examine_fit(view, obstacle);
+  for (std::size_t i = 0; fit && i < point.x.size(); ++i) {
+    if (const auto error = fit->error(i)) {
+      text += fmt::format("# error of {} = {:.6g}\n", job.space.parameters()[i].name, *error);
+    }
+  }
+  for (const std::string& remark : remarks_on(fit, view, obstacle)) text += "# " + remark + '\n';
   return text;
 }
 

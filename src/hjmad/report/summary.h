@@ -18,7 +18,8 @@ inline constexpr std::string_view sameness_warning =
 std::string summary_text(const RunView& view, const std::vector<std::string>& more_state = {});
 
 /// What `hjmad best` prints: `name = value` with every digit, and then the results as comments.
-std::string point_text(const Job& job, const Best& point);
+/// The run must have a best point.
+std::string best_point_text(const RunView& view);
 
 /// Where the run stands and why, such as "Finished: the target of 0.5 is reached."
 std::string state_sentence(const RunView& view);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <random>
 #include <set>
-#include <tuple>
 #include <utility>
 
 namespace hjmad::analysis {
@@ -31,7 +30,7 @@ void Cloud::choose(const SampleTable& samples, const Goal& goal) {
   std::int64_t seen = 0;
   std::int64_t drawn = 0;
   bool any_failure = false;
-  std::optional<std::tuple<double, double, std::int64_t>> best;
+  std::optional<std::pair<Rank, std::int64_t>> best;
   samples.for_each([&](const Sample& sample) {
     if (seen % length == 0) {
       drawn = static_cast<std::int64_t>(random()) % length;
@@ -39,14 +38,13 @@ void Cloud::choose(const SampleTable& samples, const Goal& goal) {
     }
     const Outcome& outcome = sample.outcome;
     if (outcome.ok()) {
-      const std::tuple rank(goal.violation(outcome.constraints), goal.cost(outcome.value),
-                            sample.id);
+      const std::pair rank(goal.rank(outcome.value, outcome.constraints), sample.id);
       best = std::min(best.value_or(rank), rank);
     }
     const bool first_failure = !outcome.ok() && !std::exchange(any_failure, true);
     if (seen < head || seen % length == drawn || first_failure) ids.insert(sample.id);
     if ((++seen % length == 0 || seen == samples.size()) && best) {
-      ids.insert(std::get<2>(*best));
+      ids.insert(best->second);
       best.reset();
     }
   });

@@ -31,6 +31,25 @@ Markup differences(const Findings& found, const analysis::Cloud& cloud, const an
   return text;
 }
 
+/// A fit's rivals need no floor around them: fitting as well as the best is proof enough.
+std::vector<analysis::Dot> find_floors(const Findings& found, const analysis::Cloud& cloud,
+                                       const Best& best) {
+  std::vector<analysis::Dot> floors =
+      analysis::other_basins(cloud, found.job.goal, best, most_basins);
+  if (!found.fit) return floors;
+  std::erase_if(floors, [&](const analysis::Dot& floor) {
+    return floor.value - best.value <= found.fit->tolerance;
+  });
+  std::vector<analysis::Dot> all;
+  for (const Sample& rival : found.fit->rivals) {
+    all.push_back({rival.id, rival.x, cloud.place_of(rival.x), rival.outcome.value,
+                   analysis::Dot::Result::feasible});
+  }
+  all.insert(all.end(), floors.begin(), floors.end());
+  all.resize(std::min(all.size(), most_basins));
+  return all;
+}
+
 bool comes_close(const Findings& found, const analysis::Dot& floor, double close) {
   return found.job.goal.cost(floor.value) - found.job.goal.cost(found.view.best->value) <= close;
 }
@@ -40,12 +59,16 @@ Markup basins_answer(const Findings& found, const std::vector<analysis::Dot>& fl
   const std::int64_t rivals = std::ranges::count_if(
       floors, [&](const analysis::Dot& floor) { return comes_close(found, floor, close); });
   const std::string runner_up =
-      fmt::format("The runner-up reaches {}, against {} for the best design.",
-                  found.value_text(floors[0].value), found.value_text(best.value));
+      fmt::format("The runner-up reaches {}, against {} for the best {}.",
+                  found.value_text(floors[0].value), found.value_text(best.value), found.noun());
   if (rivals == 0) return answer("None that the search has shown comes close.", runner_up);
-  return answer(fmt::format("Yes: {}{}.", rivals == most_basins ? "at least " : "",
-                            wording::count(rivals, "other")),
-                runner_up);
+  return answer(
+      fmt::format("Yes: {}{}.", rivals == most_basins ? "at least " : "",
+                  wording::count(rivals, "other")),
+      runner_up + (found.fit ? fmt::format(" Whatever is within {} of the best fits about as well, "
+                                           "so the data cannot choose between these.",
+                                           found.value_text(close, 2))
+                             : ""));
 }
 
 Markup basins_table(const Findings& found, const analysis::Cloud& cloud,
@@ -70,14 +93,16 @@ Markup basins_section(const Findings& found) {
   if (best == nullptr)
     return answer("No basin is known,", "because no point is feasible.") + sample_maps(found, {});
   // Designs that differ only in what does not matter are in one basin.
-  const analysis::Cloud cloud =
-      found.sensitivity.local ? found.cloud : found.cloud.without(found.sensitivity.idle_axes());
-  const auto floors = analysis::other_basins(cloud, found.job.goal, *best, most_basins);
+  const analysis::Cloud cloud = found.sensitivity.local || found.fit
+                                    ? found.cloud
+                                    : found.cloud.without(found.sensitivity.idle_axes());
+  const auto floors = find_floors(found, cloud, *best);
   const double close =
-      analysis::closeness(cloud, found.job.goal, *best, found.baseline->point.value);
+      found.fit ? found.fit->tolerance
+                : analysis::closeness(cloud, found.job.goal, *best, found.baseline->point.value);
   if (floors.empty()) {
     return answer("The search has shown no other.",
-                  "No second group of evaluations stands apart from the best design. "
+                  "No second group of evaluations stands apart from the best. "
                   "One that the search did not linger in would not show here.") +
            sample_maps(found, floors);
   }

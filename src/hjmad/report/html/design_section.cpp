@@ -3,6 +3,7 @@
 
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/html/sections.h"
 
 namespace hjmad::html {
@@ -26,7 +27,7 @@ Markup comparison(const Findings& found, const Best& best, const Baseline& basel
 
 Markup design_answer(const Findings& found, const Best& best, const Baseline& baseline) {
   if (!best.feasible) {
-    return answer("No feasible design was found.",
+    return answer("No feasible " + found.noun() + " was found.",
                   fmt::format("Every evaluation broke a constraint. Evaluation {}, shown here, "
                               "came nearest; its value is {}.",
                               best.id, found.value_text(best.value)));
@@ -34,7 +35,7 @@ Markup design_answer(const Findings& found, const Best& best, const Baseline& ba
   Markup detail = comparison(found, best, baseline);
   if (best.standard_error) {
     return answer(
-        fmt::format("The best design gives {}, with a standard error of {}.",
+        fmt::format("The best {} gives {}, with a standard error of {}.", found.noun(),
                     found.value_text(best.value, 5), found.value_text(*best.standard_error, 2)),
         detail + fmt::format(" The objective is noisy, so this is the mean of {} of one point, and "
                              "not the luckiest sample.",
@@ -44,7 +45,8 @@ Markup design_answer(const Findings& found, const Best& best, const Baseline& ba
     detail +=
         " The objective is noisy and this point has not been repeated, so its value is probably "
         "lucky.";
-  return answer(fmt::format("The best design gives {}.", found.value_text(best.value)), detail);
+  return answer(fmt::format("The best {} gives {}.", found.noun(), found.value_text(best.value)),
+                detail);
 }
 
 /// The parameter's range as a line, with the two points on it.
@@ -70,21 +72,27 @@ Markup column_heading(std::string_view kind, std::string_view text) {
   return Markup::of("<i class=\"{}\"></i>{}", kind, text);
 }
 
+Markup error_beside(const Findings& found, std::size_t parameter) {
+  const std::optional<double> error = found.fit ? found.fit->error(parameter) : std::nullopt;
+  if (!error) return {};
+  return Markup::of(R"( <span class="faint change">± {}</span>)", wording::quantity(*error, "", 2));
+}
+
 Markup parameters_table(const Findings& found, const Best& best, const Baseline& baseline) {
   const auto& parameters = found.job.space.parameters();
   std::vector<std::vector<Markup>> rows;
   for (std::size_t i = 0, axis = 0; i < std::min(parameters.size(), longest_design_table); ++i) {
     const Parameter& p = parameters[i];
     rows.push_back({p.name,
-                    Markup::of("<b title=\"{}\">{}</b>", excerpt(p.format(best.x[i]), 200),
-                               parameter_text(p, best.x[i])),
+                    Markup::of(R"(<b title="{}">{}</b>{})", excerpt(p.format(best.x[i]), 200),
+                               parameter_text(p, best.x[i]), error_beside(found, i)),
                     parameter_text(p, baseline.point.x[i]),
                     p.fixed ? Markup::of("<span class=\"faint\">fixed</span>")
                             : range_bar(p, found.ruler(axis++), best.x[i], baseline.point.x[i]),
-                    badge("warn", describe(bound_at(p, best.x[i])))});
+                    badge("warn", parameter_remark(found.fit, found.view, i))});
   }
   return long_table(
-      "design",
+      found.fit ? "design with-errors" : "design",
       {"Parameter", column_heading("best", best.feasible ? "Best" : "Nearest"),
        column_heading("start", baseline.is_start ? "Start" : "First"), "Within its bounds", ""},
       rows);
@@ -149,6 +157,7 @@ Markup design_section(const Findings& found) {
   const Best& best = *found.view.best;
   const bool cut = std::max(best.x.size(), best.constraints.size()) > longest_design_table;
   return design_answer(found, best, *found.baseline) +
+         (found.fit_obstacle.empty() ? Markup() : paragraph(found.fit_obstacle)) +
          parameters_table(found, best, *found.baseline) +
          constraints_table(found, best, *found.baseline) +
          note(Markup::of("This is evaluation {}, rounded{}. {} prints every digit, and with {} "

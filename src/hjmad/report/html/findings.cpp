@@ -17,7 +17,7 @@ Ruler value_ruler(const Findings& found) {
   for (const Dot* dot : found.cloud.spread_out(200)) costs.push_back(goal.cost(dot->value));
   std::vector<double> all;
   for (const Dot& dot : found.cloud.dots()) all.push_back(dot.value);
-  const std::string title = titled("value", found.job.objective.unit);
+  const std::string title = titled(goal.fit.empty() ? "value" : "misfit", found.job.objective.unit);
   if (!found.view.best || !found.baseline) return {title};
 
   // A penalty such as 1e30 would flatten everything else, even on a log scale.
@@ -58,6 +58,7 @@ Findings::Findings(const RunView& run_view)
       samples(view.run.search.samples),
       cloud(samples, job),
       baseline(find_baseline(view)),
+      fit(examine_fit(view, fit_obstacle)),
       progress(analysis::trace_progress(view)),
       sensitivity(
           analysis::estimate_sensitivity(cloud, view.best ? view.best->x : job.space.start())),

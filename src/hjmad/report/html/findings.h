@@ -9,6 +9,7 @@
 #include "hjmad/report/analysis/progress.h"
 #include "hjmad/report/analysis/sensitivity.h"
 #include "hjmad/report/design.h"
+#include "hjmad/report/fit/calibration.h"
 #include "hjmad/report/html/plot.h"
 #include "hjmad/report/worker_use.h"
 
@@ -29,6 +30,8 @@ struct Findings {
   Ruler ruler(std::size_t axis) const;
   /// A value of the objective, rounded and with its unit.
   std::string value_text(double value, int digits = 6) const;
+  /// What the user is looking for.
+  std::string noun() const { return job.goal.fit.empty() ? "design" : "fit"; }
   /// The feasible best.
   const Best* winner() const { return view.best && view.best->feasible ? &*view.best : nullptr; }
 
@@ -43,6 +46,8 @@ struct Findings {
   const SampleTable& samples;
   analysis::Cloud cloud;
   std::optional<Baseline> baseline;
+  std::string fit_obstacle;  ///< Why a fit has no `fit`.
+  std::optional<Calibration> fit;
   analysis::Progress progress;
   analysis::Sensitivity sensitivity;
   WorkerUse use;

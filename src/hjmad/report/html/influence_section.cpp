@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/html/sections.h"
 
 namespace hjmad::html {
@@ -16,7 +17,7 @@ constexpr std::size_t dots_in_parameter_plots = 70'000;
 Markup ranking_answer(const Findings& found) {
   const Sensitivity& sensitivity = found.sensitivity;
   const auto& influences = sensitivity.influences;
-  const char* where = sensitivity.local ? " near the best design" : "";
+  const std::string where = sensitivity.local ? " near the best " + found.noun() : "";
   const double even = 1 / static_cast<double>(influences.size());
   if (influences.front().share < 1.6 * even && influences.back().share > even / 3) {
     return answer(fmt::format("No parameter stands out{}: they all matter.", where));
@@ -66,20 +67,21 @@ Markup influence_answer(const Findings& found) {
                 "The value is too rugged or too noisy for this many of them. Judge by the plots.");
 }
 
-Markup bounds_answer(const Findings& found, const Best& best) {
+Markup bounds_answer(const Findings& found) {
   std::vector<std::string> pressed;
   for (const std::size_t axis : found.axes) {
     const Parameter& p = found.parameter(axis);
-    const Bound bound = bound_at(p, found.along(axis, best.x));
+    const Bound bound =
+        bound_of_best(found.fit, found.view, found.job.space.axes()[axis].parameter);
     if (bound == Bound::none) continue;
     pressed.push_back(fmt::format("{} ({}, {})", p.name, bound == Bound::lower ? "lower" : "upper",
                                   parameter_text(p, bound == Bound::lower ? p.lower : p.upper)));
   }
   if (pressed.empty()) return answer("No parameter sits at a bound.");
-  return answer(fmt::format("{} {} at a bound:", wording::count(std::ssize(pressed), "parameter"),
-                            pressed.size() == 1 ? "sits" : "sit"),
-                wording::list(pressed, 8) +
-                    ". If the design allows it, a wider range may give a better value.");
+  return answer(
+      fmt::format("{} {} at a bound:", wording::count(std::ssize(pressed), "parameter"),
+                  pressed.size() == 1 ? "sits" : "sit"),
+      wording::list(pressed, 8) + ". If a wider range makes sense, it may give a better value.");
 }
 
 Markup influence_bars(const Findings& found) {
@@ -113,7 +115,7 @@ Markup how_estimated(const Sensitivity& sensitivity) {
       "that the "
       "search varied more widely gets a larger share. Whiskers span the four models.",
       sensitivity.logarithmic ? "the logarithm of the value" : "the value", sensitivity.points,
-      sensitivity.local ? " near the best design, the whole region being too rugged" : "",
+      sensitivity.local ? " near the best point, the whole region being too rugged" : "",
       capped > 0 ? fmt::format(" ({} capped)", wording::count(capped, "outlier")) : "",
       wording::percent(sensitivity.explained), trust));
 }
@@ -140,7 +142,7 @@ Markup value_plots(const Findings& found, const Best& best) {
                 parameter_text(found.parameter(axis), found.along(axis, best.x)));
     (i < plots_in_view || count <= 12 ? shown : more) += plot.figure();
   }
-  std::vector<Key> keys{{"best", best.feasible ? "best design" : "nearest to feasible"}};
+  std::vector<Key> keys{{"best", best.feasible ? "best " + found.noun() : "nearest to feasible"}};
   if (found.baseline && found.baseline->is_start) keys.push_back({"start", "start"});
   Markup plots = Markup::of("<h3>The value against each parameter</h3>\n") +
                  grid(count == 1 ? 1 : columns, shown) + found.values_legend(found.landscape, keys);
@@ -154,7 +156,7 @@ Markup value_plots(const Findings& found, const Best& best) {
 
 Markup influence_section(const Findings& found) {
   if (!found.view.best) return answer("There is nothing to rank", "until evaluations succeed.");
-  Markup body = influence_answer(found) + bounds_answer(found, *found.view.best);
+  Markup body = influence_answer(found) + bounds_answer(found);
   if (!found.sensitivity.influences.empty()) {
     const Markup bars = influence_bars(found);
     body += (found.sensitivity.trusted() ? bars : folded("The unreliable ranking", bars)) +

@@ -99,10 +99,10 @@ Markup sample_maps(const Findings& found, const std::vector<Dot>& basins) {
   if (found.winner() != nullptr) keys.push_back({"shades", "worse to better"});
   if (!layers[0].second.empty()) keys.push_back({"infeasible", "breaks a constraint"});
   if (!layers[1].second.empty()) keys.push_back({"failed", "failed"});
-  keys.insert(keys.end(),
-              {{"iterates", "path of the iterates"},
-               {"start", "start"},
-               {"best", found.winner() != nullptr ? "best design" : "nearest to feasible"}});
+  keys.insert(keys.end(), {{"iterates", "path of the iterates"},
+                           {"start", "start"},
+                           {"best", found.winner() != nullptr ? "best " + found.noun()
+                                                              : "nearest to feasible"}});
   if (!basins.empty()) keys.push_back({"basin", "other basin"});
   return Markup::of("<h3>Where the search went</h3>\n") + maps + legend(keys);
 }

@@ -1,7 +1,9 @@
 #include "hjmad/report/html/page.h"
 
+#include <algorithm>
 #include <array>
 #include <ctime>
+#include <iterator>
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/wording.h"
@@ -19,9 +21,16 @@ struct Section {
   Markup (*body)(const Findings&);
 };
 
-constexpr std::array<Section, 7> page_sections{
-    {{"best", "Best design", "What is the best design?", design_section},
-     {"convergence", "Convergence", "Has it converged, or is more budget worth it?",
+constexpr Section best_design{"best", "Best design", "What is the best design?", design_section};
+constexpr Section best_fit{"best", "Best fit", "What is the best fit?", design_section};
+
+constexpr std::array<Section, 3> fit_sections{
+    {{"data", "Data", "How does it match the data?", series_section},
+     {"misfit", "Misfit", "Is the misfit only noise, and what carries it?", misfit_section},
+     {"errors", "Errors", "How well do the data determine the parameters?", errors_section}}};
+
+constexpr std::array<Section, 6> search_sections{
+    {{"convergence", "Convergence", "Has it converged, or is more budget worth it?",
       progress_section},
      {"parameters", "Parameters", "Which parameters matter, and which sit at a bound?",
       influence_section},
@@ -29,6 +38,22 @@ constexpr std::array<Section, 7> page_sections{
      {"failures", "Failures", "Where and why did simulations fail?", failures_section},
      {"workers", "Workers", "How well were the workers used?", workers_section},
      {"method", "Method", "What did the method do?", method_section}}};
+
+std::vector<Section> sections_of(const Findings& found) {
+  std::vector<Section> sections{found.job.goal.fit.empty() ? best_design : best_fit};
+  if (found.fit) std::ranges::copy(fit_sections, std::back_inserter(sections));
+  std::ranges::copy(search_sections, std::back_inserter(sections));
+  return sections;
+}
+
+/// What the value is.
+std::string_view meaning_of_value(const Goal& goal) {
+  constexpr std::array<std::string_view, 4> losses{
+      "sum of squared residuals", "sum of absolute residuals", "Huber loss of the residuals",
+      "largest residual"};
+  if (!goal.fit.empty()) return losses.at(static_cast<std::size_t>(goal.fit.loss));
+  return goal.sense == Sense::maximize ? "maximised" : "minimised";
+}
 
 /// The job's name, which is its folder's if the file is just job.toml.
 std::string name_of_job(const Job& job) {
@@ -51,16 +76,17 @@ Markup tile(std::string_view label, std::string_view figure, std::string_view re
 Markup tiles(const Findings& found) {
   const Best* best = found.winner();
   const std::string improvement = improvement_text(found);
-  const std::string sense = found.job.goal.sense == Sense::maximize ? "maximised" : "minimised";
+  const std::string meaning(meaning_of_value(found.job.goal));
   Markup all;
   if (best == nullptr || !found.baseline) {
     all = tile("Best value", "none",
                found.view.best ? "no point is feasible" : "nothing has succeeded");
   } else {
     const Baseline& baseline = *found.baseline;
-    all = tile("Best value", found.value_text(best->value, 5),
+    all = tile(found.job.goal.fit.empty() ? "Best value" : "Least misfit",
+               found.value_text(best->value, 5),
                best->standard_error ? "standard error " + found.value_text(*best->standard_error, 2)
-                                    : sense) +
+                                    : meaning) +
           tile(baseline.is_start ? "Against the start" : "Against the first value",
                !baseline.point.feasible ? "now feasible"
                : improvement.empty()    ? "no better"
@@ -84,7 +110,7 @@ Markup tiles(const Findings& found) {
 Markup page_header(const Findings& found) {
   const RunView& view = found.view;
   Markup links;
-  for (const Section& section : page_sections)
+  for (const Section& section : sections_of(found))
     links += Markup::of("<a href=\"#{}\">{}</a>", section.anchor, section.label);
   Markup notices;
   for (const std::string& notice : view.notices)
@@ -123,7 +149,7 @@ std::string hjmad::report_html(const RunView& view) {
   using namespace html;
   const Findings found(view);
   Markup body = page_header(found);
-  for (const Section& section : page_sections) {
+  for (const Section& section : sections_of(found)) {
     body += Markup::of("<section id=\"{}\"><h2>{}</h2>\n{}</section>\n", section.anchor,
                        section.question, section.body(found));
   }

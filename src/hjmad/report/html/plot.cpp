@@ -126,6 +126,16 @@ void Plot::trail(std::string_view kind, const std::vector<XY>& points) {
   add_line(kind, evenly_thinned(pixels, longest_trail));
 }
 
+void Plot::strokes(std::string_view kind, const std::vector<Box>& boxes) {
+  std::string commands;
+  for (const Box& box : boxes) {
+    const XY from = pixel(box.from);
+    const XY to = pixel(box.to);
+    commands += fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", from.x, from.y, to.x, to.y);
+  }
+  add_path(kind, commands);
+}
+
 void Plot::boxes(std::string_view kind, const std::vector<Box>& boxes, double gap) {
   std::string commands;
   for (const Box& box : boxes) {

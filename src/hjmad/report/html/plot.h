@@ -36,6 +36,8 @@ class Plot {
   void curve(std::string_view kind, const std::vector<XY>& points);
   /// For points in any order.
   void trail(std::string_view kind, const std::vector<XY>& points);
+  /// A straight line across each box, from corner to corner.
+  void strokes(std::string_view kind, const std::vector<Box>& boxes);
   void boxes(std::string_view kind, const std::vector<Box>& boxes, double gap = 0);
   /// One point that stands out, with text that shows when it is pointed at.
   void marker(std::string_view kind, XY point, const std::string& hint);

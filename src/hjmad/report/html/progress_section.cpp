@@ -68,8 +68,9 @@ Markup progress_answer(const Findings& found) {
   if (trend == Trend::infeasible) return infeasible_answer(found.progress);
   if (trend == Trend::exhausted) return exhausted_answer(found);
   if (found.view.run.stop_reason == StopReason::target) {
-    return answer("It stopped at its target.",
-                  "Better designs may exist; to look for them, set a more ambitious target.");
+    return answer(
+        "It stopped at its target.",
+        "Better " + found.noun() + "s may exist; to look for them, set a more ambitious target.");
   }
   if (trend == Trend::failing) return failing_answer(found);
   if (trend == Trend::unmoved) {
@@ -88,7 +89,7 @@ Markup progress_answer(const Findings& found) {
   if (trend == Trend::improving)
     return answer("It is still improving, so more budget is likely to pay.", recent_gain(found));
   if (trend == Trend::refining) {
-    return answer("It is refining a design that it has found.",
+    return answer("It is refining a " + found.noun() + " that it has found.",
                   recent_gain(found) + " More budget is worth it if gains of that size matter.");
   }
   return answer(
@@ -166,7 +167,7 @@ Markup progress_plots(const Findings& found, const Best& best) {
                      right.figure("The best so far, against time")) +
          found.values_legend(
              found.values, {{"leader", found.job.goal.noisy ? "recommended so far" : "best so far"},
-                            {"best", "best design"}});
+                            {"best", "best " + found.noun()}});
 }
 
 }  // namespace

@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <chrono>
 #include <cmath>
 #include <cstdlib>
 
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/dates.h"
 
 namespace hjmad::html {
 namespace {
@@ -68,29 +71,104 @@ std::vector<Tick> log_ticks(const Ruler& ruler, int count) {
   return ticks;
 }
 
-}  // namespace
+/// The first of every so many months, counted from January.
+std::vector<Tick> month_ticks(const Ruler& ruler, int months_apart) {
+  using namespace std::chrono;
+  const year_month_day first(floor<days>(sys_seconds(seconds(std::llround(ruler.lower)))));
+  const int years_apart = std::max(1, months_apart / 12);
+  const year january(static_cast<int>(first.year()) / years_apart * years_apart);
+  std::vector<Tick> ticks;
+  for (year_month month = january / January;; month += months(months_apart)) {
+    const double at =
+        static_cast<double>(sys_days(month / 1).time_since_epoch().count()) * seconds_per_day;
+    if (at > ruler.upper) return ticks;
+    if (at >= ruler.lower)
+      ticks.push_back({at, date_and_time(at).substr(0, months_apart < 12 ? 7 : 4)});
+  }
+}
 
-Ruler Ruler::around(std::string title, const std::vector<double>& values) {
+std::vector<Tick> date_ticks(const Ruler& ruler, int count) {
+  constexpr double day = seconds_per_day;
+  constexpr double month = 30.44 * day;
+  const double least = (ruler.upper - ruler.lower) / count;
+  if (least > 6 * month)
+    return month_ticks(ruler, 12 * static_cast<int>(round_step(std::max(1.0, least / month / 12))));
+  for (const int months : {1, 2, 3, 6}) {
+    if (least > 14 * day && least <= months * month) return month_ticks(ruler, months);
+  }
+  constexpr std::array<double, 18> steps{1,     2,     5,   15,      30,      60,
+                                         120,   300,   900, 1800,    3600,    10800,
+                                         21600, 43200, day, 2 * day, 7 * day, 14 * day};
+  const double step =
+      least < 1 ? round_step(std::max(least, 0.001)) : *std::ranges::lower_bound(steps, least);
+  std::vector<Tick> ticks;
+  const double first = std::ceil(ruler.lower / step);
+  for (int i = 0; (first + i) * step <= ruler.upper; ++i) {
+    const double at = (first + i) * step;
+    const std::string text = date_and_time(at);  // YYYY-MM-DD hh:mm:ss
+    const bool midnight = std::fmod(at, day) == 0;
+    ticks.push_back({at, step >= day ? text.substr(0, 10)
+                         : midnight  ? text.substr(5, 5)
+                                     : text.substr(11, step < 60 ? text.npos : 5)});
+  }
+  return ticks;
+}
+
+/// Of the finite values.
+struct Extremes {
+  explicit Extremes(const std::vector<double>& values) {
+    for (const double value : values) {
+      if (!std::isfinite(value)) continue;
+      least = std::min(least, value);
+      most = std::max(most, value);
+      if (value > 0) least_positive = std::min(least_positive, value);
+    }
+  }
+
   double least = infinity;
   double least_positive = infinity;
   double most = -infinity;
-  for (const double value : values) {
-    if (!std::isfinite(value)) continue;
-    least = std::min(least, value);
-    most = std::max(most, value);
-    if (value > 0) least_positive = std::min(least_positive, value);
-  }
+};
+
+}  // namespace
+
+Ruler Ruler::around(std::string title, const std::vector<double>& values) {
+  const auto [least, least_positive, most] = Extremes(values);
+  if (least < 0 || most / 100 < least_positive) return evenly_around(std::move(title), values);
+  const double room = std::pow(10.0, 0.04 * (std::log10(most) - std::log10(least_positive)));
+  return {std::move(title), std::max(least_positive / room, 1e-320), std::min(most * room, 1e308),
+          true};
+}
+
+Ruler Ruler::evenly_around(std::string title, const std::vector<double>& values) {
+  const auto [least, least_positive, most] = Extremes(values);
   if (least > most) return {std::move(title)};
-  if (least >= 0 && most / 100 >= least_positive) {
-    const double room = std::pow(10.0, 0.04 * (std::log10(most) - std::log10(least_positive)));
-    return {std::move(title), std::max(least_positive / room, 1e-320), std::min(most * room, 1e308),
-            true};
-  }
   double room = 0.04 * most - 0.04 * least;
   if (room <= 1e-14 * std::abs(most))
     room = most == 0 ? 1 : std::abs(most) * (least == most ? 0.1 : 1e-13);
   return {std::move(title), std::max(least - room, std::min(least, -1e308)),
           std::min(most + room, std::max(most, 1e308))};
+}
+
+Ruler Ruler::of_data(std::string title, const std::vector<double>& values, bool prefer_log) {
+  const Extremes extremes(values);
+  const auto low =
+      std::ranges::count_if(values, [&](double value) { return value < extremes.most / 10; });
+  const bool log = extremes.least > 0 && (prefer_log || 2 * low > std::ssize(values));
+  return log ? around(std::move(title), values) : evenly_around(std::move(title), values);
+}
+
+Ruler Ruler::of_dates(const std::string& title, const std::vector<double>& seconds) {
+  const Extremes extremes(seconds);
+  const double room =
+      extremes.most > extremes.least ? 0.04 * (extremes.most - extremes.least) : seconds_per_day;
+  // Ticks within a few days show no year.
+  const bool brief = extremes.most - extremes.least < 7 * seconds_per_day;
+  return {
+      .title = brief ? titled(title, "from " + date_and_time(extremes.least).substr(0, 10)) : title,
+      .lower = extremes.least - room,
+      .upper = extremes.most + room,
+      .dated = true};
 }
 
 Ruler Ruler::of_count(std::string title, std::int64_t count) {
@@ -124,6 +202,7 @@ double Ruler::share(double value) const {
 }
 
 std::vector<Tick> Ruler::ticks(int count) const {
+  if (dated) return date_ticks(*this, count);
   return log ? log_ticks(*this, count) : linear_ticks(*this, count);
 }
 

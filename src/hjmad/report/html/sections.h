@@ -6,12 +6,21 @@
 namespace hjmad::html {
 
 Markup design_section(const Findings& found);
+
+/// These three are only for a run that has Findings::fit.
+Markup series_section(const Findings& found);
+Markup misfit_section(const Findings& found);
+Markup errors_section(const Findings& found);
+
 Markup progress_section(const Findings& found);
 Markup influence_section(const Findings& found);
 Markup basins_section(const Findings& found);
 Markup failures_section(const Findings& found);
 Markup workers_section(const Findings& found);
 Markup method_section(const Findings& found);
+
+/// These observations, each beside its datum.
+Markup observations_table(const Calibration& fit, const std::vector<std::size_t>& observations);
 
 /// How the best compares with the baseline, such as "35% lower". Empty if it is no better.
 std::string improvement_text(const Findings& found);

@@ -43,6 +43,7 @@ th, td { text-align: left; padding: 5px 14px 5px 0; border-bottom: 1px solid var
 th { font-weight: 500; }
 .design, .influence { table-layout: fixed; }
 .design th:nth-child(-n+3), .influence th:first-child { width: 16%; }
+.with-errors th:nth-child(2) { width: 23%; }
 .design th:last-child { width: 17%; }
 .influence th:nth-child(2) { width: 8%; }
 .influence td { border: 0; padding-block: 3px; }
@@ -59,6 +60,18 @@ th { font-weight: 500; }
 .bar { position: relative; height: 14px; }
 .bar i { display: block; height: 100%; min-width: 1px; border-radius: 2px; background: #6b9bd1; }
 .bar u { position: absolute; top: 6px; height: 2px; background: var(--ink); }
+.shares th:last-child { width: 28%; }
+.observations :is(td, th):not(:first-child), .errors :is(td, th):not(:first-child) { white-space: nowrap; }
+.errors th:last-child { width: 36%; }
+.error { position: relative; height: 14px; }
+.error * { position: absolute; left: 50%; top: 50%; transform: translate(-50%, -50%); border-radius: 2px; }
+.error u { height: 2px; background: #6b9bd1; }
+.error s { height: 8px; background: #6b9bd1; }
+.error i { width: 9px; height: 9px; border-radius: 50%; background: var(--c); }
+table.correlations { width: auto; min-width: 0; font-size: 13px; }
+.correlations :is(td, th) { border: 2px solid #fff; padding: 5px 6px; min-width: 52px; text-align: center; }
+.correlations th:first-child { text-align: right; }
+.correlations td, .correlations th:first-child { white-space: nowrap; }
 .stack { display: flex; height: 22px; margin-top: 14px; border-radius: 4px; overflow: hidden; }
 .stack i { background: var(--c); }
 
@@ -75,8 +88,11 @@ figcaption { font-size: 13px; font-weight: 600; }
 .plot .remark { fill: var(--ink); stroke: #fff; stroke-width: 3; paint-order: stroke; }
 .plot path { fill: none; stroke: var(--c); }
 .plot .dots { stroke-width: 4; stroke-linecap: round; }
+.plot .fine { stroke-width: 2; }
 .plot .line { stroke-width: 1.4; stroke-linejoin: round; stroke-linecap: round; }
 .plot .leader { stroke-width: 2.2; }
+.plot .line.fitted { stroke-width: 2; }
+.plot .line.before { stroke-dasharray: 5 4; }
 .plot .iterates { stroke-width: 1; opacity: .7; }
 .plot .rule { --c: var(--ink); stroke-dasharray: 4 3; }
 .plot .boxes { fill: var(--c); stroke: none; }
@@ -87,7 +103,7 @@ figcaption { font-size: 13px; font-weight: 600; }
 .legend i, th i { margin-right: 6px; vertical-align: middle; position: relative; top: -1px; }
 i.best, i.start, i.basin { border: 1.5px solid var(--ink); }
 .legend i:is(.best, .start, .basin), th i:is(.best, .start), .range i:is(.best, .start) { width: 12px; height: 12px; }
-.legend .leader, .legend .iterates { width: 18px; height: 2px; border-radius: 0; }
+.legend :is(.leader, .iterates, .fitted, .before):not(.dot) { width: 18px; height: 2px; border-radius: 0; }
 .legend .box { width: 11px; height: 11px; border-radius: 2px; }
 .legend .resume { width: 0; height: 13px; border-left: 1px dashed var(--ink); border-radius: 0; }
 .legend .shades, .legend .load { width: 54px; border-radius: 4px; }
@@ -104,6 +120,10 @@ i.best, i.start, i.basin { border: 1.5px solid var(--ink); }
 .leader { --c: #143d70; }
 .series { --c: var(--blue); }
 .iterates { --c: #c8561b; }
+.datum { --c: #55606f; }
+.fitted { --c: #e0701a; }
+.before { --c: #a9b3c1; }
+.band { --c: #e6eef8; }
 .best { --c: #ffb000; }
 .start { --c: #fff; }
 .basin { --c: #d68ae6; }
