@@ -29,7 +29,9 @@ endforeach()
 # Ranks talk over shared memory and loopback alone.
 set(mpi_environment
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
-  OMPI_MCA_oob_tcp_if_include=lo OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+  OMPI_MCA_oob_tcp_if_include=lo OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  PRTE_MCA_if_include=lo UCX_TLS=self,sm
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 if(HJMAD_SANITIZE)
   # MPI never frees much of what it allocates.
   list(APPEND mpi_environment ASAN_OPTIONS=detect_leaks=0
@@ -41,7 +43,7 @@ add_executable(mpi_test ${sources})
 target_compile_options(mpi_test PRIVATE -O0)
 target_link_libraries(mpi_test PRIVATE hjmad::hjmad hjmad::transport GTest::gmock)
 foreach(ranks IN ITEMS 1 2 4)
-  add_test(NAME mpi.${ranks}_ranks COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe -n ${ranks}
+  add_test(NAME mpi.${ranks}_ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks}
            $<TARGET_FILE:mpi_test> --gtest_brief=1)
   set_tests_properties(mpi.${ranks}_ranks PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 120)
 endforeach()
@@ -56,7 +58,8 @@ file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE ".*/test_(.*)\\.py" "end_to_end.\\1" name ${script})
   add_test(NAME ${name} COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT HJMAD=$<TARGET_FILE:hjmad_cli>)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+    "HJMAD=$<TARGET_FILE:hjmad_cli>;HJMAD_TEST_MPIRUN=${MPIEXEC_EXECUTABLE};HJMAD_TEST_MPICC=${MPI_C_COMPILER}")
 endforeach()
 # The longest start first.
 set_tests_properties(end_to_end.slurm end_to_end.slurm_steps end_to_end.hosts end_to_end.resume

@@ -7,6 +7,6 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX /loop/[^/]*$)
 hjmad_layer(workers
   SOURCES ${sources}
-  PUBLIC hjmad::job
+  PUBLIC hjmad::job hjmad::launch
   PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${CMAKE_DL_LIBS})
 target_include_directories(hjmad_workers PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

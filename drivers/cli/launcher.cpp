@@ -2,182 +2,155 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <poll.h>
 #include <sched.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
-#include <cstring>
 #include <fstream>
+#include <set>
 #include <string>
 #include <system_error>
 #include <vector>
 
 #include "drivers/cli/console.h"
+#include "drivers/cli/processes.h"
+#include "drivers/cli/relay.h"
 #include "drivers/cli/signals.h"
+#include "hjmad/launch/nesting.h"
+#include "hjmad/problem/errors.h"
+#include "hjmad/slurm/client.h"
 #include "hjmad/store/run_directory.h"
+#include "hjmad/transport/session.h"
 
 namespace hjmad::cli {
 namespace {
 
-constexpr const char* mpirun_pid_variable = "HJMAD_MPIRUN_PID";
-constexpr const char* rehearsal_variable = "HJMAD_REHEARSAL";
-
-// An mpirun that is called by its full path puts its own folders first in these.
-constexpr std::array search_paths{"PATH", "LD_LIBRARY_PATH"};
-
-std::string saved_name(const char* variable) { return fmt::format("HJMAD_SAVED_{}", variable); }
-
-bool in_allocation() {
-  return std::ranges::any_of(
-      std::initializer_list<const char*>{"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"},
-      [](const char* name) { return std::getenv(name) != nullptr; });
+std::runtime_error cannot_start(std::int64_t ranks, const std::string& reason) {
+  return std::runtime_error(
+      fmt::format("MPI cannot start {} ranks: {}. Mend that, name another launcher in "
+                  "HJMAD_MPIRUN, or do without one with --workers 0",
+                  ranks, reason));
 }
 
-std::string mpirun_program() {
-  if (const char* chosen = std::getenv("HJMAD_MPIRUN")) return chosen;
-  return ::access(HJMAD_MPIRUN, X_OK) == 0 ? HJMAD_MPIRUN : "mpirun";
+std::optional<std::string> version_of(const std::string& program) {
+  const slurm::ClientReply reply =
+      slurm::call_client({{program, "--version"}, std::chrono::seconds(60)});
+  return reply.ran ? std::optional(reply.output + reply.errors) : std::nullopt;
 }
 
-std::vector<std::string> mpirun_command(std::int64_t ranks) {
-  // Unbound, or each simulator would be confined to its worker's core.
-  std::vector<std::string> words{mpirun_program(), "--oversubscribe", "--bind-to", "none"};
-  // Or each exit status but 0 would get a banner.
-  if (!rehearsing()) words.emplace_back("--quiet");
-  if (::geteuid() == 0) words.emplace_back("--allow-run-as-root");
-  words.insert(words.end(),
-               {"-n", std::to_string(ranks), std::filesystem::read_symlink("/proc/self/exe")});
-  std::ifstream own_command("/proc/self/cmdline");
-  std::string word;
-  std::getline(own_command, word, '\0');
-  while (std::getline(own_command, word, '\0')) words.push_back(word);
+std::vector<std::string> own_command() {
+  std::ifstream file("/proc/self/cmdline");
+  std::vector<std::string> words;
+  for (std::string word; std::getline(file, word, '\0');) words.push_back(word);
+  words.at(0) = program_of(::getpid());
   return words;
 }
 
-void set_rank_environment(int columns) {
-  // The list keeps these from the simulators, whose own mpirun may well need a network.
-  std::string added = "HJMAD_LAUNCHER_VARIABLES";
-  const auto add = [&](const std::string& name, const std::string& value) {
-    if (std::getenv(name.c_str()) != nullptr) return;
-    ::setenv(name.c_str(), value.c_str(), 1);
-    added += ' ' + name;
-  };
-  add(mpirun_pid_variable, std::to_string(::getpid()));
-  add("HJMAD_TERMINAL_COLUMNS", std::to_string(columns));
-  for (const char* variable : search_paths) {
-    if (const char* value = std::getenv(variable)) add(saved_name(variable), value);
-  }
-  add("OMPI_MCA_odls_base_sigkill_timeout", "0");
-  if (rehearsing()) add("OMPI_MCA_orte_leave_session_attached", "1");  // Lets srun and ssh speak.
-  if (!in_allocation()) {
-    // One host needs no network, and probing for fabrics takes a second and prints warnings.
-    add("OMPI_MCA_pml", "ob1");
-    add("OMPI_MCA_btl", "self,vader");
-    add("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
-    add("OMPI_MCA_btl_vader_eager_limit", "32768");  // A chunk of points needs no handshake.
-    add("OMPI_MCA_plm_rsh_agent", "false");          // mpirun would insist on ssh.
-    if (std::getenv("OMPI_MCA_oob_tcp_if_exclude") == nullptr)
-      add("OMPI_MCA_oob_tcp_if_include", "lo");
-  }
-  ::setenv("HJMAD_LAUNCHER_VARIABLES", added.c_str(), 1);
-}
-
-void die_with(pid_t parent) {
-  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (::getppid() != parent) ::raise(SIGKILL);
-}
-
-pid_t start_mpirun(std::vector<std::string> words) {
-  const pid_t launcher = ::getpid();
+pid_t start_launcher(const Launcher& launcher, const MpiLibrary& library, RankRequest request,
+                     const Relay& relay) {
+  const int columns = relays_partial_lines(launcher) ? terminal_columns() : 0;
+  const pid_t parent = ::getpid();
   const pid_t child = ::fork();
-  if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start mpirun");
+  if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot fork");
   if (child > 0) return child;
 
-  // Out of Ctrl-C's reach: mpirun would answer it by killing every rank.
+  // Out of Ctrl-C's reach: a launcher would answer it by killing every rank.
   ::setpgid(0, 0);
   std::signal(SIGTTOU, SIG_IGN);
-  die_with(launcher);
+  die_with(parent);
   ::dup2(::open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-  set_rank_environment(terminal_columns());
+  relay.redirect();
+  request.passed = {{launcher_pid_variable, std::to_string(::getpid())},
+                    {"HJMAD_TERMINAL_COLUMNS", std::to_string(columns)}};
+  LaunchCommand command = launch_command(launcher, library, request, own_variables());
+  for (const auto& [name, value] : command.variables) ::setenv(name.c_str(), value.c_str(), 1);
   std::vector<char*> arguments;
-  arguments.reserve(words.size() + 1);
-  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.reserve(command.words.size() + 1);
+  for (std::string& word : command.words) arguments.push_back(word.data());
   arguments.push_back(nullptr);
   ::execvp(arguments[0], arguments.data());
-  if (rehearsing()) {
-    say(fmt::format("cannot start {}: {}. Install Open MPI, or load its module", words[0],
-                    std::generic_category().message(errno)));
-  }
+  say(fmt::format("cannot start {}: {}", launcher.program, std::generic_category().message(errno)));
   ::_exit(exit_status::other);
 }
 
-/// Whether the process is known to have no live child.
-bool childless(pid_t pid) {
-  bool known = false;
-  std::error_code error;
-  for (std::filesystem::directory_iterator task(fmt::format("/proc/{}/task", pid), error), end;
-       task != end; task.increment(error)) {
-    std::ifstream children(task->path() / "children");
-    known = known || children.is_open();
-    for (pid_t child = 0; children >> child;) {
-      if (std::filesystem::exists(fmt::format("/proc/{}/exe", child), error)) return false;
+/// Stays with a launcher: passes its output and our signals on, and ends it if it outlasts the run.
+class Attendant {
+ public:
+  Attendant(pid_t launcher, Relay& relay, std::filesystem::path directory)
+      : launcher_(launcher), relay_(relay), directory_(std::move(directory)) {}
+
+  /// Returns the launcher's status, as a shell would give it.
+  int attend() {
+    int status = 0;
+    for (int nap_ms = 2; ::waitpid(launcher_, &status, WNOHANG) == 0;) {
+      nap_ms = relay_.heard(Notice::status) ? 5 : std::min(nap_ms + 1, 100);
+      relay_.pump(nap_ms);
+      if (!coordinator_) coordinator_ = holder();
+      pass_signals_on();
+      if (const auto wait = patience()) deadline_ = std::min(deadline_, Clock::now() + *wait);
+      if (Clock::now() > deadline_) end_launcher(launcher_);
     }
+    while (relay_.pump(0)) continue;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
   }
-  return known;
-}
 
-struct Attendance {
-  int code;  ///< mpirun's status, as a shell would give it.
-  bool run_was_held;
-};
-
-/// Passes signals on until mpirun ends.
-Attendance attend(pid_t mpirun, const std::filesystem::path& directory) {
+ private:
   using Clock = std::chrono::steady_clock;
-  std::optional<Clock::time_point> last_with_ranks;
-  StopRequest passed_on = StopRequest::none;
-  bool held = false;
-  int status = 0;
-  for (int nap_ms = 2; ::waitpid(mpirun, &status, WNOHANG) == 0;
-       nap_ms = std::min(nap_ms + 1, 100)) {
-    ::poll(nullptr, 0, nap_ms);
-    held = held || live_holder(directory);
-    // After an abnormal end, mpirun 4.1 may hang although its ranks are gone.
-    if (!childless(mpirun)) last_with_ranks = Clock::now();
-    if (last_with_ranks && Clock::now() - *last_with_ranks > std::chrono::seconds(10) &&
-        !live_holder(directory)) {
-      ::kill(mpirun, SIGKILL);
-    }
+
+  /// A hiccup of the file system changes nothing.
+  std::optional<Holder> holder() const try {
+    return live_holder(directory_);
+  } catch (const StoreError&) {
+    return coordinator_;
+  }
+
+  void pass_signals_on() {
     const StopRequest request = signalled_request();
-    if (request == passed_on) continue;
-    if (const auto holder = live_holder(directory)) {
-      request_stop(*holder, request);
-      passed_on = request;
+    if (request == passed_on_) return;
+    if (const auto live = holder()) {
+      request_stop(*live, request);
+      passed_on_ = request;
     } else if (request == StopRequest::abandon) {
-      ::kill(mpirun, SIGTERM);  // The run has not begun, or is over.
-      passed_on = request;
+      ::kill(launcher_, SIGTERM);  // The run has not begun, or is over.
+      deadline_ = std::min(deadline_, Clock::now() + std::chrono::seconds(5));
+      passed_on_ = request;
     }
   }
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), held};
-}
 
-/// A quiet mpirun keeps Open MPI's own troubles to itself. This starts the ranks once more, aloud
-/// and with nothing to do, and throws if that fails.
-void rehearse(std::int64_t ranks, const std::filesystem::path& directory) {
-  ::setenv(rehearsal_variable, "1", 1);
-  if (attend(start_mpirun(mpirun_command(ranks)), directory).code == 0) return;
-  throw std::runtime_error(fmt::format(
-      "MPI cannot start {} ranks, for the reason above. Mend that, name another mpirun in "
-      "HJMAD_MPIRUN, or do without it with --workers 0",
-      ranks));
-}
+  /// How long the launcher may take to end, once the run cannot go on.
+  std::optional<std::chrono::seconds> patience() {
+    using namespace std::chrono_literals;
+    if (relay_.broken()) return 1s;
+    if (relay_.heard(Notice::closed)) return 30s;
+    if (!relay_.heard(Notice::ready) && has_lost_a_rank()) return 5s;
+    if (coordinator_ && coordinator_->alive() == false) return 2s;
+    // A worker that was merely cut off gives that notice too.
+    if (relay_.heard(Notice::orphaned) && !relay_.heard(Notice::status) && !holder()) {
+      return 2s;
+    }
+    return std::nullopt;
+  }
+
+  /// The others would wait for it in MPI_Init.
+  bool has_lost_a_rank() {
+    const std::vector<pid_t> present = ranks_of(launcher_);
+    seen_.insert(present.begin(), present.end());
+    return present.size() < seen_.size();
+  }
+
+  pid_t launcher_;
+  Relay& relay_;
+  std::filesystem::path directory_;
+  std::optional<Holder> coordinator_;
+  StopRequest passed_on_ = StopRequest::none;
+  std::set<pid_t> seen_;
+  Clock::time_point deadline_ = Clock::time_point::max();
+};
 
 }  // namespace
 
@@ -197,37 +170,41 @@ std::int64_t available_slots() {
   return cpus;
 }
 
-int relaunch(std::int64_t ranks, const std::filesystem::path& directory) {
+int relaunch(RankRequest request, const std::filesystem::path& directory) {
   require_unlocked(directory);  // So whoever holds the lock from now on is the new rank 0.
-  const auto [code, run_was_held] = attend(start_mpirun(mpirun_command(ranks)), directory);
-  if (code == exit_status::other && signalled_request() == StopRequest::abandon)
-    return exit_status::resumable;
-  const bool ours = code <= exit_status::objective_failed || code == exit_status::resumable;
-  if ((code == exit_status::other || !ours) && !run_was_held && !terminated())
-    rehearse(ranks, directory);
-  if (ours) return code;
+  const MpiLibrary library = Session::library();
+  Launcher launcher;
+  try {
+    launcher = find_launcher(library, own_variables(), HJMAD_MPIRUN, version_of);
+  } catch (const std::runtime_error& error) {
+    throw cannot_start(request.ranks, error.what());
+  }
+  request.command = own_command();
+  request.as_root = ::geteuid() == 0;
+  Relay relay;
+  const int code =
+      Attendant(start_launcher(launcher, library, request, relay), relay, directory).attend();
+  if (const auto status = relay.heard(Notice::status)) return *status;
+  if (signalled_request() == StopRequest::abandon) return exit_status::resumable;
+
+  const std::string name = std::filesystem::path(launcher.program).filename();
+  const std::string ending =
+      code == 0 ? name + " ended" : fmt::format("{} ended with status {}", name, code);
+  if (!relay.heard(Notice::ready)) {
+    throw cannot_start(request.ranks, ending + ", and its reason is above if it gave one");
+  }
   const std::string cause =
-      code > 128 && code < 128 + NSIG
-          ? fmt::format("a rank was ended by signal {} ({})", code - 128, ::strsignal(code - 128))
-          : fmt::format("mpirun ended with status {}", code);
+      code == 0 || relay.heard(Notice::orphaned) ? "the coordinator was lost" : ending;
   if (!holds_run(directory)) throw std::runtime_error(cause + " before the run began");
   say(fmt::format("{}. Every finished evaluation is kept; go on with: hjmad resume {}", cause,
                   directory.string()));
   return exit_status::resumable;
 }
 
-bool relaunched() { return std::getenv(mpirun_pid_variable) != nullptr; }
-
-bool rehearsing() { return std::getenv(rehearsal_variable) != nullptr; }
-
 void settle_rank() {
-  const char* mpirun = std::getenv(mpirun_pid_variable);
-  if (mpirun == nullptr) return;
-  if (std::atoi(mpirun) == ::getppid()) die_with(::getppid());
-  for (const char* variable : search_paths) {
-    const char* saved = std::getenv(saved_name(variable).c_str());
-    saved != nullptr ? ::setenv(variable, saved, 1) : ::unsetenv(variable);
-  }
+  const char* launcher = std::getenv(launcher_pid_variable);
+  if (launcher != nullptr && std::atoi(launcher) == ::getppid()) die_with(::getppid());
+  restore_search_paths();
 }
 
 }  // namespace hjmad::cli

@@ -1,11 +1,9 @@
-#include <chrono>
 #include <csignal>
 #include <iostream>
-#include <thread>
 
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/console.h"
-#include "hjmad/transport/session.h"
+#include "drivers/cli/rank.h"
 
 namespace hjmad::cli {
 
@@ -52,14 +50,6 @@ int main(int argc, char** argv) {
   try {
     return cli::run_command(argc, argv);
   } catch (...) {
-    // Under a launcher, every rank has met this error, and one of them is enough to report it.
-    const Launch launch = Launch::detect();
-    const int status = launch.rank == 0 ? cli::report(std::current_exception()) : 0;
-    if (launch.by == Launch::By::mpirun && !Session::begun()) {
-      const Session session;
-      if (status != 0) Session::abort(status);
-      std::this_thread::sleep_for(std::chrono::seconds(10));  // The abort must not meet a finalise.
-    }
-    return status;
+    return cli::report_once(std::current_exception());
   }
 }

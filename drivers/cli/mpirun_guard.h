@@ -2,15 +2,17 @@
 
 #include <sys/types.h>
 
+#include "hjmad/launch/launch.h"
+
 namespace hjmad::cli {
 
-/// When a host is lost, mpirun 4.1 ends the ranks that it can reach, and then waits for that host
-/// without end. So in a run on several hosts, one rank beside mpirun leaves a process behind, which
-/// ends an mpirun that outlasts that rank's violent death.
+/// When a host is lost, Open MPI's mpirun waits for it without end. So where the user's own mpirun
+/// has several hosts, one rank beside it leaves a process behind, which ends an mpirun that
+/// outlasts its ranks.
 class MpirunGuard {
  public:
   /// Forks, and so comes before MPI_Init.
-  MpirunGuard();
+  explicit MpirunGuard(const Launch& launch);
   MpirunGuard(const MpirunGuard&) = delete;
   MpirunGuard& operator=(const MpirunGuard&) = delete;
   ~MpirunGuard();

@@ -111,8 +111,10 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
   Search search = open_search(run, job, workers.size(), request.retry_failed,
                               [](const std::string& notice) { say(notice); });
 
-  Coordinator::Options options{
-      .stop = job.stop, .elapsed_before = run.elapsed(), .expect_outages = true};
+  Coordinator::Options options{.stop = job.stop,
+                               .elapsed_before = run.elapsed(),
+                               .expect_outages = true,
+                               .incidents = run.incidents};
   options.stop.max_evaluations = run.setup.max_evaluations;
   introduce(request, search, options.stop, workers.size());
   Progress progress(options.stop, search, run.elapsed());

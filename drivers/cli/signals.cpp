@@ -54,7 +54,12 @@ int warning_count() { return warnings; }
 
 void exit_within(unsigned seconds, int status) {
   status_at_alarm = status;
-  ::alarm(seconds);
+  if (!alarm_is_set) ::alarm(seconds);
+}
+
+void cancel_exit() {
+  status_at_alarm = exit_status::resumable;
+  if (!alarm_is_set) ::alarm(0);
 }
 
 }  // namespace hjmad::cli

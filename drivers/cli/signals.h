@@ -20,5 +20,7 @@ int warning_count();
 
 /// Ends the process with `status` unless it ends by itself within `seconds`.
 void exit_within(unsigned seconds, int status);
+/// Undoes exit_within(), but not what a signal has asked for.
+void cancel_exit();
 
 }  // namespace hjmad::cli

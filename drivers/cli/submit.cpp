@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <iostream>
 #include <map>
@@ -114,7 +113,6 @@ int submit(const SubmitArguments& given) {
   slurm::ScriptPlan plan = slurm::plan_script(job, overrides.settings(), request.directory);
   plan.program = fs::read_symlink("/proc/self/exe");
   plan.retry_failed = request.retry_failed;
-  plan.as_root = ::geteuid() == 0;
   if (given.dry_run) {
     if (!request.fresh) {
       say(plan_resumption(load_run(request.directory).run, job, request.directory, request.job)

@@ -17,6 +17,7 @@ void assist(Channel& channel, Objective* objective) {
     const Message message = channel.await(0).message;
     const Work* work = std::get_if<Work>(&message);
     if (work == nullptr) return;
+    announce(channel, *work);
     objective->evaluate(work->trials.at(0));
   }
 }

@@ -16,12 +16,12 @@ max_requeues=20
 
 if [[ -e $run/run.h5 ]]; then command=(resume "$run"); else command=(run "$job" --out "$run"); fi
 
-# The overlap leaves the CPUs to simulators that are srun steps. mpirun --bind-to none works too.
-SLURM_OVERLAP=1 srun --mpi=pmix --kill-on-bad-exit=0 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
-  hjmad "${command[@]}" --time-limit "$time_limit" &
+# hjmad starts a rank for each task: with mpirun, or with srun if you export HJMAD_MPIRUN=srun.
+# The overlap leaves the CPUs to simulators that are srun steps.
+SLURM_OVERLAP=1 hjmad "${command[@]}" --workers $((SLURM_NTASKS - 1)) --time-limit "$time_limit" &
 launcher=$!
 
-# Slurm's warning reaches only this shell. Passed on to srun, it would end the simulators too.
+# Slurm's warning reaches only this shell. The evaluations in flight may then end.
 trap 'hjmad stop "$run" --requeue --no-wait' USR1
 while kill -0 $launcher 2>/dev/null; do wait $launcher; done # A signal ends a wait early.
 wait $launcher

@@ -6,10 +6,10 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
+import mpi
 from hosts import two_hosts
 from support import wait_for
 
@@ -97,12 +97,16 @@ class Cluster:
 
     def kill_rank(self, rank):
         """Sends SIGKILL to a rank of the hjmad that runs on this cluster."""
-        for pid in self.login.processes() + self.other.processes():
-            with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-                variables = Path(f"/proc/{pid}/environ").read_bytes().split(b"\0")
-                if f"PMIX_RANK={rank}".encode() in variables:
-                    return os.kill(pid, signal.SIGKILL)
-        raise AssertionError(f"there is no rank {rank}")
+        pids = self.login.processes() + self.other.processes()
+        os.kill(mpi.rank_among(pids, rank), signal.SIGKILL)
+
+    def fail(self, host):
+        """Takes a node down as a power cut would, but for the controller if it is there."""
+        host.freeze()
+        if host is self.other:
+            host.set_link("down")
+        # Slurm would come to this after its SlurmdTimeout.
+        self("scontrol", "update", f"node={host.name}", "state=down", "reason=lost")
 
     def clear(self):
         self("scancel", "--user=root")

@@ -9,17 +9,9 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from cluster import slurm_cluster
 from support import ROOT, kill_tree
-
-MPI_ENVIRONMENT = {
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-}
 
 
 class Hjmad:
@@ -30,7 +22,7 @@ class Hjmad:
         self.prefix = []  # Takes each command to another host.
 
     def command(self, *arguments, ranks=None):
-        launcher = ["mpirun", "--oversubscribe", "-n", ranks] if ranks else []
+        launcher = mpi.mpirun(ranks) if ranks else []
         return [str(word) for word in (*self.prefix, *launcher, self.path, *arguments)]
 
     def __call__(self, *arguments, status=0, ranks=None, **options):
@@ -68,9 +60,8 @@ class Hjmad:
 @pytest.fixture
 def hjmad(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    litter = str(tmp_path_factory.mktemp("mpi"))  # What a killed mpirun leaves behind.
-    litter_names = ("OMPI_MCA_orte_tmpdir_base", "OMPI_MCA_btl_vader_backing_directory")
-    for name, value in {**MPI_ENVIRONMENT, **dict.fromkeys(litter_names, litter)}.items():
+    litter = dict.fromkeys(mpi.LITTER, str(tmp_path_factory.mktemp("mpi")))
+    for name, value in (mpi.ON_ONE_HOST | litter).items():
         monkeypatch.setenv(name, value)
     program = Hjmad()
     yield program

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from support import descendants
 
 UNSHARE = ["unshare", "--net", "--uts", "--mount", "--pid", "--fork", "--mount-proc"]
@@ -46,22 +47,32 @@ class Host:
     def log_in(self, hjmad, monkeypatch):
         """Makes the `hjmad` fixture run its commands on this host."""
         hjmad.prefix = self.command()
-        monkeypatch.setenv("OMPI_MCA_btl", "self,vader,tcp")
-        monkeypatch.setenv("OMPI_MCA_oob_tcp_if_include", "wire")
+        for name, value in mpi.ON_TWO_HOSTS.items():
+            monkeypatch.setenv(name, value)
 
     def processes(self):
         """Those that have left their parents here, as a Slurm job's and mpirun's daemons do."""
         return descendants(self._keeper.pid)
 
+    def show_own_network(self):
+        """In /sys, where MPICH's UCX looks for interfaces."""
+        self.run("mount", "-t", "sysfs", "sysfs", self.scratch)
+        for folder in ("class/net", "devices/virtual/net"):
+            self.run("mount", "--bind", self.scratch / folder, f"/sys/{folder}")
+        self.run("umount", self.scratch)
+
     def set_link(self, state):
         self.run("ip", "link", "set", "wire", state)
 
     def lose(self):
-        """Cuts the wire, so that no connection is closed, and freezes hjmad's processes."""
+        """Cuts the wire, so that no connection is closed, and freezes what runs here."""
         self.set_link("down")
-        for pid in self.processes():
+        self.freeze()
+
+    def freeze(self):
+        for pid in self.processes()[1:]:
             with contextlib.suppress(OSError):
-                if Path(f"/proc/{pid}/comm").read_text() == "hjmad\n":
+                if Path(f"/proc/{pid}/comm").read_text() != "cat\n":
                     os.kill(pid, signal.SIGSTOP)
 
     def power_off(self):
@@ -92,6 +103,7 @@ def two_hosts(folder):
             host.run("hostname", host.name)
             host.run("mount", "--bind", names, "/etc/hosts")
             host.run("mount", "-t", "tmpfs", "tmpfs", "/dev/shm")
+            host.show_own_network()
             host.run("ip", "address", "add", f"{ADDRESSES[host.name]}/24", "dev", "wire")
             host.run("ip", "link", "set", "lo", "up")
             host.set_link("up")

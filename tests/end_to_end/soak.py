@@ -8,6 +8,7 @@ import contextlib
 import csv
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -17,10 +18,12 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
+import mpi
 from support import ROOT, alive, descendants, kill_tree, wait_for, write_job
 
 METHODS = ["batch = 8", 'name = "paper"\nbatch = 8', 'schedule = "async"']
 BUDGET = 250
+LAUNCHERS = ("orterun", "mpirun", "prte", "mpiexec")
 
 
 def journalled():
@@ -42,11 +45,15 @@ def stamp(name):
         return None
 
 
+def ids_called():
+    return list(map(int, Path("calls").read_text().split()))
+
+
 def is_rank_or_mpirun(pid):
     with contextlib.suppress(OSError):
         name = Path(f"/proc/{pid}/comm").read_text().strip()
         program = Path(f"/proc/{pid}/exe").readlink().name
-        return name != "hj-spawner" and program.startswith(("hjmad", "orterun", "mpirun"))
+        return name != "hj-spawner" and program.startswith(("hjmad", *LAUNCHERS))
     return False
 
 
@@ -67,7 +74,9 @@ class Soak:
         Path("calls").write_text("")
         with open("log", "w") as log:
             command = [self.program, *words, "--workers", str(workers)]
-            return subprocess.Popen(command, stdout=log, stderr=log)
+            return subprocess.Popen(
+                command, stdout=log, stderr=log, env=os.environ | {"HJMAD_SILENCE_LIMIT": "4s"}
+            )
 
     def await_instant(self, process, locks, draft):
         """Aims at start-up, at loading the run, at a checkpoint, or at work."""
@@ -89,7 +98,7 @@ class Soak:
             time.sleep(self.random.uniform(0, 0.002 if aim == "checkpoint" else 0.3))
 
     def kill(self, process, workers):
-        """Every process at once, or one of hjmad's own and then whatever is left."""
+        """Every process at once, or one of hjmad's own. A run may outlast the latter."""
         if workers > 0 and self.random.random() < 0.3:
             family = [process.pid, *descendants(process.pid)]
             ranks = list(filter(is_rank_or_mpirun, family[1:]))
@@ -104,12 +113,36 @@ class Soak:
         else:
             kill_tree(process)
 
+    def lose_worker(self, process, workers):
+        """Kills or stops one worker at work, and waits until the run has gone on without it."""
+        wait_for(lambda: process.poll() is not None or len(ids_called()) > workers)
+        time.sleep(self.random.uniform(0, 0.1))
+        number = self.random.choice([signal.SIGKILL] * 3 + [signal.SIGSTOP])
+        try:
+            os.kill(
+                mpi.rank_among(descendants(process.pid), self.random.randint(1, workers)), number
+            )
+        except (AssertionError, ProcessLookupError):
+            return  # The run is over.
+        wait_for(lambda: process.poll() is not None or " is lost: " in Path("log").read_text())
+        if " is lost: " not in Path("log").read_text():
+            return
+        self.counts["workers lost in runs that went on"] += 1
+        # A point that meets a second loss would fail, so the next fault waits for its result.
+        repeated = re.findall(r"Evaluation (\d+) is repeated", Path("log").read_text())
+        wait_for(
+            lambda: process.poll() is not None or set(map(int, repeated)) <= journalled().keys()
+        )
+        assert process.poll() in (None, 0), Path("log").read_text()
+
     def segment(self, known, kill):
         """Starts or resumes the run, and checks what is left. Returns whether it has finished."""
         workers = self.random.choice([0, 0, 1, 3])
         locks, draft = set(Path("run").glob("*.lock")), stamp("run/run.h5.new")
         process = self.start(workers)
         try:
+            if kill and workers > 1 and not mpi.MPICH and self.random.random() < 0.6:
+                self.lose_worker(process, workers)
             if kill:
                 self.await_instant(process, locks, draft)
             if kill and process.poll() is None:
@@ -126,7 +159,9 @@ class Soak:
             if process.poll() is None:
                 kill_tree(process)
 
-        repeated = known.keys() & set(map(int, Path("calls").read_text().split()))
+        twice = len(ids_called()) - len(set(ids_called()))
+        assert twice <= Path("log").read_text().count(" is lost: "), "more was repeated than lost"
+        repeated = known.keys() & set(ids_called())
         assert not repeated, f"evaluated again: {repeated}"
         now = journalled()
         assert known.items() <= now.items(), "the journal lost results"
@@ -172,7 +207,7 @@ def main():
     given = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="hjmad-soak-"))
     # A killed mpirun leaves its files behind.
-    os.environ.update(TMPDIR=str(folder), OMPI_MCA_btl_vader_backing_directory=str(folder))
+    os.environ.update(TMPDIR=str(folder), **dict.fromkeys(mpi.LITTER, str(folder)))
     print(f"Working in {folder}", flush=True)
     counts = soak(given.hjmad.resolve(), given.kills, given.seed, folder)
     shutil.rmtree(folder)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from support import ROOT, write_job
 
 CONSTRAINT = '[[constraint]]\nname = "g"\nupper = 100\n'
@@ -147,7 +148,7 @@ def test_a_plugin_that_does_not_fit_is_named(hjmad):
 
 
 def test_a_plugin_gets_its_workers_communicator(hjmad):
-    job = plugin_job(PARALLEL_PLUGIN, "ranks_per_worker = 2", compiler="mpicc")
+    job = plugin_job(PARALLEL_PLUGIN, "ranks_per_worker = 2", compiler=mpi.MPICC)
     hjmad("run", job, "--out", "run", "--workers", 2)
     rows = hjmad.export("run")
     assert len(rows) == 8

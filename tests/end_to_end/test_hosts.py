@@ -5,15 +5,17 @@ from pathlib import Path
 
 import pytest
 
+import mpi
+from cluster import slurm_cluster
 from hosts import ADDRESSES, two_hosts
 from support import await_held, calls, edit, hold_from, release, wait_for, write_job
 
-BETA = ADDRESSES["beta"]
+ALPHA, BETA = ADDRESSES.values()
 
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setenv("HJMAD_SILENCE_LIMIT", "5s")
+    monkeypatch.setenv("HJMAD_SILENCE_LIMIT", "4s")
 
 
 @pytest.fixture
@@ -22,14 +24,28 @@ def hosts(tmp_path_factory):
         yield started
 
 
-def mpirun_on(alpha, beta, placement):
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A new one for each test, which leaves it a node short."""
+    with slurm_cluster(tmp_path_factory.mktemp("slurm")) as started:
+        yield started
+
+
+def launcher_on(hjmad, alpha, beta):
     """Starts on alpha, and reaches beta through a script that stands in for ssh."""
     agent = Path("enter-beta").resolve()
     agent.write_text(f'#!/bin/sh\nshift\nexec {shlex.join(beta.command("sh", "-c"))} "$*"\n')
     agent.chmod(0o755)
-    settings = {"plm_rsh_agent": agent, "btl": "self,tcp", "oob_tcp_if_include": "wire"}
-    variables = [f"OMPI_MCA_{name}={value}" for name, value in settings.items()]
-    return [*alpha.network_entry, "env", *variables, "mpirun", "--host", placement]
+    settings = mpi.ON_TWO_HOSTS | dict.fromkeys(mpi.AGENT, agent) | {"OMPI_MCA_btl": "self,tcp"}
+    # Among alpha's own processes, the script would not find beta's.
+    own_sys = ["unshare", "--mount", "sh", "-c", 'mount -t sysfs sysfs /sys && exec "$@"', "sh"]
+    hjmad.prefix = [
+        *alpha.network_entry,
+        *own_sys,
+        "env",
+        *(f"{n}={v}" for n, v in settings.items()),
+    ]
+    return [mpi.MPIRUN, *(["-launcher", "rsh"] if mpi.MPICH else [])]
 
 
 def held_job():
@@ -39,20 +55,46 @@ def held_job():
     return job
 
 
-def assert_as_unbroken(hjmad):
+def assert_as_unbroken(hjmad, repeated=(10, 11, 12)):
     assert set(Path("hosts").read_text().split()) >= {"alpha", "beta"}
-    assert calls() == sorted([*range(40), 10, 11, 12])
+    assert calls() == sorted([*range(40), *repeated])
     hjmad("run", write_job(folder="plain"), "--out", "plain/run", "--workers", 0)
     assert hjmad.samples("run") == hjmad.samples("plain/run")
 
 
-@pytest.mark.parametrize(
-    "placement", [f"localhost:2,{BETA}:2", f"{BETA}:2,localhost:2"], ids=["workers", "coordinator"]
-)
-def test_a_lost_host_ends_the_run_and_it_resumes(hjmad, hosts, placement):
+def await_loss_of_beta(hjmad):
+    """Returns the evaluations that its workers were at."""
+    workers = Path("hosts").read_text().split()[-3:].count("beta")
+    wait_for(lambda: len(hjmad.status("run")["lost_workers"]) == workers, pause=0.3)
+    losses = hjmad.status("run")["lost_workers"]
+    assert {loss["host"] for loss in losses} == {"beta"}
+    return [loss["evaluation"] for loss in losses]
+
+
+def test_a_cut_link_costs_only_the_evaluations_behind_it(hjmad, hosts):
     alpha, beta = hosts
-    hjmad.prefix = mpirun_on(alpha, beta, placement)
-    process = hjmad.start("run", held_job(), "--out", "run")
+    launcher = [*launcher_on(hjmad, alpha, beta), "-host", f"{ALPHA}:2,{BETA}:2"]
+    hjmad.prefix.append(f"HJMAD_MPIRUN={' '.join(launcher)}")
+    process = hjmad.start("run", held_job(), "--out", "run", "--workers", 3)
+    hjmad.prefix = []
+    await_held(3)
+    beta.set_link("down")
+    repeated = await_loss_of_beta(hjmad)
+    release()
+    hjmad.finish(process)
+    assert_as_unbroken(hjmad, repeated)
+
+
+def test_the_loss_of_the_coordinators_host_ends_the_run_and_it_resumes(hjmad, hosts):
+    alpha, beta = hosts
+    launcher = launcher_on(hjmad, alpha, beta)
+    words = ["run", held_job(), "--out", "run"]
+    if mpi.MPICH:
+        hjmad.prefix += [*launcher, "-host", f"{BETA}:2,{ALPHA}:2", "-n", 4]
+    else:  # In a list of hosts, it would put its own first.
+        hjmad.prefix += [*launcher, "-host", f"{BETA}:2", "-n", 2, hjmad.path, *words]
+        hjmad.prefix += [":", "-host", f"{ALPHA}:2", "-n", 2]
+    process = hjmad.start(*words)
     await_held(3)
     beta.lose()
     assert process.wait(90) != 0
@@ -64,13 +106,25 @@ def test_a_lost_host_ends_the_run_and_it_resumes(hjmad, hosts, placement):
     assert_as_unbroken(hjmad)
 
 
-def test_a_submitted_run_outlives_a_node(hjmad, slurm):
-    hjmad("submit", held_job(), "--out", "run", "--tasks", 4, "--directive", "--nodes=1-2")
+def submit_to_both(hjmad, *flags):
+    flags += ("--tasks", 4, "--directive", "--nodes=1-2")
+    job = hjmad("submit", held_job(), "--out", "run", *flags).stdout.split()[3]
     await_held(3)
-    slurm.other.lose()
-    wait_for(lambda: "its host is taken for lost" in Path("run/slurm.log").read_text())
-    # Slurm would come to this after its SlurmdTimeout.
-    slurm("scontrol", "update", "node=beta", "state=down", "reason=lost")
+    return job
+
+
+@pytest.mark.parametrize("launcher", ["mpirun", "srun"])
+def test_a_submitted_run_goes_on_without_a_failed_node(hjmad, slurm, launcher):
+    job = submit_to_both(hjmad, "--launcher", launcher)
+    slurm.fail(slurm.other)
+    repeated = await_loss_of_beta(hjmad)
     release()
-    slurm.drain()
-    assert_as_unbroken(hjmad)
+    wait_for(lambda: slurm.field(job, "State") == "COMPLETED", pause=0.3)
+    assert slurm.field(job, "RestartCnt") == "0"
+    assert_as_unbroken(hjmad, repeated)
+
+
+def test_a_submitted_run_is_requeued_when_its_first_node_fails(hjmad, slurm):
+    job = submit_to_both(hjmad)
+    slurm.fail(slurm.login)
+    wait_for(lambda: slurm.field(job, "RestartCnt") == "1", pause=0.3)

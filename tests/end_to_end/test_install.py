@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from conftest import Hjmad
 from support import ROOT, write_job
 
@@ -44,7 +45,7 @@ def consumer(prefix, tmp_path_factory):
 
 @pytest.mark.usefixtures("hjmad")
 def test_a_project_finds_the_library_and_minimises_over_its_ranks(prefix, consumer):
-    lines = shell("mpirun", "--oversubscribe", "-n", 3, consumer / "valley").splitlines()
+    lines = shell(*mpi.mpirun(3), consumer / "valley").splitlines()
     assert len(lines) == 3 and len(set(lines)) == 1
     assert [float(word) for word in lines[0].split()[2:]] == pytest.approx([1, 1], abs=0.01)
     assert (prefix / "include/hjmad/plugin.h").is_file()
@@ -52,7 +53,7 @@ def test_a_project_finds_the_library_and_minimises_over_its_ranks(prefix, consum
 
 @pytest.mark.usefixtures("hjmad")
 def test_a_program_written_for_the_first_release_builds_and_passes(consumer):
-    shell("mpirun", "-n", 1, consumer / "released")
+    shell(*mpi.mpirun(1), consumer / "released")
 
 
 def test_the_installed_headers_need_only_each_other_and_mpi(prefix):

@@ -9,9 +9,15 @@ from pathlib import Path
 import h5py
 import pytest
 
+import mpi
 from support import calls, edit, write_job
 
-BANNER = "-" * 40
+
+def own_words(stderr, ranks):
+    """Without the banner that Open MPI 5's mpirun, unlike 4's, cannot be kept from adding."""
+    own, banner, _ = stderr.partition("-" * 40)
+    assert not banner or (ranks and not mpi.OPEN_MPI_4), stderr
+    return own
 
 
 @pytest.mark.parametrize("name", ["adaptive", "paper"])
@@ -83,14 +89,15 @@ def test_checkpoint_has_the_documented_layout(hjmad):
 def test_a_wrong_job_is_reported_once(hjmad, ranks):
     edit(write_job(), "upper = 5", "uper = 5")
     said = hjmad("run", "job.toml", "--out", "run", status=2, ranks=ranks).stderr
-    assert said.count("job.toml:5") == 1 and "upper" in said and BANNER not in said
+    assert said.count("job.toml:5") == 1 and "upper" in own_words(said, ranks)
     assert not Path("run").exists()
 
 
 @pytest.mark.parametrize("ranks", [None, 3])
 def test_a_wrong_flag_is_reported_once(hjmad, ranks):
     said = hjmad("run", write_job(), "--out", "run", "--workers", "two", status=2, ranks=ranks)
-    assert said.stderr == "hjmad: error: --workers is 'two'; give a whole number of at least 0\n"
+    message = "hjmad: error: --workers is 'two'; give a whole number of at least 0\n"
+    assert own_words(said.stderr, ranks) == message
 
 
 def test_help_and_version(hjmad):
@@ -116,7 +123,11 @@ def test_a_users_work_folder_is_left_alone(hjmad):
 
 @pytest.mark.parametrize(
     ("variable", "reason"),
-    [("HJMAD_MPIRUN", "nonesuch"), ("OMPI_MCA_plm", "nonesuch"), ("OMPI_MCA_pml", "MPI cannot")],
+    [
+        ("HJMAD_MPIRUN", "nonesuch"),
+        ("OMPI_MCA_plm" if mpi.OPEN_MPI_4 else "PRTE_MCA_plm", "nonesuch"),
+        ("OMPI_MCA_pml", "MPI cannot"),
+    ],
 )
 def test_mpi_that_cannot_start_names_the_cure(hjmad, monkeypatch, variable, reason):
     monkeypatch.setenv(variable, "nonesuch")
@@ -152,7 +163,7 @@ def test_a_broken_simulator_stops_the_run_until_it_is_mended(hjmad, ranks):
     Path("broken").touch()
     said = hjmad("run", job, "--out", "run", status=3, ranks=ranks).stderr
     assert "simulator.sh" in said and "run/work" in said and "no licence for" in said
-    assert BANNER not in said
+    own_words(said, ranks)
     status = hjmad.status("run")
     assert status["state"] == "failed" and status["evaluations"] == status["failures"] < 50
 

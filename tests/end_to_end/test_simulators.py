@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from support import alive, descendants, wait_for, write_job
 
 # Its grandchild leaves the session, ignores TERM and holds stdout.
@@ -61,10 +62,10 @@ def test_a_failing_start_and_a_failing_third_do_not_end_the_run(hjmad):
 
 
 @pytest.mark.parametrize(
-    ("command", "size"), [("mpirun --oversubscribe -n 2 ./size", 2), ("./size", 1)]
+    ("command", "size"), [(" ".join([*mpi.mpirun(2), "./size"]), 2), ("./size", 1)]
 )
 def test_a_simulator_may_be_an_mpi_program(hjmad, command, size):
-    subprocess.run(["mpicc", "-xc", "-", "-o", "size"], input=PRINT_SIZE, text=True, check=True)
+    subprocess.run([mpi.MPICC, "-xc", "-", "-o", "size"], input=PRINT_SIZE, text=True, check=True)
     write_job(budget=2, objective=f'command = "{command}"')
     hjmad("run", "job.toml", "--out", "run", ranks=3)
     assert [float(row["value"]) for row in hjmad.export("run")] == [size, size]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from support import await_held, calls, edit, hold_from, release, wait_for, write_job
 
 
@@ -136,13 +137,16 @@ def test_preemption_is_resumed_and_scancel_is_not(hjmad, slurm, partition, launc
     assert (status["evaluations"], status["failures"]) == (10, 0)
 
 
-@pytest.mark.parametrize(("launcher", "rank"), [("mpirun", 0), ("srun", 2)])
-def test_a_dead_rank_is_resumed(hjmad, slurm, launcher, rank):
-    submit_held(hjmad, "--launcher", launcher)
+@pytest.mark.parametrize(("launcher", "rank"), [("mpirun", 0), ("mpirun", 1), ("srun", 1)])
+def test_a_dead_rank_is_outlasted_or_resumed(hjmad, slurm, launcher, rank):
+    submit_held(hjmad, "--launcher", launcher, "--nodes", 2)
     slurm.kill_rank(rank)
-    await_log("resuming it in this allocation")
+    # Hydra ends all ranks with a dead one, and so does Slurm's PMIx.
+    outlasted = rank > 0 and (launcher == "srun") == mpi.MPICH
+    await_log("1 of 2 workers left" if outlasted else "resuming it in this allocation")
     release()
     slurm.drain()
+    assert len(calls()) == 40 + (1 if outlasted else 2)
     assert_unbroken(hjmad, 1)
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
+import mpi
 from support import ROOT, await_held, calls, hold_from, release, wait_for, write_job
 
-SRUN = ["srun", "--mpi=pmix", "--nodes=2", "--ntasks=3"]
-MPIRUN = ["salloc", "--nodes=2", "--ntasks=3", "mpirun"]
+SRUN = ["srun", mpi.SRUN_MPI, "--nodes=2", "--ntasks=3"]
+MPIRUN = ["salloc", "--nodes=2", "--ntasks=3", mpi.MPIRUN]
 
 # Each task says where it is, and waits until $1 tasks have done so: all must run side by side.
 MEETING = """
@@ -53,7 +54,7 @@ def test_workers_share_out_the_gpus_of_their_node(hjmad, slurm, gpus):
 
 def test_a_simulators_mpirun_stays_on_its_workers_node(hjmad, slurm):
     table = 'tasks = 4\ncpus_per_task = 2\nlauncher = "srun"'
-    found = places(hjmad, slurm, "mpirun --oversubscribe -n 2", 6, 3, table)
+    found = places(hjmad, slurm, " ".join(mpi.mpirun(2)), 6, 3, table)
     assert found == ["alpha"] * 2 + ["beta"] * 4
 
 
@@ -79,7 +80,7 @@ def test_exit_statuses_come_through(hjmad, slurm, launcher):
 
 
 def test_a_single_task_can_abandon_its_evaluation(hjmad, slurm):
-    hjmad.prefix += ["srun", "--mpi=pmix", "--ntasks=1"]
+    hjmad.prefix += ["srun", mpi.SRUN_MPI, "--ntasks=1"]
     hold_from(0)
     hjmad("run", write_job(), "--out", "run", "--time-limit", "1s", status=75)
 
@@ -98,7 +99,13 @@ def test_usr1_to_a_whole_step_fails_no_evaluation(hjmad, slurm):
 
 def test_srun_without_mpi_is_refused_once(hjmad, slurm):
     hjmad.prefix += ["srun", "--ntasks=3"]
-    assert hjmad("run", write_job(), "--out", "run", status=2).stderr.count("--mpi=pmix") == 1
+    assert hjmad("run", write_job(), "--out", "run", status=2).stderr.count(mpi.SRUN_MPI) == 1
+
+
+def test_srun_with_the_wrong_interface_is_refused_once(hjmad, slurm):
+    hjmad.prefix += ["srun", "--mpi=pmix" if mpi.MPICH else "--mpi=pmi2", "--ntasks=3"]
+    said = hjmad("run", write_job(), "--out", "run", status=2).stderr
+    assert said.count(f"Use srun {mpi.SRUN_MPI}") == 1 and not Path("run").exists()
 
 
 def test_the_example_is_submitted_as_it_stands(hjmad, slurm):

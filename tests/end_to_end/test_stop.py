@@ -1,8 +1,7 @@
-"""Signals, `hjmad stop`, time limits and dead ranks."""
+"""Signals, `hjmad stop` and time limits."""
 
 import os
 import signal
-from pathlib import Path
 
 import pytest
 
@@ -98,30 +97,3 @@ def test_a_time_limit_ends_hung_evaluations(hjmad):
     hold_from(0)
     hjmad("run", write_job(), "--out", "run", "--workers", 2, "--time-limit", "1.5s", status=75)
     assert_stopped(hjmad, "time_limit", 0)
-
-
-def rank_process(launcher, rank):
-    def environment(pid):
-        return Path(f"/proc/{pid}/environ").read_bytes().split(b"\0") if alive(pid) else []
-
-    wanted = f"OMPI_COMM_WORLD_RANK={rank}".encode()
-    return next(pid for pid in descendants(launcher.pid) if wanted in environment(pid))
-
-
-@pytest.mark.parametrize("rank", [0, 2])
-def test_a_dead_rank_leaves_a_resumable_run(hjmad, rank):
-    process, _ = held_run(hjmad)
-    os.kill(rank_process(process, rank), signal.SIGKILL)
-    assert "hjmad resume run" in hjmad.finish(process, 75).stderr
-    release()
-    hjmad("resume", "run")
-    status = hjmad.status("run")
-    assert (status["evaluations"], status["failures"]) == (40, 0)
-
-
-def test_a_silent_rank_ends_the_run(hjmad, monkeypatch):
-    monkeypatch.setenv("HJMAD_SILENCE_LIMIT", "3s")
-    process, _ = held_run(hjmad)
-    os.kill(rank_process(process, 1), signal.SIGSTOP)
-    assert "rank 1 no longer answers" in hjmad.finish(process, 75).stderr
-    assert hjmad.status("run")["evaluations"] == 10

@@ -52,12 +52,17 @@ Reply perform(const Work& work, const Evaluate& evaluate) {
   return reply;
 }
 
+void announce(Channel& channel, const Work& work) {
+  if (work.may_be_slow()) channel.send(0, Begun{work.trials.at(0).id});
+}
+
 void serve(Channel& channel, const Evaluate& evaluate, const std::function<void()>& abandon) {
   for (double typical_seconds = 0;;) {
     const Message message = channel.await(typical_seconds).message;
     const Work* work = std::get_if<Work>(&message);
     if (work == nullptr) return;
     typical_seconds = work->typical_seconds;
+    announce(channel, *work);
     channel.send(0, abandon && work->may_be_slow()
                         ? perform_and_listen(channel, *work, evaluate, abandon)
                         : perform(*work, evaluate));

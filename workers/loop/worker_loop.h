@@ -17,6 +17,9 @@ Reply perform(const Work& work, const Evaluate& evaluate);
 /// The reply that reports what `step` throws, if anything.
 Reply attempt(const std::function<void()>& step);
 
+/// Tells rank 0 that the work begins, unless that would cost more than the work.
+void announce(Channel& channel, const Work& work);
+
 /// Answers rank 0's work until it says to finish.
 ///
 /// With `abandon`, slow evaluations run on another thread, and `abandon` is called if the word to

@@ -7,10 +7,6 @@
 
 namespace hjmad::workers {
 
-/// Removes what tells an MPI program that it is a rank of our own launch, so that a simulator can
-/// be an MPI program or call mpirun. The user's own settings of MPI stay.
-Environment without_launcher(Environment environment);
-
 /// Replaces `${NAME}` by its value. `$NAME` is replaced only for the name `bare`, or for all names
 /// if that is "*". Calls `missing`, if given, with each name that is not set.
 std::string expand_variables(std::string_view text, const Environment& environment,

@@ -89,18 +89,19 @@ int execute_child(void* argument) {
 class Helper {
  public:
   explicit Helper(int socket) : socket_(socket) {
-    sigset_t child;
-    sigemptyset(&child);
-    sigaddset(&child, SIGCHLD);
-    signals_ = signalfd(-1, &child, SFD_CLOEXEC | SFD_NONBLOCK);
+    sigset_t heeded;
+    sigemptyset(&heeded);
+    sigaddset(&heeded, SIGCHLD);
+    sigaddset(&heeded, withdrawal_signal());
+    signals_ = signalfd(-1, &heeded, SFD_CLOEXEC | SFD_NONBLOCK);
   }
 
   void run() {
     for (bool open = true; open;) {
       std::array<pollfd, 2> watched{{{socket_, POLLIN, 0}, {signals_, POLLIN, 0}}};
       poll(watched.data(), watched.size(), -1);
-      if (watched[1].revents != 0) notice_children();
-      if (watched[0].revents != 0) open = serve();
+      if (watched[1].revents != 0) open = notice_signals();
+      if (open && watched[0].revents != 0) open = serve();
     }
     tree_.end(orphan_grace);
     for (const auto& folder : folders_) remove_tree(folder);
@@ -150,13 +151,16 @@ class Helper {
     std::exit(birth.program.entry(birth.program.arguments));
   }
 
-  void notice_children() {
-    signalfd_siginfo ignored{};
-    while (read(signals_, &ignored, sizeof ignored) > 0) continue;
+  /// Returns whether to go on.
+  bool notice_signals() {
+    for (signalfd_siginfo info{}; read(signals_, &info, sizeof info) > 0;) {
+      if (static_cast<int>(info.ssi_signo) == withdrawal_signal()) return false;
+    }
     tree_.reap();
-    if (!running_ || !tree_.status()) return;
+    if (!running_ || !tree_.status()) return true;
     tree_.wait_for(straggler_patience);
     finish();
+    return true;
   }
 
   void finish() {
@@ -174,6 +178,8 @@ class Helper {
 };
 
 }  // namespace
+
+int withdrawal_signal() { return SIGRTMIN; }
 
 void run_helper(int socket) noexcept {
   Helper(detach(socket)).run();

@@ -12,4 +12,7 @@ namespace hjmad::workers {
 ///     remove PATH  A folder to remove at the end.
 [[noreturn]] void run_helper(int socket) noexcept;
 
+/// Ends the helper as the closing of its socket does. No batch system sends it.
+int withdrawal_signal();
+
 }  // namespace hjmad::workers

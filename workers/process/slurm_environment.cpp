@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <sstream>
 
+#include "hjmad/launch/launch.h"
+
 namespace hjmad::workers {
 namespace {
 
@@ -62,15 +64,18 @@ bool misleads_a_step(std::string_view name) {
 }
 
 bool binds_gpus(const Environment& environment) {
-  return environment.contains("SLURM_GPUS_PER_TASK") || environment.contains("SLURM_GPU_BIND") ||
+  // Since Slurm 23.11, these two stand for the next two.
+  const auto names_gpus = [&](const char* name) {
+    return environment.contains(name) && environment.at(name).find("gpu") != std::string::npos;
+  };
+  return names_gpus("SLURM_TRES_PER_TASK") || names_gpus("SLURM_TRES_BIND") ||
+         environment.contains("SLURM_GPUS_PER_TASK") || environment.contains("SLURM_GPU_BIND") ||
          environment.contains("SLURM_NTASKS_PER_GPU");
 }
 
 /// srun reads these as its defaults, and the simulator's own options beat them.
 Environment step_defaults(const Environment& own) {
-  const int ranks = count_of(
-      own, own.contains("OMPI_COMM_WORLD_SIZE") ? "OMPI_COMM_WORLD_SIZE" : "SLURM_STEP_NUM_TASKS");
-  const int workers = std::max(1, ranks - 1);
+  const int workers = std::max(1, Launch::of(own, false).size.value_or(1) - 1);
   const int declared = count_of(own, "HJMAD_TASKS_PER_WORKER");
   const int tasks = std::max(1, declared);
   const std::vector<int> slots = slots_of(own);
@@ -122,9 +127,6 @@ Environment with_slurm_share(Environment environment, int local_worker, int loca
   if (!binds_gpus(environment)) deal_gpus(environment, local_worker, local_workers);
   std::erase_if(environment, [](const auto& entry) { return misleads_a_step(entry.first); });
   for (const auto& [name, value] : step) environment[name] = value;
-  // Or the mpirun of every worker would adopt the whole allocation, and start on its first node.
-  environment.emplace("OMPI_MCA_ras", "^slurm");
-  environment.emplace("OMPI_MCA_plm", "^slurm");
   return environment;
 }
 

@@ -4,20 +4,16 @@
 #include <sys/wait.h>
 
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
-#include <string_view>
 #include <system_error>
 
+#include "hjmad/launch/variables.h"
 #include "workers/process/helper.h"
 
 namespace hjmad {
 
-Spawner::Spawner() {
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    const std::size_t equals = text.find('=');
-    if (equals != text.npos) environment_.emplace(text.substr(0, equals), text.substr(equals + 1));
-  }
+Spawner::Spawner() : environment_(own_variables()) {
   auto [ours, theirs] = workers::make_socket_pair();
   std::fflush(nullptr);  // Or a plugin's process would print our buffered output again.
   helper_ = fork();
@@ -30,6 +26,8 @@ Spawner::~Spawner() {
   shutdown(socket_.get(), SHUT_RDWR);
   while (waitpid(helper_, nullptr, 0) < 0 && errno == EINTR) continue;
 }
+
+void Spawner::withdraw(pid_t helper) { kill(helper, workers::withdrawal_signal()); }
 
 void Spawner::remove_at_exit(const std::filesystem::path& folder) const {
   workers::send_frame(socket(), {"remove", folder});

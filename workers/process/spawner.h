@@ -24,6 +24,11 @@ class Spawner {
   /// Has the folder removed when this process ends, even by SIGKILL.
   void remove_at_exit(const std::filesystem::path& folder) const;
 
+  /// The helper's process.
+  pid_t helper() const { return helper_; }
+  /// Has another worker's helper act as if that worker had ended.
+  static void withdraw(pid_t helper);
+
   /// This process's environment before MPI changed it.
   const workers::Environment& environment() const { return environment_; }
   /// The socket to the helper. See helper.h.

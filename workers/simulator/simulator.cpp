@@ -1,5 +1,6 @@
 #include "workers/simulator/simulator.h"
 
+#include "hjmad/launch/nesting.h"
 #include "hjmad/problem/duration.h"
 #include "workers/process/environment.h"
 #include "workers/process/slurm_environment.h"

@@ -40,7 +40,13 @@ Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& superviso
               workers.size(), [this](const Sample& sample) { count(sample); }),
       assignments_(static_cast<std::size_t>(workers.size())) {
   if (options.time_limit) deadline_ = options.elapsed_before + *options.time_limit;
-  for (int worker = 0; worker < workers.size(); ++worker) idle_.push_back(worker);
+  for (int worker = 0; worker < workers.size(); ++worker) {
+    if (!workers.lost(worker)) idle_.push_back(worker);
+  }
+  lost_workers_ = workers.size() - static_cast<int>(idle_.size());
+  for (const Incident& incident : options.incidents) {
+    if (incident.kind == Incident::Kind::lost_worker) under_suspicion_.insert(incident.evaluation);
+  }
 }
 
 Coordinator::Ending Coordinator::run() {
@@ -55,7 +61,7 @@ Coordinator::Ending Coordinator::run() {
       continue;
     }
     supervisor_.show(search_,
-                     {elapsed(), busy_workers(), workers_.size(), stopping_, triage_.in_outage()});
+                     {elapsed(), busy_workers(), living_workers(), stopping_, triage_.in_outage()});
     collect();
   }
   return conclude();
@@ -96,6 +102,8 @@ void Coordinator::dispatch() {
     starved_ = work.trials.empty();
     if (starved_) return;
     if (!in_time) return stop(StopReason::time_limit);
+    // As slow work, its beginning is announced, so a worker that was already lost cannot blame it.
+    if (under_suspicion_.contains(work.trials[0].id)) work.typical_seconds = 0;
     const int worker = idle_.front();
     idle_.pop_front();
     const double sent = elapsed();
@@ -113,7 +121,11 @@ void Coordinator::collect() {
   double timeout = learner_.busy() ? std::clamp(timings_.typical() / 64, 100e-6, 0.1) : 0.1;
   if (search_.update_due()) timeout = 0;
   while (auto answer = workers_.receive(timeout)) {
-    take(answer->worker, std::move(answer->reply));
+    if (answer->loss) {
+      lose(answer->worker, *answer->loss);
+    } else {
+      take(answer->worker, std::move(answer->reply));
+    }
     timeout = 0;
     if (busy_workers() == 0) break;
   }
@@ -137,6 +149,40 @@ void Coordinator::take(int worker, Reply reply) {
   idle_.push_back(worker);
   uncommitted_ = true;
   guarded([&] { throw_fault(reply); });
+}
+
+void Coordinator::lose(int worker, const Workers::Loss& loss) {
+  ++lost_workers_;
+  auto [trials, sent] = std::exchange(assignments_[worker], {});
+  if (std::erase(idle_, worker) > 0) trials.clear();
+  const int label = workers_.label(worker);
+  const std::string name = fmt::format("worker {} on {}", label, loss.host);
+  std::string sequel =
+      trials.empty() ? "" : fmt::format(" Evaluation {} is repeated.", trials[0].id);
+  supervisor_.note({.kind = Incident::Kind::lost_worker,
+                    .time = elapsed(),
+                    .worker = label,
+                    .host = loss.host,
+                    .evaluation = loss.at_work && !trials.empty() ? trials[0].id : -1,
+                    .cause = loss.cause});
+  uncommitted_ = true;
+  for (Trial& trial : trials) {
+    if (!loss.at_work || under_suspicion_.insert(trial.id).second) {
+      triage_.give_back(std::move(trial));
+      continue;
+    }
+    sequel = fmt::format(" Evaluation {} has now taken down two workers, and fails.", trial.id);
+    triage_.condemn(
+        {.id = trial.id,
+         .x = std::move(trial.x),
+         .outcome = Outcome::failure(fmt::format(
+             "this point took down two workers\nthe second was {}: {}", name, loss.cause)),
+         .worker = label,
+         .started = sent,
+         .seconds = elapsed() - sent});
+  }
+  supervisor_.notify(fmt::format("{} is lost: {}.{} {} of {} workers left", name, loss.cause,
+                                 sequel, living_workers(), workers_.size()));
 }
 
 void Coordinator::count(const Sample& sample) {
@@ -168,6 +214,7 @@ bool Coordinator::consider_stopping() {
 
   const std::optional<StopOrder> order = supervisor_.order();
   if (order) stop(order->reason);
+  if (living_workers() == 0) stop(StopReason::interrupted);
   const bool out_of_time = elapsed() >= deadline_.value_or(infinity);
   if (out_of_time) stop(StopReason::time_limit);
   return out_of_time || (order && order->abandon);

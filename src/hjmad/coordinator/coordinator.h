@@ -4,6 +4,7 @@
 #include <deque>
 #include <exception>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "hjmad/coordinator/learner.h"
@@ -24,6 +25,7 @@ class Coordinator {
     std::optional<double> time_limit{};  ///< Seconds from now, by which run() must have returned.
     bool learn_in_background = true;     ///< Under the async schedule.
     bool expect_outages = false;         ///< Even if the stop rules do not mention them.
+    std::vector<Incident> incidents{};   ///< Of the earlier segments.
   };
 
   struct Ending {
@@ -45,13 +47,15 @@ class Coordinator {
   };
 
   double elapsed() const { return workers_.now() - epoch_; }
-  int busy_workers() const { return workers_.size() - static_cast<int>(idle_.size()); }
+  int living_workers() const { return workers_.size() - lost_workers_; }
+  int busy_workers() const { return living_workers() - static_cast<int>(idle_.size()); }
 
   void learn();
   void dispatch();
   std::size_t chunk_size() const;
   void collect();
   void take(int worker, Reply reply);
+  void lose(int worker, const Workers::Loss& loss);
   void count(const Sample& sample);
   void commit();
 
@@ -78,7 +82,9 @@ class Coordinator {
 
   std::vector<Assignment> assignments_;
   std::deque<int> idle_;
-  bool starved_ = false;  ///< The search had no point for an idle worker.
+  int lost_workers_ = 0;
+  std::set<std::int64_t> under_suspicion_;  ///< The trials that a worker was lost on.
+  bool starved_ = false;                    ///< The search had no point for an idle worker.
   bool uncommitted_ = false;
 
   std::optional<StopReason> stopping_;

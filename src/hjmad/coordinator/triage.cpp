@@ -80,6 +80,13 @@ void Triage::give_back(Trial trial) {
   given_back_.push_back(std::move(trial));
 }
 
+void Triage::condemn(Sample sample) {
+  turns_.erase(sample.id);
+  if (sample.id == probe_) return probe_.reset();
+  convict([](const Suspect& suspect) { return suspect.learnt; });  // A rewind would lose it.
+  count_(search_.tell(std::move(sample)));
+}
+
 void Triage::tell(Sample sample, double now) {
   const std::int64_t turn = turns_.at(sample.id);
   turns_.erase(sample.id);

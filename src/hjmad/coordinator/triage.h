@@ -37,12 +37,14 @@ class Triage {
   Triage(Search& search, Supervisor& supervisor, const Limits& limits,
          std::optional<std::int64_t> budget, int workers, std::function<void(const Sample&)> count);
 
-  /// Up to `most` trials for one worker. Each must come back through tell() or give_back().
+  /// Up to `most` trials for one worker. Each must come back through one of the next three.
   std::vector<Trial> ask(std::size_t most, double now);
   /// `sample` must have its point.
   void tell(Sample sample, double now);
   /// For a trial that was not evaluated. It is handed out again.
   void give_back(Trial trial);
+  /// For a failure that must not be tried again, and so counts at once.
+  void condemn(Sample sample);
 
   /// Lets suspects hold up the search no longer. Call it when ask() gives nothing and nothing is in
   /// flight. Returns whether there were any.

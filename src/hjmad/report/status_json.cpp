@@ -119,6 +119,18 @@ Json outages_json(const std::vector<Incident>& incidents) {
   return outages;
 }
 
+Json losses_json(const Run& run) {
+  Json losses = Json::array();
+  for (const Incident& loss : lost_workers(run)) {
+    losses.push_back({{"worker", loss.worker},
+                      {"host", loss.host},
+                      {"time", loss.time},
+                      {"evaluation", loss.evaluation < 0 ? Json() : Json(loss.evaluation)},
+                      {"cause", loss.cause}});
+  }
+  return losses;
+}
+
 std::string dumped(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -146,6 +158,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   json["outages"] = outages_json(run.incidents);
   json["elapsed_seconds"] = run.elapsed();
   json["workers"] = run.segments.empty() ? Json() : Json(run.segments.back().workers);
+  json["lost_workers"] = losses_json(run);
   json["utilization"] = use.available > 0 ? Json(use.share(use.busy)) : Json();
   json["coordinator"] = view.holder ? json_of(*view.holder) : Json();
   json["notices"] = view.notices;

@@ -213,6 +213,24 @@ std::string failures_text(const RunView& view) {
                             trim(safe_text(shown.outcome.message)));
 }
 
+std::string losses_text(const Run& run) {
+  const std::vector<Incident> losses = lost_workers(run);
+  if (losses.empty()) return "";
+  TextRows rows;
+  for (const Incident& loss : losses) {
+    if (rows.size() == causes_in_summary) {
+      rows.push_back({fmt::format("and {} more", losses.size() - rows.size()), ""});
+      break;
+    }
+    rows.push_back(
+        {fmt::format("worker {} on {}", loss.worker, safe_text(loss.host)),
+         fmt::format("after {}{}: {}", format_duration(loss.time),
+                     loss.evaluation < 0 ? "" : fmt::format(", in evaluation {}", loss.evaluation),
+                     safe_text(loss.cause))});
+  }
+  return fmt::format("\n{}:\n{}", losses_clause(run), aligned(rows));
+}
+
 std::string next_steps_text(const RunView& view) {
   const std::string directory = wording::path_argument(view.directory);
   const bool broken = view.run.stop_reason == StopReason::objective_failed;
@@ -290,7 +308,7 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";
   }
-  text += failures_text(view);
+  text += failures_text(view) + losses_text(view.run);
   if (const std::string outages = outages_sentence(view.run.incidents); !outages.empty()) {
     text += '\n' + outages + '\n';
   }

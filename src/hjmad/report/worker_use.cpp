@@ -65,6 +65,12 @@ WorkerUse measure_worker_use(const RunView& view) {
         segment.seconds * static_cast<double>(std::max<std::int64_t>(segment.workers, 1));
     use.most_workers = std::max(use.most_workers, segment.workers);
   }
+  for (const Incident& loss : lost_workers(view.run)) {
+    for (const Segment& segment : view.run.segments) {
+      const double rest = segment.started + segment.seconds - loss.time;
+      if (loss.time >= segment.started && rest > 0) use.available -= rest;
+    }
+  }
   std::vector<Stint> stints;
   view.run.search.samples.for_each([&](const Sample& sample) {
     if (sample.worker == Sample::imported) return;
@@ -82,6 +88,19 @@ WorkerUse measure_worker_use(const RunView& view) {
   use.waiting = std::min(use.waiting, use.available - use.busy);
   use.unused = std::min(use.unused, use.available - use.busy - use.waiting);
   return use;
+}
+
+std::vector<Incident> lost_workers(const Run& run) {
+  std::vector<Incident> losses = run.incidents;
+  std::erase_if(losses,
+                [](const Incident& one) { return one.kind != Incident::Kind::lost_worker; });
+  return losses;
+}
+
+std::string losses_clause(const Run& run) {
+  const std::int64_t count = std::ssize(lost_workers(run));
+  if (count == 0) return "";
+  return fmt::format("{} {} lost", wording::count(count, "worker"), count == 1 ? "was" : "were");
 }
 
 std::optional<std::string> batch_advice(const WorkerUse& use) {

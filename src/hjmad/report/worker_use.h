@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "hjmad/report/run_view.h"
 
@@ -25,5 +26,11 @@ WorkerUse measure_worker_use(const RunView& view);
 
 /// If the batch schedule wastes the workers: how much, and what to set.
 std::optional<std::string> batch_advice(const WorkerUse& use);
+
+/// The incidents that are losses of a worker.
+std::vector<Incident> lost_workers(const Run& run);
+
+/// Such as "2 workers were lost". Empty if none was.
+std::string losses_clause(const Run& run);
 
 }  // namespace hjmad

@@ -13,16 +13,17 @@ heed_stop() { [[ ! -e slurm/stop ]] || give_up 75 "hjmad stop ended the run"; }
 
 # Asks Slurm about this job. The answers are empty if it does not reply.
 ask_slurm() {
-  local fields=State:30,RestartCnt:12,PreemptTime:30,TimeLeft:30,Reason:40
+  local fields=State:30,RestartCnt:12,PreemptTime:30,TimeLeft:30,NumNodes:12,Reason:40
   for _ in 1 2 3; do
-    read -r state restarts preempted left reason < <(
+    read -r state restarts preempted left nodes reason < <(
       SLURM_TIME_FORMAT=standard squeue -a -h -t all -j "$SLURM_JOB_ID" -O "$fields"
     ) && return
     sleep 1
   done
 }
 
-# Sets $fate to running, preempted, timeout, requeued (by Slurm, or by hand) or cancelled.
+# Sets $fate to running, preempted, timeout, requeued (by Slurm, or by hand), diminished (by a
+# failed node) or cancelled.
 learn_fate() {
   ask_slurm
   if [[ $restarts && $first_restarts && $restarts != "$first_restarts" ]]; then
@@ -31,6 +32,8 @@ learn_fate() {
     fate=preempted
   elif [[ $reason == TimeLimit ]]; then
     fate=timeout
+  elif [[ $state == RUNNING && $nodes =~ ^[0-9]+$ ]] && ((nodes < ${SLURM_JOB_NUM_NODES:-0})); then
+    fate=diminished
   elif [[ ${state:-RUNNING} == RUNNING && ! $terminated ]]; then
     fate=running
   else
@@ -64,6 +67,36 @@ count_ranks() {
   if ((${HJMAD_TASKS_PER_WORKER:-1} > 1)); then ranks=$((1 + tasks / HJMAD_TASKS_PER_WORKER)); fi
 }
 
+# Unsets what describes this job's size, and would mislead a step or job of another.
+forget_size() {
+  unset "${!SLURM_MEM_PER_@}" "${!SLURM_TRES_@}" "${!SLURM_CPUS_PER_@}" "${!SLURM_GPU@}" \
+    "${!SLURM_NTASKS@}" SLURM_NPROCS
+}
+
+# The deputy's part, on another node. While node $1 sends its lines, it asks Slurm nothing.
+# shellcheck disable=SC2317 # appoint_deputy passes it on as text.
+deputise() {
+  local nodes
+  while read -r -t 10 || (($? > 128)); do
+    [[ ! $REPLY ]] || continue
+    nodes=$(squeue -a -h -j "$SLURM_JOB_ID" -o %N) && nodes=$(scontrol show hostnames "$nodes") &&
+      ! grep -qxF "$1" <<<"$nodes" &&
+      { scontrol requeue "$SLURM_JOB_ID" || scancel "$SLURM_JOB_ID"; }
+  done
+}
+
+# Under --no-kill, Slurm would keep the job until its time limit if this very node failed.
+appoint_deputy() {
+  ((${SLURM_JOB_NUM_NODES:-1} > 1)) || return
+  (
+    forget_size
+    while kill -0 $$ && echo alive; do sleep 2; done |
+      srun --overlap --no-kill --job-name=hjmad-deputy --nodes=1 --ntasks=1 --cpus-per-task=1 \
+        --mem=0 --gres=none --mpi=none --export=ALL --exclude="$SLURMD_NODENAME" \
+        bash -c "$(declare -f deputise); deputise \"\$1\"" deputy "$SLURMD_NODENAME"
+  ) &>/dev/null &
+}
+
 # Goes on with the run until it stops, and sets $status. 75 means that it can go on.
 resume() {
   local options=("$run" --stored-job "$@") pid
@@ -73,11 +106,6 @@ resume() {
   (
     # hjmad's own step leaves the CPUs to the simulators' steps.
     export SLURM_OVERLAP=1 SLURM_EXPORT_ENV=ALL HJMAD_GPUS=$SLURM_GPUS
-    # mpirun's step is on the other nodes, and is refused if it asks for this node's GPUs too.
-    if [[ ${launcher[0]} != *srun && $SLURM_GPUS =~ ^(.*:)?([0-9]+)$ ]]; then
-      SLURM_GPUS=${BASH_REMATCH[1]}$((BASH_REMATCH[2] - ${SLURM_GPUS_ON_NODE:-0}))
-    fi
-    ((${#launcher[@]} == 0)) || exec "${launcher[@]}" -n "$ranks" "$hjmad" resume "${options[@]}"
     exec "$hjmad" resume "${options[@]}" --workers "$(((ranks - 1) / ranks_per_worker))"
   ) &
   pid=$!
@@ -105,7 +133,7 @@ queue_again() {
     if ((attempt == 1)); then
       say "requeueing job $SLURM_JOB_ID"
       scontrol requeue "$SLURM_JOB_ID" && exit 0
-    elif next=$(sbatch --parsable --dependency="afterany:$SLURM_JOB_ID" job.sbatch); then
+    elif next=$(forget_size && sbatch --parsable --dependency="afterany:$SLURM_JOB_ID" job.sbatch); then
       printf '%s\n' "$next" >slurm/job
       say "the job cannot be requeued, so job $next takes over"
       exit 0
@@ -131,6 +159,7 @@ ask_slurm
 first_restarts=$restarts
 plan_time
 count_ranks
+appoint_deputy
 read_status
 at_start=$progress
 relaunched=

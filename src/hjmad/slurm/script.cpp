@@ -29,12 +29,11 @@ trap 'terminated=1' TERM
 {setup}
 hjmad={program}
 run={run}
-launcher=({launcher}) # If this is empty, hjmad starts mpirun and watches over it.
 first_options=({first_options})
 ranks_per_worker={ranks_per_worker}
 margin={margin} # Seconds that are kept free for the checkpoint and for requeueing.
 max_allocations={max_allocations}
-{steps}
+{launcher}{steps}
 )bash";
 
 constexpr std::string_view setup_part = R"bash(
@@ -97,31 +96,17 @@ std::string log_pattern(const std::filesystem::path& run) {
 /// The option that this one overrides.
 std::string option_of(const Directive& directive) {
   static const std::map<std::string, std::string> synonyms{
-      {"-A", "--account"},   {"-c", "--cpus-per-task"}, {"-J", "--job-name"},
-      {"-N", "--nodes"},     {"-n", "--ntasks"},        {"-o", "--output"},
-      {"-p", "--partition"}, {"-t", "--time"},          {"--no-requeue", "--requeue"}};
+      {"-A", "--account"},          {"-c", "--cpus-per-task"}, {"-J", "--job-name"},
+      {"-k", "--no-kill"},          {"-N", "--nodes"},         {"-n", "--ntasks"},
+      {"-o", "--output"},           {"-p", "--partition"},     {"-t", "--time"},
+      {"--no-requeue", "--requeue"}};
   return synonyms.contains(directive.name) ? synonyms.at(directive.name) : directive.name;
 }
 
-std::string launcher_text(const ScriptPlan& plan) {
-  std::vector<std::string> words = launcher_words(plan.settings.launcher);
-  if (words.empty() || plan.settings.launcher == "mpirun") return "";
-  // The user's options come last, and so have the last word.
-  const auto unless_given = [&](std::string_view option, const char* text) {
-    const auto is_it = [&](const std::string& word) { return word.find(option) < 3; };
-    return std::ranges::any_of(words, is_it) ? "" : text;
-  };
-  std::string text = quote_for_shell(words[0]);
-  if (std::filesystem::path(words[0]).filename() == "srun") {
-    text += unless_given("--mpi", " --mpi=pmix");
-    // Or srun could report the ranks that it killed, and not why the run stopped.
-    text += R"( --kill-on-bad-exit=0 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}")";
-  } else {
-    text += unless_given("-bind-to", " --bind-to none");
-    text += plan.as_root ? " --oversubscribe --allow-run-as-root" : " --oversubscribe";
-  }
-  for (std::size_t i = 1; i < words.size(); ++i) text += ' ' + quote_for_shell(words[i]);
-  return text;
+/// Without one, hjmad finds the mpirun of its own MPI.
+std::string launcher_line(const SlurmSettings& settings) {
+  if (settings.launcher.empty() || settings.launcher == "mpirun") return "";
+  return fmt::format("export HJMAD_MPIRUN={}\n", quote_for_shell(settings.launcher));
 }
 
 std::string setup_text(const ScriptPlan& plan) {
@@ -214,6 +199,7 @@ std::vector<Directive> directives_of(const ScriptPlan& plan) {
       {"--output", log_pattern(plan.run_directory)},
       {"--open-mode", "append"},
       {"--requeue"},
+      {"--no-kill"},
       {"--signal", fmt::format("B:USR1@{}", std::min<std::int64_t>(margin_of(settings), 65535))}};
   const auto put = [&](const Directive& directive) {
     std::erase_if(directives,
@@ -250,7 +236,7 @@ std::string batch_script(const ScriptPlan& plan) {
       own_part, fmt::arg("directives", directives), fmt::arg("setup", setup_text(plan)),
       fmt::arg("program", quote_for_shell(plan.program.native())),
       fmt::arg("run", quote_for_shell(plan.run_directory.native())),
-      fmt::arg("launcher", launcher_text(plan)),
+      fmt::arg("launcher", launcher_line(settings)),
       fmt::arg("first_options", plan.retry_failed ? "--retry-failed" : ""),
       fmt::arg("ranks_per_worker", plan.ranks_per_worker), fmt::arg("margin", margin_of(settings)),
       fmt::arg("max_allocations", settings.max_allocations.value_or(default_allocations)),

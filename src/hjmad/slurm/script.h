@@ -17,7 +17,6 @@ struct ScriptPlan {
   std::filesystem::path job_directory{};  ///< Where the set-up lines run.
   std::int64_t ranks_per_worker = 1;
   bool retry_failed = false;
-  bool as_root = false;
 };
 
 /// Throws InputError if the settings do not suit the job, or the set-up lines the shell.

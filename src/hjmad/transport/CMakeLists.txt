@@ -1,3 +1,3 @@
 hjmad_layer(transport
-  PUBLIC hjmad::problem MPI::MPI_C Threads::Threads
+  PUBLIC hjmad::launch MPI::MPI_C Threads::Threads
   PRIVATE Boost::serialization ${CMAKE_DL_LIBS})

@@ -25,37 +25,78 @@ void nap(double quiet_seconds, double typical_seconds, double at_most) {
 Channel::~Channel() {
   // After an error, nobody may be left to take the messages.
   if (std::uncaught_exceptions() > 0) return;
-  for (Outgoing& outgoing : outgoing_) MPI_Wait(&outgoing.request, MPI_STATUS_IGNORE);
+  for (Transfer& outgoing : outgoing_) MPI_Wait(&outgoing.request, MPI_STATUS_IGNORE);
+}
+
+bool Channel::succeeded(int code) const {
+  if (!outlasts_losses_) check_mpi(code);
+  return code == MPI_SUCCESS;
 }
 
 void Channel::send(int rank, const Message& message) {
-  Outgoing& outgoing = outgoing_.emplace_back(Outgoing{encode(message)});
-  check_mpi(MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE,
-                      rank, 0, communicator_.get(), &outgoing.request));
+  Transfer& outgoing = outgoing_.emplace_back(Transfer{rank, encode(message)});
+  if (!succeeded(MPI_Isend(outgoing.bytes.data(), static_cast<int>(outgoing.bytes.size()), MPI_BYTE,
+                           rank, 0, communicator_.get(), &outgoing.request))) {
+    outgoing_.pop_back();
+  }
   quiet_seconds_ = 0;
 }
 
-std::optional<Channel::Received> Channel::poll() {
-  for (int done = 1; done != 0 && !outgoing_.empty();) {
-    check_mpi(MPI_Test(&outgoing_.front().request, &done, MPI_STATUS_IGNORE));
-    if (done != 0) outgoing_.pop_front();
+void Channel::forget(int rank) {
+  for (std::list<Transfer>* transfers : {&outgoing_, &incoming_}) {
+    for (auto next = transfers->begin(); next != transfers->end();) {
+      const auto transfer = next++;
+      if (transfer->rank == rank) forgotten_.splice(forgotten_.end(), *transfers, transfer);
+    }
   }
+}
 
+/// A long message comes in parts, and its sender may be lost between them. So nothing waits for it.
+void Channel::begin_receiving() {
   int found = 0;
   MPI_Message handle = MPI_MESSAGE_NULL;
   MPI_Status status;
   // Open MPI takes messages in only after it has looked, so one look would cost a whole nap.
   for (int look = 0; look < 2 && found == 0; ++look) {
-    check_mpi(MPI_Improbe(MPI_ANY_SOURCE, 0, communicator_.get(), &found, &handle, &status));
+    if (!succeeded(MPI_Improbe(MPI_ANY_SOURCE, 0, communicator_.get(), &found, &handle, &status))) {
+      found = 0;
+    }
   }
-  if (found == 0) return std::nullopt;
+  if (found == 0) return;
 
   int size = 0;
   check_mpi(MPI_Get_count(&status, MPI_BYTE, &size));
-  std::string bytes(static_cast<std::size_t>(size), '\0');
-  check_mpi(MPI_Mrecv(bytes.data(), size, MPI_BYTE, &handle, MPI_STATUS_IGNORE));
+  Transfer& incoming = incoming_.emplace_back(
+      Transfer{status.MPI_SOURCE, std::string(static_cast<std::size_t>(size), '\0')});
+  if (!succeeded(MPI_Imrecv(incoming.bytes.data(), size, MPI_BYTE, &handle, &incoming.request))) {
+    incoming_.pop_back();
+  }
   quiet_seconds_ = 0;
-  return Received{status.MPI_SOURCE, decode(bytes)};
+}
+
+std::optional<Channel::Received> Channel::poll() {
+  while (!outgoing_.empty()) {
+    int done = 0;
+    if (succeeded(MPI_Test(&outgoing_.front().request, &done, MPI_STATUS_IGNORE)) && done == 0)
+      break;
+    outgoing_.pop_front();
+  }
+
+  begin_receiving();
+  for (auto incoming = incoming_.begin(); incoming != incoming_.end(); ++incoming) {
+    const int source = incoming->rank;
+    if (std::ranges::find(incoming_, source, &Transfer::rank) != incoming) continue;  // In order.
+    int done = 0;
+    if (!succeeded(MPI_Test(&incoming->request, &done, MPI_STATUS_IGNORE))) {
+      forget(source);
+      break;
+    }
+    if (done == 0) continue;
+    const std::string bytes = std::move(incoming->bytes);
+    incoming_.erase(incoming);
+    return Received{source, decode(bytes)};
+  }
+  return std::nullopt;
 }
 
 std::optional<Channel::Received> Channel::receive(double timeout, double typical_seconds) {
@@ -67,7 +108,8 @@ std::optional<Channel::Received> Channel::receive(double timeout, double typical
       quiet_seconds_ += waited;
       return std::nullopt;
     }
-    nap(quiet_seconds_ + waited, typical_seconds, timeout - waited);
+    const bool in_transfer = !incoming_.empty() || !outgoing_.empty();
+    nap(quiet_seconds_ + waited, in_transfer ? 0 : typical_seconds, timeout - waited);
   }
 }
 

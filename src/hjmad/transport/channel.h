@@ -35,17 +35,28 @@ class Channel {
   /// Waits for as long as it takes.
   Received await(double typical_seconds);
 
+  /// From now on, an error of MPI is not thrown: it means a lost rank, which a Heartbeat reports.
+  void outlast_losses() { outlasts_losses_ = true; }
+  /// Gives up the messages that are on their way to and from a lost rank.
+  void forget(int rank);
+
  private:
-  struct Outgoing {
+  struct Transfer {
+    int rank;
     std::string bytes;
     MPI_Request request = MPI_REQUEST_NULL;
   };
 
+  bool succeeded(int code) const;
+  void begin_receiving();
   std::optional<Received> poll();
 
   Communicator communicator_;
-  std::list<Outgoing> outgoing_;
-  double quiet_seconds_ = 0;  ///< Since the last message.
+  bool outlasts_losses_ = false;
+  std::list<Transfer> outgoing_;
+  std::list<Transfer> incoming_;
+  std::list<Transfer> forgotten_;  ///< MPI may still use their bytes.
+  double quiet_seconds_ = 0;       ///< Since the last message.
 };
 
 }  // namespace hjmad

@@ -89,6 +89,11 @@ void serialize(Archive& archive, Reply& reply, unsigned /*version*/) {
 }
 
 template <typename Archive>
+void serialize(Archive& archive, Begun& begun, unsigned /*version*/) {
+  transfer(archive, begun.id);
+}
+
+template <typename Archive>
 void serialize(Archive& /*archive*/, Finish& /*finish*/, unsigned /*version*/) {}
 
 std::string encode(const Message& message) {

@@ -41,9 +41,14 @@ struct Reply {
   std::string message{};
 };
 
+/// From a rank that begins work that may be slow. If it is lost now, the trial may be to blame.
+struct Begun {
+  std::int64_t id = 0;
+};
+
 struct Finish {};
 
-using Message = std::variant<Setup, Work, Reply, Finish>;
+using Message = std::variant<Setup, Work, Reply, Begun, Finish>;
 
 std::string encode(const Message& message);
 Message decode(const std::string& bytes);

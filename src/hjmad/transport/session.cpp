@@ -4,32 +4,11 @@
 
 #include <cstdio>
 #include <cstdlib>
-#include <fstream>
+#include <string>
 
 #include "hjmad/transport/communicator.h"
 
 namespace hjmad {
-namespace {
-
-bool has_terminal() { return std::ifstream("/dev/tty").is_open(); }
-
-}  // namespace
-
-Launch Launch::detect() {
-  const auto number = [](const char* name) {
-    const char* text = std::getenv(name);
-    return text != nullptr ? std::atoi(text) : -1;
-  };
-  if (const int rank = number("OMPI_COMM_WORLD_RANK"); rank >= 0) return {By::mpirun, rank};
-  // A shell from `srun --pty` hands its own rank down to every command. A step started from that
-  // shell inherits the terminal's port, but not the terminal.
-  if (number("SLURM_PTY_PORT") >= 0 && has_terminal()) return {};
-  for (const char* name : {"PMIX_RANK", "PMI_RANK"}) {
-    if (const int rank = number(name); rank >= 0) return {By::pmi, rank};
-  }
-  if (number("SLURM_STEP_NUM_TASKS") > 1) return {By::plain_srun, number("SLURM_PROCID")};
-  return {};
-}
 
 Session::Session() {
   int level = 0;
@@ -38,6 +17,25 @@ Session::Session() {
 }
 
 Session::~Session() { MPI_Finalize(); }
+
+MpiLibrary Session::library() {
+  std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  MpiLibrary library = MpiLibrary::described_by(text.substr(0, text.find('\0')));
+  if (Dl_info place{}; ::dladdr(::dlsym(RTLD_DEFAULT, "PMPI_Init"), &place) != 0) {
+    library.file = std::filesystem::path(place.dli_fname).lexically_normal();
+  }
+  library.links_pmix = ::dlsym(RTLD_DEFAULT, "PMIx_Init") != nullptr;
+  library.has_ulfm = ::dlsym(RTLD_DEFAULT, "MPIX_Comm_revoke") != nullptr;
+  library.has_setting = [](const std::string& name) {
+    int unused = 0;
+    // Never finalised: Open MPI would unload what MPI_Init needs.
+    return MPI_T_init_thread(MPI_THREAD_MULTIPLE, &unused) == MPI_SUCCESS &&
+           MPI_T_cvar_get_index(name.c_str(), &unused) == MPI_SUCCESS;
+  };
+  return library;
+}
 
 bool Session::begun() {
   int begun = 0;

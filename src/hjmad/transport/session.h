@@ -1,24 +1,8 @@
 #pragma once
 
-#include <cstdint>
+#include "hjmad/launch/mpi_library.h"
 
 namespace hjmad {
-
-/// How this process was started.
-struct Launch {
-  enum class By : std::uint8_t {
-    user,        ///< Perhaps from a shell that srun started.
-    mpirun,      ///< Open MPI's.
-    pmi,         ///< Another launcher that MPI can use, such as srun --mpi=pmix.
-    plain_srun,  ///< As one of several tasks that have no way to find each other.
-  };
-
-  By by = By::user;
-  int rank = 0;
-
-  static Launch detect();
-  bool has_ranks() const { return by == By::mpirun || by == By::pmi; }
-};
 
 /// MPI, from MPI_Init to MPI_Finalize.
 class Session {
@@ -31,10 +15,13 @@ class Session {
   /// Whether several threads may call MPI.
   bool threaded() const { return threaded_; }
 
+  /// Needs no session.
+  static MpiLibrary library();
+
   /// Whether this process has, or has had, a session.
   static bool begun();
 
-  /// Ends all ranks at once. mpirun then exits with `status`, and prints no banner.
+  /// Ends all ranks at once, if Launch::heeds_abort(). The launcher then exits with `status`.
   [[noreturn]] static void abort(int status);
 
  private:

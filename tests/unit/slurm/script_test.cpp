@@ -92,11 +92,10 @@ TEST(Script, EscapesWhatSlurmWouldReplaceInTheLogsPath) {
   EXPECT_THROW(script_for("", "/runs/5%j\n"), InputError);
 }
 
-TEST(Script, AddsOnlyTheLaunchersOptionsThatAreMissing) {
-  EXPECT_THAT(script_for("launcher = 'srun'"), HasSubstr("launcher=(srun --mpi=pmix "));
-  EXPECT_THAT(script_for("launcher = 'srun --mpi=pmix_v4'"), Not(HasSubstr("--mpi=pmix ")));
+TEST(Script, NamesALauncherOtherThanTheDefault) {
+  EXPECT_THAT(script_for("launcher = 'mpirun'"), Not(HasSubstr("HJMAD_MPIRUN")));
   EXPECT_THAT(script_for("launcher = 'mpirun --bind-to core $x'"),
-              HasSubstr("launcher=(mpirun --oversubscribe --bind-to core '$x')"));
+              HasSubstr("export HJMAD_MPIRUN='mpirun --bind-to core $x'\n"));
 }
 
 TEST(Overrides, LastUntilTheirKeyIsEdited) {

@@ -69,18 +69,5 @@ TEST_F(Processes, AGigabyteOfOutputTakesLittleMemoryOrDisk) {
   EXPECT_LT(std::filesystem::file_size(folder / "run/work/0/hjmad.stdout"), 5U << 20U);
 }
 
-TEST(Environment, LosesTheLaunchersVariablesAndKeepsTheUsers) {
-  const workers::Environment own{{"OMPI_MCA_btl", "self"},
-                                 {"OMPI_ALLOW_RUN_AS_ROOT", "1"},
-                                 {"PMIX_MCA_gds", "hash"},
-                                 {"OMPI_MCA_hwloc_base_binding_policy", "core"}};
-  workers::Environment launched = own;
-  for (const char* name :
-       {"OMPI_UNIVERSE_SIZE", "OMPI_MCA_ess", "OMPI_MCA_orte_hnp_uri", "PMIX_RANK", "PMI_FD"}) {
-    launched[name] = "1";
-  }
-  EXPECT_EQ(workers::without_launcher(launched), own);
-}
-
 }  // namespace
 }  // namespace hjmad

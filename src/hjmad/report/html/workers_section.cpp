@@ -134,11 +134,23 @@ Markup time_budget(const WorkerUse& use) {
   return Markup::of("<div class=\"stack\">{}</div>\n", bar) + legend(keys);
 }
 
+Markup losses_table(const Run& run) {
+  std::vector<std::vector<Markup>> rows;
+  for (const Incident& loss : lost_workers(run)) {
+    rows.push_back({std::to_string(loss.worker), loss.host, format_duration(loss.time),
+                    loss.evaluation < 0 ? "" : std::to_string(loss.evaluation), loss.cause});
+  }
+  if (rows.empty()) return {};
+  return Markup::of("<h3>{}</h3>\n", losses_clause(run)) +
+         long_table("losses", {"Worker", "Host", "After", "In evaluation", "Cause"}, rows);
+}
+
 }  // namespace
 
 Markup workers_section(const Findings& found) {
   const WorkerUse& use = found.use;
-  if (found.samples.evaluations() == 0) return answer("No evaluation has finished yet.");
+  if (found.samples.evaluations() == 0)
+    return answer("No evaluation has finished yet.") + losses_table(found.view.run);
   std::vector<double> seconds;
   found.samples.for_each([&](const Sample& sample) {
     if (sample.worker != Sample::imported) seconds.push_back(sample.seconds);
@@ -163,7 +175,7 @@ Markup workers_section(const Findings& found) {
         "<p class=\"advice\">Evaluations this quick cannot keep the workers busy. Fewer would do "
         "as well.</p>\n");
   }
-  return body + time_budget(use) + timeline(found);
+  return body + time_budget(use) + timeline(found) + losses_table(found.view.run);
 }
 
 }  // namespace hjmad::html
