@@ -10,7 +10,9 @@ from cluster import slurm_cluster
 from hosts import ADDRESSES, two_hosts
 from support import await_held, calls, edit, hold_from, release, wait_for, write_job
 
-ALPHA, BETA = ADDRESSES.values()
+BETA = ADDRESSES["beta"]
+# Open MPI 5 would take its own address for another host, and Hydra needs one that beta can reach.
+ALPHA = ADDRESSES["alpha"] if mpi.MPICH else "localhost"
 
 
 @pytest.fixture(autouse=True)
@@ -50,21 +52,25 @@ def launcher_on(hjmad, alpha, beta):
 
 def held_job():
     job = write_job()
-    edit(job, '"sh ', '"hostname >> {{job_dir}}/hosts; sh ')
+    edit(job, '"sh ', '"hostname > {{job_dir}}/host.{{id}}; sh ')
     hold_from(10)
     return job
 
 
+def held_hosts():
+    return [Path(f"host.{held}").read_text().strip() for held in await_held(3)]
+
+
 def assert_as_unbroken(hjmad, repeated=(10, 11, 12)):
-    assert set(Path("hosts").read_text().split()) >= {"alpha", "beta"}
     assert calls() == sorted([*range(40), *repeated])
     hjmad("run", write_job(folder="plain"), "--out", "plain/run", "--workers", 0)
     assert hjmad.samples("run") == hjmad.samples("plain/run")
 
 
-def await_loss_of_beta(hjmad):
+def await_loss_of_beta(hjmad, lose):
     """Returns the evaluations that its workers were at."""
-    workers = Path("hosts").read_text().split()[-3:].count("beta")
+    workers = held_hosts().count("beta")
+    lose()
     wait_for(lambda: len(hjmad.status("run")["lost_workers"]) == workers, pause=0.3)
     losses = hjmad.status("run")["lost_workers"]
     assert {loss["host"] for loss in losses} == {"beta"}
@@ -77,9 +83,7 @@ def test_a_cut_link_costs_only_the_evaluations_behind_it(hjmad, hosts):
     hjmad.prefix.append(f"HJMAD_MPIRUN={' '.join(launcher)}")
     process = hjmad.start("run", held_job(), "--out", "run", "--workers", 3)
     hjmad.prefix = []
-    await_held(3)
-    beta.set_link("down")
-    repeated = await_loss_of_beta(hjmad)
+    repeated = await_loss_of_beta(hjmad, lambda: beta.set_link("down"))
     release()
     hjmad.finish(process)
     assert_as_unbroken(hjmad, repeated)
@@ -95,7 +99,7 @@ def test_the_loss_of_the_coordinators_host_ends_the_run_and_it_resumes(hjmad, ho
         hjmad.prefix += [*launcher, "-host", f"{BETA}:2", "-n", 2, hjmad.path, *words]
         hjmad.prefix += [":", "-host", f"{ALPHA}:2", "-n", 2]
     process = hjmad.start(*words)
-    await_held(3)
+    assert set(held_hosts()) == {"alpha", "beta"}
     beta.lose()
     assert process.wait(90) != 0
     beta.power_off()
@@ -115,9 +119,10 @@ def submit_to_both(hjmad, *flags):
 
 @pytest.mark.parametrize("launcher", ["mpirun", "srun"])
 def test_a_submitted_run_goes_on_without_a_failed_node(hjmad, slurm, launcher):
+    if mpi.MPICH and launcher == "mpirun":
+        pytest.skip("Hydra ends all ranks when Slurm gives a node up")
     job = submit_to_both(hjmad, "--launcher", launcher)
-    slurm.fail(slurm.other)
-    repeated = await_loss_of_beta(hjmad)
+    repeated = await_loss_of_beta(hjmad, lambda: slurm.fail(slurm.other))
     release()
     wait_for(lambda: slurm.field(job, "State") == "COMPLETED", pause=0.3)
     assert slurm.field(job, "RestartCnt") == "0"

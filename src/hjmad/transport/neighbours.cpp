@@ -6,8 +6,22 @@
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
+#include <fstream>
+#include <string>
 
 namespace hjmad {
+namespace {
+
+bool has_ended(pid_t pid) {
+  if (::kill(pid, 0) != 0) return errno == ESRCH;
+  // Not every launcher collects a dead rank at once. The line is "pid (name) state ...".
+  std::string line;
+  std::getline(std::ifstream("/proc/" + std::to_string(pid) + "/stat"), line, '\0');
+  const std::size_t name_end = line.rfind(')');
+  return name_end != std::string::npos && line.compare(name_end, 3, ") Z") == 0;
+}
+
+}  // namespace
 
 Neighbours::Neighbours(const Communicator& ranks, pid_t helper) {
   struct Entry {
@@ -30,7 +44,7 @@ Neighbours::Neighbours(const Communicator& ranks, pid_t helper) {
 
 std::vector<int> Neighbours::newly_dead() {
   std::vector<int> dead;
-  while (!living_.empty() && ::kill(living_.front().pid, 0) != 0 && errno == ESRCH) {
+  while (!living_.empty() && has_ended(living_.front().pid)) {
     dead.push_back(living_.front().rank);
     living_.erase(living_.begin());
   }
