@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "hjmad/problem/text.h"
-#include "workers/disk/files.h"
+#include "workers/directory/file_account.h"
 
 namespace hjmad::workers {
 namespace {
@@ -52,15 +52,6 @@ std::string missing_file_hint(const Attempt& attempt) {
   return "";
 }
 
-std::string show_folder(const std::filesystem::path& directory) {
-  auto entries = list_folder(directory);
-  std::ranges::sort(entries);
-  std::string names;
-  for (const auto& entry : entries)
-    names += (names.empty() ? "" : ", ") + entry.filename().string();
-  return names.empty() ? "" : fmt::format("inputs: {}\n", excerpt(names, message_bytes));
-}
-
 }  // namespace
 
 Simulation::Simulation(const Job& job, const WorkerContext& context,
@@ -69,18 +60,26 @@ Simulation::Simulation(const Job& job, const WorkerContext& context,
       transcript_(context.transcript),
       simulator_(std::move(simulator)),
       inputs_(job, simulator_->implied_inputs()),
-      directories_(job, context) {}
+      directories_(job, context),
+      guard_(job.objective, simulator_->implied_output()),
+      evidence_(job, context.run_directory, context.worker) {}
 
 Outcome Simulation::run(const Attempt& attempt, std::string& description) {
   try {
     description = simulator_->describe(attempt.values);
-    inputs_.write(attempt.values, attempt.directory);
+    const auto copies = inputs_.write(attempt.values, attempt.directory);
+    std::optional<FileAccount> account;
     if (transcript_ != nullptr) {
+      account.emplace(job_, attempt.directory);
       *transcript_ << safe_text(description) << "\ndirectory: " << attempt.directory.string()
                    << '\n'
-                   << show_folder(attempt.directory) << std::flush;
+                   << account->brought(inputs_.list(), copies) << std::flush;
     }
-    return simulator_->run(attempt);
+    guard_.begin(attempt, copies);
+    Outcome outcome = guard_.end(attempt, simulator_->run(attempt));
+    if (account) *transcript_ << account->used(guard_.uses());
+    if (!outcome.ok()) return outcome;
+    return evidence_.judge(attempt.values.id, std::move(outcome), attempt.evidence);
   } catch (const FieldOverflow& error) {
     return Outcome::failure(fmt::format("a value does not fit its field\n{}", error.what()));
   }
@@ -91,7 +90,8 @@ Outcome Simulation::evaluate(const Trial& trial) {
   for (int number = 1;; ++number) {
     const std::filesystem::path directory = directories_.create(trial.id);
     Output output{OutputLog(directory / "hjmad.stdout"), OutputLog(directory / "hjmad.stderr")};
-    const Attempt attempt{values, number, directory, output};
+    Evidence evidence;
+    const Attempt attempt{values, number, directory, output, evidence};
     std::string description;
     Outcome outcome = run(attempt, description);
     if (transcript_ != nullptr) {

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "workers/directory/inputs.h"
+#include "workers/directory/output_guard.h"
 #include "workers/directory/work_directory.h"
 #include "workers/simulator/simulator.h"
 
@@ -24,6 +25,8 @@ class Simulation : public Objective {
   std::unique_ptr<Simulator> simulator_;
   Inputs inputs_;
   WorkDirectories directories_;
+  OutputGuard guard_;
+  EvidenceLog evidence_;
 };
 
 }  // namespace hjmad::workers

@@ -7,7 +7,6 @@
 #include <chrono>
 #include <cstdlib>
 #include <iostream>
-#include <map>
 #include <system_error>
 
 #include "drivers/cli/command_line.h"
@@ -17,10 +16,10 @@
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
-#include "hjmad/store/run_directory.h"
 #include "hjmad/transport/session.h"
 #include "workers/disk/files.h"
 #include "workers/make_objective.h"
+#include "workers/used_files.h"
 
 namespace hjmad::cli {
 namespace {
@@ -75,37 +74,22 @@ void show_cost(const Job& job, double seconds) {
   std::cout << '\n';
 }
 
-using FileTimes = std::map<std::filesystem::path, std::filesystem::file_time_type>;
-
-// The files in the job's folder and one level down, less those that this command's output goes to.
-FileTimes files_beside(const Job& job) {
-  namespace fs = std::filesystem;
-  FileTimes times;
-  std::error_code error;
-  const auto add = [&](const fs::path& file) {
-    if (fs::is_regular_file(file, error) && !fs::equivalent(file, "/dev/stdout", error) &&
-        !fs::equivalent(file, "/dev/stderr", error)) {
-      times[file.lexically_relative(job.file.parent_path())] = fs::last_write_time(file, error);
-    }
-  };
-  for (const fs::path& entry : workers::list_folder(job.file.parent_path())) {
-    add(entry);
-    if (entry.filename() == "__pycache__" || holds_run(entry)) continue;
-    for (const fs::path& inner : workers::list_folder(entry)) add(inner);
-  }
-  return times;
+// The files in the job's folder and one level down, and those that it uses, wherever they are.
+workers::Snapshot shared_files(const Job& job) {
+  workers::Snapshot files = workers::used_files(job);
+  workers::add_to_snapshot(files, job.file.parent_path(), ".", 2);
+  return files;
 }
 
-void warn_of_shared_files(const FileTimes& before, const FileTimes& after) {
+void warn_of_shared_files(const workers::Snapshot& before, const workers::Snapshot& after) {
   std::vector<std::string> names;
-  for (const auto& [name, time] : after) {
-    if (!before.contains(name) || before.at(name) != time)
-      names.push_back(safe_text(name.string()));
-  }
+  for (const auto& name : workers::written_between(before, after))
+    names.push_back(safe_text(name.string()));
   if (names.empty()) return;
   std::cerr << fmt::format(
       "warning: the evaluation wrote {} in the job's folder, which all workers share. If the "
-      "simulator reads that back, evaluations will mix; have it work in its current directory\n",
+      "simulator reads that back, evaluations will mix; have it work in its current directory, "
+      "with copies under files in place of links\n",
       wording::list(names, 5));
 }
 
@@ -155,14 +139,14 @@ int check_job(const CheckArguments& arguments) {
     context.communicator = MPI_Comm_c2f(MPI_COMM_WORLD);
   }
   const auto objective = make_objective(job, context);
-  const FileTimes before = files_beside(job);
+  const workers::Snapshot before = shared_files(job);
   const auto begun = std::chrono::steady_clock::now();
   const Outcome outcome = objective->evaluate({0, job.space.start()});
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - begun;
 
   if (arguments.keep || !outcome.ok()) folder.keep();
   std::cout.flush();
-  warn_of_shared_files(before, files_beside(job));
+  warn_of_shared_files(before, shared_files(job));
   if (!outcome.ok()) throw ObjectiveError("the start point failed: " + outcome.message);
   show_results(job, outcome);
   show_cost(job, seconds.count());

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "drivers/cli/console.h"
+#include "drivers/cli/file_checks.h"
 #include "drivers/cli/progress.h"
 #include "drivers/cli/signals.h"
 #include "hjmad/coordinator/recorder.h"
@@ -21,8 +22,8 @@ namespace {
 class WatchedRecorder final : public Recorder {
  public:
   WatchedRecorder(RunStore& store, const Run& run, const Search& search, int workers,
-                  Progress& progress)
-      : Recorder(store, run, search, workers), progress_(progress) {}
+                  Progress& progress, FileChecks& files)
+      : Recorder(store, run, search, workers), progress_(progress), files_(files) {}
 
   void record(const Sample& sample) override {
     Recorder::record(sample);
@@ -37,15 +38,24 @@ class WatchedRecorder final : public Recorder {
   std::optional<StopOrder> order() override {
     const auto signalled = order_for(signalled_request());
     const auto requested = Recorder::order();
+    if (!signalled && !requested && files_.any_refuted()) return StopOrder{StopReason::requested};
     return requested && !(signalled && signalled->abandon) ? requested : signalled;
   }
 
   void show(const Search& search, const Activity& activity) override {
-    progress_.show(search, activity);
+    look_at_files(search, false);
+    if (!files_.any_refuted()) progress_.show(search, activity);
+  }
+
+  void look_at_files(const Search& search, bool last) {
+    const std::vector<std::string> warnings = files_.look(search.samples(), last);
+    if (!warnings.empty()) progress_.clear();
+    say(warnings);
   }
 
  private:
   Progress& progress_;
+  FileChecks& files_;
 };
 
 void introduce(const RunRequest& request, const Search& search, const StopRules& stop,
@@ -82,7 +92,8 @@ int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& 
   if (ending.error) status = report(ending.error);
   Run run;
   try {
-    run = recorder.finish(search, ending);
+    recorder.finish(search, ending);
+    run = store.load().run;
   } catch (const StoreError&) {
     if (ending.reason != StopReason::error) report(std::current_exception());
     save_what_is_left(store);
@@ -108,22 +119,35 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
   RunStore store(request.directory);
   Run run = prepare_run(request, job, store);
   set_up_workers();
-  Search search = open_search(run, job, workers.size(), request.retry_failed,
-                              [](const std::string& notice) { say(notice); });
+  FileChecks files(job, request.directory, run);
+  // It goes round again if some successes turn out to have been failures.
+  for (bool first = true;; first = false) {
+    const std::vector<Sample> withdrawn = files.withdraw(run);
+    Search search = open_search(run, job, workers.size(), first && request.retry_failed,
+                                [](const std::string& notice) { say(notice); });
 
-  Coordinator::Options options{.stop = job.stop,
-                               .elapsed_before = run.elapsed(),
-                               .expect_outages = true,
-                               .incidents = run.incidents};
-  options.stop.max_evaluations = run.setup.max_evaluations;
-  introduce(request, search, options.stop, workers.size());
-  Progress progress(options.stop, search, run.elapsed());
-  WatchedRecorder recorder(store, run, search, workers.size(), progress);
-  if (request.deadline) options.time_limit = *request.deadline - workers.now();
+    Coordinator::Options options{.stop = job.stop,
+                                 .elapsed_before = run.elapsed(),
+                                 .expect_outages = true,
+                                 .incidents = run.incidents};
+    options.stop.max_evaluations = run.setup.max_evaluations;
+    if (first) introduce(request, search, options.stop, workers.size());
+    Progress progress(options.stop, search, run.elapsed());
+    WatchedRecorder recorder(store, run, search, workers.size(), progress, files);
+    for (const Sample& sample : withdrawn) recorder.Recorder::record(sample);
+    recorder.commit();
+    if (request.deadline) options.time_limit = *request.deadline - workers.now();
 
-  const Coordinator::Ending ending = Coordinator(search, workers, recorder, options).run();
-  progress.clear();
-  return {conclude(job, store, recorder, search, ending), ending.abandoned > 0};
+    const Coordinator::Ending ending = Coordinator(search, workers, recorder, options).run();
+    progress.clear();
+    recorder.look_at_files(search, true);
+    if (!files.any_refuted() || ending.error || ending.abandoned > 0) {
+      if (files.any_refuted())
+        say("warning: some results below rest on a failed simulation; a resume withdraws them");
+      return {conclude(job, store, recorder, search, ending), ending.abandoned > 0};
+    }
+    run = recorder.finish(search, ending);
+  }
 }
 
 }  // namespace hjmad::cli

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "workers/command/hints.h"
 #include "workers/command/invocation.h"
+#include "workers/command/pipelines.h"
 #include "workers/command/protocol.h"
 #include "workers/process/process.h"
 #include "workers/result/results.h"
@@ -22,17 +24,21 @@ class Command : public Simulator {
 
   std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
 
+  std::optional<std::filesystem::path> implied_output() const override {
+    return invocation_.named_files().printed;
+  }
+
   std::string describe(const Values& values) const override {
     return "command: " + invocation_.describe(values);
   }
 
   Outcome run(const Attempt& attempt) override {
     write_protocol_input(job_, spec_, attempt.values, attempt.directory);
-    const ProcessSpec program{invocation_.arguments(attempt.values), environment(attempt),
-                              attempt.directory};
+    ProcessSpec program{invocation_.arguments(attempt.values), environment(attempt),
+                        attempt.directory};
+    const PipelineWatch pipelines(program);
     results_.begin();
     attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
-    const auto printed_before = printed_time(attempt.directory);
     Process process(spawner_, program);
     process.wait(deadline_in(job_.objective.timeout), attempt.output);
     const std::optional<Exit> exit = process.exit();
@@ -40,26 +46,18 @@ class Command : public Simulator {
       process.stop(attempt.output);
       return timed_out(job_.objective.timeout.value_or(0));
     }
-    if (exit->clean() && printed_before && printed_before == printed_time(attempt.directory)) {
-      return Outcome::failure(
-          fmt::format("the simulator wrote no {0}\nthe command read the copy from the job's "
-                      "folder; if that is an "
-                      "input, add files = [\"{0}\"] to [objective]",
-                      invocation_.named_files().printed->string()));
-    }
-    if (exit->clean()) return read_results(attempt);
-    Outcome failure = exit->failure(program.arguments[0]);
-    failure.message += invocation_.named_files().hint;
-    return failure;
+    if (!exit->clean()) return with_hints(exit->failure(program.arguments[0]), attempt);
+    if (const auto crash = pipelines.crash(attempt.evidence)) return *crash;
+    return read_results(attempt);
   }
 
  private:
-  std::optional<std::filesystem::file_time_type> printed_time(
-      const std::filesystem::path& directory) const {
-    const auto& printed = invocation_.named_files().printed;
-    if (!printed) return std::nullopt;
-    std::error_code removed;
-    return std::filesystem::last_write_time(directory / *printed, removed);
+  Outcome with_hints(Outcome failure, const Attempt& attempt) const {
+    const std::vector<ShellWord> words = words_of(invocation_.arguments(attempt.values));
+    failure.message +=
+        negative_number_hint(words, attempt.values, attempt.output.err.last_lines(20, 4000, ""));
+    failure.message += start_hint(words, invocation_.named_files().programs);
+    return failure;
   }
 
   Environment environment(const Attempt& attempt) const {

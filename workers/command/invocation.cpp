@@ -6,18 +6,6 @@
 #include "hjmad/problem/text.h"
 
 namespace hjmad::workers {
-namespace {
-
-// Whether words[i] is the script in `sh -c SCRIPT`.
-bool is_script(const std::vector<std::string>& words, std::size_t i) {
-  const auto is_option = [&](std::size_t at) { return words[at].starts_with('-'); };
-  if (i < 2 || !is_option(i - 1) || !words[i - 1].ends_with('c')) return false;
-  for (--i; i > 0 && is_option(i);) --i;
-  const std::string name = std::filesystem::path(words[i]).filename();
-  return name == "sh" || name == "bash" || name == "dash" || name == "ksh" || name == "zsh";
-}
-
-}  // namespace
 
 Invocation::Invocation(const Job& job, const CommandSpec& command) : shell_(command.shell) {
   std::vector<std::string> words = command.words;
@@ -34,7 +22,7 @@ Invocation::Invocation(const Job& job, const CommandSpec& command) : shell_(comm
     Argument argument{.fields = word.fields()};
     for (const std::string& literal : word.literals()) argument.text += literal + field_mark;
     argument.text.pop_back();
-    if (is_script(words, i)) argument.quoting = read_shell(argument.text).quoting;
+    if (!shell_of(words, i).empty()) argument.quoting = read_shell(argument.text).quoting;
     arguments_.push_back(std::move(argument));
   }
   find_files(job, command);

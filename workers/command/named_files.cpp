@@ -3,14 +3,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <fstream>
 #include <set>
 #include <sstream>
 
 #include "hjmad/job/protocol_files.h"
-#include "hjmad/problem/text.h"
-#include "workers/command/script_source.h"
+#include "workers/directory/script_source.h"
 #include "workers/disk/files.h"
 
 namespace hjmad::workers {
@@ -32,21 +29,7 @@ bool is_interpreter(const std::string& word) {
   return interpreters.contains(name.substr(0, name.find_last_not_of("0123456789.") + 1));
 }
 
-bool begins_with(const fs::path& file, std::string_view magic) {
-  std::string bytes(magic.size(), '\0');
-  std::ifstream(file).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  return bytes == magic;
-}
-
-std::string why_not_runnable(const fs::path& file) {
-  std::array<char, 256> line{};
-  std::ifstream(file).get(line.data(), line.size());
-  if (std::string_view(line.data()).ends_with('\r')) {
-    return "\nhint: " + file.string() + " has Windows line ends; save it with Unix ones (LF)";
-  }
-  if (access(file.c_str(), X_OK) == 0) return "";
-  return "\nhint: make it executable with: chmod +x " + quote_for_shell(file.string());
-}
+bool begins_as_script(const fs::path& file) { return read_start(file, 2) == "#!"; }
 
 fs::path normal(const std::string& name) { return fs::path(name).lexically_normal(); }
 
@@ -56,6 +39,8 @@ class FileFinder {
       : job_(job), words_(words) {
     for (const fs::path& file : result_files(command)) settled_.insert(file);
     for (const std::string& file : protocol_arguments(command.protocol)) settled_.insert(file);
+    if (const auto& products = job.objective.produces)
+      settled_.insert(products->begin(), products->end());
     for (std::size_t i = 0; i < words.size(); ++i) {
       const ShellWord& word = words[i];
       ++mentions_[normal(word.text)];
@@ -79,9 +64,6 @@ class FileFinder {
         if (!output_words.contains(before) && !before.ends_with('>')) bring(part);
       }
       if (i > 0 && words_[i - 1].text == "-m") bring_script(word.text + ".py");
-      if (word.role == ShellWord::Role::program && word.text == "source") {
-        found_.hint += "\nhint: commands run in sh; where it has no source, write a dot: . FILE";
-      }
     }
     find_printed(words_, {});
     return std::move(found_);
@@ -121,11 +103,11 @@ class FileFinder {
     }
     if (!is_beside(text)) return false;
     // A stray file must not hide the program of the same name.
-    if (searched && access(beside(text).c_str(), X_OK) != 0 && !begins_with(beside(text), "#!")) {
+    if (searched && access(beside(text).c_str(), X_OK) != 0 && !begins_as_script(beside(text))) {
       return true;
     }
     if (settled_.contains(name) && !searched) return true;
-    if (program && found_.hint.empty()) found_.hint = why_not_runnable(beside(name));
+    if (program) found_.programs.push_back(beside(name));
     const bool runs = program || follows_interpreter(i);
     // A script that is named twice may be edited before it is run.
     const bool in_place =
@@ -154,8 +136,8 @@ class FileFinder {
     const fs::path name = normal(text);
     if (!is_beside(text) || *name.begin() == ".." || is_input(name)) return false;
     if (!settled_.insert(name).second) return false;
-    const bool binary = begins_with(beside(name), "\177ELF");
-    found_.inputs.push_back({binary ? Input::Mode::link : Input::Mode::copy, name, name});
+    found_.inputs.push_back(
+        {is_compiled(beside(name)) ? Input::Mode::link : Input::Mode::copy, name, name});
     return true;
   }
 
@@ -173,7 +155,7 @@ class FileFinder {
         if (!is_input(package) && settled_.insert(package).second) {
           found_.inputs.push_back({Input::Mode::copy, package, package});
         }
-      } else if (name.extension() == ".py" || begins_with(beside(name), "#!")) {
+      } else if (name.extension() == ".py" || begins_as_script(beside(name))) {
         bring_script(name, entered);
       } else if (entered || source.takes_from_its_folder(word)) {
         bring(name);

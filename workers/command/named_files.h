@@ -23,8 +23,8 @@ struct NamedFiles {
   /// The copy that the command ends by printing, as in `solve && cat out`. Unless the simulator
   /// writes it, it holds an old result.
   std::optional<std::filesystem::path> printed;
-  /// Why one of the programs will not start, to add to a failure. Begins with a line break.
-  std::string hint;
+  /// The programs among the files.
+  std::vector<std::filesystem::path> programs;
 };
 
 NamedFiles find_named_files(const Job& job, const CommandSpec& command,

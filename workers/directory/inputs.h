@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "hjmad/job/job.h"
@@ -16,8 +17,13 @@ class Inputs {
 
   /// Throws InputError if writing into the directory would replace one of the sources.
   void check_apart(const std::filesystem::path& directory) const;
-  /// Throws FieldOverflow, or std::system_error if a file cannot be read or written.
-  void write(const Values& values, const std::filesystem::path& directory) const;
+  /// Returns the names of the files that are plain copies. Throws FieldOverflow, or
+  /// std::system_error if a file cannot be read or written.
+  std::vector<std::filesystem::path> write(const Values& values,
+                                           const std::filesystem::path& directory) const;
+
+  /// With their sources as absolute paths.
+  std::vector<Input> list() const;
 
  private:
   struct Entry {
@@ -27,7 +33,8 @@ class Inputs {
   };
 
   std::vector<Entry> entries_;
-  std::vector<std::filesystem::path> results_;  ///< Files that a copied folder must not bring.
+  std::vector<std::filesystem::path> outputs_;  ///< What no copy or link may bring.
+  std::set<std::filesystem::path> uncopied_;    ///< Those, and what links and templates replace.
 };
 
 }  // namespace hjmad::workers

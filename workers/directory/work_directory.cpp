@@ -10,6 +10,7 @@
 #include <cstring>
 
 #include "hjmad/problem/errors.h"
+#include "workers/disk/copy.h"
 #include "workers/disk/files.h"
 #include "workers/process/environment.h"
 
@@ -146,7 +147,9 @@ void tidy_work_directories(const Job& job, const fs::path& run_directory,
   }
   trim_failures(work, spec.keep_failed, std::nullopt);
   for (const fs::path& entry : list_folder(work)) {
-    if (entry.filename().string().starts_with(stale_prefix)) remove_tree(entry);
+    const bool left =
+        entry.filename().string().starts_with(stale_prefix) || entry.extension() == ".pipelines";
+    if (left) remove_tree(entry);
   }
   std::error_code ignored;
   fs::remove(work / "best", ignored);

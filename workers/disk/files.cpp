@@ -1,10 +1,12 @@
 #include "workers/disk/files.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <fstream>
 #include <system_error>
 
 namespace hjmad::workers {
@@ -18,28 +20,6 @@ void unlock_folders(const fs::path& path) {
   if (!fs::is_directory(fs::symlink_status(path, ignored))) return;
   fs::permissions(path, fs::perms::owner_all, fs::perm_options::add, ignored);
   for (const fs::path& entry : list_folder(path)) unlock_folders(entry);
-}
-
-void copy_entry(const fs::path& from, const fs::path& to, const fs::path& root,
-                const std::function<bool(const fs::path&)>& skip) {
-  const fs::file_status status = fs::symlink_status(from);
-  if (fs::is_directory(status)) {
-    fs::create_directory(to);
-    for (const auto& entry : fs::directory_iterator(from)) {
-      if (skip && entry.is_directory() && skip(entry.path())) continue;
-      copy_entry(entry.path(), to / entry.path().filename(), root, skip);
-    }
-    return;
-  }
-  fs::remove(to);
-  if (fs::is_symlink(status)) {
-    const fs::path aim = (from.parent_path() / fs::read_symlink(from)).lexically_normal();
-    fs::create_symlink(is_within(aim, root) ? aim.lexically_relative(from.parent_path()) : aim, to);
-  } else if (fs::is_regular_file(status)) {
-    fs::copy_file(from, to);
-    fs::permissions(to, status.permissions() | fs::perms::owner_write);
-    fs::last_write_time(to, fs::last_write_time(from));
-  }
 }
 
 }  // namespace
@@ -62,12 +42,6 @@ bool remove_tree(const fs::path& path) {
   return !error;
 }
 
-void copy_tree(const fs::path& from, const fs::path& to,
-               const std::function<bool(const fs::path&)>& skip) {
-  const fs::path root = fs::canonical(from);
-  copy_entry(root, to, root, skip);
-}
-
 void write_new_file(const fs::path& file, std::string_view bytes, fs::perms mode) {
   const auto fail = [&](int error) {
     throw std::system_error(error, std::generic_category(), "cannot write " + file.string());
@@ -85,6 +59,22 @@ void write_new_file(const fs::path& file, std::string_view bytes, fs::perms mode
   // NFS reports a full disk only here.
   if (close(number) != 0 && error == 0) error = errno;
   if (error != 0) fail(error);
+}
+
+std::string read_start(const fs::path& file, std::size_t bytes) {
+  std::string text(
+      std::min(bytes, static_cast<std::size_t>(state_of(file).value_or(FileState()).size)), '\0');
+  if (text.empty()) return text;
+  std::ifstream stream(file);
+  stream.read(text.data(), std::ssize(text));
+  text.resize(static_cast<std::size_t>(stream.gcount()));
+  return text;
+}
+
+std::optional<FileState> state_of(const fs::path& file) {
+  struct stat status {};
+  if (stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  return FileState{status.st_size, status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec};
 }
 
 bool is_within(const fs::path& path, const fs::path& folder) {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
-#include <functional>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,14 +15,23 @@ std::vector<std::filesystem::path> list_folder(const std::filesystem::path& fold
 /// Removes a file or a folder, read-only ones too, without following links. True if it is gone.
 bool remove_tree(const std::filesystem::path& path);
 
-/// Copies a file or a folder with its modes and times, leaving out the folders that `skip` names.
-/// Links within it stay links to the same things. Throws std::filesystem::filesystem_error.
-void copy_tree(const std::filesystem::path& from, const std::filesystem::path& to,
-               const std::function<bool(const std::filesystem::path&)>& skip = {});
-
 /// Replaces the file, and never writes through a link. Throws std::system_error.
 void write_new_file(const std::filesystem::path& file, std::string_view bytes,
                     std::filesystem::perms mode = std::filesystem::perms(0666));
+
+/// At most the first `bytes` of a file. Empty if it cannot be read.
+std::string read_start(const std::filesystem::path& file, std::size_t bytes);
+
+/// What tells whether a file was changed.
+struct FileState {
+  std::int64_t size = 0;
+  std::int64_t modified = 0;  ///< In nanoseconds since 1970.
+
+  bool operator==(const FileState&) const = default;
+};
+
+/// Nothing unless it is a regular file, or a link to one.
+std::optional<FileState> state_of(const std::filesystem::path& file);
 
 /// Compares the names alone.
 bool is_within(const std::filesystem::path& path, const std::filesystem::path& folder);

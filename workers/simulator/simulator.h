@@ -6,6 +6,7 @@
 
 #include "hjmad/job/template.h"
 #include "workers/process/output_log.h"
+#include "workers/simulator/evidence.h"
 #include "workers/simulator/objective.h"
 
 namespace hjmad::workers {
@@ -16,6 +17,7 @@ struct Attempt {
   int number = 1;
   std::filesystem::path directory;  ///< Fresh, with the inputs in it.
   Output& output;
+  Evidence& evidence;
 };
 
 /// A command, a plugin or a Python function. Directories and retries are left to Simulation.
@@ -25,6 +27,8 @@ class Simulator {
 
   /// What it needs in its directory besides the job's inputs.
   virtual std::vector<Input> implied_inputs() const { return {}; }
+  /// The one of those that is plainly its output, if any.
+  virtual std::optional<std::filesystem::path> implied_output() const { return std::nullopt; }
   /// A line that tells the user what is run, such as "command: ./model 1.5".
   virtual std::string describe(const Values& values) const = 0;
   /// Observes the job's time-out. A failure's message holds the cause alone.

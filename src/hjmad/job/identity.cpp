@@ -11,13 +11,6 @@ namespace {
 
 using Identity = std::map<std::string, std::string>;
 
-// FNV-1a. Runs store it, so it must stay as it is.
-std::string content_checksum(std::string_view bytes) {
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001B3;
-  return fmt::format("{:016x}", hash);
-}
-
 template <class Enum>
 const char* name_of(Enum value, std::initializer_list<const char*> names) {
   return names.begin()[static_cast<std::size_t>(value)];
@@ -79,6 +72,13 @@ void identify(const BuiltinSpec& builtin, const Goal& /*goal*/, Identity& identi
 }
 
 }  // namespace
+
+// FNV-1a. Runs store it, so it must stay as it is.
+std::string content_checksum(std::string_view bytes) {
+  std::uint64_t hash = 0xCBF29CE484222325;
+  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001B3;
+  return fmt::format("{:016x}", hash);
+}
 
 Identity objective_identity(const Job& job) {
   Identity identity{{"objective.sense", name_of(job.goal.sense, {"minimize", "maximize"})},

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <string_view>
 
 #include "hjmad/job/job.h"
 
@@ -12,5 +13,8 @@ namespace hjmad {
 /// Leaves out what may change between resumes: time-out, retries, scratch, keep, units, and where
 /// the job folder is. Reads the templates.
 std::map<std::string, std::string> objective_identity(const Job& job);
+
+/// Sixteen hexadecimal digits, the same in every release.
+std::string content_checksum(std::string_view bytes);
 
 }  // namespace hjmad

@@ -1,4 +1,4 @@
-// The files, links and templates of [objective].
+// The files, links, templates and products of [objective].
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -8,9 +8,11 @@
 #include <cerrno>
 #include <cstring>
 
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
+#include "hjmad/problem/text.h"
 
 namespace hjmad::sections {
 namespace {
@@ -117,6 +119,31 @@ std::vector<Input> read_inputs(const Table& objective) {
   return inputs;
 }
 
+std::vector<fs::path> read_products(const Table& objective, const std::vector<Input>& inputs) {
+  std::vector<fs::path> products;
+  for (const std::string& name : objective.list("produces")) {
+    const fs::path product = tidy_path(name);
+    if (leads_outside(product) || product == "." || name.find_first_of("*?") != std::string::npos ||
+        name.find("{{") != std::string::npos) {
+      objective.refuse(
+          "produces",
+          fmt::format("'{}' is not a fixed name inside the work directory, "
+                      "such as \"case/out.txt\"; list each file, without wildcards or placeholders",
+                      excerpt(name)));
+    }
+    for (const Input& input : inputs) {
+      if (input.mode != Input::Mode::fill || !lies_within(input.target, product)) continue;
+      objective.refuse(
+          "produces",
+          fmt::format("'{}' must be absent when an attempt starts, but "
+                      "the template '{}' is written there; list only what the simulator creates",
+                      product.string(), input.source.string()));
+    }
+    products.push_back(product);
+  }
+  return products;
+}
+
 void check_files(const Table& objective, const Job& job) {
   const fs::path folder = job.file.parent_path();
   const ObjectiveSpec& spec = job.objective;
@@ -127,8 +154,9 @@ void check_files(const Table& objective, const Job& job) {
     objective.at("templates", [&] { return Template::read(folder / input.source, job.space); });
   }
   if (const auto* command = std::get_if<CommandSpec>(&spec.simulator)) {
-    for (const Reading& reading : command->readings) {
-      check_not_linked(objective, spec.inputs, reading.file);
+    for (const fs::path& result : result_files(*command)) {
+      if (spec.produces && std::ranges::count(*spec.produces, result) > 0) continue;
+      check_not_linked(objective, spec.inputs, result);
     }
   }
   if (const auto* plugin = std::get_if<PluginSpec>(&spec.simulator)) {

@@ -14,8 +14,8 @@ namespace hjmad::sections {
 namespace {
 
 const Table::Words reading_keys{"file", "pattern", "json", "csv", "match"};
-const Table::Words directory_keys{"files",   "links", "templates",  "environment",
-                                  "scratch", "keep",  "keep_failed"};
+const Table::Words directory_keys{"files",       "links",   "templates", "produces",
+                                  "environment", "scratch", "keep",      "keep_failed"};
 
 // Each kind of objective, then the keys that only it has.
 const std::vector<Table::Words> kinds{{"command", "result", "protocol", "outputs", "decimal"},
@@ -105,6 +105,7 @@ PythonSpec read_python(const Table& table) {
 void read_directory_settings(const Table& table, Job& job) {
   ObjectiveSpec& spec = job.objective;
   spec.inputs = read_inputs(table);
+  if (table.has("produces")) spec.produces = read_products(table, spec.inputs);
   spec.scratch = table.text("scratch").value_or("");
   spec.keep = table.choice<Keep>("keep", {"best", "all", "none"}).value_or(Keep::best);
   if (spec.keep == Keep::all) spec.keep_failed = ObjectiveSpec::all_failed;

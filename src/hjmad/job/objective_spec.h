@@ -94,6 +94,9 @@ struct ObjectiveSpec {
   std::optional<double> timeout{};  ///< Seconds, for each attempt.
   int retries = 0;
   std::vector<Input> inputs{};  ///< Copies, then links, then templates.
+  /// What each attempt must write in its work directory. If given and empty, the job vouches that
+  /// no copied file is an old output.
+  std::optional<std::vector<std::filesystem::path>> produces{};
   std::map<std::string, std::string> environment{};
   std::string scratch{};  ///< As written, with variables unexpanded. Empty for the run directory.
   Keep keep = Keep::best;

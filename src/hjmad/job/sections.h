@@ -26,6 +26,8 @@ Reading read_reading(const Table& table);
 /// Parts of read_objective.
 CommandSpec read_command(const Table& root, const Job& job);
 std::vector<Input> read_inputs(const Table& objective);
+std::vector<std::filesystem::path> read_products(const Table& objective,
+                                                 const std::vector<Input>& inputs);
 
 /// Checks the files that the objective names, and the placeholders in its templates.
 void check_files(const Table& objective, const Job& job);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -51,22 +50,6 @@ std::optional<std::int64_t> budget_in_force(const Run& run, const Job& earlier, 
   if (options.max_evaluations) return options.max_evaluations;
   const bool edited = job.stop.max_evaluations != earlier.stop.max_evaluations;
   return edited ? job.stop.max_evaluations : run.setup.max_evaluations;
-}
-
-/// Only a notice, since mending a simulator and copying a folder modify files too.
-void note_modified_inputs(const Run& run, const Job& job, std::vector<std::string>& notices) {
-  if (run.segments.empty()) return;
-  for (const Input& input : job.objective.inputs) {
-    struct stat status {};
-    if (input.mode != Input::Mode::fill &&
-        ::stat((job.file.parent_path() / input.source).c_str(), &status) == 0 &&
-        S_ISREG(status.st_mode) && status.st_mtime > run.segments.back().unix_time) {
-      notices.push_back(
-          fmt::format("warning: {} was modified since the run last started; if that changes the "
-                      "results, start a new run",
-                      input.source.string()));
-    }
-  }
 }
 
 }  // namespace
@@ -122,7 +105,6 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
                     job.file.string(), directory.string(), fmt::join(changes, "\n  "),
                     ignorable ? ", or resume with --stored-job to ignore it" : ""));
   }
-  if (any_result) note_modified_inputs(run, job, plan.notices);
   for (const std::string& change : changes) plan.notices.push_back("changed: " + change);
   if (earlier.method != job.method) {
     plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");

@@ -206,10 +206,13 @@ void decode_parts(FieldReader& fields, SampleRecord& record) {
 JournalRecord decode_sample(Status status, FieldReader& fields, const SampleTable& known) {
   Sample sample{.id = fields.number<std::int64_t>(), .outcome = {.status = status}};
   if (sample.id < 0) return DamagedRecord{};
-  if (known.succeeded(sample.id)) return KnownRecord{sample.id};
+  if (status == Status::ok && known.succeeded(sample.id)) return KnownRecord{sample.id};
   sample.iteration = fields.number<std::int32_t>();
   sample.worker = fields.number<std::int32_t>();
   sample.started = fields.number<double>();
+  // A failure withdraws the success of the same evaluation, and not that of a retry.
+  if (known.succeeded(sample.id) && known.at(sample.id).started != sample.started)
+    return KnownRecord{sample.id};
   sample.seconds = fields.number<double>();
   sample.outcome.value = fields.number<double>();
   sample.x = fields.numbers();

@@ -177,6 +177,19 @@ TEST_F(Commands, AScriptThatCannotStartGetsAHint) {
   EXPECT_THAT(shell("source /dev/null; false"), FailsWith("write a dot"));
 }
 
+TEST_F(Commands, ANegativeNumberTakenForAnOptionGetsItsCure) {
+  write("model.py",
+        "import argparse\np = argparse.ArgumentParser()\np.add_argument('--v', type=float)\n"
+        "p.add_argument('w', type=float)\nprint(p.parse_args().v)");
+  const std::string tiny = "[[parameter]]\nname = 'tiny'\nlower = -4e-5\nupper = -2e-5";
+  EXPECT_THAT(shell("/usr/bin/python3 -S model.py --v {{tiny}} 1", tiny),
+              FailsWith("write --v={{tiny}}\n"));
+  EXPECT_THAT(shell("/usr/bin/python3 -S model.py {{tiny:.1e}}", tiny),
+              FailsWith("write -- before"));
+  EXPECT_THAT(shell("LC_ALL=C basename {{tiny}}", tiny), FailsWith("write -- before"));
+  EXPECT_THAT(shell("/usr/bin/python3 -S model.py --v={{tiny}}", tiny), FailsWith("status 2\n"));
+}
+
 TEST_F(Commands, AreRetriedInAFreshDirectory) {
   const std::string script = "test ! -e old && touch old && test $HJMAD_ATTEMPT = 3 && echo 1";
   EXPECT_THAT(shell(script, "retries = 2"), Gives(1));

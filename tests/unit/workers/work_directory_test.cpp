@@ -96,8 +96,8 @@ TEST_F(Directories, NothingIsWrittenThroughALink) {
   EXPECT_THROW(shell("echo 1", "links = ['case']\ntemplates = ['case/deck']"), InputError);
   std::filesystem::create_directory(folder / "outer");
   std::filesystem::create_directory_symlink("../case", folder / "outer/case");
-  EXPECT_THROW(shell("echo 1", "files = ['outer']\ntemplates = ['outer/case/deck']"),
-               ObjectiveError);
+  EXPECT_THAT(shell("cat outer/case/deck", "files = ['outer']\ntemplates = ['outer/case/deck']"),
+              Gives(5));
   EXPECT_EQ(read("case/deck"), "{{x}}");
 }
 

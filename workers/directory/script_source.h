@@ -10,6 +10,7 @@ namespace hjmad::workers {
 class ScriptSource {
  public:
   explicit ScriptSource(const std::filesystem::path& file);
+  static ScriptSource of_text(std::string text);
 
   const std::string& text() const { return text_; }
   /// Whether it makes its own folder the working directory, as with: cd "$(dirname "$0")"
@@ -18,11 +19,18 @@ class ScriptSource {
   bool takes_from_its_folder(const std::filesystem::path& name) const;
   /// The words that could be the names of files, those of the Python modules it imports included.
   std::set<std::string> names() const;
+  /// The Python modules and packages that it imports.
+  std::set<std::string> imports() const;
 
  private:
-  std::set<std::string> imports() const;
+  ScriptSource() = default;
 
   std::string text_;
 };
+
+bool is_compiled(const std::filesystem::path& file);
+
+/// Whether the file is a program that works through a link, and might not as a copy elsewhere.
+bool needs_its_folder(const std::filesystem::path& file);
 
 }  // namespace hjmad::workers

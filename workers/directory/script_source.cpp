@@ -1,10 +1,11 @@
-#include "workers/command/script_source.h"
+#include "workers/directory/script_source.h"
 
 #include <algorithm>
-#include <fstream>
+#include <utility>
 #include <vector>
 
 #include "hjmad/job/pattern.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 namespace {
@@ -33,11 +34,15 @@ std::string own_place_in(std::string_view text) {
 
 }  // namespace
 
-ScriptSource::ScriptSource(const std::filesystem::path& file) : text_(256U << 10U, '\0') {
-  std::ifstream stream(file);
-  stream.read(text_.data(), std::ssize(text_));
-  text_.resize(static_cast<std::size_t>(stream.gcount()));
+ScriptSource::ScriptSource(const std::filesystem::path& file)
+    : text_(read_start(file, 256U << 10U)) {
   if (text_.find('\0') != std::string::npos) text_.clear();
+}
+
+ScriptSource ScriptSource::of_text(std::string text) {
+  ScriptSource source;
+  source.text_ = std::move(text);
+  return source;
 }
 
 bool ScriptSource::enters_its_folder() const {
@@ -79,6 +84,22 @@ std::set<std::string> ScriptSource::names() const {
   for (const std::string& module : imports())
     words.insert({module + ".py", module + "/__init__.py"});
   return words;
+}
+
+bool is_compiled(const std::filesystem::path& file) { return read_start(file, 4) == "\177ELF"; }
+
+bool needs_its_folder(const std::filesystem::path& file) {
+  if (is_compiled(file)) return true;
+  if (file.extension() != ".py" && file.extension() != ".sh" && read_start(file, 2) != "#!")
+    return false;
+  // Python looks for modules beside the script's original, and other scripts follow the link.
+  const ScriptSource source(file);
+  return !captures_in(source.text(), R"(readlink|realpath|\.resolve\()").empty() ||
+         std::ranges::any_of(source.imports(), [&](const std::string& module) {
+           std::error_code ignored;
+           const std::filesystem::path beside = file.parent_path() / module;
+           return std::filesystem::exists(beside, ignored) || state_of(beside.string() + ".py");
+         });
 }
 
 }  // namespace hjmad::workers
