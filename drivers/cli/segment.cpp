@@ -92,8 +92,7 @@ int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& 
   if (ending.error) status = report(ending.error);
   Run run;
   try {
-    recorder.finish(search, ending);
-    run = store.load().run;
+    run = recorder.finish(search, ending);
   } catch (const StoreError&) {
     if (ending.reason != StopReason::error) report(std::current_exception());
     save_what_is_left(store);
@@ -146,7 +145,8 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
         say("warning: some results below rest on a failed simulation; a resume withdraws them");
       return {conclude(job, store, recorder, search, ending), ending.abandoned > 0};
     }
-    run = recorder.finish(search, ending);
+    recorder.finish(search, ending);
+    run = store.load().run;
   }
 }
 

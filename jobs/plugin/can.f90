@@ -10,12 +10,23 @@ module can
     integer(c_int) :: parameters, constraints, worker, has_communicator, communicator
     type(c_ptr) :: names, texts, argument, job_dir, state
     character(kind=c_char) :: message(512)
+    type(c_funptr) :: observe
   end type
+
+  ! For a fit: call c_f_procpointer(context%observe, observe), with a pointer of this kind.
+  abstract interface
+    subroutine hjmad_observe(context, observation, count, values, positions) bind(c)
+      import
+      type(hjmad_context), intent(inout) :: context
+      integer(c_int), value :: observation, count
+      real(c_double), intent(in) :: values(*), positions(*)
+    end subroutine
+  end interface
 
 contains
 
   integer(c_int) function hjmad_plugin_version() bind(c)
-    hjmad_plugin_version = 1
+    hjmad_plugin_version = 2
   end function
 
   integer(c_int) function hjmad_evaluate(context, x, results) bind(c)

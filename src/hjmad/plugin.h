@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-#define HJMAD_PLUGIN_VERSION 1
+#define HJMAD_PLUGIN_VERSION 2
 #define HJMAD_MESSAGE_SIZE 512
 
 #ifdef __GNUC__
@@ -36,6 +36,11 @@ typedef struct HjmadContext {
   const char* job_dir;
   void* state;                      /* The plugin's own. It starts as NULL. */
   char message[HJMAD_MESSAGE_SIZE]; /* The plugin may say here why it failed. */
+  /* Since version 2. In a fit, hjmad_evaluate may call this to give one series with its own
+   * positions, for an observation that has `at`. `observation` counts from 0 in the job's order,
+   * without the priors. `positions` may be NULL. The numbers are copied. */
+  void (*observe)(struct HjmadContext* context, int observation, int count, const double* values,
+                  const double* positions);
 } HjmadContext;
 
 /* Required. Returns HJMAD_PLUGIN_VERSION. */
@@ -43,7 +48,9 @@ HJMAD_EXPORT int hjmad_plugin_version(void);
 
 /* Required. x holds the parameters in the job's order; a choice that is not a number is given as
  * its index, from 0. Sets results[0] to the value, and results[1] onwards to the constraints.
- * Returns 0, or anything else for a failed evaluation. */
+ * In a fit, the observations' series stand end to end in place of the value, less those given to
+ * context->observe; there is room for 100,000 numbers. Returns 0, or anything else for a failed
+ * evaluation. */
 HJMAD_EXPORT int hjmad_evaluate(HjmadContext* context, const double* x, double* results);
 
 /* Optional. Called before the first evaluation. Anything but 0 stops the run. */

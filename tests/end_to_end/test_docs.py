@@ -1,5 +1,6 @@
 """The manual's commands, jobs, code and links."""
 
+import json
 import os
 import re
 import subprocess
@@ -27,6 +28,18 @@ def test_the_tutorial_runs_as_written(hjmad, monkeypatch):
     assert best == min(float(row["value"]) for row in rows if float(row["travel"]) <= 45)
     assert best < 0.9 * float(rows[0]["value"])
     assert Path("run/report.html").exists() and Path("run/work/best/car.in").exists()
+
+
+def test_the_calibration_page_runs_as_written(hjmad, monkeypatch):
+    monkeypatch.setenv("PATH", f"{hjmad.path.parent}{os.pathsep}{os.environ['PATH']}")
+    script = "".join(blocks("docs/calibration.md", "sh"))
+    subprocess.run(["sh", "-ec", script], check=True, timeout=120)
+    best = json.loads(hjmad("best", "run", "--json").stdout)
+    for name, value in {"start": 700, "convection": 0.03, "radiation": 0.4}.items():
+        assert (
+            abs(best["parameters"][name] - value) < 3 * best["parameter_errors"][name] < value / 5
+        )
+    assert len(Path("fitted.csv").read_text().splitlines()) == 1 + 9
 
 
 def test_the_readmes_job_runs(hjmad):

@@ -1,9 +1,11 @@
 """The jobs in jobs/, with their real simulators."""
 
+import json
 import math
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -52,6 +54,18 @@ def test_the_plugin_builds_from_either_language(hjmad, target):
 def test_known_optima_are_reached(hjmad, name, optimum):
     hjmad("run", example(name), "--out", "run", "--workers", 0)
     assert hjmad.status("run")["best"]["value"] == pytest.approx(optimum, rel=0.01)
+
+
+def test_ngspice_recovers_the_loudspeaker_that_the_data_were_made_from(hjmad):
+    job = example("loudspeaker")
+    made = subprocess.check_output([sys.executable, "loudspeaker/make_data.py"], text=True)
+    assert made == (ROOT / "jobs/loudspeaker/measured.csv").read_text()
+    hjmad("run", job, "--out", "run", "--workers", 0)
+    best = json.loads(hjmad("best", "run", "--json").stdout)
+    truth = {"r_coil": 6.2, "l_coil": 0.55, "r_friction": 34, "l_suspension": 21, "c_mass": 430}
+    for name, value in truth.items():
+        error = best["parameter_errors"][name]
+        assert abs(best["parameters"][name] - value) < 3 * error < 0.03 * value
 
 
 def test_ngspice_designs_a_filter_on_several_ranks(hjmad):

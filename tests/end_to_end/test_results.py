@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from support import ROOT, await_held, calls, edit, hold_from, kill_tree, write_job
+from test_files import write_stale_job
 
 # Fails above x = 3. The constraint keeps x from its optimum, which is 0.
 BEAM = r"""
@@ -182,3 +183,10 @@ def test_a_live_and_a_killed_run_are_read_whole(hjmad, load):
     assert (status["state"], status["stop_reason"], status["evaluations"]) == ("killed", None, 13)
     assert "hjmad resume run " in hjmad("status", "run").stdout
     assert_same(load("run"), hjmad.export("run"))
+
+
+def test_load_sees_a_withdrawn_success_as_a_failure(hjmad, load):
+    hjmad("run", write_stale_job(8), "--out", "run", "--workers", 0)
+    statuses = load("run").samples.status.tolist()
+    assert statuses[0] == "failed"
+    assert statuses == [row["status"] for row in hjmad.export("run")]

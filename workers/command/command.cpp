@@ -81,8 +81,8 @@ class Command : public Simulator {
       return results_.judge(attempt.directory, attempt.values.point);
     const Found found = results_.protocol_text(attempt.directory);
     if (!found.problem.empty()) return Outcome::failure(found.problem);
-    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, found.text)
-                                     : read_nomad_outputs(job_, spec_, found.text);
+    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, attempt.values, found.text)
+                                     : read_nomad_outputs(job_, spec_, attempt.values, found.text);
   }
 
   const Job& job_;

@@ -4,20 +4,45 @@
 
 #include <algorithm>
 #include <cctype>
+#include <set>
 #include <sstream>
 
+#include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "workers/disk/files.h"
 #include "workers/result/found.h"
+#include "workers/result/series.h"
+#include "workers/result/series_reader.h"
 
 namespace hjmad::workers {
 namespace {
 
-// The name that Dakota gives an output by default, or the constraint's own.
-std::string dakota_label(const Job& job, const CommandSpec& command, std::size_t place) {
-  const auto output = command.outputs[place];
-  if (!output) return fmt::format("response_fn_{}", place + 1);
-  return *output == 0 ? "obj_fn" : job.goal.constraints[*output - 1].name;
+// As Dakota names the terms of a field: NAME_1, NAME_2 and so on.
+void add_term_labels(const Quantity& quantity, std::vector<std::string>& labels) {
+  std::string name = quantity.name;
+  std::ranges::replace(name, ' ', '_');
+  const std::size_t length = expected_length(quantity).value_or(1);
+  for (std::size_t k = 1; k <= length; ++k)
+    labels.push_back(length == 1 ? name : fmt::format("{}_{}", name, k));
+}
+
+// One for each number that the driver gives: the job's name for it, or Dakota's default.
+std::vector<std::string> output_labels(const Job& job, const CommandSpec& command) {
+  std::vector<std::string> labels;
+  for (const auto& output : command.outputs) {
+    if (!output) {
+      labels.push_back(fmt::format("response_fn_{}", labels.size() + 1));
+    } else if (*output > 0) {
+      labels.push_back(job.goal.constraints[*output - 1].name);
+    } else if (job.goal.fit.empty()) {
+      labels.emplace_back("obj_fn");
+    } else {
+      for (const Quantity& quantity : job.goal.fit.quantities) {
+        if (!quantity.prior) add_term_labels(quantity, labels);
+      }
+    }
+  }
+  return labels;
 }
 
 // Dakota writes 15 decimals. A 16th is added where the value would not read back.
@@ -50,10 +75,10 @@ std::string dakota_parameters(const Job& job, const CommandSpec& command, const 
       if (kind == Kind::real) continuous.push_back(p.name);
     }
   }
-  line(command.outputs.size(), "functions", "DAKOTA_FNS");
-  for (std::size_t i = 0; i < command.outputs.size(); ++i) {
-    line(1, fmt::format("ASV_{}:{}", i + 1, dakota_label(job, command, i)));
-  }
+  const std::vector<std::string> labels = output_labels(job, command);
+  line(labels.size(), "functions", "DAKOTA_FNS");
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    line(1, fmt::format("ASV_{}:{}", i + 1, labels[i]));
   line(continuous.size(), "derivative_variables", "DAKOTA_DER_VARS");
   for (std::size_t i = 0; i < continuous.size(); ++i) {
     line(i + 1, fmt::format("DVV_{}:{}", i + 1, continuous[i]));
@@ -71,8 +96,37 @@ std::vector<std::string> split_words(std::string_view text) {
   return words;
 }
 
-Outcome assign_outputs(const Job& job, const CommandSpec& command,
+// In a fit, all the calibration terms stand in the place of the value.
+Outcome assign_terms(const Job& job, const CommandSpec& command, const Values& values,
+                     const std::vector<std::string>& numbers, std::string_view source) {
+  if (numbers.size() < command.outputs.size()) {
+    return Outcome::failure(
+        fmt::format("{} holds {} numbers, but the job expects {}\nthey are the observations, then "
+                    "each [[constraint]]",
+                    source, numbers.size(), output_labels(job, command).size()));
+  }
+  std::vector<std::string> terms;
+  std::vector<Found> constraints(job.goal.constraints.size());
+  auto next = numbers.begin();
+  for (const auto& output : command.outputs) {
+    const auto end =
+        next + (output == 0U ? std::ssize(numbers) - std::ssize(command.outputs) + 1 : 1);
+    if (output == 0U) terms.assign(next, end);
+    if (output && *output > 0) constraints[*output - 1] = {*next};
+    next = end;
+  }
+  try {
+    return judge_numbers(job, values.point,
+                         to_numbers(terms, command.decimal, fmt::format("a term in {}", source)),
+                         to_constraints(job.goal, constraints, command.decimal));
+  } catch (const InputError& error) {
+    return Outcome::failure(error.what());
+  }
+}
+
+Outcome assign_outputs(const Job& job, const CommandSpec& command, const Values& values,
                        const std::vector<std::string>& numbers, std::string_view source) {
+  if (!job.goal.fit.empty()) return assign_terms(job, command, values, numbers, source);
   if (numbers.size() != command.outputs.size()) {
     return Outcome::failure(
         fmt::format("{} holds {} numbers, but the job expects {}\nthey are the value, then each "
@@ -107,7 +161,8 @@ void write_protocol_input(const Job& job, const CommandSpec& command, const Valu
   }
 }
 
-Outcome read_dakota_results(const Job& job, const CommandSpec& command, std::string_view text) {
+Outcome read_dakota_results(const Job& job, const CommandSpec& command, const Values& values,
+                            std::string_view text) {
   if (to_lower(trim(text).substr(0, 4)) == "fail") {
     return Outcome::failure(fmt::format("the driver reported a failure in {}\nit wrote: {}",
                                         dakota_results_file, excerpt(trim(text), 200)));
@@ -115,43 +170,52 @@ Outcome read_dakota_results(const Job& job, const CommandSpec& command, std::str
   // Gradients and Hessians, which some drivers write unasked, follow in brackets.
   const std::vector<std::string> words = split_words(text);
   std::vector<std::string> numbers;
+  std::vector<std::pair<std::size_t, std::string_view>> labelled;
   bool may_be_label = false;
   for (const std::string& word : words) {
     if (word[0] == '[' && (word.size() == 1 || std::isalpha(word[1]) == 0)) break;
     may_be_label = !may_be_label || begins_as_number(word);
     if (may_be_label) {
       numbers.push_back(word);
-      continue;
-    }
-    // A label that names a constraint proves a wrong order, which would else be misread.
-    const std::size_t place = numbers.size() - 1;
-    if (place < command.outputs.size() && word != dakota_label(job, command, place) &&
-        std::ranges::count(job.goal.constraints, word, &Constraint::name) > 0) {
-      return Outcome::failure(fmt::format(
-          "{} has '{}' as output {}, where the job expects another\nset objective.outputs to the "
-          "driver's order",
-          dakota_results_file, word, place + 1));
+    } else {
+      labelled.emplace_back(numbers.size() - 1, word);
     }
   }
-  return assign_outputs(job, command, numbers, dakota_results_file);
+  // A label that the job has for another output proves a wrong order, which would else be misread.
+  const std::vector<std::string> labels = output_labels(job, command);
+  const std::set<std::string_view> known(labels.begin(), labels.end());
+  for (const auto& [place, label] : labelled) {
+    const bool named_by_job =
+        known.contains(label) && label != "obj_fn" && !label.starts_with("response_fn_");
+    if (labels.size() != numbers.size() || label == labels[place] || !named_by_job) continue;
+    return Outcome::failure(
+        fmt::format("{} has '{}' as output {}, where the job expects another\nset "
+                    "objective.outputs to the driver's order{}",
+                    dakota_results_file, label, place + 1,
+                    job.goal.fit.empty() ? "" : ", and list the observations in its order"));
+  }
+  return assign_outputs(job, command, values, numbers, dakota_results_file);
 }
 
-Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, std::string_view text) {
+Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, const Values& values,
+                           std::string_view text) {
   // The outputs are the last line, and any lines of numbers right above it.
+  const std::size_t expected = output_labels(job, command).size();
   std::vector<std::string> numbers;
-  for (text = trim(text); !text.empty() && numbers.size() <= 2 * command.outputs.size();) {
+  for (text = trim(text);
+       !text.empty() && (numbers.size() <= 2 * expected || !job.goal.fit.empty());) {
     const std::size_t start = text.rfind('\n') + 1;
     const auto words = split_words(text.substr(start));
     if (!std::ranges::all_of(words, begins_as_number)) {
       if (!numbers.empty()) break;
-      if (words.size() != command.outputs.size()) {
+      if (words.size() != expected) {
         return Outcome::failure("the last line of stdout is not a list of numbers");
       }
     }
     numbers.insert(numbers.begin(), words.begin(), words.end());
     text = trim(text.substr(0, start));
   }
-  return assign_outputs(job, command, numbers, "stdout");
+  return assign_outputs(job, command, values, numbers, "stdout");
 }
 
 }  // namespace hjmad::workers

@@ -18,7 +18,9 @@ void write_protocol_input(const Job& job, const CommandSpec& command, const Valu
                           const std::filesystem::path& directory);
 
 /// These take the text of the results file, and the end of stdout.
-Outcome read_dakota_results(const Job& job, const CommandSpec& command, std::string_view text);
-Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, std::string_view text);
+Outcome read_dakota_results(const Job& job, const CommandSpec& command, const Values& values,
+                            std::string_view text);
+Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, const Values& values,
+                           std::string_view text);
 
 }  // namespace hjmad::workers

@@ -6,7 +6,7 @@
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
-#include "workers/result/found.h"
+#include "workers/hosted/reply.h"
 
 namespace hjmad::workers {
 namespace {
@@ -84,9 +84,7 @@ Outcome Host::run(const Attempt& attempt) {
     frame.push_back(job_.space.parameters()[i].format(values.point[i]));
   }
   if (auto failure = ask(frame, job_.objective.timeout, attempt.output)) return *failure;
-  std::vector<Found> found(1 + job_.goal.constraints.size());
-  for (std::size_t i = 0; i < found.size(); ++i) found[i].text = frame.at(i + 1);
-  return to_outcome(job_.goal, found, DecimalMark::point);
+  return Reply::from_frame(frame).judge(job_, values.point);
 }
 
 }  // namespace hjmad::workers

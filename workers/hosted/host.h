@@ -14,9 +14,9 @@ namespace hjmad::workers {
 ///     to it:    the setup, once
 ///     from it:  "ready", or "failed" MESSAGE
 ///     to it:    DIRECTORY ID SEED, and the text of each parameter
-///     from it:  "ok" VALUE CONSTRAINT..., or "failed" MESSAGE
+///     from it:  "ok" NUMBERS [PLACE VALUES POSITIONS]..., or "failed" MESSAGE
 ///
-/// It ends when the channel closes.
+/// That is a Reply, with blanks between the numbers of a field. It ends when the channel closes.
 class Host : public Simulator {
  public:
   /// Throws ObjectiveError if the process does not get ready. The job must outlive it.

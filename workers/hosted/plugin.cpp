@@ -28,13 +28,6 @@ Point read_point(const Space& space, std::span<const std::string> texts) {
   return point;
 }
 
-Frame answer_with(const Outcome& outcome) {
-  if (!outcome.ok()) return {"failed", outcome.message};
-  Frame frame{"ok", fmt::format("{}", outcome.value)};
-  for (const double value : outcome.constraints) frame.push_back(fmt::format("{}", value));
-  return frame;
-}
-
 // The main function of the plugin's process. The setup is the job's text and file, and the worker.
 int host_plugin(const std::vector<std::string>& /*arguments*/) {
   prctl(PR_SET_NAME, "hjmad-plugin");
@@ -48,9 +41,9 @@ int host_plugin(const std::vector<std::string>& /*arguments*/) {
     while (const auto request = receive_frame(channel_descriptor)) {
       std::filesystem::current_path(request->front());
       const Point point = read_point(job.space, std::span(*request).subspan(3));
-      const Outcome outcome = plugin.evaluate({std::stoll(request->at(1)), point});
+      const Reply reply = plugin.call({std::stoll(request->at(1)), point});
       std::fflush(nullptr);
-      send_frame(channel_descriptor, answer_with(outcome));
+      send_frame(channel_descriptor, reply.to_frame());
     }
     std::filesystem::current_path(job.file.parent_path());
     return EXIT_SUCCESS;

@@ -4,7 +4,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
+#include <utility>
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
@@ -12,6 +14,11 @@
 
 namespace hjmad::workers {
 namespace {
+
+// A NaN that no arithmetic makes. It marks the results that the plugin has not set.
+constexpr std::uint64_t unset_bits = 0x7FF8'0000'686A'6D64;
+// A simulator may give values for the data's gaps too. This also lets too many be counted.
+constexpr std::size_t room_for_observations = 2 * Observations::most;
 
 template <class Function>
 Function* find_function(void* library, const char* name, bool required) {
@@ -51,6 +58,9 @@ PluginLibrary::PluginLibrary(const Job& job, const WorkerContext& context)
   context_.names = names_.data();
   context_.argument = spec.argument.c_str();
   context_.job_dir = job_dir_.c_str();
+  context_.observe = observe;
+  results_.assign((job.goal.fit.empty() ? 1 : room_for_observations) + job.goal.constraints.size(),
+                  std::bit_cast<double>(unset_bits));
   auto* const open_plugin = find_function<decltype(hjmad_open)>(library, "hjmad_open", false);
   if (const int status = open_plugin != nullptr ? open_plugin(&context_) : 0; status != 0) {
     throw ObjectiveError(explain("hjmad_open", status));
@@ -67,7 +77,18 @@ std::string PluginLibrary::explain(const char* function, int status) {
   return message.empty() ? fmt::format("{} returned {}", function, status) : message;
 }
 
-Outcome PluginLibrary::evaluate(const Trial& trial) {
+void PluginLibrary::observe(HjmadContext* context, int observation, int count, const double* values,
+                            const double* positions) {
+  Series& series = static_cast<Context*>(context)->reply.series[observation];
+  series = {};
+  if (count <= 0 || values == nullptr) return;
+  series.values.assign(values, values + count);
+  if (positions != nullptr) series.positions.assign(positions, positions + count);
+}
+
+Outcome PluginLibrary::evaluate(const Trial& trial) { return call(trial).judge(job_, trial.x); }
+
+Reply PluginLibrary::call(const Trial& trial) {
   Point x = trial.x;
   std::vector<std::string> texts(x.size());
   std::vector<const char*> pointers(x.size());
@@ -83,11 +104,17 @@ Outcome PluginLibrary::evaluate(const Trial& trial) {
   context_.seed = evaluation_seed(job_.method.seed, trial.id);
   context_.texts = pointers.data();
   std::ranges::fill(context_.message, '\0');
-  std::vector<double> results(1 + job_.goal.constraints.size(), not_a_number);
-  const int status = evaluate_(&context_, x.data(), results.data());
+  const int status = evaluate_(&context_, x.data(), results_.data());
   context_.texts = nullptr;
-  if (status != 0) return Outcome::failure(explain("hjmad_evaluate", status));
-  return Outcome::of(results[0], {results.begin() + 1, results.end()});
+  Reply reply = std::exchange(context_.reply, {});
+  auto end = results_.end();
+  while (!job_.goal.fit.empty() && end != results_.begin() &&
+         std::bit_cast<std::uint64_t>(end[-1]) == unset_bits)
+    --end;
+  reply.numbers.assign(results_.begin(), end);
+  std::fill(results_.begin(), end, std::bit_cast<double>(unset_bits));
+  if (status != 0) reply.failure = explain("hjmad_evaluate", status);
+  return reply;
 }
 
 }  // namespace hjmad::workers

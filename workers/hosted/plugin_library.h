@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hjmad/plugin.h"
+#include "workers/hosted/reply.h"
 #include "workers/simulator/objective.h"
 
 namespace hjmad::workers {
@@ -18,14 +19,23 @@ class PluginLibrary : public Objective {
   ~PluginLibrary() override;
 
   Outcome evaluate(const Trial& trial) override;
+  /// The same, unjudged, for a process that does not have the job's data.
+  Reply call(const Trial& trial);
 
  private:
+  struct Context : HjmadContext {
+    Reply reply;
+  };
+
+  static void observe(HjmadContext* context, int observation, int count, const double* values,
+                      const double* positions);
   std::string explain(const char* function, int status);
 
   const Job& job_;
   std::string job_dir_;
   std::vector<const char*> names_;
-  HjmadContext context_{};
+  Context context_{};
+  std::vector<double> results_;
   decltype(&hjmad_evaluate) evaluate_ = nullptr;
   decltype(&hjmad_close) close_ = nullptr;
 };

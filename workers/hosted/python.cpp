@@ -23,10 +23,16 @@ std::unique_ptr<Simulator> make_python(const Job& job, const WorkerContext& cont
   const auto& spec = std::get<PythonSpec>(job.objective.simulator);
   ProcessSpec program{.arguments = spec.interpreter};
   program.arguments.insert(program.arguments.end(), {"-c", python_host_source});
-  Frame setup{spec.module, spec.function, std::to_string(job.goal.constraints.size())};
-  for (const Constraint& constraint : job.goal.constraints) setup.push_back(constraint.name);
-  for (const Parameter& p : job.space.parameters()) {
-    setup.insert(setup.end(), {p.name, python_type(job, p)});
+  Frame setup{spec.module, spec.function};
+  for (const Parameter& p : job.space.parameters())
+    setup.insert(setup.end(), {"parameter", p.name, python_type(job, p)});
+  for (const Constraint& constraint : job.goal.constraints)
+    setup.insert(setup.end(), {"constraint", constraint.name, ""});
+  for (std::size_t i = 0; i < job.goal.fit.quantities.size(); ++i) {
+    const ObservationSpec& observation = job.objective.observations[i];
+    if (observation.expression) continue;
+    setup.insert(setup.end(), {"observation", job.goal.fit.quantities[i].name,
+                               observation.at ? observation.at->selector : ""});
   }
   return std::make_unique<Host>(job, context,
                                 fmt::format("python: {}:{}", spec.module, spec.function),

@@ -5,6 +5,7 @@ This text is compiled into hjmad, and needs only the standard library of Python 
 
 from __future__ import annotations
 
+import datetime
 import importlib
 import importlib.util
 import inspect
@@ -18,6 +19,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 CHANNEL = 3
+MOST_NUMBERS = 1_000_000  # Of one series; with its positions, it still fits a frame.
 LENGTH = struct.Struct("=I")
 READERS: dict[str, Callable[[str], Any]] = {
     "float": float,
@@ -129,11 +131,82 @@ def to_texts(result: Any, names: list[str]) -> list[str]:
     raise MisuseError(f"the function must return {wanted}\nit returned: {repr(result)[:200]}")
 
 
+def flatten(item: Any) -> list[float]:
+    """The numbers in a number, a sequence or an array. Dates and times become seconds."""
+    if hasattr(item, "to_numpy"):
+        item = item.to_numpy()
+    if getattr(getattr(item, "dtype", None), "kind", None) in ("M", "m"):
+        item = item.astype(f"{item.dtype.kind}8[us]")
+    if hasattr(item, "tolist"):
+        item = item.tolist()
+    if isinstance(item, datetime.date):
+        moment = datetime.datetime.fromisoformat(item.isoformat())
+        return [moment.replace(tzinfo=moment.tzinfo or datetime.timezone.utc).timestamp()]
+    if isinstance(item, datetime.timedelta):
+        return [item.total_seconds()]
+    if isinstance(item, (str, bytes, bool, set, Mapping)):
+        raise TypeError
+    if not hasattr(item, "__iter__"):
+        return [float("nan" if item is None else item)]
+    numbers: list[float] = []
+    for part in item:
+        if type(part) is float:
+            numbers.append(part)
+        else:
+            numbers += flatten(part)
+        if len(numbers) > MOST_NUMBERS:
+            raise MisuseError(f"the function gave over {MOST_NUMBERS} numbers for one series")
+    return numbers
+
+
+def is_sequence(item: Any) -> bool:
+    return hasattr(item, "__iter__") and getattr(item, "ndim", 1) > 0
+
+
+def field(item: Any) -> str:
+    return " ".join(map(repr, flatten(item)))
+
+
+def fit_fields(result: Any, observations: dict[str, str], constraints: list[str]) -> list[str]:
+    """The fields of a reply. `observations` has the key of each one's positions, or ""."""
+    names = [*observations, *constraints]
+    keys = list(dict.fromkeys([*names, *filter(None, observations.values())]))
+    try:
+        if isinstance(result, Mapping) or (hasattr(result, "keys") and names[0] in result):
+            missing = ", ".join(repr(key) for key in keys if key not in result)
+            if missing:
+                present = ", ".join(map(repr, result.keys()))[:300]
+                raise MisuseError(f"the function's result lacks {missing}\nit has: {present}")
+        elif result is None or isinstance(result, (str, bytes, set)):
+            raise TypeError
+        else:
+            items = list(result) if is_sequence(result) else [result]
+            if any(map(is_sequence, items[len(items) - len(constraints) :])):
+                raise TypeError
+            if len(observations) == 1 or not any(map(is_sequence, items)):
+                return [field(items)]
+            if len(items) != len(names):
+                raise TypeError
+            result = dict(zip(names, items))  # noqa: B905
+        limits = [float(result[name]) for name in constraints]
+        fields = [field(limits)]
+        for place, (name, at) in enumerate(observations.items()):
+            fields += [str(place), field(result[name]), field(result[at]) if at in result else ""]
+    except (TypeError, ValueError):
+        raise MisuseError(
+            f"the function must return the numbers of {', '.join(names)}, in order or in a dict"
+            f"\nit returned: {repr(result)[:200]}"
+        ) from None
+    return fields
+
+
 def main() -> None:
     channel = Channel()
-    module_name, function_name, count, *rest = channel.receive()
-    outputs = ["value", *rest[: int(count)]]
-    types = dict(zip(rest[int(count) :: 2], rest[int(count) + 1 :: 2]))  # noqa: B905
+    module_name, function_name, *rest = channel.receive()
+    types, constraints, observations = (
+        {rest[i + 1]: rest[i + 2] for i in range(0, len(rest), 3) if rest[i] == kind}
+        for kind in ("parameter", "constraint", "observation")
+    )
     job_dir = os.getcwd()
     try:
         call = adapt(load(module_name, function_name), types)
@@ -146,7 +219,10 @@ def main() -> None:
         try:
             os.chdir(directory)
             result = call(point, {"id": int(number), "seed": int(seed)})
-            channel.send("ok", *to_texts(result, outputs))
+            if observations:
+                channel.send("ok", *fit_fields(result, observations, list(constraints)))
+            else:
+                channel.send("ok", " ".join(to_texts(result, ["value", *constraints])))
         except Exception as error:
             channel.send_failure(error)
     os.chdir(job_dir)

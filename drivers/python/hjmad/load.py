@@ -357,9 +357,11 @@ def _parse_sample(status: str, words: Iterator[str], run: Run) -> tuple[dict[str
 
 
 def _with_journal(run: Run, path: Path) -> Run:
-    """Adds what finished after the checkpoint. A retry replaces a failure, but never a success."""
+    """Adds what finished after the checkpoint. Only its own withdrawal replaces a success."""
     old, responses = run.samples, run._responses
-    succeeded = set(old.id[old.status == "ok"].tolist())
+    ok = old.status == "ok"
+    times = np.column_stack([old.started, old.seconds])
+    succeeded = dict(zip(old.id[ok].tolist(), times[ok].tolist(), strict=True))
     messages = dict(run.messages)
     incidents = {(one.kind, one.time, one.worker): one for one in run.incidents}
     rows, torn = {}, set()
@@ -367,7 +369,7 @@ def _with_journal(run: Run, path: Path) -> Run:
         kind, first, _ = (record + b"\t\t").split(b"\t", 2)
         if kind == b"job":
             _require_known_format(path, int(first))
-        if kind == b"job" or (kind.decode() in _STATUSES and int(first) in succeeded):
+        if kind == b"job" or (kind == b"ok" and int(first) in succeeded):
             continue
         words = iter(record.decode(errors="replace").split("\t")[1:])
         if kind == b"rows" and responses.file is None:
@@ -377,7 +379,11 @@ def _with_journal(run: Run, path: Path) -> Run:
             incident = _parse_incident(words)
             incidents[incident.kind, incident.time, incident.worker] = incident
         elif kind.decode() in _STATUSES:
-            id_ = int(first)
+            id_, when = int(first), [float(time) for time in record.split(b"\t", 6)[4:6]]
+            if succeeded.get(id_, when) != when:
+                continue
+            if succeeded.pop(id_, None):
+                responses.by_id.pop(id_, None)
             row, message = _parse_sample(kind.decode(), words, run)
             if responses.damaged(id_):
                 torn.add(id_)
@@ -385,10 +391,10 @@ def _with_journal(run: Run, path: Path) -> Run:
                 continue
             rows[id_], messages[id_] = row, message
             if kind == b"ok":
-                succeeded.add(id_)
+                succeeded[id_] = when
                 del messages[id_]
-    if torn - succeeded:
-        lost = sorted(torn - succeeded)
+    if torn - succeeded.keys():
+        lost = sorted(torn - succeeded.keys())
         warnings.warn(f"the stored observations of evaluations {lost} are damaged", stacklevel=3)
     run = replace(run, incidents=list(incidents.values()))
     if not rows:

@@ -121,6 +121,10 @@ void read_observations(const Table& root, Job& job, Files files) {
     Quantity quantity{.name = read_quantity_name(table, names),
                       .unit = table.text("unit").value_or(""),
                       .prior = table.has("expression")};
+    if (objective.has("command") && !in_output)
+      table.forbid(
+          {"at"},
+          "a protocol gives no positions; have the driver write a value for each row of the data");
     ObservationSpec spec = read_source(table, job.space, in_output);
     spec.notes = read_data(table, job, files, quantity);
     count += std::max(

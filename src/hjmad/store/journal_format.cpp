@@ -210,10 +210,13 @@ JournalRecord decode_sample(Status status, FieldReader& fields, const SampleTabl
   sample.iteration = fields.number<std::int32_t>();
   sample.worker = fields.number<std::int32_t>();
   sample.started = fields.number<double>();
-  // A failure withdraws the success of the same evaluation, and not that of a retry.
-  if (known.succeeded(sample.id) && known.at(sample.id).started != sample.started)
-    return KnownRecord{sample.id};
   sample.seconds = fields.number<double>();
+  if (known.succeeded(sample.id)) {
+    // A failure withdraws the success of the same evaluation, and not that of a retry.
+    const Sample success = known.at(sample.id);
+    if (success.started != sample.started || success.seconds != sample.seconds)
+      return KnownRecord{sample.id};
+  }
   sample.outcome.value = fields.number<double>();
   sample.x = fields.numbers();
   sample.outcome.constraints = fields.numbers();

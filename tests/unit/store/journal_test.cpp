@@ -59,6 +59,15 @@ TEST_F(Journal, ARetryReplacesAFailureAndNeverASuccess) {
   EXPECT_EQ(samples.failures(), 0);
 }
 
+TEST_F(Journal, AFailureWithTheSameTimesWithdrawsASuccess) {
+  Sample withdrawn = run.search.samples.at(0);
+  withdrawn.outcome = Outcome::failure("it read an old file");
+  JournalWriter writer(files.journal());
+  writer.add(withdrawn);
+  writer.flush();
+  EXPECT_FALSE(load_run(files.directory).run.search.samples.succeeded(0));
+}
+
 TEST_F(Journal, ALaterLineCompletesAnIncident) {
   Incident outage{.kind = Incident::Kind::outage, .time = 4, .cause = "no licence"};
   JournalWriter writer(files.journal());
