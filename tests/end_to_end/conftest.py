@@ -1,10 +1,12 @@
 """The fixtures: the built program, run in an empty directory, and a Slurm to submit to."""
 
 import csv
+import importlib.util
 import io
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -68,6 +70,15 @@ def hjmad(tmp_path, tmp_path_factory, monkeypatch):
     for process in program.started:
         if process.poll() is None:
             kill_tree(process)
+
+
+@pytest.fixture(scope="module")
+def load():
+    """hjmad.load, which needs none of the package's compiled part."""
+    spec = importlib.util.spec_from_file_location("load", ROOT / "drivers/python/hjmad/load.py")
+    sys.modules["load"] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.load
 
 
 @pytest.fixture(scope="module")

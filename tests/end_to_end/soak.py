@@ -16,13 +16,18 @@ import tempfile
 import time
 import zlib
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
+import h5py
+import numpy as np
+
 import mpi
-from support import ROOT, alive, descendants, kill_tree, wait_for, write_job
+from support import ROOT, alive, descendants, kill_tree, wait_for, write_fit, write_job
 
 METHODS = ["batch = 8", 'name = "paper"\nbatch = 8', 'schedule = "async"']
 BUDGET = 250
+OBSERVATIONS = 300  # So many that they have a file of their own.
 LAUNCHERS = ("orterun", "mpirun", "prte", "mpiexec")
 
 
@@ -36,6 +41,13 @@ def journalled():
             assert int(fields[2]) not in values, f"journalled twice: {line}"
             values[int(fields[2])] = float(fields[7])
     return values
+
+
+def check_observations():
+    """Each sample's row must give its misfit."""
+    with h5py.File("run/run.h5") as run:
+        residuals = run["observations"][()][run["samples/row"][()]] - run["fit/data"][()]
+        np.testing.assert_allclose((residuals**2).sum(axis=1), run["samples/f"])
 
 
 def stamp(name):
@@ -174,11 +186,16 @@ class Soak:
 
     def one_run(self, kills):
         method = METHODS[self.counts["runs"] % len(METHODS)]
-        write_job(BUDGET, f"{method}\nseed = {self.random.randrange(1000)}")
+        is_fit = self.counts["runs"] % 2 == 0
+        write = partial(write_fit, OBSERVATIONS) if is_fit else write_job
+        write(BUDGET, f"{method}\nseed = {self.random.randrange(1000)}")
         known = {}
         while not self.segment(known, kill=self.counts["kills"] < kills):
             pass
         assert sorted(known) == list(range(BUDGET))
+        if is_fit:
+            check_observations()
+            self.counts["fits"] += 1
         if "async" not in method:
             unbroken = [self.program, "run", "job.toml", "--out", "plain", "--workers", "0"]
             subprocess.run(unbroken, check=True, capture_output=True)

@@ -1,6 +1,7 @@
 """A small simulator that tests can watch and hold up, and ways to wait for it and kill it."""
 
 import contextlib
+import math
 import os
 import signal
 import time
@@ -45,6 +46,24 @@ def write_job(budget=40, method="batch = 8", objective=None, folder=".", stop=""
         f"{PARAMETERS}\n[objective]\n{objective}\n\n[method]\n{method}\n\n"
         f"[stop]\nmax_evaluations = {budget}\n{stop}\n"
     )
+    return job
+
+
+def wave(x, y, count):
+    """What the simulator of write_fit gives."""
+    return [x * math.sin(y * k / count) + y for k in range(count)]
+
+
+def write_fit(count, budget=40, method="batch = 8", folder="."):
+    """Like write_job, for a fit to `count` data in data.csv."""
+    job = write_job(budget, method, folder=folder)
+    series = f'for (k = 0; k < {count}; k++) printf "%.17g ", x * sin(y * k / {count}) + y'
+    start = SIMULATOR.rpartition("BEGIN")[0]
+    job.with_name("simulator.sh").write_text(f"{start}BEGIN {{ {series} }}'\n")
+    rows = (f"{k},{value + math.cos(k * k) / 50}\n" for k, value in enumerate(wave(1, -2, count)))
+    job.with_name("data.csv").write_text("k,height\n" + "".join(rows))
+    with job.open("a") as text:
+        text.write('[[observation]]\nname = "wave"\ndata = { file = "data.csv", csv = "height" }\n')
     return job
 
 

@@ -3,12 +3,13 @@
 import os
 import resource
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import h5py
 import pytest
 
-from support import await_held, calls, hold_from, kill_tree, release, write_job
+from support import await_held, calls, hold_from, kill_tree, release, write_fit, write_job
 
 
 @pytest.fixture
@@ -118,13 +119,15 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
-@pytest.mark.parametrize("workers", [0, 3])
-def test_a_full_disk_loses_no_result(small_disk, hjmad, tmp_path, monkeypatch, workers):
+@pytest.mark.parametrize(
+    ("workers", "write"), [(0, write_job), (3, write_job), (3, partial(write_fit, 1000))]
+)
+def test_a_full_disk_loses_no_result(small_disk, hjmad, tmp_path, monkeypatch, workers, write):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    hjmad("run", write_job(120, folder="reference"), "--out", "whole", "--workers", 0)
+    hjmad("run", write(120, folder="reference"), "--out", "whole", "--workers", 0)
     hold_from(10)
     run = small_disk / "run"
-    process = hjmad.start("run", write_job(120), "--out", run, "--workers", workers)
+    process = hjmad.start("run", write(120), "--out", run, "--workers", workers)
     await_held(max(workers, 1))
     with pytest.raises(OSError, match="No space"):
         (small_disk / "ballast").write_bytes(bytes(3_000_000))

@@ -1,15 +1,13 @@
 """Taking results out of a run: status, export, best, --start-from and hjmad.load."""
 
 import csv
-import importlib.util
 import json
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support import ROOT, await_held, calls, edit, hold_from, kill_tree, write_job
+from support import await_held, calls, edit, hold_from, kill_tree, write_job
 from test_files import write_stale_job
 
 # Fails above x = 3. The constraint keeps x from its optimum, which is 0.
@@ -57,15 +55,6 @@ def beam(hjmad):
     Path("beam/deck.txt").write_text("{{x}} {{ribs}} {{metal}}\n")
     hjmad("run", "beam/job.toml", "--out", "beam/run", "--workers", 0)
     return "beam/run"
-
-
-@pytest.fixture(scope="module")
-def load():
-    """hjmad.load, which needs none of the package's compiled part."""
-    spec = importlib.util.spec_from_file_location("load", ROOT / "drivers/python/hjmad/load.py")
-    sys.modules["load"] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.load
 
 
 def test_status_and_best_agree_with_the_export(hjmad, beam):

@@ -5,3 +5,7 @@ add_executable(bare_spawn bare_spawn.cpp)
 
 add_executable(simulated_cluster simulated_cluster.cpp)
 target_link_libraries(simulated_cluster PRIVATE hjmad::coordinator fmt::fmt)
+
+add_library(long_series MODULE long_series.cpp)
+target_link_libraries(long_series PRIVATE hjmad_plugin_header)
+set_target_properties(long_series PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

@@ -46,10 +46,10 @@ def new_folder() -> Path:
     return Path(tempfile.mkdtemp(dir="."))
 
 
-def write_job(objective: str, method: str, budget: int) -> Path:
-    """A job with ten parameters, in a folder of its own."""
+def write_job(objective: str, method: str, budget: int, parameters: int = 10) -> Path:
+    """A job in a folder of its own."""
     job = new_folder() / "job.toml"
-    box = "".join(f'[[parameter]]\nname = "x{i}"\nlower = -4\nupper = 6\n' for i in range(10))
+    box = "".join(f'[[parameter]]\nname = "x{i}"\nlower = -4\nupper = 6\n' for i in range(parameters))
     stop = f"[stop]\nmax_evaluations = {budget}\n"
     job.write_text(f"{box}[objective]\n{objective}\n[method]\n{method}\n{stop}")
     return job
@@ -62,6 +62,8 @@ class Run:
     """From the command's start to its end."""
     peak_megabytes: float
     """Of the largest process, which is the coordinator."""
+    cpu_seconds: float
+    """Of all its processes."""
 
     def __getitem__(self, dataset: str) -> Any:
         with h5py.File(self.directory / "run.h5") as file:
@@ -79,7 +81,8 @@ def timed(directory: Path, *arguments: object) -> Run:
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         sys.exit(f"hjmad {arguments} failed")
-    return Run(directory, time.perf_counter() - start, usage.ru_maxrss / 1024)
+    wall = time.perf_counter() - start
+    return Run(directory, wall, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def run(objective: str, method: str, budget: int, workers: int) -> Run:
@@ -207,8 +210,46 @@ def growth() -> Iterator[Row]:
             yield [name, f"{budget:,}", *figures, f"{resumed.wall:.1f} s"]
 
 
+def long_fit(observations: int, budget: int) -> Path:
+    """The data are those of long_series.cpp at a random point, with noise."""
+    knots = 50
+    plugin = f'plugin = "{tool("liblong_series.so")}"\nargument = "{observations}"'
+    job = write_job(plugin, "", budget, knots)
+    random = np.random.default_rng(1)
+    place = np.arange(observations) / observations
+    level = np.interp(place, np.linspace(0, 1, knots), random.uniform(-3, 5, knots))
+    data = np.exp(level / 4) * np.sin(500 * np.pi * place) + random.normal(0, 0.01, observations)
+    np.savetxt(job.with_name("data.csv"), data, header="y", comments="")
+    series = 'name = "tone"\ndata = { file = "data.csv", csv = "y" }\nsigma = 0.01\n'
+    job.write_text(f"{job.read_text()}[[observation]]\n{series}")
+    return job
+
+
+def observations() -> Iterator[Row]:
+    """A fit of 50 parameters with 2,000 evaluations, in one process; CPU time."""
+    budget = 2000
+    costs = ["Each evaluation", "Coordinator's memory", "Disk, of the raw numbers", "Resume"]
+    yield ["Observations", *costs, "Report", "Its size"]
+    for count in (10_000, 100_000):
+        job = long_fit(count, budget)
+        folder = job.parent / "run"
+        done = timed(folder, "run", job, "--out", folder, "--workers", 0)
+        disk = sum(path.stat().st_size for path in folder.iterdir())
+        resumed = timed(folder, "resume", folder, "--workers", 0, "--max-evaluations", budget + 1)
+        report = timed(folder, "report", folder)
+        yield [
+            f"{count:,}",
+            f"{1000 * done.cpu_seconds / budget:.0f} ms",
+            f"{max(done.peak_megabytes, resumed.peak_megabytes):.0f} MB",
+            f"{disk / (8 * count * budget):.3f}",
+            f"{resumed.cpu_seconds:.1f} s",
+            f"{report.cpu_seconds:.1f} s",
+            f"{(folder / 'report.html').stat().st_size / 1e6:.2f} MB",
+        ]
+
+
 def main() -> None:
-    every = (utilisation, dispatch, command, waiting, cluster, speedup, growth)
+    every = (utilisation, dispatch, command, waiting, cluster, speedup, growth, observations)
     measures = {measure.__name__: measure for measure in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of: {', '.join(measures)}")
