@@ -44,6 +44,17 @@ def test_a_killed_fit_is_read_whole_anywhere_and_goes_on(hjmad, load, count):
         np.testing.assert_array_equal(file["fit/data"], run.quantities["wave"].data)
 
 
+def test_an_edited_prior_changes_the_earlier_misfits(hjmad, load):
+    with write_fit(SHORT, 8).open("a") as job:
+        job.write('[[observation]]\nname = "near"\nexpression = "x - 1"\n')
+    hjmad("run", "job.toml", "--out", "run", "--workers", 0)
+    edit("job.toml", "x - 1", "x - 3")
+    hjmad("resume", "run", "--workers", 0, "--accept-changes")
+    run = load("run")
+    np.testing.assert_allclose(run.observations("near")[:, 0], run.column("x") - 3)
+    np.testing.assert_allclose((run.residuals() ** 2).sum(axis=1), run.samples.f)
+
+
 def test_a_damaged_row_is_evaluated_again(hjmad, load):
     hjmad("run", write_fit(LONG, 16), "--out", "run", "--workers", 0)
     expected = hjmad.samples("run")

@@ -44,7 +44,7 @@ class Translation {
       : earlier_(earlier),
         job_(job),
         intake_(job),
-        observations_(earlier.goal.fit, job.goal.fit),
+        observations_(earlier.goal.fit, job),
         obstacle_(observations_.obstacle()) {
     for (const Parameter& p : job.space.parameters()) match(p);
     for (const Parameter& p : earlier.space.parameters()) {
@@ -104,15 +104,15 @@ class Translation {
       sample.outcome.constraints.clear();
       for (const std::size_t place : constraints_)
         sample.outcome.constraints.push_back(old.outcome.constraints[place]);
-      if (!job_.goal.fit.empty() && !judge_again(sample.outcome)) return;
+      if (!job_.goal.fit.empty() && !judge_again(sample.x, sample.outcome)) return;
     }
     intake_.offer(std::move(sample));
   }
 
   /// Values the observations by this job's data. Returns whether that could be done.
-  bool judge_again(Outcome& outcome) try {
+  bool judge_again(const Point& x, Outcome& outcome) try {
     outcome = job_.goal.judge({.constraints = outcome.constraints,
-                               .observations = observations_.apply(outcome.observations)});
+                               .observations = observations_.apply(outcome.observations, x)});
     if (!outcome.ok()) intake_.leave_out(outcome.message);
     return outcome.ok();
   } catch (const StoreError& error) {
@@ -136,6 +136,10 @@ std::vector<std::string> changed_objective_settings(const RunSetup& earlier, con
   std::vector<std::string> keys;
   for (const auto& [key, value] : now) {
     if (key.starts_with("objective.") && before[key] != value) keys.push_back(key);
+  }
+  for (const Quantity& quantity : job.goal.fit.quantities) {
+    const std::string key = "observation." + quantity.name;
+    if (!quantity.prior && before[key] != now[key]) keys.push_back(key);
   }
   return keys;
 }

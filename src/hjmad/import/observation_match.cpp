@@ -38,7 +38,8 @@ std::vector<std::size_t> data_rows(const Quantity& quantity) {
 
 }  // namespace
 
-ObservationMatch::ObservationMatch(const Fit& earlier, const Fit& fit) {
+ObservationMatch::ObservationMatch(const Fit& earlier, const Job& job) {
+  const Fit& fit = job.goal.fit;
   if (earlier.empty() != fit.empty()) {
     obstacle_ = fit.empty() ? "it is a fit, and this job has no [[observation]]"
                             : "it recorded no observations, and this job is a fit";
@@ -47,8 +48,12 @@ ObservationMatch::ObservationMatch(const Fit& earlier, const Fit& fit) {
   std::map<std::string_view, std::size_t> places;
   for (const Quantity& quantity : earlier.quantities) places.emplace(quantity.name, places.size());
   for (const Quantity& quantity : fit.quantities) {
+    if (quantity.prior) {
+      sources_->push_back({.prior = job.objective.observations.at(sources_->size()).expression});
+      continue;
+    }
     const auto place = places.find(quantity.name);
-    if (place == places.end()) {
+    if (place == places.end() || earlier.quantities[place->second].prior) {
       obstacle_ = fmt::format("it did not record the observation '{}'", quantity.name);
       return;
     }
@@ -67,10 +72,10 @@ std::vector<std::size_t> ObservationMatch::match_data(const Quantity& earlier,
     if (picks.size() == wanted.size()) return picks;
     return refuse(fmt::format("it recorded nothing at the {} of datum {}", by, picks.size() + 1));
   };
-  if (earlier.data.empty() != quantity.data.empty() && !quantity.prior) {
+  if (earlier.data.empty() != quantity.data.empty()) {
     return refuse("one job's simulator gives residuals, and the other's simulated values");
   }
-  if (earlier.data.empty() || quantity.data.empty()) return {};
+  if (quantity.data.empty()) return {};
   if (!earlier.positions.empty() && !quantity.positions.empty()) {
     return match(earlier.positions, quantity.positions, "position");
   }
@@ -86,18 +91,22 @@ std::vector<std::size_t> ObservationMatch::match_data(const Quantity& earlier,
   return match(data_rows(earlier), data_rows(quantity), "row");
 }
 
-Observations ObservationMatch::apply(const Observations& recorded) const {
+Observations ObservationMatch::apply(const Observations& recorded, const Point& x) const {
   std::vector<std::size_t> lengths;
-  for (const auto& [quantity, picks] : *sources_) {
-    lengths.push_back(picks.empty() ? recorded.lengths().at(quantity) : picks.size());
+  for (const auto& [quantity, picks, prior] : *sources_) {
+    lengths.push_back(prior ? 1 : picks.empty() ? recorded.lengths().at(quantity) : picks.size());
   }
-  return {std::move(lengths), [recorded, sources = sources_] {
+  return {std::move(lengths), [recorded, x, sources = sources_] {
             const std::vector<std::size_t>& sizes = recorded.lengths();
             std::vector<std::size_t> starts(sizes.size());
             std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), std::size_t{0});
             const Observations::Values all = recorded.values();
             auto values = std::make_shared<std::vector<double>>();
-            for (const auto& [quantity, picks] : *sources) {
+            for (const auto& [quantity, picks, prior] : *sources) {
+              if (prior) {
+                values->push_back((*prior)(x));
+                continue;
+              }
               const double* series = all->data() + starts[quantity];
               if (picks.empty()) values->insert(values->end(), series, series + sizes[quantity]);
               for (const std::size_t pick : picks) values->push_back(series[pick]);

@@ -24,9 +24,17 @@ bool same_columns(const Job& a, const Job& b) {
                             &Constraint::name);
 }
 
+/// Whether the same simulation has the same misfit in both.
+bool same_misfit(const Job& a, const Job& b) {
+  const auto prior = [](const ObservationSpec& spec) {
+    return spec.expression ? spec.expression->text() : "";
+  };
+  return fit_changes(a.goal.fit, b.goal.fit).empty() &&
+         std::ranges::equal(a.objective.observations, b.objective.observations, {}, prior, prior);
+}
+
 Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job) {
-  // With other data, every value has to be judged again.
-  bool fits = same_columns(earlier, job) && fit_changes(earlier.goal.fit, job.goal.fit).empty();
+  bool fits = same_columns(earlier, job) && same_misfit(earlier, job);
   if (fits && earlier.space != job.space) {
     samples.for_each([&](const Sample& sample) { fits = fits && job.space.contains(sample.x); });
   }

@@ -36,6 +36,8 @@ struct RecordIntake {
         return;
       }
       sample.outcome.observations = index.handle(index.rows[sample.id] = *record.row);
+    } else {
+      index.rows.erase(sample.id);
     }
     note_held(sample.id);
     samples.put(sample);

@@ -165,12 +165,18 @@ void RunStore::write_waiting_rows() {
   for (; !waiting_.empty(); waiting_.pop_front()) {
     // A coordinator that was taken for dead must not write over the rows of its successor.
     lock_.verify();
-    journal_->add(waiting_.front(), write_row(waiting_.front()));
+    const Sample& sample = waiting_.front();
+    if (is_long(sample.outcome.observations)) {
+      journal_->add(sample, write_row(sample));
+    } else {
+      journal_->add(sample);
+    }
   }
 }
 
 void RunStore::append(const Sample& sample) {
-  if (is_long(sample.outcome.observations)) {
+  // Records keep their order.
+  if (is_long(sample.outcome.observations) || !waiting_.empty()) {
     waiting_.push_back(sample);
   } else {
     journal_->add(sample);

@@ -72,7 +72,7 @@ class RunStore {
   std::unique_ptr<JournalWriter> journal_;
   ObservationIndex index_;
   std::unique_ptr<ObservationWriter> observations_;
-  std::deque<Sample> waiting_;  ///< Long responses that are appended, and not yet written.
+  std::deque<Sample> waiting_;  ///< Appended samples from the first unwritten long response on.
 
   Clock::time_point next_checkpoint_;
   Run snapshot_;

@@ -32,6 +32,21 @@ TEST(ImportOfAFit, JudgesTheObservationsByTheNewData) {
   EXPECT_EQ(outcome.value, 1 + 2 + 2);
 }
 
+TEST(ImportOfAFit, WorksOutThePriorsAnew) {
+  const Job job = job_of(box_job(1) + R"(
+[[observation]]
+name = "head"
+expression = "4 * x0"
+[[observation]]
+name = "flow"
+data = [7, 0, 8]
+)");
+  Job gapped = job;
+  gapped.goal.fit.quantities[1] = flows;
+  EXPECT_THAT(*carried_to(gapped).samples.at(0).outcome.observations.values(),
+              ElementsAre(2, 7, 9));
+}
+
 TEST(ImportOfAFit, NamesWhatWasNotRecorded) {
   const auto expect = [](std::vector<Quantity> quantities, const std::string& cause) {
     const Imported imported = carried_to(fit_job(std::move(quantities)));
