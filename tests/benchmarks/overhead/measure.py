@@ -49,7 +49,9 @@ def new_folder() -> Path:
 def write_job(objective: str, method: str, budget: int, parameters: int = 10) -> Path:
     """A job in a folder of its own."""
     job = new_folder() / "job.toml"
-    box = "".join(f'[[parameter]]\nname = "x{i}"\nlower = -4\nupper = 6\n' for i in range(parameters))
+    box = "".join(
+        f'[[parameter]]\nname = "x{i}"\nlower = -4\nupper = 6\n' for i in range(parameters)
+    )
     stop = f"[stop]\nmax_evaluations = {budget}\n"
     job.write_text(f"{box}[objective]\n{objective}\n[method]\n{method}\n{stop}")
     return job
