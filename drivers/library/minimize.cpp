@@ -2,74 +2,119 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "hjmad/coordinator/coordinator.h"
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
+#include "hjmad/method/uncertainty.h"
+#include "hjmad/problem/residuals.h"
 #include "workers/loop/worker_loop.h"
 
 namespace hjmad {
 namespace {
 
-Outcome checked_outcome(const std::function<Outcome(const Point&)>& f, const Point& x,
-                        const Goal& goal) try {
-  Outcome outcome = f(x);
-  if (!outcome.ok()) return outcome;
-  if (outcome.constraints.size() == goal.constraints.size()) {
-    return Outcome::of(outcome.value, std::move(outcome.constraints));
+using Function = std::function<Outcome(const Point&)>;
+
+void require_sound(const Fit& fit) {
+  std::size_t count = 0;
+  for (const Quantity& quantity : fit.quantities) {
+    const auto refuse = [&](std::string_view why) {
+      throw InputError(fmt::format("the quantity '{}' {}", quantity.name, why));
+    };
+    if (!std::ranges::all_of(quantity.data, [](double datum) { return std::isfinite(datum); })) {
+      refuse("has a datum that is not finite; leave it out");
+    }
+    if (!std::ranges::all_of(quantity.sigma, [](double s) { return s > 0 && s < infinity; })) {
+      refuse("has a sigma that is not finite and above 0");
+    }
+    const std::size_t sigmas = quantity.sigma.size();
+    if (sigmas > 1 && !quantity.data.empty() && sigmas != quantity.data.size()) {
+      refuse(fmt::format("has {} data and {} sigmas; give one sigma, or one for each datum",
+                         quantity.data.size(), sigmas));
+    }
+    count += quantity.data.size();
   }
-  return Outcome::failure(
-      fmt::format("f gave {} constraint values, and the goal has {} constraints",
-                  outcome.constraints.size(), goal.constraints.size()));
+  if (count > Observations::most) {
+    throw InputError(fmt::format("there are {} data, and the limit is {}; thin them out", count,
+                                 Observations::most));
+  }
+}
+
+Outcome outcome_of(const Function& f, const Point& x) try {
+  return f(x);
 } catch (const std::exception& error) {
   return Outcome::failure(std::string("f threw: ") + error.what());
 }
 
-Summary coordinate(const Space& space, Options options, Workers& workers) {
+FitSummary coordinate(const Space& space, Options options, Workers& workers) {
   options.stop.limit_if_endless(space.dimension());
   Search search(space, options.goal, options.method, static_cast<std::size_t>(workers.size()));
   Supervisor nobody;
   const auto ending = Coordinator(search, workers, nobody, {.stop = options.stop}).run();
   if (ending.error) std::rethrow_exception(ending.error);
-  if (!search.best()) throw ObjectiveError("the run stopped before any evaluation");
-  return {*search.best(), ending.reason, search.samples().evaluations(),
-          search.samples().failures()};
+  const std::optional<Best> best = search.best();
+  if (!best) throw ObjectiveError("the run stopped before any evaluation");
+  const SampleTable& samples = search.samples();
+  FitSummary summary{{*best, ending.reason, samples.evaluations(), samples.failures()}};
+  if (options.goal.fit.empty()) return summary;
+  summary.residuals = residuals_at(*best, options.goal, samples);
+  summary.uncertainty = estimate_uncertainty(space, options.goal, samples);
+  return summary;
 }
 
-/// Gives every rank the values that rank 0 has.
-template <typename... Values>
-void share(const Communicator& ranks, Values&... values) {
+/// Gives every rank the value that rank 0 has.
+template <typename Value>
+void share_one(const Communicator& ranks, Value& value) {
   const auto bytes = [&](void* data, std::size_t size) {
     check_mpi(MPI_Bcast(data, static_cast<int>(size), MPI_BYTE, 0, ranks.get()));
   };
-  const auto one = [&]<typename Value>(Value& value) {
-    if constexpr (std::is_trivially_copyable_v<Value>) {
-      bytes(&value, sizeof value);
+  if constexpr (std::is_trivially_copyable_v<Value>) {
+    bytes(&value, sizeof value);
+  } else {
+    std::size_t size = value.size();
+    bytes(&size, sizeof size);
+    value.resize(size);
+    using Item = typename Value::value_type;
+    if constexpr (std::is_trivially_copyable_v<Item>) {
+      bytes(value.data(), size * sizeof(Item));
     } else {
-      std::size_t size = value.size();
-      bytes(&size, sizeof size);
-      value.resize(size);
-      bytes(value.data(), size * sizeof(typename Value::value_type));
+      for (Item& item : value) share_one(ranks, item);
     }
-  };
-  (one(values), ...);
+  }
 }
 
-}  // namespace
+template <typename... Values>
+void share(const Communicator& ranks, Values&... values) {
+  (share_one(ranks, values), ...);
+}
 
-Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
-                 const std::vector<Parameter>& parameters, const Options& options) {
+void share_summary(const Communicator& ranks, FitSummary& summary) {
+  Best& best = summary.best;
+  bool estimated = summary.uncertainty.has_value();
+  share(ranks, summary.stop_reason, summary.evaluations, summary.failures, best.id, best.x,
+        best.value, best.constraints, best.feasible, best.repeats, best.standard_error,
+        summary.residuals, estimated);
+  if (!estimated) return;
+  Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
+  share(ranks, found.findings, found.errors, found.covariance, found.combinations,
+        found.degrees_of_freedom, found.sum_of_squares, found.scaled);
+}
+
+/// `f` gives what the goal has judged.
+FitSummary optimize(MPI_Comm communicator, const Function& f,
+                    const std::vector<Parameter>& parameters, const Options& options) {
   const Space space(parameters);
   options.method.validate();
   int initialized = 0;
   MPI_Initialized(&initialized);
-  if (initialized == 0) throw InputError("call MPI_Init before hjmad::minimize");
+  if (initialized == 0)
+    throw InputError("call MPI_Init before hjmad::minimize or hjmad::least_squares");
 
-  const Evaluate evaluate = [&](const Trial& trial) {
-    return checked_outcome(f, trial.x, options.goal);
-  };
+  const Evaluate evaluate = [&](const Trial& trial) { return outcome_of(f, trial.x); };
   Channel channel(communicator);
   const Communicator& ranks = channel.communicator();
   if (ranks.size() == 1) {
@@ -78,7 +123,7 @@ Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&
     return coordinate(space, options, worker);
   }
 
-  Summary summary;
+  FitSummary summary;
   Reply verdict;
   if (ranks.rank() == 0) {
     MpiWorkers workers(channel, 1);
@@ -87,18 +132,63 @@ Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&
   } else {
     serve(channel, evaluate);
   }
-  Best& best = summary.best;
-  share(ranks, verdict.fault, verdict.message, summary.stop_reason, summary.evaluations,
-        summary.failures, best.id, best.x, best.value, best.constraints, best.feasible,
-        best.repeats, best.standard_error);
+  share(ranks, verdict.fault, verdict.message);
   throw_fault(verdict);
+  share_summary(ranks, summary);
   return summary;
+}
+
+}  // namespace
+
+Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
+                 const std::vector<Parameter>& parameters, const Options& options) {
+  if (!options.goal.fit.empty()) throw InputError("the goal is a fit; call hjmad::least_squares");
+  const auto judged = [&](const Point& x) {
+    const Outcome outcome = f(x);
+    return outcome.ok() ? options.goal.judge(outcome.response()) : outcome;
+  };
+  const FitSummary found = optimize(communicator, judged, parameters, options);
+  return static_cast<const Summary&>(found);
 }
 
 Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options) {
   return minimize(
       communicator, [&](const Point& x) { return Outcome::of(f(x)); }, parameters, options);
+}
+
+FitSummary least_squares(MPI_Comm communicator, const std::function<Response(const Point&)>& f,
+                         const std::vector<Parameter>& parameters, const Options& options) {
+  Options fitting = options;
+  Goal& goal = fitting.goal;
+  if (goal.fit.empty()) goal.fit.quantities = {{.name = "residuals"}};
+  if (goal.sense != Sense::minimize) throw InputError("a fit cannot be maximised");
+  require_sound(goal.fit);
+  return optimize(
+      communicator, [&](const Point& x) { return goal.judge(f(x)); }, parameters, fitting);
+}
+
+FitSummary least_squares(MPI_Comm communicator,
+                         const std::function<std::vector<double>(const Point&)>& f,
+                         const std::vector<Parameter>& parameters, const Options& options) {
+  std::vector<std::size_t> lengths;
+  for (const Quantity& quantity : options.goal.fit.quantities) {
+    lengths.push_back(quantity.data.size());
+  }
+  if (lengths.size() > 1 && std::ranges::count(lengths, 0U) > 0) {
+    throw InputError("one list cannot be split among quantities without data; return a Response");
+  }
+  const std::size_t wanted = std::reduce(lengths.begin(), lengths.end());
+  const auto respond = [&](const Point& x) -> Response {
+    std::vector<double> values = f(x);
+    const std::size_t count = values.size();
+    if (lengths.size() <= 1) return {.observations = Observations::of({count}, std::move(values))};
+    if (count != wanted) {
+      throw std::length_error(fmt::format("it gave {} values for {} data", count, wanted));
+    }
+    return {.observations = Observations::of(lengths, std::move(values))};
+  };
+  return least_squares(communicator, respond, parameters, options);
 }
 
 }  // namespace hjmad

@@ -1,17 +1,19 @@
 #pragma once
 
-// The C++ interface: minimise a function over an MPI communicator.
+// The C++ interface: minimise a function, or fit one to data, over an MPI communicator.
 
 #include <mpi.h>
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "hjmad/method/options.h"
 #include "hjmad/problem/best.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/stop_rules.h"
+#include "hjmad/problem/uncertainty.h"
 
 namespace hjmad {
 
@@ -40,5 +42,25 @@ Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)
 /// The same, for an `f` that returns Outcome::of(value, constraints) or Outcome::failure(why).
 Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options = {});
+
+struct FitSummary : Summary {
+  /// At the best point, whose value is their loss. For a noisy goal, their mean over the repeats.
+  std::vector<double> residuals{};
+  /// Standard errors and covariance. Empty under Loss::largest, which has none.
+  std::optional<Uncertainty> uncertainty{};
+};
+
+/// Finds the parameters that fit best, in far fewer evaluations than minimize() needs for the sum
+/// of squares. It is collective, and treats failures, as minimize() does.
+///
+/// `f` gives the residuals. If `options.goal.fit` has a quantity with data, it gives the simulated
+/// values instead; if it has several, their series end to end. The loss is that of the fit, too.
+FitSummary least_squares(MPI_Comm communicator,
+                         const std::function<std::vector<double>(const Point&)>& f,
+                         const std::vector<Parameter>& parameters, const Options& options = {});
+
+/// The same, for an `f` that gives a series for each quantity, and the values of constraints.
+FitSummary least_squares(MPI_Comm communicator, const std::function<Response(const Point&)>& f,
+                         const std::vector<Parameter>& parameters, const Options& options = {});
 
 }  // namespace hjmad

@@ -59,5 +59,46 @@ TEST(Minimize, ThrowsOnEveryRank) {
   EXPECT_THROW(minimize(MPI_COMM_WORLD, bowl, {{"x", 1, 0}}), InputError);
 }
 
+std::vector<double> line(const Point& p) { return {p[0] - p[1], p[0], p[0] + p[1]}; }
+
+TEST(LeastSquares, GivesEveryRankTheFitAndItsErrors) {
+  const auto residuals = [](const Point& p) {
+    return std::vector{line(p)[0] - 1, line(p)[1] - 2, line(p)[2] - 6};
+  };
+  const FitSummary found =
+      least_squares(MPI_COMM_WORLD, residuals, plane, {.stop = {.max_evaluations = 80}});
+  EXPECT_THAT(found.best.x, testing::Pointwise(testing::DoubleNear(1e-4), {3.0, 2.5}));
+  EXPECT_EQ(found.residuals, residuals(found.best.x));
+  // The residual variance is 1.5, and JᵀJ is diag(3, 2).
+  const Uncertainty& uncertainty = found.uncertainty.value();
+  EXPECT_NEAR(uncertainty.errors[0].value(), std::sqrt(0.5), 0.01);
+  EXPECT_NEAR(uncertainty.covariance[1][1], 0.75, 0.01);
+}
+
+TEST(LeastSquares, TakesDataAndConstraints) {
+  Options options{.stop = {.max_evaluations = 120}};
+  options.goal.fit.quantities = {{"a", {1}}, {"b", {2, 6}, {0.5}}};
+  const FitSummary free = least_squares(MPI_COMM_WORLD, line, plane, options);
+  EXPECT_THAT(free.best.x, testing::Pointwise(testing::DoubleNear(1e-3), {8.0 / 3, 3.0}));
+
+  options.goal.constraints = {{.name = "c", .upper = 1}};
+  const auto respond = [](const Point& p) {
+    const std::vector<double> y = line(p);
+    return Response{.constraints = {p[1]}, .observations = Observations({{y[0]}, {y[1], y[2]}})};
+  };
+  const FitSummary held = least_squares(MPI_COMM_WORLD, respond, plane, options);
+  EXPECT_THAT(held.best.x, testing::Pointwise(testing::DoubleNear(0.02), {10.0 / 3, 1.0}));
+}
+
+TEST(LeastSquares, NamesWhatDoesNotMatch) {
+  Options options;
+  options.goal.fit.quantities = {{"a", {1, 2}}};
+  EXPECT_THAT([&] { least_squares(MPI_COMM_WORLD, line, plane, options); },
+              testing::ThrowsMessage<ObjectiveError>(testing::HasSubstr("'a' has 3 values")));
+  EXPECT_THROW(minimize(MPI_COMM_WORLD, bowl, plane, options), InputError);
+  options.goal.fit.quantities = {{"a", {1, 2, 3}, {1, 2}}};
+  EXPECT_THROW(least_squares(MPI_COMM_WORLD, line, plane, options), InputError);
+}
+
 }  // namespace
 }  // namespace hjmad
