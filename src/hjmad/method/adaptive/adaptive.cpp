@@ -24,7 +24,6 @@ constexpr Index workers_per_fit_dimension = 8;
 constexpr Index workers_per_dimension = 14;
 constexpr Index most_chains = 12;
 // Empirical: the sweep does not go on while it has had more than this share of the evaluations.
-constexpr double fit_swept = 0.1;
 constexpr double most_swept = 0.1;
 // Empirical: the evaluations after which a lone chain makes way for others.
 Index longest_turn(Index n) { return n * (200 + 10 * n); }
@@ -240,9 +239,7 @@ class AdaptiveMethod final : public Method {
     chain = begin(refine ? reheating_.around(archive_.best(), archive_.samples())
                          : reheating_.next(archive_, random),
                   random);
-    if (refine || real(sweep_.evaluations()) >
-                      (setting_->fits() ? fit_swept : most_swept) * real(archive_.seen()))
-      return;
+    if (refine || real(sweep_.evaluations()) > most_swept * real(archive_.seen())) return;
     sweep_.resume(archive_.best(), round_up(sweep_.share() * real(setting_->width)));
   }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/method/adaptive/fit/scan.h"
 #include "hjmad/method/adaptive/model_prox.h"
 #include "hjmad/method/mad.h"
 
@@ -63,10 +64,8 @@ constexpr double smooth_shrinkage = 15;
 // In typical distances of a sample: within which one could be drawn, and a minimum is near.
 constexpr double covered_distance = 3;
 constexpr double near_minimum = 0.3;
-constexpr double patient_populations = 8;
-constexpr double elsewhere_populations = 1;
-constexpr double nearby_populations = 1;
-constexpr double atprox = 1;
+// A patient chain of a fit samples for at most so many populations, and another for one.
+constexpr Index patient_populations = 8;
 
 }  // namespace
 
@@ -80,13 +79,19 @@ Chain::Chain(const std::shared_ptr<const Setting>& setting, Index id, Start star
       estimate_(start.gaussian.x),
       envelope_(setting, std::move(start.gaussian), start.population),
       neighbourhood_(setting, std::move(start.known)),
-      descending_(setting->fits() && kind_ < 0),
       descent_(setting),
       candidates_(setting->dimension()),
       round_size_(setting->least_population() / 2),
       chosen_(setting->no_samples()),
       sampled_(chosen_) {
-  if (descending_) plan_descent(merit(), setting->width, random);
+  if (start.scan.cols() > 0) {
+    phase_ = Phase::scanning;
+    candidates_.replace(start.scan);
+    round_size_ = candidates_.size();
+  } else if (setting->fits() && kind_ < 0) {
+    phase_ = Phase::descending;
+    plan_descent(merit(), setting->width, random);
+  }
 }
 
 void Chain::take(const Samples& samples, const std::vector<const Origin*>& origins) {
@@ -123,13 +128,16 @@ void Chain::iterate(Index share, Random& random) {
   const Evaluated before = best_;
   const double gain = update_best(round, merit);
 
-  if (descending_) {
+  if (phase_ == Phase::scanning) {
+    if (gain == 0) best_ = most_promising(round, best_, *setting_, neighbourhood_);
+    phase_ = Phase::descending;
+  } else if (phase_ == Phase::descending) {
     descent_.learn(round, before, best_, merit);
   } else {
     step(round, gain, merit, share, random);
-    descending_ = ready_to_descend();
+    if (ready_to_descend()) phase_ = Phase::descending;
   }
-  if (descending_) plan_descent(merit, share, random);
+  if (phase_ == Phase::descending) plan_descent(merit, share, random);
   chosen_.clear();
   sampled_.clear();
   assert(wanted() > 0);
@@ -174,11 +182,7 @@ bool Chain::trusted() const {
 /// The envelope has done its part for a fit once it has chosen a basin.
 bool Chain::ready_to_descend() const {
   if (!setting_->fits() || best_.failed()) return false;
-  const double populations = patient_     ? patient_populations
-                             : kind_ == 0 ? elsewhere_populations
-                                          : nearby_populations;
-  return (at_prox_ && atprox > 0) ||
-         real(evaluations_) >= populations * real(envelope_.population());
+  return at_prox_ || evaluations_ >= (patient_ ? patient_populations : 1) * envelope_.population();
 }
 
 Merit Chain::merit() const {
@@ -258,9 +262,8 @@ void Chain::measure_basin() {
 }
 
 bool Chain::settled(const Evaluated& record) const {
-  if (descending_) return descent_.settled(best_, record);
+  if (phase_ == Phase::descending) return descent_.settled(best_, record);
   return settling_.settled(*setting_, envelope_, best_, record) ||
-         (correlation_ < patient_correlation && finely_placed(gaussian(), setting_->box)) ||
          (setting_->noisy && averaged_enough(*setting_, envelope_, id_));
 }
 
@@ -270,7 +273,7 @@ bool Chain::covers(const Vector& x) const {
 
 bool Chain::approaches(const Evaluated& minimum) const {
   if (best_.beats(minimum)) return false;
-  if (descending_) return descent_.approaches(best_, minimum);
+  if (phase_ == Phase::descending) return descent_.approaches(best_, minimum);
   const double distance = (best_.x - minimum.x).norm() / normal_length(minimum.x.size());
   return correlation_ > smooth_correlation && distance < near_minimum * gaussian().sigma;
 }
@@ -291,8 +294,8 @@ void Chain::serialize(const Serializer& io) {
   io("smooth_from", smooth_from_);
   io("basin", basin_);
   io("at_prox", at_prox_);
-  io("descending", descending_);
-  if (descending_) descent_.serialize(io.group("descent"));
+  io("phase", phase_);
+  if (phase_ == Phase::descending) descent_.serialize(io.group("descent"));
   candidates_.serialize(io.group("candidates"));
   io("round_size", round_size_);
   chosen_.serialize(io.group("chosen"));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -19,6 +20,7 @@ struct Start {
   bool patient = false;  ///< Whether it keeps to the envelope until the model is nearly exact.
   Evaluated best;        ///< A sample that it has to beat, or Setting::nothing().
   Samples known;
+  Matrix scan{};    ///< If there are any, its first points. They lie about `best`.
   Index kind = -1;  ///< For Reheating to know it by. A chain without one begins at a good point.
 };
 
@@ -64,6 +66,8 @@ class Chain {
   void serialize(const Serializer& io);
 
  private:
+  enum class Phase : std::uint8_t { sampling, scanning, descending };
+
   // The iteration, in chain.cpp.
   void step(const Samples& round, double gain, const Merit& merit, Index share, Random& random);
   bool trusted() const;
@@ -101,7 +105,7 @@ class Chain {
   double smooth_from_ = 0;  ///< The largest σ since the model was last poor.
   double basin_ = 0;
   bool at_prox_ = false;  ///< Whether the last step was to a prox.
-  bool descending_;       ///< Whether the Descent has taken over.
+  Phase phase_ = Phase::sampling;
   Descent descent_;
 
   Candidates candidates_;

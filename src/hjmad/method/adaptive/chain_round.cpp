@@ -18,19 +18,14 @@ constexpr double least_share = 0.1;
 constexpr Index dimensions_per_sample = 8;
 // Under the async schedule, a round takes this share of the results that are in flight.
 constexpr double async_round = 0.15;
-// How often a step towards likely failure is halved.
-constexpr int retreats = 4;
 // With so many workers the prox is also tried at a second and a third t. If the radius holds it
 // back, by this share of the radius, those are this factor farther and nearer.
 constexpr Index workers_for_two_times = 6;
 constexpr Index workers_for_three_times = 12;
 constexpr double held_back_share = 0.8;
 constexpr double other_radius = 3;
-// The share of a large batch that lies about the prox, the same above this correlation, and how far
-// off as a share of the step.
-constexpr double probe_share = 0.25;
-constexpr double sure_probe_share = 0.7;
-constexpr double probe_correlation = 0.9;
+// The share of a large batch that lies about the prox, and how far off as a share of the step.
+constexpr double probe_share = 0.5;
 constexpr double probe_scale = 0.8;
 
 }  // namespace
@@ -61,12 +56,8 @@ Matrix Chain::prox_points(const LocalModel& model, Index share, Random& random) 
   const Vector from = from_best ? best_.x : gaussian().x;
   Matrix points(n, 0);
   const auto add_prox = [&](double radius) {
-    std::optional<Vector> prox = model_prox(model, region, from, radius);
-    if (!prox) return;
-    for (int i = 0; i < retreats && !region.has_boundary() && region.likely_fails(*prox); ++i) {
-      prox = region.snap((*prox + from) / 2);
-    }
-    if (*prox != from) points = side_by_side(points, *prox);
+    const Vector prox = model_prox(model, region, from, radius).value_or(from);
+    if (prox != from) points = side_by_side(points, prox);
   };
 
   const double radius =
@@ -78,8 +69,8 @@ Matrix Chain::prox_points(const LocalModel& model, Index share, Random& random) 
   if (share >= workers_for_two_times) add_prox(held_back ? other_radius * radius : length / 2);
   if (share >= workers_for_three_times && held_back) add_prox(radius / other_radius);
 
-  const double part = correlation_ > probe_correlation ? sure_probe_share : probe_share;
-  const Index probes = std::min(static_cast<Index>(part * real(share - 2)), CostModel::capacity(n));
+  const Index probes =
+      std::min(static_cast<Index>(probe_share * real(share - 2)), CostModel::capacity(n));
   if (!from_best || probes <= 0) return points;
   const Gaussian about{points.col(0), probe_scale * frame.sigma * length / normal_length(n),
                        gaussian().factor};

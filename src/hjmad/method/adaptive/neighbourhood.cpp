@@ -18,14 +18,14 @@ constexpr double samples_per_worker = 1.5;
 constexpr double most_for_workers = 100;
 constexpr Index noisy_samples = 150;
 // A model of residuals takes so many samples for each dimension, and this many times more under
-// noise. It leaves out those that are so many times farther, or costlier, than the nearest.
+// noise. It leaves out those that are so many times farther, or costlier, than the nearest,
+// unless they lie within the last, whitened distance.
 constexpr Index residual_samples = 6;
 constexpr Index noisy_factor = 4;
 constexpr double residual_distance = 10;
 constexpr double residual_cost = 1e3;
+constexpr double wall_distance = 1.1;
 Index most_residual_samples(Index n) { return std::max<Index>(150, 2 * n + 20); }
-constexpr double worker_factor = 1;
-constexpr double need = 1;
 // Other hyperparameters are tried after this many samples for each dimension, so many at a time.
 constexpr double trial_period = 0.5;
 constexpr Index most_trials = 3;
@@ -112,17 +112,16 @@ Samples Neighbourhood::for_residuals(const Gaussian& frame, bool noise) const {
   const Index n = frame.dimension();
   const Index count = (noise || setting_->noisy ? noisy_factor : 1) *
                           std::min(residual_samples * n, quadratic_terms(n) + n) +
-                      round_up(worker_factor * real(setting_->width - 1));
+                      setting_->width - 1;
   const Samples near =
       nearest(frame, std::min(count, most_residual_samples(n)), n, residual_distance);
   if (near.size() == 0) return near;
   const double wall = residual_cost * quantile(near.first(n + 2).results.row(0), 0.5);
+  const Vector distances = frame.whiten(near.x).colwise().norm();
   Indices usable;
   for (Index i = 0; i < near.size(); ++i) {
-    // Leaving out a wall must not leave a direction unknown.
-    const bool needed = i < round_up(need * real(n + 1));
-    if ((needed || near.results(0, i) <= wall) && setting_->residuals->has(round_up(near.ids[i])))
-      usable.push_back(i);
+    const bool on_wall = near.results(0, i) > wall && distances[i] > wall_distance;
+    if (!on_wall && setting_->residuals->has(near.at(i).id)) usable.push_back(i);
   }
   return near.select(usable);
 }

@@ -26,8 +26,6 @@ class Region {
   Vector clip(const Vector& x) const;
   /// Within the bounds and at levels.
   Vector snap(const Vector& x) const { return box_->snap(x); }
-  /// Whether a plane parts the failures from the successes. It is among the limits.
-  bool has_boundary() const { return boundary_.has_value(); }
   /// Whether failures cluster, and the sample nearest to x is one.
   bool likely_fails(const Vector& x) const;
   /// The model's results at these points, or a failure where one is likely.

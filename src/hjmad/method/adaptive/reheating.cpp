@@ -5,15 +5,16 @@
 #include <tuple>
 #include <utility>
 
+#include "hjmad/method/adaptive/fit/scan.h"
 #include "hjmad/method/envelope.h"
 
 namespace hjmad::adaptive {
 namespace {
 
 // The kinds of start.
-constexpr Index elsewhere = 0;
-constexpr Index nearby = 1;
-constexpr Index wide = 2;
+constexpr Index kind_elsewhere = 0;
+constexpr Index kind_nearby = 1;
+constexpr Index kind_wide = 2;
 
 // Every other number here is empirical.
 
@@ -24,13 +25,14 @@ constexpr double same_cost = 1e-9;
 // The shares of the evaluations for each kind. Beyond a broad basin there is no funnel to follow.
 constexpr double broad_basin = 0.025;
 constexpr double broad_share = 5;
-constexpr double fit_share = 5;
 constexpr double narrow_share = 0.5;
 constexpr double nearby_share = 1.5;
 constexpr double wide_share = 0.5;
-// A chain that sets a record is charged this share of its evaluations. One that leads from the best
-// back to a known minimum is charged so many more for each dimension: other basins lie elsewhere.
-constexpr double record_charge = 0.3;
+// A fit has this share elsewhere. Its starts nearby are scans, but for one in so many.
+constexpr double fit_share = 1.5;
+constexpr Index scan_period = 4;
+// A chain that leads from the best back to a known minimum is charged so many more evaluations for
+// each dimension: the other basins lie elsewhere.
 constexpr double repeat_charge = 60;
 // The first σ of each kind of chain, in the box's first deviations, and the least.
 constexpr double first_width = 1.25;
@@ -120,14 +122,17 @@ Start Reheating::next(const Archive& archive, Random& random) {
                        nearby_share, wide_share}};
   // A start counts as an evaluation, so that chains begun together differ.
   Index kind = ascending((spent_ + starts_ + Vector::Ones(3)).cwiseQuotient(shares)).front();
-  if (setting_->noisy && kind == nearby) kind = wide;
-  if (best.failed()) kind = elsewhere;
+  if (setting_->noisy && kind == kind_nearby) kind = kind_wide;
+  if (best.failed()) kind = kind_elsewhere;
   const double count = ++starts_[kind];
 
   Start start;
-  if (kind == elsewhere) {
+  if (kind == kind_elsewhere) {
     start = start_elsewhere(archive, random);
-  } else if (kind == nearby) {
+  } else if (kind == kind_nearby && setting_->fits() && round_up(count) % scan_period != 0) {
+    start = around(best, archive.samples());
+    start.scan = scan_points(setting_->box, best.x, random);
+  } else if (kind == kind_nearby) {
     start = start_nearby(best.x, random);
   } else {
     start = start_at(best.x, wide_width, setting_->no_samples());
@@ -155,7 +160,7 @@ Start Reheating::start_elsewhere(const Archive& archive, Random& random) const {
   }
   Start start = start_at(place, elsewhere_width, archive.samples());
   start.population = round_up(elsewhere_population * real(start.population));
-  if (round_up(starts_[elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
+  if (round_up(starts_[kind_elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
     draw_magnitudes(start.gaussian, box, random);
     start.known.clear();
   }
@@ -164,7 +169,7 @@ Start Reheating::start_elsewhere(const Archive& archive, Random& random) const {
 
 /// Takes three ways in turn. None is told what is known, which would hold it at the best.
 Start Reheating::start_nearby(const Vector& best, Random& random) const {
-  const Index turn = round_up(starts_[nearby]) % 3;
+  const Index turn = round_up(starts_[kind_nearby]) % 3;
   const double share = random.uniform();
   if (turn == 2 && minima_.size() >= 4) return start_between();
   // Just wide enough to leave the basin, if its size is known.
@@ -212,9 +217,9 @@ void Reheating::retire(const Chain& chain) {
   const bool repeated = repeats(chain);
   const bool known =
       repeated || (!first && (minima_.nearest(found.x, 1).x - found.x).norm() < same_minimum);
-  if (chain.kind() >= elsewhere && chain.kind() <= wide) {
-    spent_[chain.kind()] += real(chain.evaluations()) * (record ? record_charge : 1);
-    if (known && chain.kind() != elsewhere)
+  if (chain.kind() >= kind_elsewhere && chain.kind() <= kind_wide) {
+    spent_[chain.kind()] += real(chain.evaluations());
+    if (known && chain.kind() != kind_elsewhere && !setting_->fits())
       spent_[chain.kind()] += repeat_charge * real(found.x.size());
   }
   if (record) {

@@ -10,7 +10,7 @@ namespace hjmad::adaptive {
 /// Where, and at what t, the next chain begins when one has settled.
 ///
 /// Nothing tells in advance whether the minima lie in one funnel or far apart. So three kinds of
-/// start share the evaluations, and a kind that sets a record is given more: a quick descent from
+/// start share the evaluations: a quick descent from
 /// a random place, one from the best at a random t, and one at a large t with a growing population.
 class Reheating {
  public:

@@ -26,7 +26,6 @@ constexpr Index failing_rounds = 12;
 // A chain that is this narrow is given up when it trails the record by so many spreads.
 constexpr double hopeless_deviation = 0.05;
 constexpr double hopeless_spreads = 4;
-constexpr double fine_deviation = 1e-7;
 // Each noisy chain may have so many more populations than the last, if it is narrow and if not.
 constexpr double narrow_sigma = 0.01;
 constexpr Index narrow_populations = 3;
@@ -45,11 +44,6 @@ bool collapsed(const Gaussian& gaussian, const Box& box) {
 }
 
 }  // namespace
-
-bool finely_placed(const Gaussian& gaussian, const Box& box) {
-  const double widest = widest_deviation(gaussian, box);
-  return widest > 0 && widest < fine_deviation;
-}
 
 bool averaged_enough(const Setting& setting, const SampledEnvelope& envelope, Index earlier) {
   const Index each =

@@ -28,8 +28,6 @@ class Settling {
   Index lost_at_ = 0;  ///< The idle evaluations when it was last found lost.
 };
 
-/// Whether x is known to more digits than are worth a slow search.
-bool finely_placed(const Gaussian& gaussian, const Box& box);
 /// Whether a noisy chain's population has outgrown that of the `earlier` chains.
 bool averaged_enough(const Setting& setting, const SampledEnvelope& envelope, Index earlier);
 

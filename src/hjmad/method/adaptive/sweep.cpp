@@ -45,9 +45,7 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
   const Box& box = setting_->box;
   const Index n = box.dimension();
   Matrix points = Vector::Zero(n);
-  // A fit opens with the first chain's small steps instead.
-  if (setting_->parts.sweep && !setting_->noisy && !setting_->fits() && !box.has_levels() &&
-      n <= most_opening_axes) {
+  if (wanted() && !box.has_levels() && n <= most_opening_axes) {
     Vector steps = box.first_deviations();
     for (Index i = 0; i < n; ++i) {
       steps[i] *= random.uniform() < 0.5 ? -1 : 1;
@@ -59,6 +57,11 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
     if (n > 1) points = side_by_side(points, steps);
   }
   candidates_.replace(points);
+}
+
+/// A fit opens with smaller steps, and has scans instead.
+bool Sweep::wanted() const {
+  return setting_->parts.sweep && !setting_->noisy && !setting_->fits();
 }
 
 double Sweep::share() const {
@@ -77,7 +80,7 @@ void Sweep::rebase(const Evaluated& base) {
 }
 
 void Sweep::resume(const Evaluated& best, Index room) {
-  if (active() || !setting_->parts.sweep || setting_->noisy || !best.rank().feasible()) return;
+  if (active() || !wanted() || !best.rank().feasible()) return;
   if (setting_->box.space().dimension() > Gaussian::most_correlated) return;
   const bool swept = !candidates_.first_round() && (best.x - base_.x).norm() < swept_distance;
   if (swept && !additive_ && !setting_->box.has_levels()) return;

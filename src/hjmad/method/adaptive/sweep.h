@@ -32,6 +32,7 @@ class Sweep {
   void serialize(const Serializer& io);
 
  private:
+  bool wanted() const;
   void rebase(const Evaluated& base);
   void end_round();
   void plan_round(Index room);

@@ -37,21 +37,31 @@ class Descent {
   Gaussian frame(const Vector& x, double radii = 1) const;
   double radii_between(const Vector& from, const Vector& to) const;
   void resize(double ratio, double length);
-  Matrix poising_points(const Vector& x, const Samples& samples, Index most) const;
+  bool aim(const LocalModel& model, const Region& region, const Evaluated& best, const Merit& merit,
+           Index share);
+  /// A step along each axis of the frame, whatever is known.
+  Matrix axis_steps(const Gaussian& steps, const Samples& samples) const;
   Matrix spread_over_workers(const LocalModel& model, const Region& region, const Samples& samples,
                              Index share, Random& random);
 
   std::shared_ptr<const Setting> setting_;
-  double radius_;            ///< As a share of the box.
-  Vector prox_;              ///< The last.
-  Vector predicted_;         ///< Its result by the model. NaN unless it is in this round.
-  double shortest_ = 0;      ///< The length of the round's shortest step to a prox, in radii.
-  bool poised_ = false;      ///< Whether samples near x spanned every direction when it was chosen.
-  bool noisy_ = false;       ///< Whether noise then misled the model more than curvature.
+  double radius_;  ///< As a share of the box.
+  bool opening_ = true;
+
+  // The present round's step.
+  Vector prox_;
+  Vector predicted_;     ///< The prox's result by the model. NaN unless it is in this round.
+  double shortest_ = 0;  ///< The length of the round's shortest step to a prox, in radii.
+  bool poised_ = false;  ///< Whether samples near x spanned every direction.
+  bool noisy_ = false;   ///< Whether noise misled the model more than curvature.
+
+  // How it has gone.
   bool doubted_ = false;     ///< Whether the last step has failed.
+  bool slowed_ = false;      ///< Whether anything but the radius has yet limited the gain.
+  double promise_ = 0;       ///< From then on, about how much the merit can still fall.
   Index confirmations_ = 0;  ///< How often in a row the model has seen no gain.
+  Index noise_checks_ = 0;
   Index noisy_evaluations_ = 0;  ///< Those spent under noise since the last gain.
-  double promise_ = infinity;    ///< About how much the merit can still fall.
 };
 
 }  // namespace hjmad::adaptive

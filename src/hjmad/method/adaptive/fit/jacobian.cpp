@@ -58,19 +58,18 @@ Samples around(const Vector& centre, const Box& box, const SampleTable& samples)
   return near.nearest(centre, count);
 }
 
-/// The sum of the squared relative errors along the singular directions, each at most 1.
+/// The sum of the singular values' squared relative errors, each at most 1.
 double disagreement(const Jacobian& jacobian) {
-  const Matrix directions = singular_directions(jacobian.slopes);
-  const Eigen::ArrayXd errors = product(jacobian.errors, directions).colwise().norm();
-  const Eigen::ArrayXd sizes = product(jacobian.slopes, directions).colwise().norm();
-  return (errors / (sizes + tiny)).min(1).square().sum();
+  return (jacobian.errors.array() / (jacobian.sizes.array() + tiny)).min(1).square().sum();
 }
 
 }  // namespace
 
-Matrix singular_directions(const Matrix& slopes) {
-  return spectrum(inner_products(slopes, slopes)).vectors;
-}
+Jacobian::Jacobian(Matrix derivatives)
+    : slopes(std::move(derivatives)),
+      directions(spectrum(inner_products(slopes, slopes)).vectors),
+      sizes(product(slopes, directions).colwise().norm()),
+      errors(Vector::Zero(sizes.size())) {}
 
 std::optional<Jacobian> jacobian_at(const Best& best, const Indices& coordinates, const Box& box,
                                     const Fit& fit, const SampleTable& samples) {
@@ -104,7 +103,7 @@ std::optional<Jacobian> jacobian_at(const Best& best, const Indices& coordinates
   };
 
   std::optional<Jacobian> found;
-  std::optional<Matrix> previous;
+  std::optional<Jacobian> previous;
   double least = infinity;
   for (Index first = within(0), end = first;
        end < near.size() && least > good_agreement * good_agreement;) {
@@ -115,16 +114,17 @@ std::optional<Jacobian> jacobian_at(const Best& best, const Indices& coordinates
     const std::optional<Matrix> slopes = slopes_in(members(first, end));
     first = end;
     if (!slopes) continue;
+    Jacobian shell(*slopes);
     if (previous) {
-      const Jacobian both{std::isinf(least) ? *previous : Matrix((*previous + *slopes) / 2),
-                          *slopes - *previous};
-      if (const double score = disagreement(both); score < least)
-        std::tie(least, found) = std::pair(score, both);
+      // Unless noise has spoilt the narrowest shell, it is the better one.
+      Jacobian both = std::isinf(least) ? *previous : Jacobian((previous->slopes + *slopes) / 2);
+      both.errors = (shell.sizes - previous->sizes).cwiseAbs();
+      if (disagreement(both) < least) least = disagreement(found.emplace(std::move(both)));
     } else if (distances[end - 1] <= widest_lone_shell) {
-      const double error = lone_error * distances[end - 1] * slopes->colwise().norm().maxCoeff();
-      found = {*slopes, error * Matrix::Identity(slopes->cols(), slopes->cols())};
+      shell.errors.setConstant(lone_error * distances[end - 1] * shell.sizes.maxCoeff());
+      found = shell;
     }
-    previous = slopes;
+    previous = std::move(shell);
   }
   return found;
 }

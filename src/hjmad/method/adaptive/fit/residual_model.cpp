@@ -11,7 +11,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // Empirical: the prior, in units of the farthest sample's distance. Outputs are nearly linear.
-constexpr double slope_variance = 1e5;
+constexpr double slope_variance = 1e4;
 constexpr double curvature_variance = 100;
 constexpr double departure_length = 3;
 // Empirical: the variances of noise that are tried, as shares of the curvature's. The first is

@@ -19,6 +19,9 @@ constexpr double deviation_per_median = 1.4826;
 constexpr double absolute_variance = std::numbers::pi / 2;
 constexpr double huber_variance = 1 / 0.95;
 
+// Derived from the precision of a double: a smaller share of the steepest slope may be rounding.
+constexpr double least_slope = 1e-11;
+
 // The other numbers are empirical.
 
 // A parameter within this share of the box from a bound lies at it.
@@ -32,7 +35,7 @@ constexpr double widest_error = 0.5;
 // A parameter has a part in a direction if its weight exceeds so many errors of the weights, within
 // these limits.
 constexpr double part_errors = 10;
-constexpr double least_part = 1e-3;
+constexpr double least_part = 0.01;
 constexpr double sure_part = 0.1;
 
 /// The variance of an estimate, over that which JᵀJ gives.
@@ -100,14 +103,10 @@ class Analysis {
 
   /// The directions whose slopes are known. The parameters that have a part in others are marked.
   Matrix resolve(const Jacobian& jacobian) {
-    const Matrix directions = singular_directions(jacobian.slopes);
-    const Vector sizes = product(jacobian.slopes, directions).colwise().norm();
-    const Vector errors = product(jacobian.errors, directions).colwise().norm();
-    // Rounding alone tilts a direction so far that a flatter slope means nothing.
-    const double rounding = std::sqrt(std::numeric_limits<double>::epsilon()) * least_part;
+    const auto& [slopes, directions, sizes, errors] = jacobian;
     Indices resolved;
     for (Index j = sizes.size() - 1; j >= 0; --j) {
-      if (errors[j] < resolved_error * sizes[j] && sizes[j] > rounding * sizes.maxCoeff()) {
+      if (errors[j] < resolved_error * sizes[j] && sizes[j] > least_slope * sizes.maxCoeff()) {
         resolved.push_back(j);
         continue;
       }

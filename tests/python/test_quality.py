@@ -1,0 +1,85 @@
+"""Guards the search's quality, in evaluations. Each case needs one part of the method: the whole
+solves it within the budget, and without that part it does not."""
+
+import numpy as np
+import pytest
+
+import hjmad
+from hjmad._core import Search
+
+SEEDS = range(1, 6)
+
+
+def turned(x, seed):
+    """Moved and rotated, so that no axis or origin helps."""
+    random = np.random.default_rng(seed)
+    rotation = np.linalg.qr(random.normal(size=(len(x), len(x))))[0]
+    return rotation @ (x - random.uniform(-3, 3, len(x)))
+
+
+def bowl(x, seed):
+    return (turned(x, seed) ** 2 * np.arange(1, len(x) + 1)).sum()
+
+
+def sharp_ridge(x, seed):
+    y = turned(x, seed)
+    return y[0] ** 2 + 100 * np.linalg.norm(y[1:])
+
+
+def ripples_along_the_axes(x, seed):
+    y = x - np.random.default_rng(seed).uniform(-3, 3, len(x))
+    return (y * y + 10 - 10 * np.cos(2 * np.pi * y)).sum()
+
+
+def hidden_well(x, seed):
+    """A broad bowl at the start, and a deeper well by one corner."""
+    corner = 3.5 * np.random.default_rng(seed).choice([-1, 1], len(x))
+    return min(1 + x @ x / 10, ((x - corner) ** 2).sum())
+
+
+def solved(f, n, budget, seed, without=""):
+    search = Search([hjmad.Parameter(-5, 5)] * n, seed=seed, without=without)
+    while trials := search.ask(budget, budget):
+        for number, x in trials:
+            value = f(np.array(x), seed)
+            if value < 1e-4:
+                return True
+            search.tell(number, value, [])
+    return False
+
+
+@pytest.mark.parametrize(
+    ("part", "f", "n", "budget"),
+    [
+        ("model", bowl, 5, 100),
+        ("metric", sharp_ridge, 3, 400),
+        ("sweep", ripples_along_the_axes, 4, 400),
+        ("reheating", hidden_well, 3, 500),
+    ],
+)
+def test_each_part_earns_its_place(part, f, n, budget):
+    assert sum(solved(f, n, budget, seed) for seed in SEEDS) >= 4
+    assert sum(solved(f, n, budget, seed, without=part) for seed in SEEDS) <= 2
+
+
+def test_a_fit_needs_far_fewer_evaluations_than_its_sum():
+    t = np.linspace(0, 4, 40)
+
+    def residuals(p):
+        return p[0] * np.exp(-p[1] * t) + p[2] / (1 + p[3] * t) - 3 * np.exp(-t) - 1 / (1 + t / 5)
+
+    bounds = [(0, 5), (0, 3), (0, 3), (0, 1)]
+    assert hjmad.least_squares(residuals, bounds, max_evaluations=50).cost < 1e-10
+    assert hjmad.minimize(lambda p: (residuals(p) ** 2).sum(), bounds, max_evaluations=50).fun > 1e-6
+
+
+def test_a_fit_finds_an_unknown_frequency():
+    t = np.linspace(0, 10, 100)
+
+    def found(frequency):
+        def residuals(p):
+            return p[0] * np.sin(p[1] * t + p[2]) - 2 * np.sin(frequency * t + 1)
+
+        return hjmad.least_squares(residuals, [(0, 5), (0.5, 12), (-3, 3)], max_evaluations=300)
+
+    assert sum(found(frequency).cost < 1e-8 for frequency in (1.3, 3.7, 8.2, 9.9, 11.4)) >= 4
