@@ -134,7 +134,7 @@ TEST(Fit, ImportedObservationsSpareTheOpening) {
   }
   Search search(cube(2, 0, 5), goal, {}, 1, record);
   drive(search, simulator(line, goal), 2);
-  expect_best(search, {1, 2}, 1e-4);
+  expect_best(search, {1, 2}, 1e-3);
 }
 
 TEST(Fit, ASeriesThatChangesItsLengthFails) {

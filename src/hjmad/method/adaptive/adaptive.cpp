@@ -79,7 +79,7 @@ class AdaptiveMethod final : public Method {
       if (chain.settled(archive_.best()) || reheating_.repeats(chain)) {
         reheat(chain, random);
       } else if (chains_.size() == 1 && !setting_->noisy &&
-                 archive_.seen() > began_ + turn(chain)) {
+                 (archive_.seen() > began_ + turn(chain) || chain.take_pause())) {
         suspend(chain, random);
       }
     }
@@ -255,7 +255,7 @@ class AdaptiveMethod final : public Method {
   void suspend(Chain& chain, Random& random) {
     if (!holds_record(chain)) return reheat(chain, random);
     began_ = archive_.seen();
-    resumes_at_ = began_ + turn(chain) / 2;
+    resumes_at_ = began_ + std::min(turn(chain) / 2, chain.evaluations());
     suspended_ = {std::exchange(chain, begin(reheating_.next(archive_, random), random))};
   }
 

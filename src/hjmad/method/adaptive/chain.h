@@ -58,6 +58,8 @@ class Chain {
 
   /// Whether going on would hardly improve on `record`, the best sample of the run.
   bool settled(const Evaluated& record) const;
+  /// See Descent::take_pause.
+  bool take_pause() { return phase_ == Phase::descending && descent_.take_pause(); }
   /// Whether a sample could well have been drawn at `x`.
   bool covers(const Vector& x) const;
   /// Whether it is descending into a minimum that is known already.

@@ -62,6 +62,9 @@ Index noisy_patience(Index n, bool declared) { return (declared ? 3 : 1) * (4 * 
 constexpr double promise_decay = 0.03;
 constexpr double hopeless_promises = 3;
 constexpr double tie_share = 1e-4;
+// It crawls while the cost does not fall by this share, and first pauses after so many evaluations.
+constexpr double crawl_share = 3e-3;
+Index first_patience(Index n) { return 3 * (n + 1); }
 // It heads for a minimum if the prox leaves less than this share of the way.
 constexpr double approach_share = 0.3;
 // Further workers try the prox at these multiples of its step. Points about a prox lie at these
@@ -82,7 +85,8 @@ Descent::Descent(std::shared_ptr<const Setting> setting)
     : setting_(std::move(setting)),
       radius_(first_radius),
       prox_(Vector::Zero(setting_->dimension())),
-      predicted_(setting_->nothing().result) {}
+      predicted_(setting_->nothing().result),
+      patience_(first_patience(setting_->dimension())) {}
 
 void Descent::learn(const Samples& round, const Evaluated& before, const Evaluated& best,
                     const Merit& merit) {
@@ -95,6 +99,11 @@ void Descent::learn(const Samples& round, const Evaluated& before, const Evaluat
     resize(ratio, ratio > poor_ratio ? radii_between(before.x, best.x) : shortest_);
   }
   if (gain > clear_gain * std::abs(best.result[0])) confirmations_ = noisy_evaluations_ = 0;
+  if (confirmations_ == 0 && slowed_) crawled_ += std::min(round.size(), best.x.size());
+  if (best.result[0] < (1 - crawl_share) * milestone_ || !best.rank().feasible()) {
+    milestone_ = best.result[0];
+    crawled_ = 0;
+  }
   if (noisy_) noisy_evaluations_ += round.size();
   promise_ *= std::pow(promise_decay, real(round.size()) / real(best.x.size() + 1));
   promise_ = std::max(promise_, gain);
@@ -243,6 +252,12 @@ bool Descent::approaches(const Evaluated& best, const Evaluated& minimum) const 
   return (prox_ - minimum.x).norm() < approach_share * (best.x - minimum.x).norm();
 }
 
+bool Descent::take_pause() {
+  if (crawled_ <= patience_) return false;
+  patience_ += 2 * crawled_;
+  return true;
+}
+
 void Descent::serialize(const Serializer& io) {
   io("radius", radius_);
   io("prox", prox_);
@@ -254,6 +269,9 @@ void Descent::serialize(const Serializer& io) {
   io("noisy", noisy_);
   io("doubted", doubted_);
   io("confirmations", confirmations_);
+  io("milestone", milestone_);
+  io("crawled", crawled_);
+  io("patience", patience_);
   io("noise_checks", noise_checks_);
   io("noisy_evaluations", noisy_evaluations_);
   io("promise", promise_);

@@ -30,6 +30,10 @@ class Descent {
   /// Whether it is heading from `best` for that minimum.
   bool approaches(const Evaluated& best, const Evaluated& minimum) const;
 
+  /// Whether it has gained little for so long that other basins deserve a look first. If so, it
+  /// will go on for twice as long the next time.
+  bool take_pause();
+
   void serialize(const Serializer& io);
 
  private:
@@ -56,10 +60,13 @@ class Descent {
   bool noisy_ = false;   ///< Whether noise misled the model more than curvature.
 
   // How it has gone.
-  bool doubted_ = false;     ///< Whether the last step has failed.
-  bool slowed_ = false;      ///< Whether anything but the radius has yet limited the gain.
-  double promise_ = 0;       ///< From then on, about how much the merit can still fall.
-  Index confirmations_ = 0;  ///< How often in a row the model has seen no gain.
+  bool doubted_ = false;         ///< Whether the last step has failed.
+  bool slowed_ = false;          ///< Whether anything but the radius has yet limited the gain.
+  double promise_ = 0;           ///< From then on, about how much the merit can still fall.
+  Index confirmations_ = 0;      ///< How often in a row the model has seen no gain.
+  double milestone_ = infinity;  ///< The cost when it last fell by much.
+  Index crawled_ = 0;            ///< The evaluations since then.
+  Index patience_;               ///< Those after which it pauses.
   Index noise_checks_ = 0;
   Index noisy_evaluations_ = 0;  ///< Those spent under noise since the last gain.
 };

@@ -12,6 +12,9 @@ namespace {
 // changes a standard error by about 1/√(2 × buckets), which is 0.8%.
 constexpr Index buckets = 8000;
 
+// Derived: a prior this wide shrinks no slope that a poised shell shows by a thousandth.
+constexpr double free_slope_variance = 1e9;
+
 // The other numbers are empirical. Distances are shares of the box.
 
 // The widest shell, and the widest that is believed without a second one.
@@ -97,7 +100,7 @@ std::optional<Jacobian> jacobian_at(const Best& best, const Indices& coordinates
     ResidualTable table{residuals(0), {}};
     table.differences.resize(table.base.size(), shell.size());
     for (Index i = 0; i < shell.size(); ++i) table.differences.col(i) = residuals(i) - table.base;
-    const auto model = ResidualModel::fit(shell, table, Loss::squares, frame);
+    const auto model = ResidualModel::fit(shell, table, Loss::squares, frame, free_slope_variance);
     if (!model) return std::nullopt;
     return columns_of(model->jacobian(Vector::Zero(n)), coordinates);
   };

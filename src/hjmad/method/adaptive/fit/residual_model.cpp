@@ -10,8 +10,7 @@
 namespace hjmad::adaptive {
 namespace {
 
-// Empirical: the prior, in units of the farthest sample's distance. Outputs are nearly linear.
-constexpr double slope_variance = 1e4;
+// Empirical: the rest of the prior. Outputs are nearly linear.
 constexpr double curvature_variance = 100;
 constexpr double departure_length = 3;
 // Empirical: the variances of noise that are tried, as shares of the curvature's. The first is
@@ -54,7 +53,7 @@ double deviance(const GaussianProcess& process, const Matrix& values, Index coun
 
 std::unique_ptr<ResidualModel> ResidualModel::fit(const Samples& samples,
                                                   const ResidualTable& residuals, Loss loss,
-                                                  const Gaussian& frame) {
+                                                  const Gaussian& frame, double slope_variance) {
   assert(samples.size() > 0 && residuals.differences.cols() == samples.size());
   auto model = std::make_unique<ResidualModel>();
   model->loss_ = loss;

@@ -16,9 +16,13 @@ namespace hjmad::adaptive {
 /// learns each output's curvature, and how much of the outputs is noise.
 class ResidualModel final : public LocalModel {
  public:
+  /// The prior variance of a slope, in units of the farthest sample's distance. Empirical.
+  static constexpr double usual_slope_variance = 1e4;
+
   /// `samples` must be distinct successes, nearest first. Null if they are all alike.
   static std::unique_ptr<ResidualModel> fit(const Samples& samples, const ResidualTable& residuals,
-                                            Loss loss, const Gaussian& frame);
+                                            Loss loss, const Gaussian& frame,
+                                            double slope_variance = usual_slope_variance);
 
   /// Of the residuals in the whitened coordinates, at z.
   Matrix jacobian(const Vector& z) const;
