@@ -70,7 +70,9 @@ def test_a_fit_needs_far_fewer_evaluations_than_its_sum():
 
     bounds = [(0, 5), (0, 3), (0, 3), (0, 1)]
     assert hjmad.least_squares(residuals, bounds, max_evaluations=50).cost < 1e-10
-    assert hjmad.minimize(lambda p: (residuals(p) ** 2).sum(), bounds, max_evaluations=50).fun > 1e-6
+    assert (
+        hjmad.minimize(lambda p: (residuals(p) ** 2).sum(), bounds, max_evaluations=50).fun > 1e-6
+    )
 
 
 def test_a_fit_finds_an_unknown_frequency():

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import bbob
 import counts
+import fits
 from solvers import Bench
 
 CMA = ["lq-CMA-ES", "IPOP-CMA-ES"]
@@ -31,12 +32,6 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         bbob.losses(bench, plan, CMA + OTHERS)
         bbob.curves(bench, plan, solvers, options.out / "bbob.png")
 
-    def fits() -> None:
-        if options.nist is None:
-            print("\nThe NIST fits are left out: give --nist.")
-        else:
-            counts.fits(bench, ["hjmad", "IPOP-CMA-ES", "dual annealing"], options.nist)
-
     return {
         "bbob": main_study,
         "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
@@ -45,13 +40,13 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
             bench, {2: first(2), 5: first(1)}, ["hjmad"], ["NOMAD", "Optuna TPE"]
         ),
         "moved": lambda: counts.moved_optima(bench, ["hjmad", "IPOP-CMA-ES", *OTHERS[:-1]]),
-        "nist": fits,
         "designs": lambda: counts.designs(bench),
         "async": lambda: bbob.schedules(bench, {n: plan[n] for n in (5, 10)}),
         "time": lambda: bbob.own_time(bench),
         "published": lambda: counts.published(bench),
         "parts": lambda: bbob.parts(bench, {5: plan[5]}),
         "n20": lambda: bbob.shares(bench, {20: first(1)}, ["hjmad", *reversed(CMA)]),
+        **fits.studies(bench, options.nist),
     }
 
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import hjmad
-from problems import DESIGNS, NIST_MODELS, PAPER_FUNCTIONS, Problem, moved, nist
+from problems import DESIGNS, PAPER_FUNCTIONS, Problem, moved
 from runs import Trace
 from solvers import Bench
 from tables import first_hits, median_count, print_table
@@ -45,11 +44,6 @@ def moved_optima(bench: Bench, solvers: Sequence[str]) -> None:
     count_table(
         bench, "moved", {f: partial(moved, f) for f in PAPER_FUNCTIONS}, solvers, 10_000, 30
     )
-
-
-def fits(bench: Bench, solvers: Sequence[str], folder: Path) -> None:
-    problems = {name: always(nist(folder / f"{name}.dat")) for name in NIST_MODELS}
-    count_table(bench, "nist", problems, solvers, 10_000, 7)
 
 
 def designs(bench: Bench) -> None:

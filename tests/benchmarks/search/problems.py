@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import cocoex
 import numpy as np
@@ -70,38 +68,6 @@ def moved(name: str, instance: int) -> Problem:
     shift = np.random.default_rng(instance).uniform(-10, 10, 2)
     function = PAPER_FUNCTIONS[name]
     return Problem(lambda x: function(x - shift), np.full(2, -20.0), np.full(2, 20.0), 0, 0.05)
-
-
-NIST_MODELS: dict[str, Callable[[Vector, Vector], Vector]] = {
-    "BoxBOD": lambda b, x: b[0] * (1 - np.exp(-b[1] * x)),
-    "Chwirut2": lambda b, x: np.exp(-b[0] * x) / (b[1] + b[2] * x),
-    "Eckerle4": lambda b, x: b[0] / b[1] * np.exp(-(((x - b[2]) / b[1]) ** 2) / 2),
-    "Kirby2": lambda b, x: (b[0] + b[1] * x + b[2] * x**2) / (1 + b[3] * x + b[4] * x**2),
-    "MGH09": lambda b, x: b[0] * (x**2 + x * b[1]) / (x**2 + x * b[2] + b[3]),
-    "Misra1a": lambda b, x: b[0] * (1 - np.exp(-b[1] * x)),
-    "Rat42": lambda b, x: b[0] / (1 + np.exp(b[1] - b[2] * x)),
-    "Rat43": lambda b, x: b[0] / (1 + np.exp(b[1] - b[2] * x)) ** (1 / b[3]),
-}
-
-
-def nist(file: Path) -> Problem:
-    """A least-squares fit from NIST's Statistical Reference Datasets.
-
-    The file gives two starting values for each parameter. The box reaches from a tenth of the
-    smaller to ten times the larger, on a linear scale.
-    """
-    text = file.read_text()
-    starts = np.array(re.findall(r"^ +b\d += +(\S+) +(\S+)", text, re.MULTILINE), dtype=float)
-    certified = float(re.findall(r"Residual Sum of Squares: +(\S+)", text)[0])
-    y, x = np.loadtxt(text.rsplit("Data:", 1)[1].splitlines()[1:], unpack=True)
-    ends = np.hstack([starts / 10, starts * 10])
-    model = NIST_MODELS[file.stem]
-
-    def squares(b: Vector) -> float:
-        with np.errstate(all="ignore"):
-            return float(((model(b, x) - y) ** 2).sum())
-
-    return Problem(squares, ends.min(axis=1), ends.max(axis=1), certified, certified / 1000)
 
 
 def spring() -> Problem:
