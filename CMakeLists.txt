@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(hjmad VERSION 0.1.0 LANGUAGES C CXX
+project(hjmad VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Global optimisation of expensive simulations over MPI")
 
 option(HJMAD_PROGRAM "Build the program and the C++ library, which need MPI, HDF5 and Boost" ON)
