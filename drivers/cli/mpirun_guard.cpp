@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <vector>
 
 #include "drivers/cli/processes.h"
 #include "drivers/cli/relay.h"
@@ -22,7 +23,11 @@ namespace {
     if (program_of(mpirun).empty()) ::_exit(0);
     ::poll(nullptr, 0, 100);
   }
-  end_launcher(mpirun);
+  // Its ssh or srun to the lost host would stay behind too. They go last: Open MPI 5 would answer
+  // their end with status 0, whether or not the run has finished.
+  const std::vector<pid_t> children = children_of(mpirun);
+  ::kill(mpirun, SIGKILL);
+  for (const pid_t child : children) ::kill(child, SIGTERM);
   ::_exit(0);
 }
 

@@ -89,15 +89,18 @@ def test_a_cut_link_costs_only_the_evaluations_behind_it(hjmad, hosts):
     assert_as_unbroken(hjmad, repeated)
 
 
+@pytest.mark.skipif(mpi.MPICH, reason="the user's own Hydra waits for a lost host")
 def test_the_loss_of_the_coordinators_host_ends_the_run_and_it_resumes(hjmad, hosts):
     alpha, beta = hosts
     launcher = launcher_on(hjmad, alpha, beta)
     words = ["run", held_job(), "--out", "run"]
-    if mpi.MPICH:
-        hjmad.prefix += [*launcher, "-host", f"{BETA}:2,{ALPHA}:2", "-n", 4]
-    else:  # In a list of hosts, it would put its own first.
+    # From a plain list of hosts, mpirun would put rank 0 on its own.
+    if mpi.OPEN_MPI_4:
         hjmad.prefix += [*launcher, "-host", f"{BETA}:2", "-n", 2, hjmad.path, *words]
         hjmad.prefix += [":", "-host", f"{ALPHA}:2", "-n", 2]
+    else:
+        Path("hostfile").write_text(f"{BETA}\n{BETA}\n{ALPHA}\n{ALPHA}\n")
+        hjmad.prefix += [*launcher, "--hostfile", "hostfile", "--map-by", "seq", "-n", 4]
     process = hjmad.start(*words)
     assert set(held_hosts()) == {"alpha", "beta"}
     beta.lose()

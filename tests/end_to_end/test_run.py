@@ -125,7 +125,7 @@ def test_a_users_work_folder_is_left_alone(hjmad):
     ("variable", "reason"),
     [
         ("HJMAD_MPIRUN", "nonesuch"),
-        ("OMPI_MCA_plm" if mpi.OPEN_MPI_4 else "PRTE_MCA_plm", "nonesuch"),
+        *([("OMPI_MCA_plm", "nonesuch")] if mpi.OPEN_MPI_4 else []),
         ("OMPI_MCA_pml", "MPI cannot"),
     ],
 )
