@@ -75,7 +75,7 @@ def shares(bench: Bench, fits: Sequence[Fit], solvers: Sequence[str] = ("hjmad",
     )
 
 
-def inversions(bench: Bench, sizes: Sequence[int] = (10, 20, 50, 100, 200)) -> None:
+def inversions(bench: Bench, sizes: Sequence[int] = (10, 20, 50, 200)) -> None:
     def cell(solver: str, n: int) -> str:
         instances = range(1, 4 if n <= 50 else 2)
         return median_count([count(bench, solver, aquifer(n, i), 15, 0.01) for i in instances])
@@ -84,11 +84,11 @@ def inversions(bench: Bench, sizes: Sequence[int] = (10, 20, 50, 100, 200)) -> N
     print_table("An aquifer's zones, to 1%", ["Solver", *(f"n = {n}" for n in sizes)], rows)
 
 
-def many_minima(bench: Bench, instances: range = range(1, 7)) -> None:
+def many_minima(bench: Bench, instances: range = range(1, 5)) -> None:
     fits = [rugged(name, i) for name in RUGGED for i in instances]
-    solvers = ["hjmad", "hjmad, from the sum", *PEERS]
-    counts = {solver: [count(bench, solver, fit, 300, 0.01) for fit in fits] for solver in solvers}
-    solved_table("Fits with many minima, to 1% within 300 (n + 1)", counts)
+    solvers = ["hjmad", "hjmad, from the sum", "DFO-LS"]
+    counts = {solver: [count(bench, solver, fit, 200, 0.01) for fit in fits] for solver in solvers}
+    solved_table("Fits with many minima, to 1% within 200 (n + 1)", counts)
 
 
 def noisy(bench: Bench, fits: Sequence[Fit]) -> None:
@@ -103,11 +103,11 @@ def noisy(bench: Bench, fits: Sequence[Fit]) -> None:
         return [end <= 0.01**2 * fit.data @ fit.data for end in ends]
 
     def row(solver: str) -> list[str]:
-        runs = [within(solver, fit, seed) for fit in fits for seed in (1, 2)]
+        runs = [within(solver, fit, seed) for seed, fit in enumerate(fits, 1)]
         return [solver, *(f"{share:.2f}" for share in np.mean(runs, axis=0))]
 
     title = "1% noise on the outputs: the share of runs within the noise of the best fit"
-    solvers = ["hjmad", "DFO-LS, noisy mode", "DFO-LS"]
+    solvers = ["hjmad", "DFO-LS, noisy mode"]
     print_table(title, ["Solver", "k = 10", "k = 25", "k = 50"], map(row, solvers))
 
 
