@@ -5,7 +5,9 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = [path.relative_to(ROOT) for path in ROOT.glob("workers/**/*") if path.suffix in (".h", ".cpp")]
+SOURCES = [
+    path.relative_to(ROOT) for path in ROOT.glob("workers/**/*") if path.suffix in (".h", ".cpp")
+]
 
 
 def included_by(source):

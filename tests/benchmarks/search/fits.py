@@ -22,7 +22,8 @@ PRECISIONS = np.logspace(-1, -7, 7)
 
 
 def run(bench: Bench, solver: str, fit: Fit, trial: Trial) -> Trace:
-    key = f"{solver} {fit.name} {trial.budget} {trial.goal:.3g} {trial.seed} {trial.digits} {trial.noise}"
+    posed = f"{trial.budget} {trial.goal:.3g} {trial.seed} {trial.digits} {trial.noise}"
+    key = f"{solver} {fit.name} {posed}"
     compute = partial(run_fit, solver, fit, trial)
     return bench.ours(key, compute) if "hjmad" in solver else cached(bench.folder, key, compute)
 
@@ -42,7 +43,7 @@ def nist_sets(folder: Path) -> list[Fit]:
 
 
 def held_out() -> list[Fit]:
-    return [cutest(name) for name in CUTEST[1::2]]
+    return [cutest(name) for name in CUTEST.split()]
 
 
 def solved_table(title: str, counts: dict[str, list[float]]) -> None:
