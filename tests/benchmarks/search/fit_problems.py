@@ -40,11 +40,13 @@ def rational(b: Vector, x: Vector) -> Vector:
 
 
 def peaks(b: Vector, x: Vector) -> Vector:
-    return sum(height * exp(-(((x - at) / width) ** 2)) for height, at, width in b.reshape(-1, 3))
+    terms = [height * exp(-(((x - at) / width) ** 2)) for height, at, width in b.reshape(-1, 3)]
+    return np.sum(terms, axis=0)
 
 
 def cycles(b: Vector, x: Vector) -> Vector:
-    return sum(c * cos(2 * pi * x / t) + s * sin(2 * pi * x / t) for t, c, s in b.reshape(-1, 3))
+    terms = [c * cos(2 * pi * x / t) + s * sin(2 * pi * x / t) for t, c, s in b.reshape(-1, 3)]
+    return np.sum(terms, axis=0)
 
 
 # By the start of a set's name.
@@ -142,7 +144,7 @@ def orbit(b: Vector, t: Vector) -> Vector:
 
 def echoes(b: Vector, t: Vector) -> Vector:
     pulses = (size * exp(-((t - at) ** 2)) * cos(5 * (t - at)) for size, at in b.reshape(-1, 2))
-    return sum(pulses)
+    return np.sum(list(pulses), axis=0)
 
 
 def film(b: Vector, t: Vector) -> Vector:

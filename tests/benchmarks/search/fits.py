@@ -101,7 +101,7 @@ def noisy(bench: Bench, fits: Sequence[Fit]) -> None:
         ends = (
             [math.inf, *(gap for when, gap in trace if when <= k * size)][-1] for k in (10, 25, 50)
         )
-        return [end <= 0.01**2 * fit.data @ fit.data for end in ends]
+        return [end <= 0.01**2 * float(fit.data @ fit.data) for end in ends]
 
     def row(solver: str) -> list[str]:
         runs = [within(solver, fit, seed) for seed, fit in enumerate(fits, 1)]
