@@ -52,7 +52,9 @@ double variance_factor(Loss loss, const Vector& residuals, const Uncertainty& re
 
 class Analysis {
  public:
-  Analysis(const Space& space, Best best) : box_(space), best_(std::move(best)) {
+  /// The parameters that `loose` has as undetermined are not held by their bounds.
+  Analysis(const Space& space, Best best, const std::vector<Finding>& loose)
+      : box_(space), best_(std::move(best)) {
     result_.findings.assign(space.size(), Finding::held);
     result_.errors.resize(space.size());
     result_.covariance.assign(space.size(), std::vector(space.size(), not_a_number));
@@ -61,7 +63,8 @@ class Analysis {
       const Axis& axis = space.axes()[a];
       if (axis.kind != Kind::real) continue;
       const Index i = box_.coordinate(a);
-      const bool bounded = std::min(x[i] - box_.lower()[i], box_.upper()[i] - x[i]) < at_bound;
+      const bool bounded = std::min(x[i] - box_.lower()[i], box_.upper()[i] - x[i]) < at_bound &&
+                           loose[axis.parameter] != Finding::undetermined;
       result_.findings[axis.parameter] = bounded ? Finding::at_bound : Finding::unexplored;
       if (bounded) continue;
       axes_.push_back(a);
@@ -185,7 +188,14 @@ std::optional<Uncertainty> estimate_uncertainty(const Space& space, const Goal& 
   if (goal.fit.empty() || goal.fit.loss == Loss::largest) return std::nullopt;
   const std::optional<Best> best = find_best(samples, goal);
   if (!best || samples.at(best->id).outcome.observations.empty()) return std::nullopt;
-  return adaptive::Analysis(space, *best).run(goal.fit, samples);
+  using Finding = Uncertainty::Finding;
+  const auto analyse = [&](const std::vector<Finding>& loose) {
+    return adaptive::Analysis(space, *best, loose).run(goal.fit, samples);
+  };
+  Uncertainty found = analyse(std::vector(space.size(), Finding::determined));
+  if (std::ranges::count(found.findings, Finding::at_bound) == 0) return found;
+  // A parameter that the data leave free may have drifted to a bound, which then holds nothing.
+  return analyse(analyse(std::vector(space.size(), Finding::undetermined)).findings);
 }
 
 }  // namespace hjmad
