@@ -39,6 +39,7 @@ class UseFinder {
       add_command(python->module);
       if (!python->module.ends_with(".py")) add_module(python->module, {});
     }
+    // NOLINTNEXTLINE(modernize-loop-convert): reading one text may add others.
     for (std::size_t i = 0; i < texts_.size(); ++i) {
       const fs::path file = texts_[i];
       add_names_in(ScriptSource(home_ / file).text(), file.parent_path());

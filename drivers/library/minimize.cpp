@@ -172,6 +172,7 @@ FitSummary least_squares(MPI_Comm communicator,
                          const std::function<std::vector<double>(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options) {
   std::vector<std::size_t> lengths;
+  lengths.reserve(options.goal.fit.quantities.size());
   for (const Quantity& quantity : options.goal.fit.quantities) {
     lengths.push_back(quantity.data.size());
   }

@@ -145,7 +145,8 @@ void Triage::convict(const std::function<bool(const Suspect&)>& which) {
     }
     if (!familiar(suspect.symptom)) familiar_.insert(suspect.symptom.words);
     if (suspect.learnt) before_trial_.reset();
-    count_(suspect.learnt ? suspect.sample : search_.tell(std::move(suspect.sample)));
+    if (!suspect.learnt) suspect.sample = search_.tell(std::move(suspect.sample));
+    count_(suspect.sample);
   }
   suspects_ = std::move(rest);
 }

@@ -128,6 +128,7 @@ class DataReader {
 
   void note_lines_passed_over(DataRows& rows) const {
     std::vector<std::string> lines;
+    lines.reserve(columns_.passed_over.size());
     for (const std::size_t line : columns_.passed_over) lines.push_back(std::to_string(line));
     if (lines.empty()) return;
     rows.notes.push_back(fmt::format("took line{} {} of {} for text, and no data",

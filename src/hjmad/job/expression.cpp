@@ -92,7 +92,7 @@ class FormulaRewriter {
   }
 
   std::string take_name() {
-    const std::string name(take(static_cast<std::size_t>(
+    std::string name(take(static_cast<std::size_t>(
         std::ranges::find_if_not(rest_, is_name_character) - rest_.begin())));
     if (trim(rest_).starts_with('(')) {
       if (std::ranges::count(function_names, name) > 0) return name;

@@ -119,9 +119,7 @@ class PaperMethod final : public Method {
   /// The method has no memory, so all that it can take from others is a better place to stand.
   void adopt(std::span<const Evaluation> evaluations) override {
     for (const Evaluation& evaluation : evaluations) {
-      if (evaluation.failed() ? not_a_number
-                              : Rank::of(evaluation.cost, evaluation.excesses).violation == 0 &&
-                                    evaluation.cost < least_cost_) {
+      if (Rank::of(evaluation.cost, evaluation.excesses) < Rank{0, least_cost_}) {
         least_cost_ = evaluation.cost;
         mad_.x = vector_of(space_->to_coordinates(evaluation.x));
       }

@@ -125,6 +125,7 @@ void Search::restore_position(const State& state) {
 /// The failures from before the open batch whose second result the method has yet to see.
 std::vector<std::int64_t> Search::retried_ids() const {
   std::vector<std::int64_t> ids;
+  ids.reserve(to_adopt_.size() + awaited_.size());
   for (const Unseen& unseen : to_adopt_) ids.push_back(unseen.id);
   for (const auto& entry : awaited_) ids.push_back(entry.first);
   std::erase_if(ids, [&](std::int64_t id) {

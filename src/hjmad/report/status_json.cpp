@@ -23,7 +23,7 @@ Json or_null(const std::optional<T>& value) {
 Json parameter_json(const Job& job, const Parameter& p, double value) {
   if (p.kind == Kind::real) return value;
   if (p.kind == Kind::integer) return static_cast<std::int64_t>(value);
-  const std::string choice = p.format(value);
+  std::string choice = p.format(value);
   if (!job.objective.numeric_choices.contains(p.name)) return choice;
   const Json number = Json::parse(choice, nullptr, false);
   return number.is_number() ? number : Json(choice);

@@ -289,7 +289,7 @@ std::string state_sentence(const RunView& view) {
 std::optional<std::string> resume_command(const RunView& view) {
   if (view.state == RunState::running || view.queued) return std::nullopt;
   const bool submit = view.submitted || view.state == RunState::pending;
-  const std::string command =
+  std::string command =
       (submit ? "hjmad submit " : "hjmad resume ") + wording::path_argument(view.directory);
   if (view.run.stop_reason == StopReason::objective_failed) return command + " --retry-failed";
   if (view.state != RunState::finished) return command;

@@ -245,7 +245,7 @@ RunStore::Clock::time_point RunStore::write(const Run& run, const ObservationInd
 
 std::optional<fs::path> RunStore::rescue_unwritten() const {
   if (!journal_ || (journal_->unwritten().empty() && waiting_.empty())) return std::nullopt;
-  const fs::path path =
+  fs::path path =
       unused_name(fs::temp_directory_path() / fmt::format("hjmad-unsaved-{}", ::getpid()));
   const File rescued(path, O_WRONLY | O_CREAT | O_EXCL);
   rescued.write(journal_->unwritten());

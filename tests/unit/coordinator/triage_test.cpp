@@ -80,7 +80,7 @@ TEST(Outage, LeavesABatchRunTheSamplesOfAnUnbrokenOne) {
       EXPECT_EQ(points_of(search), study.unbroken());
       ASSERT_FALSE(study.incidents.empty());
       EXPECT_NEAR(study.incidents.back().seconds, 110, 30);
-      EXPECT_LT(study.calls, outage_budget + 2 * workers + 12);
+      EXPECT_LT(study.calls, outage_budget + std::int64_t{2} * workers + 12);
     }
   }
 }

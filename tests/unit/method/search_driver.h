@@ -11,6 +11,7 @@ using PointFunction = std::function<Outcome(const Point&)>;
 
 inline Space cube(std::size_t dimension, double lower, double upper) {
   std::vector<Parameter> parameters;
+  parameters.reserve(dimension);
   for (std::size_t i = 0; i < dimension; ++i) {
     parameters.push_back({"x" + std::to_string(i), lower, upper});
   }

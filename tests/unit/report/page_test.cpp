@@ -82,6 +82,7 @@ TEST(Page, NamesAWorkerOnWhichEverythingFails) {
 
 TEST(Page, BlamesNoParameterForAnUnbrokenStretchOfFailures) {
   std::vector<Sample> samples;
+  samples.reserve(200);
   for (int i = 0; i < 200; ++i)
     samples.push_back(i < 15 ? success({i / 200.0}, i) : failure({i / 200.0}, "no licence"));
   EXPECT_THAT(page_of(box_job(1), samples),

@@ -77,8 +77,8 @@ TEST_F(Observed, EveryRowCounts) {
   for (const char* text :
        {"t,h\n0,1\n1,2.5\n2,3\n", "h is the head\nt;h\ns;m\n0;1\n1;2,5\n2;3\n",
         "# t h\n0 1\n\n1 2.5\n2 3\n# end",
-        "h = 0.1\nt = 5\n  t   h\n --- ---\n 0 1\nwarning: \"stiff step 2\n1 2.5\n\f t h\n2 "
-        "3\nElapsed 12\n",
+        ("h = 0.1\nt = 5\n  t   h\n --- ---\n 0 1\nwarning: \"stiff step 2\n1 2.5\n\f t h\n2 "
+         "3\nElapsed 12\n"),
         "computing h\nstep 1\nt,h\n0,1\n1,2.5\n2,3\n", "t h\n0 1\n1 2.5\n2 3\n3 rows written\n",
         "t h\n0 1\n1 2.5\n2 3\n\nx v\n7 8\n",
         "date h\n2024-01-01 00:00 1\n2024-01-02 00:00 2.5\n2024-01-03 00:00 3\n"}) {

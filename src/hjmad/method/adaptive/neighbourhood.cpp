@@ -113,8 +113,7 @@ Samples Neighbourhood::for_residuals(const Gaussian& frame, bool noise) const {
   const Index count = (noise || setting_->noisy ? noisy_factor : 1) *
                           std::min(residual_samples * n, quadratic_terms(n) + n) +
                       setting_->width - 1;
-  const Samples near =
-      nearest(frame, std::min(count, most_residual_samples(n)), n, residual_distance);
+  Samples near = nearest(frame, std::min(count, most_residual_samples(n)), n, residual_distance);
   if (near.size() == 0) return near;
   const double wall = residual_cost * quantile(near.first(n + 2).results.row(0), 0.5);
   const Vector distances = frame.whiten(near.x).colwise().norm();

@@ -120,6 +120,7 @@ Markup where_they_failed(const Findings& found) {
 Markup cause_details(const Findings& found, const FailureGroup& group, bool open) {
   const Sample first = found.samples.at(group.first_id);
   std::vector<std::string> settings;
+  settings.reserve(found.axes.size());
   for (const std::size_t axis : found.axes) {
     settings.push_back(found.parameter(axis).name + " = " +
                        parameter_text(found.parameter(axis), found.along(axis, first.x)));

@@ -69,6 +69,7 @@ Markup sample_map(const Findings& found, const Layers& layers, const std::vector
   const std::vector<double> starts =
       across ? std::vector<double>(iterates.size()) : iteration_starts(found);
   std::vector<XY> path;
+  path.reserve(iterates.size());
   for (std::size_t k = 0; k < iterates.size(); ++k) path.push_back(at(iterates[k].x, starts[k]));
   plot.trail("line iterates", path);
   plot.marker("start", at(found.job.space.start(), 0), "start");

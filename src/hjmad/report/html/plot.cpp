@@ -46,6 +46,7 @@ template <typename T>
 std::vector<T> evenly_thinned(const std::vector<T>& items, std::size_t most) {
   if (items.size() <= most) return items;
   std::vector<T> kept;
+  kept.reserve(most);
   for (std::size_t i = 0; i < most; ++i) kept.push_back(items[i * (items.size() - 1) / (most - 1)]);
   return kept;
 }
