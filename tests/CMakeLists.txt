@@ -4,8 +4,9 @@ find_package(Python REQUIRED COMPONENTS Interpreter)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 if(HJMAD_SANITIZE)
-  # The test that is left out measures memory, which a sanitizer multiplies.
-  set(unit_environment GTEST_FILTER=-*.AGigabyteOfOutputTakesLittleMemoryOrDisk
+  # The tests that are left out measure memory and size on huge inputs, and would take minutes.
+  set(unit_environment
+      GTEST_FILTER=-*.AGigabyteOfOutputTakesLittleMemoryOrDisk:*.StaysUnderFiveMegabytes*
       "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/unit/leaks.supp'")
 endif()
 
