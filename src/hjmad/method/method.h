@@ -37,6 +37,7 @@ struct Evaluation {
   Origin origin{};
   std::int64_t id = -1;         ///< The sample's. A point that is proposed again keeps it.
   Observations observations{};  ///< A fit's.
+  std::vector<double> costs{};  ///< Goal::costs, if there are several criteria.
 
   bool failed() const { return std::isnan(cost); }
 };

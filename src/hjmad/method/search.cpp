@@ -234,7 +234,8 @@ Evaluation Search::evaluation_of(const Sample& sample, const Origin& origin) con
           .excesses = goal_.relative_excesses(sample.outcome.constraints),
           .origin = origin,
           .id = sample.id,
-          .observations = sample.outcome.observations};
+          .observations = sample.outcome.observations,
+          .costs = goal_.costs(sample.outcome.objectives)};
 }
 
 }  // namespace hjmad

@@ -13,9 +13,9 @@ std::vector<double> excesses_over(const std::vector<Constraint>& constraints,
                                   std::span<const double> values, double (*unit)(double bound)) {
   std::vector<double> result;
   for (std::size_t i = 0; i < constraints.size(); ++i) {
-    const auto& [name, lower, upper] = constraints[i];
-    if (std::isfinite(lower)) result.push_back((lower - values[i]) / unit(lower));
-    if (std::isfinite(upper)) result.push_back((values[i] - upper) / unit(upper));
+    const Constraint& c = constraints[i];
+    if (std::isfinite(c.lower)) result.push_back((c.least() - values[i]) / unit(c.lower));
+    if (std::isfinite(c.upper)) result.push_back((values[i] - c.most()) / unit(c.upper));
   }
   return result;
 }
@@ -37,16 +37,30 @@ Outcome Goal::judge(Response response) const {
   if (std::string why = fit.mismatch(response.observations); !why.empty()) {
     return Outcome::failure(std::move(why));
   }
-  const std::size_t objectives = fit.empty() ? 1 : 0;
+  const std::size_t objectives = fit.empty() ? std::max<std::size_t>(criteria.size(), 1) : 0;
   if (response.objectives.size() != objectives) {
     return Outcome::failure(fmt::format("it gave {} objective values, and the problem has {}",
                                         response.objectives.size(), objectives));
   }
+  for (std::size_t i = 0; i < criteria.size(); ++i) {
+    if (std::isfinite(response.objectives[i])) continue;
+    return Outcome::failure(fmt::format("'{}' is {}", criteria[i].name, response.objectives[i]));
+  }
   const double value = fit.empty() ? response.objectives[0]
                                    : total_loss(fit.loss, fit.residuals(response.observations));
   Outcome outcome = Outcome::of(value, std::move(response.constraints));
-  if (outcome.ok()) outcome.observations = std::move(response.observations);
+  if (!outcome.ok()) return outcome;
+  outcome.observations = std::move(response.observations);
+  if (!criteria.empty()) outcome.objectives = std::move(response.objectives);
   return outcome;
+}
+
+std::vector<double> Goal::costs(std::span<const double> objectives) const {
+  std::vector<double> result(objectives.begin(), objectives.end());
+  for (std::size_t i = 0; i < criteria.size(); ++i) {
+    if (criteria[i].sense == Sense::maximize) result[i] = -result[i];
+  }
+  return result;
 }
 
 std::vector<double> Goal::excesses(std::span<const double> values) const {

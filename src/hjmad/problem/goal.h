@@ -2,10 +2,12 @@
 
 #include <compare>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "hjmad/problem/constraint.h"
 #include "hjmad/problem/fit.h"
 #include "hjmad/problem/sample.h"
 
@@ -13,13 +15,15 @@ namespace hjmad {
 
 enum class Sense : std::uint8_t { minimize, maximize };
 
-/// An output of the simulator that must lie within bounds.
-struct Constraint {
+/// One of several objectives.
+struct Criterion {
   std::string name;
-  double lower = -infinity;
-  double upper = infinity;
+  Sense sense = Sense::minimize;
+  std::string unit{};  ///< Only for display.
+  /// If it is known without simulating. The simulator then does not give it.
+  std::optional<Formula> formula{};
 
-  bool operator==(const Constraint&) const = default;
+  bool operator==(const Criterion&) const = default;
 };
 
 /// The one order of results, best first: by how far they break the constraints, and then by cost.
@@ -38,9 +42,11 @@ struct Rank {
 /// What makes one outcome better than another.
 struct Goal {
   Sense sense = Sense::minimize;
-  std::vector<Constraint> constraints{};
-  bool noisy = false;  ///< Evaluating a point again gives another value.
-  Fit fit{};           ///< If not empty, the value is the misfit of the observations.
+  std::vector<Constraint> constraints{};  ///< On outputs of the simulator.
+  bool noisy = false;                     ///< Evaluating a point again gives another value.
+  Fit fit{};  ///< If not empty, the value is the misfit of the observations.
+  /// None, or two to four. The value is then the first of them, and `sense` is its sense.
+  std::vector<Criterion> criteria{};
 
   /// The one place where a simulator's numbers become a value. Gives a failure that names the
   /// cause if some are missing, too many, NaN or infinite.
@@ -48,6 +54,9 @@ struct Goal {
 
   /// The value with the sign that makes lower better. Its own inverse.
   double cost(double value) const { return sense == Sense::maximize ? -value : value; }
+
+  /// The same for the values of all the criteria.
+  std::vector<double> costs(std::span<const double> objectives) const;
 
   /// One number per finite bound, positive by as much as the bound is broken.
   std::vector<double> excesses(std::span<const double> values) const;

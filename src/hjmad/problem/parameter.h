@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "hjmad/problem/constraint.h"
+
 namespace hjmad {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -27,6 +29,11 @@ struct Parameter {
   std::vector<std::string> choices{};
   std::optional<double> fixed{};  ///< Passed to the simulator, but not searched.
   std::string unit{};             ///< Only for display.
+  std::optional<double> step{};   ///< Only `lower` plus whole steps are tried.
+  /// Gives the value from those of the other parameters. It is then not searched.
+  std::optional<Formula> derived{};
+
+  bool searched() const { return !fixed && !derived; }
 
   /// Throws SettingError unless the settings agree with each other.
   void validate() const;

@@ -61,7 +61,8 @@ std::uint64_t levels(const Parameter& p) {
 
 }  // namespace
 
-Space::Space(std::vector<Parameter> parameters) : parameters_(std::move(parameters)) {
+Space::Space(std::vector<Parameter> parameters, std::vector<KnownConstraint> constraints)
+    : parameters_(std::move(parameters)), constraints_(std::move(constraints)) {
   std::set<std::string> names;
   for (std::size_t i = 0; i < parameters_.size(); ++i) {
     const Parameter& p = parameters_[i];
@@ -84,6 +85,19 @@ Space::Space(std::vector<Parameter> parameters) : parameters_(std::move(paramete
 bool Space::contains(std::span<const double> point) const {
   return std::ranges::equal(parameters_, point,
                             [](const Parameter& p, double value) { return p.admits(value); });
+}
+
+bool Space::allows(std::span<const double> point) const {
+  return std::ranges::all_of(constraints_, [&](const KnownConstraint& constraint) {
+    return constraint.bounds.admits(constraint.formula.value(point));
+  });
+}
+
+void Space::move_start(const Point& start) {
+  start_moved_ = start_moved_ || start != start_;
+  start_ = start;
+  const std::vector<double> coordinates = to_coordinates(start_);
+  for (std::size_t i = 0; i < axes_.size(); ++i) axes_[i].start = coordinates[i];
 }
 
 Point Space::to_point(std::span<const double> coordinates) const {

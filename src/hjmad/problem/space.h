@@ -30,15 +30,23 @@ class Space {
  public:
   Space() = default;
   /// Throws InputError for an invalid parameter, a repeated name, or when none is free.
-  explicit Space(std::vector<Parameter> parameters);
+  explicit Space(std::vector<Parameter> parameters, std::vector<KnownConstraint> constraints = {});
 
   const std::vector<Parameter>& parameters() const { return parameters_; }
+  const std::vector<KnownConstraint>& constraints() const { return constraints_; }
   const std::vector<Axis>& axes() const { return axes_; }
   std::size_t size() const { return parameters_.size(); }
   std::size_t dimension() const { return axes_.size(); }
 
   const Point& start() const { return start_; }
+  /// Lets the search begin at another point than the parameters name.
+  void move_start(const Point& start);
+  bool start_moved() const { return start_moved_; }
+
+  /// Whether each parameter admits its value.
   bool contains(std::span<const double> point) const;
+  /// Whether a point of the space keeps the known constraints, and so may be simulated.
+  bool allows(std::span<const double> point) const;
 
   /// The admissible point nearest to `coordinates`: clamped to the bounds, and rounded. The
   /// start's coordinates give exactly the start.
@@ -50,12 +58,16 @@ class Space {
   /// The points of a countable space, for 0 <= index < count().
   Point nth(std::uint64_t index) const;
 
-  bool operator==(const Space& other) const { return parameters_ == other.parameters_; }
+  bool operator==(const Space& other) const {
+    return parameters_ == other.parameters_ && constraints_ == other.constraints_;
+  }
 
  private:
   std::vector<Parameter> parameters_;
+  std::vector<KnownConstraint> constraints_;
   std::vector<Axis> axes_;
   Point start_;
+  bool start_moved_ = false;
 };
 
 }  // namespace hjmad

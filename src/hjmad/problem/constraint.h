@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace hjmad {
+
+/// Bounds on a number that depends on the parameters. Equal bounds make an equality.
+struct Constraint {
+  /// Of an equality that names none: relative to its value, unless that is 0.
+  static constexpr double default_tolerance = 1e-6;
+
+  std::string name;
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+  std::optional<double> tolerance{};  ///< By how much a bound may be passed.
+
+  bool equality() const { return lower == upper; }
+  /// The bounds with the tolerance added.
+  double least() const;
+  double most() const;
+  bool admits(double value) const { return value >= least() && value <= most(); }
+
+  bool operator==(const Constraint&) const = default;
+};
+
+/// A number that follows from a point without simulating.
+struct Formula {
+  std::string text{};  ///< As the job has it. Empty for a program's function.
+  /// NaN or infinite where there is no value. Any thread may call it.
+  std::function<double(std::span<const double> point)> value{};
+
+  bool operator==(const Formula& other) const { return text == other.text; }
+};
+
+/// A constraint that is known without simulating. No point that breaks it is simulated.
+struct KnownConstraint {
+  Constraint bounds;
+  Formula formula;
+
+  bool operator==(const KnownConstraint&) const = default;
+};
+
+}  // namespace hjmad
