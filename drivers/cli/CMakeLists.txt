@@ -7,6 +7,7 @@ set_source_files_properties(command_line.cpp PROPERTIES
 target_compile_definitions(hjmad_cli PRIVATE
   HJMAD_VERSION="${PROJECT_VERSION}" HJMAD_MPIRUN="${MPIEXEC_EXECUTABLE}")
 target_link_libraries(hjmad_cli PRIVATE
+  hjmad::convert
   hjmad::coordinator
   hjmad::import
   hjmad::report

@@ -9,6 +9,7 @@ namespace hjmad::cli {
 
 // Each subcommand has a file of its name.
 void add_init(CommandLine&);
+void add_convert(CommandLine&);
 void add_check(CommandLine&);
 void add_run(CommandLine&);
 void add_resume(CommandLine&);
@@ -25,6 +26,7 @@ int run_command(int argc, char** argv) {
   CommandLine command_line;
   // In the order of the help.
   add_init(command_line);
+  add_convert(command_line);
   add_check(command_line);
   add_run(command_line);
   add_resume(command_line);

@@ -1,0 +1,66 @@
+// hjmad convert: writes the job for a study of PEST, Dakota or NOMAD.
+
+#include "hjmad/convert/convert.h"
+
+#include <fmt/format.h>
+
+#include <iostream>
+
+#include "drivers/cli/command_line.h"
+#include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
+
+namespace hjmad::cli {
+namespace {
+
+struct ConvertRequest {
+  std::filesystem::path study;
+  std::filesystem::path job = "job.toml";
+};
+
+std::string ignored_settings(const convert::Study& study) {
+  std::string text;
+  std::size_t used = convert::line_width;
+  for (const convert::Remark& setting : study.ignored) {
+    const std::string name = excerpt(setting.name);
+    if (used + name.size() + 2 > convert::line_width) {
+      text += "\n ";
+      used = 1;
+    }
+    text += " " + name + (&setting == &study.ignored.back() ? "" : ",");
+    used += name.size() + 2;
+  }
+  return text.empty() ? "" : fmt::format("Ignored settings of {}'s solver:{}\n", study.tool, text);
+}
+
+int convert_study(ConvertRequest request) {
+  std::error_code error;
+  if (std::filesystem::is_directory(request.job, error) || !request.job.has_filename())
+    request.job /= "job.toml";
+  convert::Study study = convert::read_study(request.study, request.job);
+  const Job job = convert::write_job(study);
+
+  std::cerr << ignored_settings(study);
+  for (const convert::Remark& notice : study.notices)
+    std::cerr << "Note: " << study.describe(notice) << '\n';
+  std::vector<std::string> written{request.job};
+  for (const convert::SideFile& side : study.side_files)
+    written.push_back(request.job.parent_path() / side.name);
+  std::cerr << fmt::format(
+      "Wrote {0}, with {1} to search. Try it:\n  hjmad check {2}\n  hjmad run {2} --out run\n",
+      wording::list(written), wording::count(std::ssize(job.space.axes()), "parameter"),
+      wording::path_argument(request.job));
+  return 0;
+}
+
+}  // namespace
+
+void add_convert(CommandLine& command_line) {
+  const auto request = std::make_shared<ConvertRequest>();
+  command_line.add("convert", "Write the job for a study of PEST, Dakota or NOMAD")
+      .argument("STUDY", request->study, "Its control, input or parameter file")
+      .option("-o,--out", "JOB", request->job, "The job file to write (default: job.toml)")
+      .action([request] { return convert_study(*request); });
+}
+
+}  // namespace hjmad::cli
