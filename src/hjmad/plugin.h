@@ -48,6 +48,7 @@ HJMAD_EXPORT int hjmad_plugin_version(void);
 
 /* Required. x holds the parameters in the job's order; a choice that is not a number is given as
  * its index, from 0. Sets results[0] to the value, and results[1] onwards to the constraints.
+ * With [[criterion]] tables, those without an expression stand in place of the value, in order.
  * In a fit, the observations' series stand end to end in place of the value, less those given to
  * context->observe; there is room for 100,000 numbers. Returns 0, or anything else for a failed
  * evaluation. */

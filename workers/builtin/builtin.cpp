@@ -7,6 +7,7 @@
 #include <numeric>
 #include <thread>
 
+#include "hjmad/problem/criteria.h"
 #include "workers/simulator/seed.h"
 #include "workers/simulator/simulator.h"
 
@@ -74,6 +75,7 @@ class Builtin : public Objective {
  public:
   Builtin(const Job& job, const BuiltinSpec& spec)
       : spec_(spec),
+        goal_(job.goal),
         function_(test_functions.at(spec.name)),
         seed_(job.method.seed),
         timeout_(job.objective.timeout.value_or(infinity)),
@@ -86,7 +88,9 @@ class Builtin : public Objective {
       if (seconds > timeout_) return timed_out(timeout_);
     }
     for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = trial.x[i] - spec_.shift[i];
-    return Outcome::of(function_(moved_));
+    if (goal_.criteria.empty()) return Outcome::of(function_(moved_));
+    const std::vector<double> simulated(objective_names(goal_).size(), function_(moved_));
+    return goal_.judge({.objectives = all_objectives(goal_, trial.x, simulated)});
   }
 
  private:
@@ -99,6 +103,7 @@ class Builtin : public Objective {
   }
 
   BuiltinSpec spec_;
+  Goal goal_;
   TestFunction function_;
   std::uint64_t seed_;
   double timeout_;

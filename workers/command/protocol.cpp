@@ -138,7 +138,7 @@ Outcome assign_outputs(const Job& job, const CommandSpec& command, const Values&
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     if (const auto output = command.outputs[i]) found[*output] = {numbers[i]};
   }
-  return to_outcome(job.goal, found, command.decimal);
+  return to_outcome(job.goal, values.point, found, command.decimal);
 }
 
 bool begins_as_number(const std::string& word) {

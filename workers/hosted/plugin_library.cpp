@@ -8,6 +8,7 @@
 #include <cstring>
 #include <utility>
 
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "workers/simulator/seed.h"
@@ -59,8 +60,12 @@ PluginLibrary::PluginLibrary(const Job& job, const WorkerContext& context)
   context_.argument = spec.argument.c_str();
   context_.job_dir = job_dir_.c_str();
   context_.observe = observe;
-  results_.assign((job.goal.fit.empty() ? 1 : room_for_observations) + job.goal.constraints.size(),
-                  std::bit_cast<double>(unset_bits));
+  const std::size_t room = !job.goal.fit.empty()       ? room_for_observations
+                           : job.goal.criteria.empty() ? 1
+                                                       : most_criteria;
+  results_.assign(room + job.goal.constraints.size(), std::bit_cast<double>(unset_bits));
+  if (job.goal.fit.empty())
+    expected_ = std::ssize(objective_names(job.goal)) + std::ssize(job.goal.constraints);
   auto* const open_plugin = find_function<decltype(hjmad_open)>(library, "hjmad_open", false);
   if (const int status = open_plugin != nullptr ? open_plugin(&context_) : 0; status != 0) {
     throw ObjectiveError(explain("hjmad_open", status));
@@ -108,8 +113,7 @@ Reply PluginLibrary::call(const Trial& trial) {
   context_.texts = nullptr;
   Reply reply = std::exchange(context_.reply, {});
   auto end = results_.end();
-  while (!job_.goal.fit.empty() && end != results_.begin() &&
-         std::bit_cast<std::uint64_t>(end[-1]) == unset_bits)
+  while (end - results_.begin() > expected_ && std::bit_cast<std::uint64_t>(end[-1]) == unset_bits)
     --end;
   reply.numbers.assign(results_.begin(), end);
   std::fill(results_.begin(), end, std::bit_cast<double>(unset_bits));

@@ -35,7 +35,9 @@ class PluginLibrary : public Objective {
   std::string job_dir_;
   std::vector<const char*> names_;
   Context context_{};
-  std::vector<double> results_;
+  std::vector<double>
+      results_;  ///< With room for more than the job expects, so that those can be counted.
+  std::ptrdiff_t expected_ = 0;  ///< How many of them count even if the plugin leaves them unset.
   decltype(&hjmad_evaluate) evaluate_ = nullptr;
   decltype(&hjmad_close) close_ = nullptr;
 };

@@ -8,6 +8,7 @@ namespace hjmad::workers {
 namespace {
 
 constexpr const char* python_host_source =
+#include "hjmad/problem/criteria.h"
 #include "python_host.inc"
     ;
 
@@ -26,6 +27,8 @@ std::unique_ptr<Simulator> make_python(const Job& job, const WorkerContext& cont
   Frame setup{spec.module, spec.function};
   for (const Parameter& p : job.space.parameters())
     setup.insert(setup.end(), {"parameter", p.name, python_type(job, p)});
+  for (const std::string& name : objective_names(job.goal))
+    setup.insert(setup.end(), {"objective", name, ""});
   for (const Constraint& constraint : job.goal.constraints)
     setup.insert(setup.end(), {"constraint", constraint.name, ""});
   for (std::size_t i = 0; i < job.goal.fit.quantities.size(); ++i) {

@@ -116,9 +116,12 @@ def adapt(function: Any, types: dict[str, str]) -> Callable[[dict[str, Any], dic
 
 
 def to_texts(result: Any, names: list[str]) -> list[str]:
-    """The value and the constraints, out of a number, a sequence or a mapping."""
+    """The value or criteria, and the constraints, out of a number, a sequence or a mapping."""
+    if not names:
+        return []
     try:
-        if isinstance(result, Mapping):
+        # A pandas Series with these labels is no Mapping, and may have them in another order.
+        if isinstance(result, Mapping) or (hasattr(result, "keys") and names[0] in result.keys()):  # noqa: SIM118
             result = [result[name] for name in names]
         if hasattr(result, "tolist"):
             result = result.tolist()
@@ -203,9 +206,9 @@ def fit_fields(result: Any, observations: dict[str, str], constraints: list[str]
 def main() -> None:
     channel = Channel()
     module_name, function_name, *rest = channel.receive()
-    types, constraints, observations = (
+    types, objectives, constraints, observations = (
         {rest[i + 1]: rest[i + 2] for i in range(0, len(rest), 3) if rest[i] == kind}
-        for kind in ("parameter", "constraint", "observation")
+        for kind in ("parameter", "objective", "constraint", "observation")
     )
     job_dir = os.getcwd()
     try:
@@ -222,7 +225,7 @@ def main() -> None:
             if observations:
                 channel.send("ok", *fit_fields(result, observations, list(constraints)))
             else:
-                channel.send("ok", " ".join(to_texts(result, ["value", *constraints])))
+                channel.send("ok", " ".join(to_texts(result, [*objectives, *constraints])))
         except Exception as error:
             channel.send_failure(error)
     os.chdir(job_dir)

@@ -92,7 +92,8 @@ Reply Reply::from_frame(const Frame& frame) {
 
 Outcome Reply::judge(const Job& job, std::span<const double> point) && {
   if (!failure.empty()) return Outcome::failure(std::move(failure));
-  if (job.goal.fit.empty()) return to_outcome(job.goal, as_found(numbers), DecimalMark::point);
+  if (job.goal.fit.empty())
+    return to_outcome(job.goal, point, as_found(numbers), DecimalMark::point);
   const std::size_t constraints = job.goal.constraints.size();
   if (numbers.size() < constraints) return Outcome::failure("it gave no value for some constraint");
   const std::span<const double> all(numbers);

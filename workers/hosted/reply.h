@@ -14,7 +14,8 @@ namespace hjmad::workers {
 /// What a plugin or a Python function gives for one point.
 struct Reply {
   std::string failure{};  ///< If not empty, why it gives no numbers.
-  /// The value, or the observations that are not among `series`; and then the constraints.
+  /// The value, the criteria, or the observations that are not among `series`; and then the
+  /// constraints.
   std::vector<double> numbers{};
   std::map<int, Series> series{};  ///< By their place among the observations that are no priors.
 

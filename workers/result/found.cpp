@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 
@@ -38,11 +39,22 @@ std::vector<double> to_constraints(const Goal& goal, std::span<const Found> foun
   return numbers;
 }
 
-Outcome to_outcome(const Goal& goal, const std::vector<Found>& found, DecimalMark mark) {
+Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::vector<Found>& found,
+                   DecimalMark mark) {
+  const std::vector<std::string> names = objective_names(goal);
+  if (const std::size_t expected = names.size() + goal.constraints.size(); found.size() != expected)
+    return Outcome::failure(
+        fmt::format("it gave {} numbers, and the job expects {}", found.size(), expected));
   try {
-    const double value = finite_number(found[0], mark, "the result");
-    return goal.judge({.objectives = {value},
-                       .constraints = to_constraints(goal, std::span(found).subspan(1), mark)});
+    std::vector<double> simulated;
+    simulated.reserve(names.size());
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      simulated.push_back(finite_number(
+          found[i], mark, goal.criteria.empty() ? "the result" : "criterion '" + names[i] + "'"));
+    }
+    return goal.judge(
+        {.objectives = all_objectives(goal, point, simulated),
+         .constraints = to_constraints(goal, std::span(found).subspan(names.size()), mark)});
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

@@ -28,7 +28,8 @@ inline constexpr std::string_view decimal_advice =
 std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
                                    DecimalMark mark);
 
-/// Reads the value, then each constraint.
-Outcome to_outcome(const Goal& goal, const std::vector<Found>& found, DecimalMark mark);
+/// Reads each of objective_names(), then each constraint.
+Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::vector<Found>& found,
+                   DecimalMark mark);
 
 }  // namespace hjmad::workers

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/stat.h>
 
 #include <array>
@@ -9,7 +10,9 @@
 #include <cstring>
 
 #include "hjmad/job/protocol_files.h"
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/text.h"
 #include "workers/process/descriptor.h"
 #include "workers/result/number_list.h"
 
@@ -43,6 +46,29 @@ void pour_file(const std::filesystem::path& directory, const std::string& name,
     if (count > 0) window.append({block.data(), static_cast<std::size_t>(count)});
     if (count < 0 && errno != EINTR) refuse();
   }
+}
+
+// One word of a last line for each of the criteria that name no other place.
+std::vector<Found> split_line(const std::string& line, const std::string& source,
+                              const std::vector<std::string>& names, DecimalMark mark) {
+  const std::string advice = fmt::format(
+      "the last line of {} must hold {} and nothing else; to pick a number out of other text, give "
+      R"(its [[criterion]] a pattern such as '{} = (\S+)')",
+      source, fmt::join(names, ", then "), names[0]);
+  std::string problem;
+  try {
+    const std::vector<std::string> words =
+        names.size() == 1 ? std::vector{line} : split_numbers(line, mark, names.size());
+    std::vector<Found> found;
+    found.reserve(words.size());
+    for (const std::string& word : words) found.push_back({.text = word, .advice = advice});
+    if (found.size() == names.size()) return found;
+    problem = fmt::format("the last line of {} is not {} numbers\nfound: '{}'\nhint: {}", source,
+                          names.size(), excerpt(trim(line), 200), advice);
+  } catch (const InputError& error) {
+    problem = fmt::format("the last line of {} cannot be read: {}", source, error.what());
+  }
+  return {names.size(), Found::missing(problem)};
 }
 
 }  // namespace
@@ -88,8 +114,9 @@ void Results::begin() { stdout_ = TextWindow(sources_[""].finders); }
 void Results::hear(std::string_view bytes) { stdout_.append(bytes); }
 
 Outcome Results::judge(const std::filesystem::path& directory, std::span<const double> point) {
-  const std::vector<Found> found = collect(directory);
-  if (job_.goal.fit.empty()) return to_outcome(job_.goal, found, command_.decimal);
+  std::vector<Found> found = collect(directory);
+  if (!job_.goal.criteria.empty()) share_last_lines(found);
+  if (job_.goal.fit.empty()) return to_outcome(job_.goal, point, found, command_.decimal);
   try {
     std::vector<Series> series = read_series(found);
     const auto constraints = std::span(found).first(command_.readings.size());
@@ -97,6 +124,23 @@ Outcome Results::judge(const std::filesystem::path& directory, std::span<const d
                         to_constraints(job_.goal, constraints, command_.decimal));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
+  }
+}
+
+void Results::share_last_lines(std::vector<Found>& found) const {
+  const std::vector<std::string> names = objective_names(job_.goal);
+  std::map<std::string, std::vector<std::size_t>> sharers;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const Reading& reading = command_.readings[i];
+    if (reading.form == Reading::Form::last_line) sharers[reading.file].push_back(i);
+  }
+  for (const auto& [file, places] : sharers) {
+    if (!found[places[0]].problem.empty()) continue;
+    std::vector<std::string> wanted;
+    for (const std::size_t i : places) wanted.push_back(names[i]);
+    std::vector<Found> words =
+        split_line(found[places[0]].text, file.empty() ? "stdout" : file, wanted, command_.decimal);
+    for (std::size_t k = 0; k < places.size(); ++k) found[places[k]] = std::move(words[k]);
   }
 }
 

@@ -40,6 +40,8 @@ class Results {
   void add_observations();
   /// One for each finder.
   std::vector<Found> collect(const std::filesystem::path& directory);
+  /// Criteria without a selector are the numbers on the last line of their file, in order.
+  void share_last_lines(std::vector<Found>& found) const;
   std::vector<Series> read_series(const std::vector<Found>& found) const;
   std::vector<Series> read_last_line(const Found& line) const;
 

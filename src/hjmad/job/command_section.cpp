@@ -9,6 +9,7 @@
 #include "hjmad/job/sections.h"
 #include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::sections {
@@ -18,7 +19,10 @@ std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
   const Table result = root.table("objective").table("result");
   result.allow({"file", "pattern", "json", "csv", "match"});
   std::vector<Reading> readings;
-  if (goal.fit.empty()) readings.push_back(read_reading(result));
+  if (goal.fit.empty() && goal.criteria.empty()) readings.push_back(read_reading(result));
+  for (const Table& criterion : root.tables("criterion", most_criteria)) {
+    if (!criterion.has("expression")) readings.push_back(read_reading(criterion));
+  }
   for (const Table& constraint : root.tables("constraint", limits::constraints)) {
     readings.push_back(read_reading(constraint));
     if (readings.back().selector.empty() && readings.back().file.empty()) {

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "hjmad/job/job_limits.h"
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {
@@ -26,15 +27,16 @@ std::string describe_reading(const Reading& reading) {
 void identify(const CommandSpec& command, const Goal& goal, Identity& identity) {
   identity["objective.command"] =
       command.shell ? command.words[0] : fmt::format("['{}']", fmt::join(command.words, "', '"));
-  const auto key = [&](std::size_t i) {
-    return i == 0 ? "objective.result" : "constraint." + goal.constraints[i - 1].name + ".result";
-  };
+  std::vector<std::string> keys = objective_names(goal);
+  for (std::string& key : keys)
+    key = goal.criteria.empty() ? "objective.result" : fmt::format("criterion.{}.result", key);
+  for (const Constraint& c : goal.constraints) keys.push_back("constraint." + c.name + ".result");
   for (std::size_t i = 0; i < command.readings.size(); ++i) {
-    identity[key(goal.fit.empty() ? i : i + 1)] = describe_reading(command.readings[i]);
+    identity[keys.at(goal.fit.empty() ? i : i + 1)] = describe_reading(command.readings[i]);
   }
   for (std::size_t i = 0; i < command.outputs.size(); ++i) {
     if (const auto output = command.outputs[i]) {
-      identity[key(*output)] = fmt::format("output {}", i + 1);
+      identity[keys.at(*output)] = fmt::format("output {}", i + 1);
     }
   }
   if (command.protocol != Protocol::none) {
@@ -88,6 +90,12 @@ Identity objective_identity(const Job& job) {
   for (std::size_t i = 0; i < job.goal.constraints.size(); ++i) {
     const Constraint& c = job.goal.constraints[i];
     identity["constraint." + c.name] = fmt::format("number {}, {} to {}", i + 1, c.lower, c.upper);
+  }
+  for (std::size_t i = 0; i < job.goal.criteria.size(); ++i) {
+    const Criterion& c = job.goal.criteria[i];
+    identity["criterion." + c.name] =
+        fmt::format("number {}, to {}", i + 1, name_of(c.sense, {"minimize", "maximize"}));
+    if (c.formula) identity["criterion." + c.name + ".expression"] = c.formula->text;
   }
   for (std::size_t i = 0; i < job.objective.observations.size(); ++i) {
     identity["observation." + job.goal.fit.quantities[i].name] =

@@ -19,12 +19,14 @@ std::string with_plain_line_ends(std::string_view text) {
 
 Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file,
                 sections::Files files) {
-  root.allow({"parameter", "objective", "constraint", "observation", "method", "stop", "slurm"});
+  root.allow({"parameter", "objective", "constraint", "criterion", "observation", "method", "stop",
+              "slurm"});
   Job job;
   job.file = file;
   job.text = text;
   sections::read_parameters(root, job);
   sections::read_constraints(root, job);
+  sections::read_criteria(root, job);
   sections::read_observations(root, job, files);
   sections::read_objective(root, job);
   job.method = sections::read_method(root.table("method"));

@@ -144,7 +144,7 @@ void read_objective(const Table& root, Job& job) {
       constraint.forbid(reading_keys, "this objective gives its constraints in the job's order");
     }
   }
-  job.goal.sense = table.choice<Sense>("sense", {"minimize", "maximize"}).value_or(Sense::minimize);
+  job.goal.sense = table.choice<Sense>("sense", {"minimize", "maximize"}).value_or(job.goal.sense);
   job.goal.noisy = table.flag("noisy").value_or(false);
   spec.unit = table.text("unit").value_or("");
   spec.timeout = table.duration("timeout");

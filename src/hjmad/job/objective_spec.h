@@ -48,7 +48,8 @@ struct CommandSpec {
   std::vector<std::string> words{};  ///< The program and its arguments, or one script.
   bool shell = false;                ///< Whether `words` is a script for sh.
   Protocol protocol = Protocol::none;
-  /// The value's, unless the job is a fit, then each constraint's. Empty with a protocol.
+  /// Those of objective_names(), unless the job is a fit, then each constraint's. Empty with a
+  /// protocol.
   std::vector<Reading> readings{};
   std::set<std::string> observed_files{};  ///< Those that a fit's observations are read from.
   /// With a protocol, what each output is: an index as into `readings`, or nothing if unused.

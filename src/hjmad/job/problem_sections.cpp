@@ -21,26 +21,6 @@ bool is_one_line(const std::string& text) {
   return std::ranges::none_of(text, [](unsigned char c) { return c < ' ' && c != '\t'; });
 }
 
-std::string read_name(const Table& table, std::set<std::string>& taken) {
-  std::string name = table.text("name").value_or("");
-  if (name.empty()) table.refuse("name", R"(missing; add a line like name = "width")");
-  if (name.size() > limits::name_bytes || !is_one_line(name) || trim(name) != name ||
-      name.find_first_of("{}:") != std::string::npos) {
-    table.refuse("name", fmt::format("a name is one line of at most {} bytes, without braces, "
-                                     "colons, or spaces at its ends",
-                                     limits::name_bytes));
-  }
-  if (std::ranges::count(export_columns, name) + std::ranges::count(own_placeholders, name) > 0) {
-    table.refuse("name", fmt::format("'{}' is reserved for a placeholder or an exported column; "
-                                     "choose another name",
-                                     name));
-  }
-  if (!taken.insert(name).second) {
-    table.refuse("name", fmt::format("the name '{}' is used twice; rename one", name));
-  }
-  return name;
-}
-
 // The index of the choice that `key` names. Numbers are compared by value, so that 2 names 2.0.
 std::optional<double> read_chosen(const Table& table, const char* key, const Parameter& p) {
   if (table.has(key) && table.node(key)->is_number()) {
@@ -84,6 +64,26 @@ void read_range(const Table& table, Parameter& p) {
 }
 
 }  // namespace
+
+std::string read_name(const Table& table, std::set<std::string>& taken) {
+  std::string name = table.text("name").value_or("");
+  if (name.empty()) table.refuse("name", R"(missing; add a line like name = "width")");
+  if (name.size() > limits::name_bytes || !is_one_line(name) || trim(name) != name ||
+      name.find_first_of("{}:") != std::string::npos) {
+    table.refuse("name", fmt::format("a name is one line of at most {} bytes, without braces, "
+                                     "colons, or spaces at its ends",
+                                     limits::name_bytes));
+  }
+  if (std::ranges::count(export_columns, name) + std::ranges::count(own_placeholders, name) > 0) {
+    table.refuse("name", fmt::format("'{}' is reserved for a placeholder or an exported column; "
+                                     "choose another name",
+                                     name));
+  }
+  if (!taken.insert(name).second) {
+    table.refuse("name", fmt::format("the name '{}' is used twice; rename one", name));
+  }
+  return name;
+}
 
 void read_parameters(const Table& root, Job& job) {
   std::vector<Parameter> parameters;

@@ -11,11 +11,15 @@ enum class Files : bool { leave, read };
 
 void read_parameters(const Table& root, Job& job);
 void read_constraints(const Table& root, Job& job);
+void read_criteria(const Table& root, Job& job);
 void read_observations(const Table& root, Job& job, Files files);
 void read_objective(const Table& root, Job& job);
 MethodOptions read_method(const Table& table);
 StopRules read_stop(const Table& table, const Space& space);
 SlurmSettings read_slurm(const Table& table);
+
+/// Of a parameter, a constraint or a criterion. Adds it to those that are taken.
+std::string read_name(const Table& table, std::set<std::string>& taken);
 
 /// Parts of read_observations. read_data returns notes for the user.
 std::vector<std::string> read_data(const Table& table, const Job& job, Files files,

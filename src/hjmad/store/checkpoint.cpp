@@ -54,6 +54,10 @@ void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   write_field(file, "constraints/lower", goal.constraints, &Constraint::lower);
   write_field(file, "constraints/upper", goal.constraints, &Constraint::upper);
   file.write_text("job/sense", goal.sense == Sense::maximize ? "maximize" : "minimize");
+  if (goal.criteria.empty()) return;
+  write_field(file, "criteria/name", goal.criteria, &Criterion::name);
+  write_field(file, "criteria/unit", goal.criteria, &Criterion::unit);
+  write_field(file, "criteria/sense", goal.criteria, &Criterion::sense);
 }
 
 void write_incidents(const h5::File& file, const std::vector<Incident>& incidents) {
