@@ -65,7 +65,7 @@ def test_what_is_not_one_number_is_refused(returned):
     [
         ({"bounds": []}, "nothing to search"),
         ({"bounds": [(1, 0)]}, r"x\[0\].*must be below"),
-        ({"bounds": [(0, 1), (0, None)]}, r"x\[1\].*start and spread"),
+        ({"bounds": [(0, 1), (0, None)]}, r"x\[1\].*or else a start"),
         ({"bounds": [(0, float("nan"))]}, "upper is nan"),
         ({"bounds": (0, 1)}, r"bounds\[0\] is 0"),
         ({"x0": [0, 0]}, "there are 3 bounds"),

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "hjmad/job/job_limits.h"
 #include "hjmad/job/pattern.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/suggestion.h"
@@ -23,7 +22,7 @@ std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
   for (const Table& criterion : root.tables("criterion", most_criteria)) {
     if (!criterion.has("expression")) readings.push_back(read_reading(criterion));
   }
-  for (const Table& constraint : root.tables("constraint", limits::constraints)) {
+  for (const Table& constraint : simulated_constraints(root)) {
     readings.push_back(read_reading(constraint));
     if (readings.back().selector.empty() && readings.back().file.empty()) {
       constraint.refuse("pattern",

@@ -4,14 +4,18 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "hjmad/problem/parameter.h"
 
 namespace hjmad {
 
-/// A formula of the parameters, such as "log10(k) - 2 * {{wall thickness}}". Cheap to copy, and
-/// any thread may evaluate it.
+/// The name of one of the parameters that `count` makes: "x_1" for the first of "x".
+std::string member_name(std::string_view family, std::size_t index);
+
+/// A formula of the parameters, such as "log10(k) - 2 * {{wall thickness}}" or "sum([2, 3] * x)".
+/// Cheap to copy, and any thread may evaluate it.
 class Expression {
  public:
   /// Throws InputError for bad syntax, an unknown name, or a parameter whose choices are words.

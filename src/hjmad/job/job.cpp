@@ -1,5 +1,6 @@
 #include "hjmad/job/job.h"
 
+#include "hjmad/job/formulas.h"
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
@@ -70,6 +71,8 @@ std::vector<std::string> unused_parameters(const Job& job) {
       note(Template::read(job.file.parent_path() / input.source, job.space));
     }
   }
+  std::erase_if(used, [&](std::size_t slot) { return slot >= job.space.size(); });
+  used = with_sources(std::move(used), job.space.parameters());
   std::vector<std::string> names;
   for (const Axis& axis : job.space.axes()) {
     if (!used.contains(axis.parameter))

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hjmad/job/job_limits.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/text.h"
@@ -138,8 +137,10 @@ void read_objective(const Table& root, Job& job) {
   if (kind == "plugin") spec.simulator = read_plugin(table);
   if (kind == "python") spec.simulator = read_python(table);
   if (kind == "builtin") spec.simulator = read_builtin(table, job.space.size());
-  for (const Table& constraint : root.tables("constraint", limits::constraints)) {
-    if (kind == "builtin") constraint.refuse("", "a built-in function has no constraints");
+  for (const Table& constraint : simulated_constraints(root)) {
+    if (kind == "builtin")
+      constraint.refuse("",
+                        "a built-in function gives no constraints; only an expression can be one");
     if (kind != "command" || table.has("protocol")) {
       constraint.forbid(reading_keys, "this objective gives its constraints in the job's order");
     }

@@ -21,6 +21,9 @@ SlurmSettings read_slurm(const Table& table);
 /// Of a parameter, a constraint or a criterion. Adds it to those that are taken.
 std::string read_name(const Table& table, std::set<std::string>& taken);
 
+/// The [[constraint]] tables whose values the simulator gives: those of the goal.
+std::vector<Table> simulated_constraints(const Table& root);
+
 /// Parts of read_observations. read_data returns notes for the user.
 std::vector<std::string> read_data(const Table& table, const Job& job, Files files,
                                    Quantity& quantity);

@@ -48,6 +48,19 @@ void Table::forbid(const Words& forbidden, std::string_view reason) const {
   }
 }
 
+const toml::node* Table::node(std::string_view key) const {
+  const toml::node* found = table_->get(key);
+  if (found == nullptr || !found->is_array() || std::ranges::count(listed_, key) == 0) return found;
+  return &found->as_array()->at(index_);
+}
+
+Table Table::item(std::size_t index, Words listed) const {
+  Table one = *this;
+  one.listed_ = std::move(listed);
+  one.index_ = index;
+  return one;
+}
+
 Table::Words Table::keys() const {
   Words words;
   for (const auto& [key, value] : *table_) words.emplace_back(key.str());

@@ -28,7 +28,7 @@ class Table {
   void forbid(const Words& forbidden, std::string_view reason) const;
 
   bool has(std::string_view key) const { return table_->contains(key); }
-  const toml::node* node(std::string_view key) const { return table_->get(key); }
+  const toml::node* node(std::string_view key) const;
   Words keys() const;
 
   std::optional<bool> flag(std::string_view key) const;
@@ -56,6 +56,9 @@ class Table {
   Table table(std::string_view key) const;
   std::vector<Table> tables(std::string_view key, std::size_t most) const;
 
+  /// This table, with each list under one of these keys replaced by its entry at `index`.
+  Table item(std::size_t index, Words listed) const;
+
   /// Points at the key's line, or at the table's if the key is missing.
   [[noreturn]] void refuse(std::string_view key, std::string_view message) const;
 
@@ -82,6 +85,8 @@ class Table {
   const Document* document_;
   const toml::table* table_;
   std::string path_;
+  Words listed_;
+  std::size_t index_ = 0;
 };
 
 }  // namespace hjmad

@@ -1,7 +1,6 @@
 #include "hjmad/method/point_index.h"
 
 #include <bit>
-#include <cmath>
 #include <vector>
 
 namespace hjmad {
@@ -52,28 +51,6 @@ void PointIndex::add(const Point& x, std::int64_t id) {
 std::optional<std::int64_t> PointIndex::find(const Point& x) const {
   const std::int64_t id = slots_[place_of(key_of(x))].id;
   return id < 0 ? std::nullopt : std::optional(id);
-}
-
-std::optional<Point> PointIndex::unvisited(const Space& space, Random random) const {
-  if (const auto count = space.count()) {
-    if (size() >= *count) return std::nullopt;
-    for (std::uint64_t index = random.bits() % *count;; index = (index + 1) % *count) {
-      if (Point x = space.nth(index); !find(x)) return x;
-    }
-  }
-  // Bounds a few doubles apart hold few points too, hence the limit.
-  for (int attempt = 1; attempt <= 1000; ++attempt) {
-    std::vector<double> coordinates;
-    for (const Axis& axis : space.axes()) {
-      const double width = axis.upper - axis.lower;
-      coordinates.push_back(std::isfinite(width)
-                                ? axis.lower + width * random.uniform()
-                                : axis.start + attempt * attempt * random.normal() *
-                                                   axis.spread.value_or(1));
-    }
-    if (Point x = space.to_point(coordinates); !find(x)) return x;
-  }
-  return std::nullopt;
 }
 
 }  // namespace hjmad

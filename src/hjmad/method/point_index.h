@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "hjmad/method/random.h"
 #include "hjmad/problem/space.h"
 
 namespace hjmad {
@@ -19,9 +18,6 @@ class PointIndex {
   void add(const Point& x, std::int64_t id);
   std::optional<std::int64_t> find(const Point& x) const;
   std::size_t size() const { return size_; }
-
-  /// A random point that is not in the index. Empty if the space has none left.
-  std::optional<Point> unvisited(const Space& space, Random random) const;
 
  private:
   using Key = std::pair<std::uint64_t, std::uint64_t>;

@@ -9,6 +9,8 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/method/allowed.h"
+#include "hjmad/method/unvisited.h"
 #include "hjmad/problem/errors.h"
 
 namespace hjmad {
@@ -29,6 +31,11 @@ Outcome comparable(Outcome outcome, const Outcome& earlier, const Fit& fit) {
                                         fit.quantities[i].name, lengths[i], usual[i]));
   }
   return outcome;
+}
+
+/// A method need not know the constraints. It is told the result of the point that stood in.
+Point allowed_for(const Space& space, const Point& proposed) {
+  return nearest_allowed(space, proposed).value_or(space.start());
 }
 
 }  // namespace
@@ -133,7 +140,9 @@ void Search::open_iteration() {
   }
   if (!goal_.noisy) return;
   const std::int64_t repeats = position_.replication.take(position_.next_id - samples_.imported());
-  for (std::int64_t i = 0; i < repeats; ++i) add(method_->estimate(), {}, Route::none);
+  if (repeats == 0) return;
+  const Point estimate = allowed_for(space_, method_->estimate());
+  for (std::int64_t i = 0; i < repeats; ++i) add(estimate, {}, Route::none);
 }
 
 void Search::fill_batch() {
@@ -159,6 +168,7 @@ bool Search::extend_queue() {
 bool Search::draw() {
   auto [x, origin] = proposals_->draw(static_cast<std::uint64_t>(position_.next_draw++));
   assert(space_.contains(x));
+  x = allowed_for(space_, x);
   const auto known = goal_.noisy ? std::nullopt : find_known(x);
   if (options_.schedule == Schedule::batch) {
     // The batch is told in the order drawn, whatever the order of the replies.
@@ -181,7 +191,7 @@ std::optional<std::int64_t> Search::find_known(const Point& x) const {
     const auto agrees = [&](const Axis& axis) {
       const std::size_t i = axis.parameter;
       const Parameter& p = space_.parameters()[i];
-      const double scale = p.kind == Kind::real ? std::min(std::abs(x[i]), p.upper - p.lower) : 0;
+      const double scale = p.discrete() ? 0 : std::min(std::abs(x[i]), p.upper - p.lower);
       return std::abs(x[i] - other[i]) <= 1e-7 * scale;
     };
     if (std::ranges::all_of(space_.axes(), agrees)) return id;
@@ -190,8 +200,14 @@ std::optional<std::int64_t> Search::find_known(const Point& x) const {
 }
 
 bool Search::add_unvisited() {
-  auto x = index_.unvisited(
-      space_, {options_.seed, Random::Stream::novelty, static_cast<std::uint64_t>(peek_id())});
+  const auto point = [&](std::int64_t id) -> std::optional<Point> {
+    if (const auto found = awaited_.find(id); found != awaited_.end()) return found->second.x;
+    if (samples_.contains(id)) return samples_.at(id).x;
+    return std::nullopt;
+  };
+  auto x = find_unvisited(
+      space_, {index_, position_.next_id, point},
+      {options_.seed, Random::Stream::novelty, static_cast<std::uint64_t>(peek_id())});
   dried_up_ = !x;
   if (x) add(std::move(*x), {}, Route::adopt);
   return !dried_up_;
@@ -206,6 +222,7 @@ std::int64_t Search::add(Point x, const Origin& origin, Route route) {
     if (route == Route::adopt) to_adopt_.push_back({id, {}});
     return id;
   }
+  assert(space_.allows(x));
   index_.add(x, id);
   const auto iteration = static_cast<std::int32_t>(iterates_.size());
   awaited_.emplace(id, Awaited{std::move(x), origin, route, iteration});

@@ -29,14 +29,16 @@ struct SearchRecord {
 };
 
 /// Runs a method for a caller who evaluates points. It numbers the points, never asks for the same
-/// one twice unless the goal is noisy, and keeps the record.
+/// one twice unless the goal is noisy, never asks for one that the space does not allow, and keeps
+/// the record.
 ///
 ///     for (std::vector<Trial> next; !(next = search.ask(1, budget)).empty(); search.update()) {
 ///       search.tell({.id = next[0].id, .outcome = Outcome::of(f(next[0].x))});
 ///     }
 class Search {
  public:
-  /// See make_method for `workers`. Samples imported into a new record inform the method.
+  /// See make_method for `workers`. Samples imported into a new record inform the method. A start
+  /// that is not allowed is moved, as by with_allowed_start.
   Search(Space space, Goal goal, const MethodOptions& options, std::size_t workers,
          SearchRecord record = {});
 
@@ -63,7 +65,7 @@ class Search {
   /// Goes back to an earlier record(), as a resume would. No point may be in flight.
   void rewind(SearchRecord record);
 
-  /// Whether every point of a discrete space has been evaluated.
+  /// Whether every allowed point of a discrete space has been evaluated.
   bool exhausted() const { return awaited_.empty() && no_point_left(); }
   /// Whether ask() could give another point within the budget, now or after an update.
   bool has_more(std::optional<std::int64_t> budget) const;

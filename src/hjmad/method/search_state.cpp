@@ -4,6 +4,7 @@
 #include <cassert>
 #include <utility>
 
+#include "hjmad/method/allowed.h"
 #include "hjmad/method/search.h"
 
 namespace hjmad {
@@ -42,7 +43,7 @@ void SearchRecord::forget_method() {
 
 Search::Search(Space space, Goal goal, const MethodOptions& options, std::size_t workers,
                SearchRecord record)
-    : space_(std::move(space)),
+    : space_(with_allowed_start(std::move(space))),
       goal_(std::move(goal)),
       options_(options),
       workers_(workers),

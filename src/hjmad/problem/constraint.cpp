@@ -1,19 +1,34 @@
 #include "hjmad/problem/constraint.h"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
-namespace hjmad {
-namespace {
+#include "hjmad/problem/errors.h"
 
-double leeway(const Constraint& c) {
-  if (c.tolerance) return *c.tolerance;
-  if (!c.equality()) return 0;
-  return Constraint::default_tolerance * (c.lower == 0 ? 1 : std::abs(c.lower));
+namespace hjmad {
+
+double Constraint::leeway() const {
+  if (tolerance) return *tolerance;
+  if (!equality()) return 0;
+  return default_tolerance * (lower == 0 ? 1 : std::abs(lower));
 }
 
-}  // namespace
+double Constraint::least() const { return lower - leeway(); }
+double Constraint::most() const { return upper + leeway(); }
 
-double Constraint::least() const { return lower - leeway(*this); }
-double Constraint::most() const { return upper + leeway(*this); }
+void Constraint::validate() const {
+  if (!(lower <= upper) || (equality() && std::isinf(lower))) {
+    throw SettingError(
+        "upper", fmt::format("constraint '{}': no value lies between lower ({}) and upper ({})",
+                             name, lower, upper));
+  }
+  if (tolerance && !(*tolerance >= 0 && std::isfinite(*tolerance))) {
+    throw SettingError(
+        "tolerance",
+        fmt::format("constraint '{}': tolerance is {}; it must be finite and not below 0", name,
+                    *tolerance));
+  }
+}
 
 }  // namespace hjmad

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <limits>
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace hjmad {
 
@@ -19,10 +21,15 @@ struct Constraint {
   std::optional<double> tolerance{};  ///< By how much a bound may be passed.
 
   bool equality() const { return lower == upper; }
+  /// The tolerance, or its default.
+  double leeway() const;
   /// The bounds with the tolerance added.
   double least() const;
   double most() const;
   bool admits(double value) const { return value >= least() && value <= most(); }
+
+  /// Throws SettingError unless some value lies within the bounds.
+  void validate() const;
 
   bool operator==(const Constraint&) const = default;
 };
@@ -32,6 +39,8 @@ struct Formula {
   std::string text{};  ///< As the job has it. Empty for a program's function.
   /// NaN or infinite where there is no value. Any thread may call it.
   std::function<double(std::span<const double> point)> value{};
+  /// The parameters that it depends on. If empty, that may be any but a later derived one.
+  std::vector<std::size_t> uses{};
 
   bool operator==(const Formula& other) const { return text == other.text; }
 };
@@ -40,6 +49,7 @@ struct Formula {
 struct KnownConstraint {
   Constraint bounds;
   Formula formula;
+  std::string unit{};  ///< Only for display.
 
   bool operator==(const KnownConstraint&) const = default;
 };

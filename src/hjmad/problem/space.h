@@ -10,12 +10,13 @@
 
 namespace hjmad {
 
-/// A value for every parameter, fixed ones included, in the user's units.
+/// A value for every parameter, fixed and derived ones included, in the user's units.
 using Point = std::vector<double>;
 
 /// A free parameter as a method sees it: a continuous coordinate, in the user's units or their
 /// natural logarithm. An integer or a choice owns the coordinates that round to it, so its axis
-/// reaches half a step beyond its outermost values.
+/// reaches half a step beyond its outermost values. A parameter with a step is an integer axis,
+/// whose unit is the step.
 struct Axis {
   std::size_t parameter = 0;  ///< Index into Space::parameters().
   Kind kind = Kind::real;
@@ -29,10 +30,12 @@ struct Axis {
 class Space {
  public:
   Space() = default;
-  /// Throws InputError for an invalid parameter, a repeated name, or when none is free.
+  /// Throws InputError for an invalid parameter, a repeated name, derived parameters that depend
+  /// on each other, or when none is free.
   explicit Space(std::vector<Parameter> parameters, std::vector<KnownConstraint> constraints = {});
 
   const std::vector<Parameter>& parameters() const { return parameters_; }
+  /// Those given, and then the bounds of the derived parameters.
   const std::vector<KnownConstraint>& constraints() const { return constraints_; }
   const std::vector<Axis>& axes() const { return axes_; }
   std::size_t size() const { return parameters_.size(); }
@@ -43,19 +46,25 @@ class Space {
   void move_start(const Point& start);
   bool start_moved() const { return start_moved_; }
 
-  /// Whether each parameter admits its value.
+  /// Whether each parameter that is not derived admits its value.
   bool contains(std::span<const double> point) const;
-  /// Whether a point of the space keeps the known constraints, and so may be simulated.
+  /// Whether a point of the space may be simulated: it keeps the known constraints, and each
+  /// derived parameter has a value.
   bool allows(std::span<const double> point) const;
+  /// Fills in the derived parameters, with NaN where they have no value.
+  void derive(Point& point) const;
 
   /// The admissible point nearest to `coordinates`: clamped to the bounds, and rounded. The
   /// start's coordinates give exactly the start.
   Point to_point(std::span<const double> coordinates) const;
   std::vector<double> to_coordinates(std::span<const double> point) const;
+  /// The same maps for one axis, without bounds or rounding.
+  double value_at(std::size_t axis, double coordinate) const;
+  double coordinate_at(std::size_t axis, double value) const;
 
   /// The number of points, if all free parameters are discrete and there are fewer than 2^62.
   std::optional<std::uint64_t> count() const;
-  /// The points of a countable space, for 0 <= index < count().
+  /// The points of a countable space, for 0 <= index < count(). Not all need be allowed.
   Point nth(std::uint64_t index) const;
 
   bool operator==(const Space& other) const {
@@ -66,6 +75,7 @@ class Space {
   std::vector<Parameter> parameters_;
   std::vector<KnownConstraint> constraints_;
   std::vector<Axis> axes_;
+  std::vector<std::size_t> derived_;  ///< Each after those that it uses.
   Point start_;
   bool start_moved_ = false;
 };

@@ -9,6 +9,20 @@
 #include "hjmad/problem/text.h"
 
 namespace hjmad::wording {
+namespace {
+
+std::string tolerance_of(const Constraint& constraint) {
+  std::string text = quantity(constraint.leeway());
+  if (const std::size_t at = text.find("e-0"); at != text.npos) text.erase(at + 2, 1);
+  return text;
+}
+
+std::string value_and_tolerance(const Constraint& equality) {
+  if (equality.leeway() == 0) return fmt::format("{}", equality.lower);
+  return fmt::format("{} ± {}", equality.lower, tolerance_of(equality));
+}
+
+}  // namespace
 
 std::string count(std::int64_t number, std::string_view noun) {
   return fmt::format("{} {}{}", whole(number), noun, number == 1 ? "" : "s");
@@ -38,9 +52,29 @@ std::string percent(double share) {
 }
 
 std::string limits(const Constraint& constraint) {
-  if (!std::isfinite(constraint.lower)) return fmt::format("at most {}", constraint.upper);
-  if (!std::isfinite(constraint.upper)) return fmt::format("at least {}", constraint.lower);
-  return fmt::format("between {} and {}", constraint.lower, constraint.upper);
+  if (constraint.equality()) return "equal to " + value_and_tolerance(constraint);
+  const std::string leeway =
+      constraint.leeway() > 0 ? fmt::format(" (within {})", tolerance_of(constraint)) : "";
+  if (!std::isfinite(constraint.lower))
+    return fmt::format("at most {}{}", constraint.upper, leeway);
+  if (!std::isfinite(constraint.upper))
+    return fmt::format("at least {}{}", constraint.lower, leeway);
+  return fmt::format("between {} and {}{}", constraint.lower, constraint.upper, leeway);
+}
+
+std::string demand(const Constraint& constraint) {
+  return constraint.equality() ? "must equal " + value_and_tolerance(constraint)
+                               : "must be " + limits(constraint);
+}
+
+std::string constrained(double value, const Constraint& constraint, std::string_view unit) {
+  const auto misleads = [&](int digits) {
+    const double shown = parse_number(quantity(value, "", digits)).value.value_or(value);
+    return constraint.admits(shown) != constraint.admits(value);
+  };
+  int digits = 6;
+  while (digits < std::numeric_limits<double>::max_digits10 && misleads(digits)) ++digits;
+  return quantity(value, unit, digits);
 }
 
 std::string list(const std::vector<std::string>& words, std::size_t most) {

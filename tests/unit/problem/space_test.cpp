@@ -89,5 +89,42 @@ TEST(Space, RefusesParametersThatCannotBeSearched) {
   for (const auto& parameters : wrong) EXPECT_THROW(Space{parameters}, InputError);
 }
 
+TEST(Space, StepsAreWrittenAsAPersonWould) {
+  const auto levels = [](const Parameter& p) {
+    const Space space({p});
+    std::string text;
+    for (std::uint64_t i = 0; i < space.count(); ++i) {
+      const Point x = space.nth(i);
+      EXPECT_TRUE(space.contains(x));
+      EXPECT_EQ(space.to_point(space.to_coordinates(x)), x);
+      text += p.format(x[0]) + " ";
+    }
+    return text;
+  };
+  EXPECT_EQ(levels({.name = "a", .lower = -0.2, .upper = 0.3, .step = 0.1}),
+            "-0.2 -0.1 0 0.1 0.2 0.3 ");
+  EXPECT_EQ(levels({.name = "a", .lower = 1.05, .upper = 2, .step = 0.35}), "1.05 1.4 1.75 ");
+  EXPECT_EQ(levels({.name = "a", .lower = 1e-30, .upper = 7e-30, .step = 3e-30}),
+            "1e-30 4e-30 7e-30 ");
+  EXPECT_EQ(levels({.name = "a", .lower = 3, .upper = 14, .kind = Kind::integer, .step = 4}),
+            "3 7 11 ");
+  EXPECT_EQ(levels({.name = "a", .lower = 0.01, .upper = 1, .scale = Scale::log, .step = 0.3}),
+            "0.01 0.31 0.61 0.91 ");
+}
+
+TEST(Space, OpenAxesTakeTheirStepsAndSpreadFromTheStart) {
+  const Space space({{.name = "a", .upper = 1, .start = 0.25, .step = 0.1},
+                     {.name = "b", .start = -300},
+                     {.name = "c", .lower = 0, .start = 0},
+                     {.name = "d", .start = 5, .scale = Scale::log}});
+  EXPECT_EQ(space.to_point({{-3.2, 0, 0, 0}})[0], -0.05);
+  EXPECT_EQ(space.to_point({{99, 0, 0, 0}})[0], 0.95);
+  EXPECT_FALSE(space.parameters()[0].admits(0.3));
+  EXPECT_EQ(space.axes()[0].kind, Kind::integer);
+  EXPECT_EQ(space.axes()[1].spread, 300);
+  EXPECT_EQ(space.axes()[2].spread, 1);
+  EXPECT_EQ(space.axes()[3].spread, std::log(10));
+}
+
 }  // namespace
 }  // namespace hjmad

@@ -1,0 +1,74 @@
+// The [[constraint]] tables.
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "hjmad/job/formulas.h"
+#include "hjmad/job/job_limits.h"
+#include "hjmad/job/sections.h"
+#include "hjmad/method/allowed.h"
+
+namespace hjmad::sections {
+namespace {
+
+Constraint read_bounds(const Table& table, std::string name, bool by_protocol) {
+  Constraint constraint{.name = std::move(name),
+                        .lower = table.number("lower").value_or(-infinity),
+                        .upper = table.number("upper").value_or(infinity),
+                        .tolerance = table.number("tolerance")};
+  if (const auto value = table.number("equals")) {
+    table.forbid({"lower", "upper"}, "equals sets both bounds");
+    if (std::isinf(*value)) table.refuse("equals", "expected a finite number");
+    constraint.lower = constraint.upper = *value;
+  } else if (!table.has("lower") && !table.has("upper")) {
+    if (!by_protocol)
+      table.refuse("upper", "missing; a constraint needs lower, upper or both, or else equals");
+    constraint.upper = 0;  // As in Dakota and NOMAD.
+  }
+  table.at("upper", [&] { constraint.validate(); });
+  return constraint;
+}
+
+Formula read_known_formula(const Table& table, const Space& space) {
+  table.forbid({"file", "pattern", "json", "csv", "match"},
+               "an expression does not come from the simulator");
+  const std::string text = table.text("expression").value_or("");
+  const Expression expression =
+      table.at("expression", [&] { return Expression(text, space.parameters()); });
+  return formula_of(expression, space.parameters());
+}
+
+}  // namespace
+
+std::vector<Table> simulated_constraints(const Table& root) {
+  std::vector<Table> tables = root.tables("constraint", limits::constraints);
+  std::erase_if(tables, [](const Table& table) { return table.has("expression"); });
+  return tables;
+}
+
+void read_constraints(const Table& root, Job& job) {
+  std::set<std::string> names;
+  for (const Parameter& p : job.space.parameters()) names.insert(p.name);
+  const bool by_protocol = root.table("objective").has("protocol");
+  std::vector<KnownConstraint> known;
+  for (const Table& table : root.tables("constraint", limits::constraints)) {
+    table.allow({"name", "expression", "lower", "upper", "equals", "tolerance", "file", "pattern",
+                 "json", "csv", "match", "unit"});
+    std::string name = read_name(table, names);
+    std::string unit = table.text("unit").value_or("");
+    if (table.has("expression")) {
+      Formula formula = read_known_formula(table, job.space);
+      known.push_back(
+          {read_bounds(table, std::move(name), by_protocol), std::move(formula), std::move(unit)});
+    } else {
+      job.goal.constraints.push_back(read_bounds(table, std::move(name), by_protocol));
+      job.objective.constraint_units.push_back(std::move(unit));
+    }
+  }
+  job.space = root.at(known.empty() ? "parameter" : "constraint",
+                      [&] { return with_allowed_start(Space(job.space.parameters(), known)); });
+}
+
+}  // namespace hjmad::sections
