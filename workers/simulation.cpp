@@ -7,6 +7,7 @@
 
 #include "hjmad/problem/text.h"
 #include "workers/directory/file_account.h"
+#include "workers/disk/files.h"
 
 namespace hjmad::workers {
 namespace {
@@ -52,6 +53,17 @@ std::string missing_file_hint(const Attempt& attempt) {
   return "";
 }
 
+// Moves the files of one experiment into a folder, so that the next cannot take them for its own.
+void set_aside(const std::filesystem::path& directory, std::size_t run) {
+  const std::filesystem::path folder = directory / fmt::format("hjmad.run{}", run);
+  std::filesystem::create_directory(folder);
+  for (const std::filesystem::path& entry : list_folder(directory)) {
+    const std::string name = entry.filename();
+    if (!name.starts_with("hjmad.run") && !name.starts_with("hjmad.std"))
+      std::filesystem::rename(entry, folder / name);
+  }
+}
+
 }  // namespace
 
 Simulation::Simulation(const Job& job, const WorkerContext& context,
@@ -64,9 +76,23 @@ Simulation::Simulation(const Job& job, const WorkerContext& context,
       guard_(job.objective, simulator_->implied_output()),
       evidence_(job, context.run_directory, context.worker) {}
 
+Outcome Simulation::run_all(const Attempt& attempt, std::string& description) {
+  Outcome outcome;
+  for (std::size_t k = 0; k < attempt.runs.points.size() && (k == 0 || outcome.ok()); ++k) {
+    if (k > 0) set_aside(attempt.directory, k);
+    Values values = attempt.values;
+    values.point = attempt.runs.points[k];
+    outcome = run({values, attempt.number, attempt.directory, attempt.output, attempt.evidence,
+                   attempt.runs, k},
+                  description);
+  }
+  if (!outcome.ok()) return outcome;
+  return evidence_.judge(attempt.values.id, std::move(outcome), attempt.evidence);
+}
+
 Outcome Simulation::run(const Attempt& attempt, std::string& description) {
   try {
-    description = simulator_->describe(attempt.values);
+    description = simulator_->describe(attempt);
     const auto copies = inputs_.write(attempt.values, attempt.directory);
     std::optional<FileAccount> account;
     if (transcript_ != nullptr) {
@@ -78,8 +104,7 @@ Outcome Simulation::run(const Attempt& attempt, std::string& description) {
     guard_.begin(attempt, copies);
     Outcome outcome = guard_.end(attempt, simulator_->run(attempt));
     if (account) *transcript_ << account->used(guard_.uses());
-    if (!outcome.ok()) return outcome;
-    return evidence_.judge(attempt.values.id, std::move(outcome), attempt.evidence);
+    return outcome;
   } catch (const FieldOverflow& error) {
     return Outcome::failure(fmt::format("a value does not fit its field\n{}", error.what()));
   }
@@ -87,13 +112,14 @@ Outcome Simulation::run(const Attempt& attempt, std::string& description) {
 
 Outcome Simulation::evaluate(const Trial& trial) {
   const Values values = values_of(job_, trial);
+  const Runs runs(job_.objective, values.point);
   for (int number = 1;; ++number) {
     const std::filesystem::path directory = directories_.create(trial.id);
     Output output{OutputLog(directory / "hjmad.stdout"), OutputLog(directory / "hjmad.stderr")};
     Evidence evidence;
-    const Attempt attempt{values, number, directory, output, evidence};
+    const Attempt attempt{values, number, directory, output, evidence, runs};
     std::string description;
-    Outcome outcome = run(attempt, description);
+    Outcome outcome = run_all(attempt, description);
     if (transcript_ != nullptr) {
       const std::string streams =
           show_stream("stdout", output.out, transcript_lines, transcript_bytes) +

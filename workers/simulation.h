@@ -18,6 +18,7 @@ class Simulation : public Objective {
   Outcome evaluate(const Trial& trial) override;
 
  private:
+  Outcome run_all(const Attempt& attempt, std::string& description);
   Outcome run(const Attempt& attempt, std::string& description);
 
   const Job& job_;

@@ -7,6 +7,8 @@
 #include <sstream>
 #include <utility>
 
+#include "hjmad/job/protocol_files.h"
+#include "hjmad/job/wildcards.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 #include "workers/command/shell.h"
@@ -28,10 +30,11 @@ class UseFinder {
   Snapshot find() && {
     const ObjectiveSpec& spec = job_.objective;
     for (const auto& [name, value] : spec.environment) add_search_path(value);
-    for (const Input& input : spec.inputs) add(input.source);
+    for (const Input& input : without_wildcards(spec.inputs, home_)) add(input.source);
     for (const auto& [name, value] : spec.environment) add_names_in(value, {});
     if (const auto* command = std::get_if<CommandSpec>(&spec.simulator)) {
       for (const std::string& word : command->words) add_command(word);
+      for (const DakotaStep& step : dakota_steps(*command)) add_command(step.program);
     } else if (const auto* plugin = std::get_if<PluginSpec>(&spec.simulator)) {
       add(plugin->library);
       add_command(plugin->argument);

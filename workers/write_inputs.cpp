@@ -12,7 +12,8 @@ namespace hjmad {
 std::string write_inputs(const Job& job, const Point& point, const std::filesystem::path& directory,
                          std::int64_t id) {
   using namespace workers;
-  const Trial trial{id, point};
+  const Runs runs(job.objective, point);
+  const Trial trial{id, runs.points[0]};
   const Values values = values_of(job, trial);
   const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
   std::optional<Invocation> invocation;
@@ -22,8 +23,8 @@ std::string write_inputs(const Job& job, const Point& point, const std::filesyst
   std::filesystem::create_directories(directory);
   inputs.write(values, directory);
   if (!invocation) return "";
-  write_protocol_input(job, *command, values, directory);
-  return invocation->describe(values);
+  Exchange(job).write(values.point, runs.eval_id(id, 0), directory);
+  return invocation->describe(values, runs.eval_id(id, 0));
 }
 
 }  // namespace hjmad

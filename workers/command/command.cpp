@@ -20,7 +20,8 @@ class Command : public Simulator {
         spawner_(*context.spawner),
         invocation_(job, spec_),
         environment_(job, context),
-        results_(job) {}
+        results_(job),
+        exchange_(job) {}
 
   std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
 
@@ -28,14 +29,14 @@ class Command : public Simulator {
     return invocation_.named_files().printed;
   }
 
-  std::string describe(const Values& values) const override {
-    return "command: " + invocation_.describe(values);
+  std::string describe(const Attempt& attempt) const override {
+    return "command: " + invocation_.describe(attempt.values, attempt.eval_id());
   }
 
   Outcome run(const Attempt& attempt) override {
-    write_protocol_input(job_, spec_, attempt.values, attempt.directory);
-    ProcessSpec program{invocation_.arguments(attempt.values), environment(attempt),
-                        attempt.directory};
+    exchange_.write(attempt.values.point, attempt.eval_id(), attempt.directory);
+    ProcessSpec program{invocation_.arguments(attempt.values, attempt.eval_id()),
+                        environment(attempt), attempt.directory};
     const PipelineWatch pipelines(program);
     results_.begin();
     attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
@@ -53,7 +54,8 @@ class Command : public Simulator {
 
  private:
   Outcome with_hints(Outcome failure, const Attempt& attempt) const {
-    const std::vector<ShellWord> words = words_of(invocation_.arguments(attempt.values));
+    const std::vector<ShellWord> words =
+        words_of(invocation_.arguments(attempt.values, attempt.eval_id()));
     failure.message +=
         negative_number_hint(words, attempt.values, attempt.output.err.last_lines(20, 4000, ""));
     failure.message += start_hint(words, invocation_.named_files().programs);
@@ -67,8 +69,10 @@ class Command : public Simulator {
     variables["HJMAD_SEED"] = std::to_string(attempt.values.seed);
     variables["HJMAD_ATTEMPT"] = std::to_string(attempt.number);
     if (is_dakota(spec_.protocol)) {
-      variables["DAKOTA_PARAMETERS_FILE"] = dakota_parameters_file;
-      variables["DAKOTA_RESULTS_FILE"] = dakota_results_file;
+      const DakotaSpec& dakota = spec_.dakota;
+      const std::string tag = dakota.file_tag ? fmt::format(".{}", attempt.eval_id()) : "";
+      variables["DAKOTA_PARAMETERS_FILE"] = dakota.parameters_file + tag;
+      variables["DAKOTA_RESULTS_FILE"] = dakota.results_file + tag;
       // Drivers call their neighbours by bare names, as Dakota lets them.
       std::string& path = variables.try_emplace("PATH", "/usr/bin:/bin").first->second;
       path = fmt::format(".:{}:{}", attempt.values.job_dir, path);
@@ -79,10 +83,8 @@ class Command : public Simulator {
   Outcome read_results(const Attempt& attempt) {
     if (spec_.protocol == Protocol::none)
       return results_.judge(attempt.directory, attempt.values.point);
-    const Found found = results_.protocol_text(attempt.directory);
-    if (!found.problem.empty()) return Outcome::failure(found.problem);
-    return is_dakota(spec_.protocol) ? read_dakota_results(job_, spec_, attempt.values, found.text)
-                                     : read_nomad_outputs(job_, spec_, attempt.values, found.text);
+    return exchange_.read(attempt.runs, attempt.run, attempt.eval_id(), attempt.directory,
+                          results_);
   }
 
   const Job& job_;
@@ -91,6 +93,7 @@ class Command : public Simulator {
   Invocation invocation_;
   SimulatorEnvironment environment_;
   Results results_;
+  Exchange exchange_;
 };
 
 }  // namespace

@@ -8,14 +8,7 @@
 namespace hjmad::workers {
 
 Invocation::Invocation(const Job& job, const CommandSpec& command) : shell_(command.shell) {
-  std::vector<std::string> words = command.words;
-  for (const std::string& file : protocol_arguments(command.protocol)) {
-    if (shell_) {
-      words[0] = fmt::format("{} {}", trim(words[0]), file);
-    } else {
-      words.push_back(file);
-    }
-  }
+  std::vector<std::string> words = protocol_command(command);
   if (shell_) words.insert(words.begin(), {"/bin/sh", "-c"});
   for (std::size_t i = 0; i < words.size(); ++i) {
     const Template word(words[i], job.space);
@@ -50,10 +43,11 @@ void Invocation::find_files(const Job& job, const CommandSpec& command) {
 
 // In a script, a value that the shell could misread goes into a variable. Shells never parse what
 // a variable expands to, so the value stays text even where read_shell mistook the quoting.
-std::string Invocation::Argument::fill(const Values& values) const {
+std::string Invocation::Argument::fill(const Values& values, std::int64_t eval_id) const {
   std::string assignments;
   std::string filled;
-  std::string_view rest = text;
+  const std::string tagged = with_tag(text, eval_id);
+  std::string_view rest = tagged;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     const std::size_t mark = rest.find(field_mark);
     filled += rest.substr(0, mark);
@@ -74,17 +68,17 @@ std::string Invocation::Argument::fill(const Values& values) const {
   return assignments.append(filled).append(rest);
 }
 
-std::vector<std::string> Invocation::arguments(const Values& values) const {
+std::vector<std::string> Invocation::arguments(const Values& values, std::int64_t eval_id) const {
   std::vector<std::string> words;
   words.reserve(arguments_.size());
-  for (const Argument& argument : arguments_) words.push_back(argument.fill(values));
+  for (const Argument& argument : arguments_) words.push_back(argument.fill(values, eval_id));
   return words;
 }
 
-std::string Invocation::describe(const Values& values) const {
-  if (shell_) return std::string(trim(arguments_.back().fill(values)));
+std::string Invocation::describe(const Values& values, std::int64_t eval_id) const {
+  if (shell_) return std::string(trim(arguments_.back().fill(values, eval_id)));
   std::string line;
-  for (const std::string& word : arguments(values)) {
+  for (const std::string& word : arguments(values, eval_id)) {
     line += (line.empty() ? "" : " ") + quote_for_shell(word);
   }
   return line;

@@ -16,10 +16,10 @@ class Invocation {
  public:
   Invocation(const Job& job, const CommandSpec& command);
 
-  /// The program and its arguments. Throws FieldOverflow.
-  std::vector<std::string> arguments(const Values& values) const;
+  /// The program and its arguments. `eval_id` tags Dakota's files. Throws FieldOverflow.
+  std::vector<std::string> arguments(const Values& values, std::int64_t eval_id) const;
   /// The same, as one would type it into a shell.
-  std::string describe(const Values& values) const;
+  std::string describe(const Values& values, std::int64_t eval_id) const;
 
   const NamedFiles& named_files() const { return named_files_; }
 
@@ -29,7 +29,7 @@ class Invocation {
     std::vector<Template::Field> fields{};
     std::optional<std::vector<Quoting>> quoting{};  ///< Of each field, if this is a shell script.
 
-    std::string fill(const Values& values) const;
+    std::string fill(const Values& values, std::int64_t eval_id) const;
   };
 
   void find_files(const Job& job, const CommandSpec& command);

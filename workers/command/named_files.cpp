@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "hjmad/job/protocol_files.h"
+#include "hjmad/job/wildcards.h"
 #include "workers/directory/script_source.h"
 #include "workers/disk/files.h"
 
@@ -36,9 +37,11 @@ fs::path normal(const std::string& name) { return fs::path(name).lexically_norma
 class FileFinder {
  public:
   FileFinder(const Job& job, const CommandSpec& command, const std::vector<ShellWord>& words)
-      : job_(job), words_(words) {
+      : job_(job),
+        inputs_(without_wildcards(job.objective.inputs, job.file.parent_path())),
+        words_(words) {
     for (const fs::path& file : result_files(command)) settled_.insert(file);
-    for (const std::string& file : protocol_arguments(command.protocol)) settled_.insert(file);
+    for (const std::string& file : protocol_files(command)) settled_.insert(file);
     if (const auto& products = job.objective.produces)
       settled_.insert(products->begin(), products->end());
     for (std::size_t i = 0; i < words.size(); ++i) {
@@ -79,7 +82,7 @@ class FileFinder {
   }
 
   bool is_input(const fs::path& name) const {
-    return std::ranges::any_of(job_.objective.inputs, [&](const Input& input) {
+    return std::ranges::any_of(inputs_, [&](const Input& input) {
       return is_within(name, input.target) ||
              (input.target == "." && fs::exists(beside(input.source) / name));
     });
@@ -96,7 +99,7 @@ class FileFinder {
     const fs::path name = normal(text);
     const bool program = words_[i].role == ShellWord::Role::program;
     const bool searched = program && text.find('/') == text.npos;
-    if (searched && std::ranges::count(job_.objective.inputs, name, &Input::target) > 0 &&
+    if (searched && std::ranges::count(inputs_, name, &Input::target) > 0 &&
         !fs::is_directory(beside(name))) {
       found_.paths[i] = "./" + text;
       return true;
@@ -123,8 +126,7 @@ class FileFinder {
 
   bool is_bound_to_its_folder(const fs::path& script) const {
     const ScriptSource source(beside(script));
-    return source.enters_its_folder() ||
-           std::ranges::any_of(job_.objective.inputs, [&](const Input& input) {
+    return source.enters_its_folder() || std::ranges::any_of(inputs_, [&](const Input& input) {
              return input.mode == Input::Mode::fill &&
                     source.takes_from_its_folder(
                         input.target.lexically_relative(script.parent_path()));
@@ -190,6 +192,7 @@ class FileFinder {
   }
 
   const Job& job_;
+  std::vector<Input> inputs_;
   const std::vector<ShellWord>& words_;
   std::set<fs::path> settled_;  // Outputs, and what has been brought.
   std::map<fs::path, int> mentions_;

@@ -1,26 +1,34 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "hjmad/job/job.h"
 #include "hjmad/job/protocol_files.h"
-#include "hjmad/job/template.h"
 #include "hjmad/problem/sample.h"
+#include "workers/result/results.h"
 
-/// The files through which Dakota and NOMAD talk to a simulator.
 namespace hjmad::workers {
 
-/// Writes the point as the protocol has it. Does nothing without one.
-void write_protocol_input(const Job& job, const CommandSpec& command, const Values& values,
-                          const std::filesystem::path& directory);
+/// Talks to a command as Dakota or NOMAD would. The job must outlive it.
+class Exchange {
+ public:
+  explicit Exchange(const Job& job);
 
-/// These take the text of the results file, and the end of stdout.
-Outcome read_dakota_results(const Job& job, const CommandSpec& command, const Values& values,
-                            std::string_view text);
-Outcome read_nomad_outputs(const Job& job, const CommandSpec& command, const Values& values,
-                           std::string_view text);
+  /// Writes the point as the protocol has it. Does nothing without one.
+  void write(std::span<const double> point, std::int64_t eval_id,
+             const std::filesystem::path& directory) const;
+  /// Reads what one run gave. A success holds the values only after an attempt's last run.
+  Outcome read(const Runs& runs, std::size_t run, std::int64_t eval_id,
+               const std::filesystem::path& directory, Results& results);
+
+ private:
+  const Job& job_;
+  const CommandSpec& command_;
+  std::vector<std::string> labels_;
+  std::vector<std::vector<std::string>> numbers_;  ///< Of each run of the attempt.
+};
 
 }  // namespace hjmad::workers

@@ -7,6 +7,7 @@
 #include <array>
 #include <utility>
 
+#include "hjmad/job/wildcards.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::workers {
@@ -43,8 +44,9 @@ std::string FileAccount::brought(const std::vector<Input>& inputs,
   for (const fs::path& entry : list_folder(directory_)) entries.push_back(entry.filename());
   std::ranges::sort(entries);
   std::array<std::vector<std::string>, 3> by_mode;
+  const auto own = without_wildcards(job_.objective.inputs, job_.file.parent_path());
   for (const Input& input : inputs) {
-    const bool listed = std::ranges::count(job_.objective.inputs, input.target, &Input::target) > 0;
+    const bool listed = std::ranges::count(own, input.target, &Input::target) > 0;
     if (!fs::exists(directory_ / input.target)) continue;
     by_mode.at(static_cast<std::size_t>(input.mode))
         .push_back(input.target.string() + (listed ? "" : " (the command names it)"));

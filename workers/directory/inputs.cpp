@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "hjmad/job/protocol_files.h"
+#include "hjmad/job/wildcards.h"
 #include "hjmad/problem/errors.h"
 #include "workers/directory/script_source.h"
 #include "workers/disk/copy.h"
@@ -52,7 +53,8 @@ Inputs::Inputs(const Job& job, const std::vector<Input>& implied) {
   if (const auto* command = std::get_if<CommandSpec>(&job.objective.simulator)) {
     outputs_ = result_files(*command);
   }
-  for (const auto* list : {&implied, &job.objective.inputs}) {
+  const std::vector<Input> listed = without_wildcards(job.objective.inputs, job.file.parent_path());
+  for (const auto* list : {&implied, &listed}) {
     for (const Input& input : *list) {
       Entry entry{{input.mode, job.file.parent_path() / input.source, input.target}};
       if (input.mode == Input::Mode::fill) {

@@ -49,7 +49,7 @@ Host::~Host() {
   }
 }
 
-std::string Host::describe(const Values& /*values*/) const { return description_; }
+std::string Host::describe(const Attempt& /*attempt*/) const { return description_; }
 
 std::optional<Outcome> Host::start(Output& output) {
   process_ = std::make_unique<Process>(spawner_, program_);

@@ -24,7 +24,7 @@ class Host : public Simulator {
        Frame setup);
   ~Host() override;
 
-  std::string describe(const Values& values) const override;
+  std::string describe(const Attempt& attempt) const override;
   Outcome run(const Attempt& attempt) override;
 
  private:

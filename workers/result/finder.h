@@ -25,6 +25,7 @@ class Finder {
   virtual Found result(const std::string& source) const = 0;
 };
 
+std::unique_ptr<Finder> make_first_line_finder();
 std::unique_ptr<Finder> make_last_line_finder();
 /// Gives the whole text, up to a limit.
 std::unique_ptr<Finder> make_text_finder();

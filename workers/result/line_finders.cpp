@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <functional>
 
 #include "hjmad/problem/text.h"
@@ -10,6 +11,33 @@ namespace hjmad::workers {
 namespace {
 
 constexpr std::size_t longest_text = 256U << 20U;
+constexpr std::size_t longest_line = 16U << 20U;
+
+class FirstLineFinder : public Finder {
+ public:
+  void reset() override {
+    line_.clear();
+    whole_ = false;
+  }
+
+  void scan(std::string_view window, std::size_t settled) override {
+    std::string_view piece = window.substr(0, settled);
+    if (line_.empty()) piece.remove_prefix(std::min(piece.find_first_not_of(" \t\n\f\v"), settled));
+    if (whole_ || line_.size() > longest_line) return;
+    line_ += piece.substr(0, piece.find('\n'));
+    whole_ = piece.find('\n') != piece.npos;
+  }
+
+  Found result(const std::string& source) const override {
+    if (line_.size() > longest_line)
+      return Found::missing("the first line of " + source + " is too long");
+    return line_.empty() ? Found::missing(source + " is empty") : Found{line_};
+  }
+
+ private:
+  std::string line_;
+  bool whole_ = false;
+};
 
 class LastLineFinder : public Finder {
  public:
@@ -41,8 +69,6 @@ class LastLineFinder : public Finder {
   }
 
  private:
-  static constexpr std::size_t longest_line = 16U << 20U;
-
   std::string line_;
   bool open_ = false;  // The line is so long that it goes on in the next window.
 };
@@ -93,6 +119,7 @@ class TailFinder : public Finder {
 
 }  // namespace
 
+std::unique_ptr<Finder> make_first_line_finder() { return std::make_unique<FirstLineFinder>(); }
 std::unique_ptr<Finder> make_last_line_finder() { return std::make_unique<LastLineFinder>(); }
 std::unique_ptr<Finder> make_text_finder() { return std::make_unique<TextFinder>(); }
 

@@ -9,7 +9,6 @@
 #include <cerrno>
 #include <cstring>
 
-#include "hjmad/job/protocol_files.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
@@ -30,14 +29,13 @@ std::unique_ptr<Finder> make_finder(const Reading& reading, DecimalMark mark) {
 }
 
 // Throws InputError.
-void pour_file(const std::filesystem::path& directory, const std::string& name,
-               TextWindow& window) {
+void pour_file(const std::filesystem::path& path, const std::string& name, TextWindow& window) {
   const auto refuse = [&] {
     throw InputError(errno == ENOENT
                          ? "the simulator wrote no " + name
                          : fmt::format("cannot read {}: {}", name, std::strerror(errno)));
   };
-  const Descriptor file(open((directory / name).c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   struct stat status {};
   if (!file || fstat(file.get(), &status) != 0) refuse();
   if (!S_ISREG(status.st_mode)) throw InputError(name + " is not a regular file");
@@ -73,13 +71,23 @@ std::vector<Found> split_line(const std::string& line, const std::string& source
 
 }  // namespace
 
+std::string result_text(const std::filesystem::path& file, const std::string& name) {
+  const std::unique_ptr<Finder> finder = make_text_finder();
+  TextWindow window({finder.get()});
+  pour_file(file, name, window);
+  window.finish();
+  Found found = finder->result(name);
+  if (!found.problem.empty()) throw InputError(found.problem);
+  return std::move(found.text);
+}
+
 Results::Results(const Job& job)
     : job_(job), command_(std::get<CommandSpec>(job.objective.simulator)) {
-  if (command_.protocol != Protocol::none) {
-    const bool dakota = is_dakota(command_.protocol);
-    add(dakota ? dakota_results_file : "", dakota ? make_text_finder() : make_tail_finder());
-    return;
+  if (command_.protocol == Protocol::nomad) {
+    add(command_.nomad_outputs.file, make_first_line_finder());
+    add(command_.nomad_outputs.file, make_tail_finder());
   }
+  if (command_.protocol != Protocol::none) return;
   for (const Reading& reading : command_.readings) {
     add(reading.file, make_finder(reading, command_.decimal));
     if (reading.form == Reading::Form::json && !reading.file.empty()) {
@@ -144,8 +152,9 @@ void Results::share_last_lines(std::vector<Found>& found) const {
   }
 }
 
-Found Results::protocol_text(const std::filesystem::path& directory) {
-  return collect(directory)[0];
+Results::Ends Results::ends(const std::filesystem::path& directory) {
+  const std::vector<Found> found = collect(directory);
+  return {found[0], found[1]};
 }
 
 std::vector<Series> Results::read_series(const std::vector<Found>& found) const {
@@ -197,7 +206,7 @@ std::vector<Found> Results::collect(const std::filesystem::path& directory) {
     try {
       TextWindow window =
           file.empty() ? std::move(stdout_) : TextWindow(source.finders, source.window);
-      if (!file.empty()) pour_file(directory, file, window);
+      if (!file.empty()) pour_file(directory / file, file, window);
       window.finish();
       for (const std::size_t i : source.readings) {
         found[i] = finders_[i]->result(file.empty() ? "stdout" : file);

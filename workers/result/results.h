@@ -13,6 +13,9 @@
 
 namespace hjmad::workers {
 
+/// The text of a file that the simulator wrote, which messages call `name`. Throws InputError.
+std::string result_text(const std::filesystem::path& file, const std::string& name);
+
 /// Finds a command's results in its stdout and its files, reading each of them once.
 class Results {
  public:
@@ -25,8 +28,13 @@ class Results {
   void hear(std::string_view bytes);
   /// What the command gave at `point`, when it has no protocol.
   Outcome judge(const std::filesystem::path& directory, std::span<const double> point);
-  /// With a protocol, the one text that holds all outputs.
-  Found protocol_text(const std::filesystem::path& directory);
+
+  struct Ends {
+    Found first_line;
+    Found tail;
+  };
+  /// With NOMAD's protocol, both ends of the text that holds the outputs.
+  Ends ends(const std::filesystem::path& directory);
 
  private:
   struct Source {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <map>
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
@@ -49,6 +50,12 @@ std::optional<std::size_t> expected_length(const Quantity& quantity) {
   if (!quantity.data.empty()) return quantity.data.size() + quantity.gaps.size();
   if (quantity.sigma.size() > 1) return quantity.sigma.size();
   return std::nullopt;
+}
+
+std::optional<std::size_t> given_length(const Job& job, std::size_t observation) {
+  const std::vector<double>& positions = job.objective.observations[observation].listed_at;
+  if (!positions.empty()) return positions.size();
+  return expected_length(job.goal.fit.quantities[observation]);
 }
 
 std::vector<Series> deal_out(std::span<const double> numbers,
@@ -107,11 +114,20 @@ Outcome judge_series(const Job& job, std::span<const double> point, std::vector<
 Outcome judge_numbers(const Job& job, std::span<const double> point,
                       std::span<const double> numbers, std::vector<double> constraints) {
   std::vector<const Quantity*> simulated;
-  for (const Quantity& quantity : job.goal.fit.quantities) {
-    if (!quantity.prior) simulated.push_back(&quantity);
+  std::map<std::size_t, Quantity> listed;  // Stand-ins that have a row for each listed position.
+  for (std::size_t i = 0; i < job.goal.fit.quantities.size(); ++i) {
+    const Quantity* quantity = &job.goal.fit.quantities[i];
+    if (const auto& at = job.objective.observations[i].listed_at; !at.empty())
+      quantity = &(listed[simulated.size()] = {.name = quantity->name, .data = at});
+    if (!quantity->prior) simulated.push_back(quantity);
   }
   try {
-    return judge_series(job, point, deal_out(numbers, simulated), std::move(constraints));
+    std::vector<Series> series = deal_out(numbers, simulated);
+    for (const auto& [i, rows] : listed) {
+      series[i].values = paired_by_row(std::move(series[i].values), rows, {});
+      series[i].positions = rows.data;
+    }
+    return judge_series(job, point, std::move(series), std::move(constraints));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

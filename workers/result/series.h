@@ -31,6 +31,9 @@ Outcome judge_numbers(const Job& job, std::span<const double> point,
 /// How many values a simulator must give for the quantity without `at`, if the job says.
 std::optional<std::size_t> expected_length(const Quantity& quantity);
 
+/// The same for one of the job's observations, which may list its positions.
+std::optional<std::size_t> given_length(const Job& job, std::size_t observation);
+
 /// Cuts numbers into a series for each quantity. One of unknown length takes what the others
 /// leave; several such take one number each. Throws InputError.
 std::vector<Series> deal_out(std::span<const double> numbers,

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/job/template.h"
 #include "workers/process/output_log.h"
 #include "workers/simulator/evidence.h"
@@ -11,13 +12,17 @@
 
 namespace hjmad::workers {
 
-/// One try at one point.
+/// One try at one point. With several experiments, it has a run for each.
 struct Attempt {
   const Values& values;
   int number = 1;
   std::filesystem::path directory;  ///< Fresh, with the inputs in it.
   Output& output;
   Evidence& evidence;
+  const Runs& runs;
+  std::size_t run = 0;  ///< `values` has this run's point.
+
+  std::int64_t eval_id() const { return runs.eval_id(values.id, run); }
 };
 
 /// A command, a plugin or a Python function. Directories and retries are left to Simulation.
@@ -30,7 +35,7 @@ class Simulator {
   /// The one of those that is plainly its output, if any.
   virtual std::optional<std::filesystem::path> implied_output() const { return std::nullopt; }
   /// A line that tells the user what is run, such as "command: ./model 1.5".
-  virtual std::string describe(const Values& values) const = 0;
+  virtual std::string describe(const Attempt& attempt) const = 0;
   /// Observes the job's time-out. A failure's message holds the cause alone.
   virtual Outcome run(const Attempt& attempt) = 0;
 };

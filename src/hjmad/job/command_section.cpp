@@ -6,7 +6,6 @@
 
 #include "hjmad/job/pattern.h"
 #include "hjmad/job/sections.h"
-#include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/text.h"
@@ -31,51 +30,6 @@ std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
     }
   }
   return readings;
-}
-
-std::vector<std::optional<std::size_t>> read_outputs(const Table& table, const Goal& goal,
-                                                     Protocol protocol) {
-  Table::Words names{"value"};
-  for (const Constraint& constraint : goal.constraints) names.push_back(constraint.name);
-  std::vector<std::optional<std::size_t>> outputs;
-  for (const std::string& name : table.has("outputs") ? table.list("outputs") : names) {
-    const auto found = std::ranges::find(names, name);
-    if (found == names.end() && name != "-") {
-      table.refuse("outputs",
-                   fmt::format("unknown output '{}'{} Allowed: {}, and - for one unused",
-                               excerpt(name), suggestion(name, names), list_words(names)));
-    }
-    outputs.emplace_back();
-    if (found != names.end()) outputs.back() = found - names.begin();
-  }
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (std::ranges::count(outputs, std::optional(i)) != 1) {
-      table.refuse("outputs", fmt::format("list '{}' exactly once", names[i]));
-    }
-  }
-  if (protocol != Protocol::nomad && !table.has("outputs")) {
-    // Dakota puts equality constraints last.
-    std::stable_partition(outputs.begin() + 1, outputs.end(), [&](const auto& output) {
-      return goal.constraints[*output - 1].lower != goal.constraints[*output - 1].upper;
-    });
-  }
-  return outputs;
-}
-
-// The files of Dakota and NOMAD separate their fields by spaces, and cannot quote them.
-void check_protocol_words(const Table& table, const Space& space, Protocol protocol) {
-  for (const Parameter& p : space.parameters()) {
-    Table::Words words = p.choices;
-    if (protocol != Protocol::nomad) words.push_back(p.name);
-    for (std::size_t i = 0; i < words.size(); ++i) {
-      const bool quoted = protocol == Protocol::dakota_aprepro && i < p.choices.size();
-      if (words[i].empty() || words[i].find_first_of(quoted ? "\"" : " \t") != std::string::npos) {
-        table.refuse("protocol", fmt::format("its file cannot hold '{}' as one word; rename that "
-                                             "in parameter '{}'",
-                                             words[i], p.name));
-      }
-    }
-  }
 }
 
 }  // namespace
@@ -128,20 +82,13 @@ CommandSpec read_command(const Table& root, const Job& job) {
   if (const auto comma = table.choice<bool>("decimal", {".", ","})) {
     command.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
   }
-  command.protocol =
-      table.choice<Protocol>("protocol", {"none", "dakota", "dakota_aprepro", "nomad"})
-          .value_or(Protocol::none);
+  read_protocol(table, job, command);
   if (command.protocol == Protocol::none) {
-    table.forbid({"outputs"}, "this goes with a protocol only");
     command.readings = read_readings(root, job.goal);
     for (const ObservationSpec& observation : job.objective.observations) {
       if (observation.values && !observation.values->file.empty())
         command.observed_files.insert(observation.values->file);
     }
-  } else {
-    table.forbid({"result"}, "the protocol says where the results stand");
-    check_protocol_words(table, job.space, command.protocol);
-    command.outputs = read_outputs(table, job.goal, command.protocol);
   }
   return command;
 }

@@ -24,6 +24,21 @@ std::string describe_reading(const Reading& reading) {
       reading.selector, reading.file.empty() ? "stdout" : reading.file);
 }
 
+std::string describe_dakota(const DakotaSpec& dakota) {
+  std::string text =
+      fmt::format("'{}' '{}' '{}' with '{}' for '{}' times [{}]", dakota.input_filter,
+                  fmt::join(dakota.further_drivers, "' '"), dakota.output_filter,
+                  fmt::join(dakota.analysis_components, "' '"), fmt::join(dakota.responses, "' '"),
+                  fmt::join(dakota.weights, ", "));
+  for (const auto& [name, descriptor] : dakota.names)
+    text += fmt::format(" {}={}", name, descriptor);
+  for (const DakotaSpec::Experiment& experiment : dakota.experiments) {
+    text += ';';
+    for (const auto& [index, value] : experiment) text += fmt::format(" {}={}", index, value);
+  }
+  return "checksum " + content_checksum(text);
+}
+
 void identify(const CommandSpec& command, const Goal& goal, Identity& identity) {
   identity["objective.command"] =
       command.shell ? command.words[0] : fmt::format("['{}']", fmt::join(command.words, "', '"));
@@ -42,6 +57,11 @@ void identify(const CommandSpec& command, const Goal& goal, Identity& identity) 
   if (command.protocol != Protocol::none) {
     identity["objective.protocol"] =
         name_of(command.protocol, {"none", "dakota", "dakota_aprepro", "nomad"});
+  }
+  if (command.dakota.given) identity["objective.dakota"] = describe_dakota(command.dakota);
+  if (const Reading& place = command.nomad_outputs; place.first || !place.file.empty()) {
+    identity["objective.nomad"] = fmt::format("{} line of {}", place.first ? "first" : "last",
+                                              place.file.empty() ? "stdout" : place.file);
   }
 }
 

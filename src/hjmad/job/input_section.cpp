@@ -12,6 +12,7 @@
 #include "hjmad/job/sections.h"
 #include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
+#include "hjmad/job/wildcards.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::sections {
@@ -58,7 +59,9 @@ void add_inputs(const Table& table, Input::Mode mode, std::vector<Input>& inputs
     if (source.empty()) table.refuse(key, "a file's name is empty");
     Input input{mode, tidy_path(source)};
     input.target = target ? tidy_path(*target) : default_target(input.source, mode);
-    if (leads_outside(input.target) || (input.target == "." && mode != Input::Mode::copy)) {
+    const bool may_fill_top =
+        mode == Input::Mode::copy || (mode == Input::Mode::link && has_wildcard(input.source));
+    if (leads_outside(input.target) || (input.target == "." && !may_fill_top)) {
       table.refuse(key, fmt::format("'{}' is not a name inside the work directory; write {} = "
                                     "{{ \"name there\" = \"source\" }}",
                                     input.target.string(), key));
@@ -80,7 +83,8 @@ void add_inputs(const Table& table, Input::Mode mode, std::vector<Input>& inputs
 void check_not_linked(const Table& table, const std::vector<Input>& inputs, const fs::path& path,
                       const Input* self = nullptr) {
   for (const Input& link : inputs) {
-    if (link.mode != Input::Mode::link || &link == self || !lies_within(path, link.target))
+    if (link.mode != Input::Mode::link || &link == self || !lies_within(path, link.target) ||
+        has_wildcard(link.source))
       continue;
     table.refuse("links", fmt::format("'{}' would be written through the link '{}' into the "
                                       "original; list that under files, to copy it",
@@ -110,7 +114,7 @@ std::vector<Input> read_inputs(const Table& objective) {
   }
   std::set<std::pair<Input::Mode, fs::path>> targets;
   for (const Input& input : inputs) {
-    if (!targets.emplace(input.mode, input.target).second) {
+    if (!has_wildcard(input.source) && !targets.emplace(input.mode, input.target).second) {
       objective.refuse(key_of(input), fmt::format("two entries are both named '{}' in the work "
                                                   "directory; remove or rename one",
                                                   input.target.string()));
@@ -148,8 +152,15 @@ void check_files(const Table& objective, const Job& job) {
   const fs::path folder = job.file.parent_path();
   const ObjectiveSpec& spec = job.objective;
   for (const Input& input : spec.inputs) {
-    check_readable(objective, key_of(input), folder / input.source);
     check_not_linked(objective, spec.inputs, input.target, &input);
+    if (!matches_of(input, folder).empty()) continue;
+    objective.refuse(key_of(input),
+                     fmt::format("nothing matches {}. Paths start from the job file's folder, and "
+                                 "only their last part may hold * or ?",
+                                 (folder / input.source).string()));
+  }
+  for (const Input& input : without_wildcards(spec.inputs, folder)) {
+    check_readable(objective, key_of(input), folder / input.source);
     if (input.mode != Input::Mode::fill) continue;
     objective.at("templates", [&] { return Template::read(folder / input.source, job.space); });
   }

@@ -11,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include "hjmad/job/dakota_spec.h"
 #include "hjmad/job/expression.h"
 #include "hjmad/problem/number.h"
 #include "hjmad/tabular/dates.h"
@@ -36,6 +37,7 @@ struct ObservationSpec {
   /// The simulator's positions, to interpolate from. Without them, values pair with the data's
   /// rows.
   std::optional<Reading> at{};
+  std::vector<double> listed_at{};            ///< Those positions, if the job lists them.
   std::optional<tabular::DateOrder> dates{};  ///< Of those positions.
   std::optional<Expression> expression{};     ///< A prior's, in place of all the above.
   std::vector<std::string> notes{};           ///< On reading the data, for the user.
@@ -54,6 +56,8 @@ struct CommandSpec {
   std::set<std::string> observed_files{};  ///< Those that a fit's observations are read from.
   /// With a protocol, what each output is: an index as into `readings`, or nothing if unused.
   std::vector<std::optional<std::size_t>> outputs{};
+  DakotaSpec dakota{};
+  Reading nomad_outputs{};  ///< Their file, and whether they are its first line.
   DecimalMark decimal = DecimalMark::either;
 };
 

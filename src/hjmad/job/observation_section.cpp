@@ -1,8 +1,10 @@
 // The [[observation]] tables.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "hjmad/job/job_limits.h"
@@ -65,6 +67,8 @@ Reading read_positions(const Table& table, const std::optional<Reading>& values,
                  R"(data = { file = "wells.csv", csv = "Head", at = "Day" })");
   }
   table.forbid({"match"}, "one value cannot be interpolated");
+  if (table.node("at")->is_array())
+    return {.selector = fmt::format("{}", fmt::join(table.list("at"), ", "))};
   Reading at = values.value_or(Reading());
   if (in_output && at.form == Reading::Form::last_line)
     table.refuse("at",
@@ -82,6 +86,16 @@ Reading read_positions(const Table& table, const std::optional<Reading>& values,
   return at;
 }
 
+std::vector<double> read_listed_positions(const Table& table) {
+  std::vector<double> positions;
+  for (const toml::node& item : *table.node("at")->as_array())
+    positions.push_back(item.value_or(not_a_number));
+  if (positions.empty() ||
+      !std::ranges::all_of(positions, [](double x) { return std::isfinite(x); }))
+    table.refuse("at", "expected a finite number for each value that the simulator gives");
+  return positions;
+}
+
 ObservationSpec read_source(const Table& table, const Space& space, bool in_output) {
   if (table.has("expression")) return {.expression = read_prior(table, space)};
   if (!in_output)
@@ -90,6 +104,7 @@ ObservationSpec read_source(const Table& table, const Space& space, bool in_outp
       .values = read_place(table), .single = table.has("match"), .dates = read_date_order(table)};
   if (table.has("at")) {
     spec.at = read_positions(table, spec.values, in_output);
+    if (table.node("at")->is_array()) spec.listed_at = read_listed_positions(table);
   } else {
     table.forbid({"dates"}, "here it is for the simulator's positions; put it in data");
   }
@@ -121,10 +136,12 @@ void read_observations(const Table& root, Job& job, Files files) {
     Quantity quantity{.name = read_quantity_name(table, names),
                       .unit = table.text("unit").value_or(""),
                       .prior = table.has("expression")};
-    if (objective.has("command") && !in_output)
-      table.forbid(
-          {"at"},
-          "a protocol gives no positions; have the driver write a value for each row of the data");
+    const bool listed = table.has("at") && table.node("at")->is_array();
+    if (table.has("at") && listed != (objective.has("command") && !in_output)) {
+      table.refuse("at", listed
+                             ? "a list of positions goes with a protocol only"
+                             : "a protocol gives no positions; list them, as in at = [0, 5, 10]");
+    }
     ObservationSpec spec = read_source(table, job.space, in_output);
     spec.notes = read_data(table, job, files, quantity);
     count += std::max(

@@ -32,6 +32,7 @@ Reading read_reading(const Table& table);
 
 /// Parts of read_objective.
 CommandSpec read_command(const Table& root, const Job& job);
+void read_protocol(const Table& objective, const Job& job, CommandSpec& command);
 std::vector<Input> read_inputs(const Table& objective);
 std::vector<std::filesystem::path> read_products(const Table& objective,
                                                  const std::vector<Input>& inputs);
