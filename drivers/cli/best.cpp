@@ -19,6 +19,7 @@ namespace {
 struct BestArguments {
   std::filesystem::path directory;
   std::filesystem::path inputs;
+  std::optional<std::int64_t> id;
   bool json = false;
 };
 
@@ -40,8 +41,28 @@ void write_best_inputs(const RunView& view, const Best& best, const std::filesys
                   command.empty() ? "" : "; the command to run there is:\n  " + command));
 }
 
+/// Puts that evaluation, with any repeats of it, in the place of the best.
+void choose_evaluation(RunView& view, std::int64_t id) {
+  const SampleTable& samples = view.run.search.samples;
+  if (!samples.succeeded(id)) {
+    throw InputError(fmt::format("--id: evaluation {} {}; take an id from: hjmad {} {}", id,
+                                 samples.contains(id) ? "failed" : "is not in the run",
+                                 view.front.empty() ? "export" : "front",
+                                 wording::path_argument(view.directory)));
+  }
+  if (view.best && view.best->id == id) return;
+  const Sample chosen = samples.at(id);
+  Best& point = view.best.emplace(Best::of(chosen, view.job.goal));
+  samples.for_each([&](const Sample& sample) {
+    if (view.job.goal.noisy && sample.id != id && sample.outcome.ok() && sample.x == chosen.x)
+      point.add_repeat(sample, view.job.goal);
+  });
+  view.job.goal.fit = {};  // Standard errors hold at the best fit alone.
+}
+
 int show_best(const BestArguments& given) {
-  const RunView view = open_to_show(given.directory);
+  RunView view = open_to_show(given.directory);
+  if (given.id) choose_evaluation(view, *given.id);
   if (!view.best) {
     throw std::runtime_error("no evaluation has succeeded; see: hjmad status " +
                              wording::path_argument(given.directory));
@@ -50,9 +71,9 @@ int show_best(const BestArguments& given) {
   if (!given.inputs.empty()) write_best_inputs(view, best, given.inputs);
   std::cout << (given.json ? best_point_json(view) : best_point_text(view));
   finish_output();
-  if (!best.feasible)
-    throw std::runtime_error("no feasible point was found; this one came nearest");
-  return 0;
+  if (best.feasible) return 0;
+  throw std::runtime_error(given.id ? "this point breaks a constraint"
+                                    : "no feasible point was found; this one came nearest");
 }
 
 }  // namespace
@@ -62,6 +83,7 @@ void add_best(CommandLine& line) {
   line.add("best", "Print a run's best parameters, and write its input files")
       .argument("DIR", given->directory, "The run's folder")
       .flag("--json", given->json, "Print JSON, for scripts")
+      .option("--id", given->id, 0, "Take this evaluation instead, such as a point of the front")
       .option("--inputs", "FOLDER", given->inputs,
               "Write the simulator's input files for that point")
       .action([given] { return show_best(*given); });

@@ -51,7 +51,15 @@ void show_start(const Job& job) {
 
 void show_results(const Job& job, const Outcome& outcome) {
   show_pairs(job, outcome.observations, std::cout);
-  std::cout << "value: " << with_unit(fmt::format("{}", outcome.value), job.objective.unit) << '\n';
+  if (job.goal.criteria.empty())
+    std::cout << "value: " << with_unit(fmt::format("{}", outcome.value), job.objective.unit)
+              << '\n';
+  for (std::size_t i = 0; i < job.goal.criteria.size(); ++i) {
+    const Criterion& c = job.goal.criteria[i];
+    std::cout << fmt::format("criterion {}: {} (to {})\n", c.name,
+                             with_unit(fmt::format("{}", outcome.objectives[i]), c.unit),
+                             c.sense == Sense::maximize ? "maximise" : "minimise");
+  }
   for (std::size_t i = 0; i < outcome.constraints.size(); ++i) {
     const Constraint& constraint = job.goal.constraints[i];
     const double value = outcome.constraints[i];

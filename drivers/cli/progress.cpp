@@ -7,7 +7,9 @@
 #include <cstdio>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/text.h"
 #include "hjmad/report/summary.h"
+#include "hjmad/report/trade_off.h"
 
 namespace hjmad::cli {
 
@@ -16,14 +18,20 @@ Progress::Progress(const StopRules& stop, const Search& search, double elapsed)
       began_(elapsed),
       evaluations_before_(search.samples().evaluations()),
       next_line_(elapsed),
-      evaluations_logged_(evaluations_before_) {}
+      evaluations_logged_(evaluations_before_),
+      front_(search.goal()) {
+  if (search.goal().criteria.empty()) return;
+  search.samples().for_each([&](const Sample& sample) { front_.add(sample); });
+}
 
 void Progress::show(const Search& search, const Activity& activity) {
   announce(activity);
   if (activity.elapsed < next_line_) return;
   if (columns_ > 0) {
-    const std::string text =
-        line(search, activity).substr(0, static_cast<std::size_t>(columns_ - 1));
+    std::string text = line(search, activity);
+    auto end = std::min(text.size(), static_cast<std::size_t>(columns_ - 1));
+    while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80) --end;  // Within a character.
+    text.resize(end);
     std::fprintf(stderr, "\r%s\x1b[K", text.c_str());
     line_is_up_ = true;
     next_line_ = activity.elapsed + 0.2;
@@ -37,6 +45,7 @@ void Progress::show(const Search& search, const Activity& activity) {
 
 void Progress::note(const Sample& sample) {
   constexpr std::size_t most_causes = 5;
+  front_.add(sample);
   if (sample.outcome.ok()) return note_success(sample.outcome);
   if (causes_.size() == most_causes) return;
   const std::string cause = sample.outcome.message.substr(0, sample.outcome.message.find('\n'));
@@ -48,7 +57,8 @@ void Progress::note(const Sample& sample) {
 void Progress::note_success(const Outcome& outcome) {
   if (evaluations_before_ > 0 || same_in_a_row_ < 0) return;
   if (same_in_a_row_ == 0) first_ = outcome;
-  const bool same = outcome.value == first_.value && outcome.constraints == first_.constraints;
+  const bool same = outcome.value == first_.value && outcome.objectives == first_.objectives &&
+                    outcome.constraints == first_.constraints;
   same_in_a_row_ = same ? same_in_a_row_ + 1 : -1;
   if (same_in_a_row_ != evaluations_to_tell_sameness) return;
   clear();
@@ -60,13 +70,17 @@ void Progress::clear() {
   line_is_up_ = false;
 }
 
-std::string Progress::line(const Search& search, const Activity& activity) const {
+std::string Progress::line(const Search& search, const Activity& activity) {
+  const Goal& goal = search.goal();
+  const Front front = front_.front();
   const SampleTable& samples = search.samples();
   std::string text = std::to_string(samples.evaluations());
   if (stop_.max_evaluations) text += fmt::format("/{}", *stop_.max_evaluations);
   text += " evaluations";
   if (samples.failures() > 0) text += fmt::format(" ({} failed)", samples.failures());
-  if (const auto best = search.best()) {
+  if (!goal.criteria.empty()) {
+    text += fmt::format(", {} on the front", front.size());
+  } else if (const auto best = search.best()) {
     text += fmt::format(", best {:.6g}{}", best->value, best->feasible ? "" : " (infeasible)");
   }
   text += fmt::format(", {}/{} workers busy", activity.busy_workers, activity.workers);
@@ -75,6 +89,8 @@ std::string Progress::line(const Search& search, const Activity& activity) const
   if (const auto left = time_left(samples.evaluations(), activity.elapsed)) {
     text += fmt::format(", {} left", format_duration(std::ceil(*left)));
   }
+  for (std::size_t k = 0; k < goal.criteria.size() && !front.empty(); ++k)
+    text += safe_text(fmt::format("; {} {}", goal.criteria[k].name, span_text(goal, front, k)));
   return text;
 }
 

@@ -7,6 +7,7 @@
 
 #include "drivers/cli/console.h"
 #include "hjmad/coordinator/supervisor.h"
+#include "hjmad/problem/front.h"
 
 namespace hjmad::cli {
 
@@ -25,7 +26,7 @@ class Progress {
   void clear();
 
  private:
-  std::string line(const Search& search, const Activity& activity) const;
+  std::string line(const Search& search, const Activity& activity);
   std::optional<double> time_left(std::int64_t evaluations, double elapsed) const;
   void note_success(const Outcome& outcome);
   void announce(const Activity& activity);
@@ -36,6 +37,7 @@ class Progress {
   std::int64_t evaluations_before_;
   double next_line_;
   std::int64_t evaluations_logged_;
+  FrontTracker front_;
   bool line_is_up_ = false;
   std::optional<StopReason> announced_;
   std::set<std::string> causes_;

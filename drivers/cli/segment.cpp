@@ -102,7 +102,7 @@ int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& 
   view.submitted = std::getenv("SLURM_JOB_ID") != nullptr &&
                    std::filesystem::exists(slurm::SubmissionFiles{store.directory()}.script());
   tidy_work_directories(job, std::filesystem::canonical(store.directory()),
-                        view.best ? std::optional(view.best->id) : std::nullopt);
+                        view.best ? std::optional(view.best->id) : std::nullopt, view.front);
   if (view.best || !ending.error) {
     std::fputs(summary_text(view).c_str(), stdout);
   } else {

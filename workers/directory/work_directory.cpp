@@ -8,6 +8,8 @@
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
+#include <set>
+#include <utility>
 
 #include "hjmad/problem/errors.h"
 #include "workers/disk/copy.h"
@@ -85,9 +87,11 @@ fs::path make_scratch(const Job& job, const Spawner& spawner) {
 
 WorkDirectories::WorkDirectories(const Job& job, const WorkerContext& context)
     : spec_(job.objective),
+      goal_(job.goal),
       kept_(context.run_directory / "work"),
       active_(spec_.scratch.empty() ? kept_ : make_scratch(job, *context.spawner)),
-      best_({.sense = job.goal.sense, .constraints = job.goal.constraints}) {}
+      best_({.sense = job.goal.sense, .constraints = job.goal.constraints}),
+      front_(job.goal.criteria.size()) {}
 
 fs::path WorkDirectories::create(std::int64_t id) {
   remove_tree(place_of(kept_, id, failed_suffix));
@@ -105,7 +109,15 @@ bool WorkDirectories::judge(const Trial& trial, const Outcome& outcome) {
   if (spec_.keep != Keep::best) return spec_.keep == Keep::all;
   best_.add({.id = trial.id, .x = trial.x, .outcome = outcome});
   const auto best = best_.best();
-  return best && best->id == trial.id;
+  const bool for_front = !goal_.criteria.empty() && goal_.violation(outcome.constraints) == 0;
+  const bool wanted =
+      for_front
+          ? front_.offer({to_cost_vector(goal_.costs(outcome.objectives)), trial.id}, superseded_)
+          : best && best->id == trial.id;
+  if (!wanted) return false;
+  if (kept_best_) superseded_.push_back(*kept_best_);
+  kept_best_ = for_front ? std::nullopt : std::optional(trial.id);
+  return true;
 }
 
 fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
@@ -125,9 +137,8 @@ fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
     remove_tree(from);
   }
   if (!ok) trim_failures(kept_, spec_.keep_failed, id);
-  if (ok && spec_.keep == Keep::best) {
-    if (kept_best_ && *kept_best_ != id) remove_tree(place_of(kept_, *kept_best_));
-    kept_best_ = id;
+  for (const std::int64_t old : std::exchange(superseded_, {})) {
+    if (old != id) remove_tree(place_of(kept_, old));
   }
   return to;
 }
@@ -137,12 +148,16 @@ void WorkDirectories::discard(std::int64_t id) const { remove_tree(place_of(acti
 }  // namespace workers
 
 void tidy_work_directories(const Job& job, const fs::path& run_directory,
-                           std::optional<std::int64_t> best_id) {
+                           std::optional<std::int64_t> best_id, const Front& front) {
   using namespace workers;
   const ObjectiveSpec& spec = job.objective;
   const fs::path work = run_directory / "work";
+  std::set<std::int64_t> best_ids;
+  if (best_id) best_ids.insert(*best_id);
+  for (const Best& point : front.points()) best_ids.insert(point.id);
   for (const std::int64_t id : ids_in(work, "")) {
-    const bool wanted = spec.keep == Keep::all || (spec.keep == Keep::best && id == best_id);
+    const bool wanted =
+        spec.keep == Keep::all || (spec.keep == Keep::best && best_ids.contains(id));
     if (!wanted) remove_tree(place_of(work, id));
   }
   trim_failures(work, spec.keep_failed, std::nullopt);

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 FORMAT_VERSION = 2
 _STATUSES = ("ok", "failed", "timeout")
+_SENSES = ("minimize", "maximize")
 _LOSSES = ("squares", "absolute", "huber", "largest")
 _INCIDENTS = ("lost_worker", "outage")
 _HEADER_BYTES = 512  # Of the file that holds long responses.
@@ -35,6 +36,8 @@ class Samples:
     worker: NDArray[np.int32]
     started: NDArray[np.float64]
     seconds: NDArray[np.float64]
+    objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)))
+    """A column for each of the run's `criteria`. `f` is then the first."""
 
     def __len__(self) -> int:
         return len(self.id)
@@ -134,13 +137,19 @@ class Run:
     loss: str | None = None
     quantities: dict[str, Quantity] = field(default_factory=dict)
     _responses: _Responses = field(default_factory=_Responses)
+    criteria: dict[str, str] = field(default_factory=dict)
+    """The sense of each, by name. Empty for a run with one value."""
 
     def column(self, name: str) -> NDArray[Any]:
-        """A parameter's or a constraint's value in each sample, with choices as text."""
+        """The value of a parameter, criterion or constraint in each sample; choices as text."""
+        if name in self.criteria:
+            return self.samples.objectives[:, list(self.criteria).index(name)]
         if name in self.constraints:
             return self.samples.constraints[:, self.constraints.index(name)]
         if name not in self.parameters:
-            raise KeyError(f"{name!r} is none of {self.parameters + self.constraints}")
+            raise KeyError(
+                f"{name!r} is none of {[*self.parameters, *self.criteria, *self.constraints]}"
+            )
         values = self.samples.x[:, self.parameters.index(name)]
         return np.array(self.choices[name])[values.astype(int)] if name in self.choices else values
 
@@ -270,7 +279,17 @@ def _read_checkpoint(path: Path) -> Run:
         def texts(name: str) -> list[str]:
             return _texts(file[name])
 
-        samples = {column.name: file["samples"][column.name][()] for column in fields(Samples)}
+        criteria = {}
+        if "criteria" in file:
+            senses = [_SENSES[sense] for sense in file["criteria/sense"][()]]
+            criteria = dict(zip(texts("criteria/name"), senses, strict=True))
+        # The dataset of objectives is there only once an evaluation has given several.
+        samples: dict[str, Any] = {
+            "objectives": np.full((len(file["samples/id"]), len(criteria)), np.nan)
+        }
+        for column in fields(Samples):
+            if column.name not in samples or column.name in file["samples"]:
+                samples[column.name] = file["samples"][column.name][()]
         samples["status"] = np.array(_STATUSES)[samples["status"]]
         failed = file["failures/id"][()].tolist()
         names = texts("parameters/name")
@@ -286,6 +305,7 @@ def _read_checkpoint(path: Path) -> Run:
             stop_reason=texts("stop_reason")[0] or None,
             job_text=texts("job/text")[0],
             incidents=_read_incidents(file["incidents"]) if "incidents" in file else [],
+            criteria=criteria,
         )
         if "fit" not in file:
             return run
@@ -341,11 +361,12 @@ def _parse_sample(status: str, words: Iterator[str], run: Run) -> tuple[dict[str
     row |= {name: float(next(words)) for name in ("started", "seconds", "f")}
     row |= {"status": status, "x": _numbers(words)}
     row["constraints"] = _numbers(words) or [np.nan] * len(run.constraints)
+    row["objectives"] = [np.nan] * len(run.criteria)
     message = _unescaped(next(words))
     responses = run._responses
     for part in words:
         if part == "objectives":
-            _numbers(words)
+            row["objectives"] = _numbers(words)
         elif part == "observations":
             responses.lengths = [int(length) for length in _numbers(words)]
             responses.by_id[row["id"]] = np.array(_numbers(words))

@@ -10,6 +10,7 @@
 
 #include "hjmad/import/evaluation_sheet.h"
 #include "hjmad/import/intake.h"
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
@@ -50,6 +51,7 @@ std::vector<std::string> expected_columns(const Job& job) {
   std::vector<std::string> names(own_columns.begin(), own_columns.end());
   for (const Parameter& p : job.space.parameters()) names.push_back(p.name);
   for (const Constraint& c : job.goal.constraints) names.push_back(c.name);
+  for (const Criterion& c : job.goal.criteria) names.push_back(c.name);
   return names;
 }
 
@@ -108,12 +110,25 @@ class CsvImport {
     }
     for (const Constraint& c : job_.goal.constraints)
       constraints_.push_back(require(c.name, true, "that constraint"));
-    value_ = require(value_heading(), true, "the objective's value");
+    find_objectives();
     id_ = claim("id", false);
     status_ = claim("status", false);
     seconds_ = claim("seconds", true);
     message_ = claim("message", false);
     for (const char* unread : {"iteration", "worker", "started"}) claim(unread, true);
+  }
+
+  void find_objectives() {
+    if (job_.goal.criteria.empty()) {
+      objectives_.push_back(require(value_heading(), true, "the objective's value"));
+      first_result_ = objectives_[0];
+    }
+    for (const Criterion& c : job_.goal.criteria) {
+      if (!c.formula) objectives_.push_back(require(c.name, true, "that criterion"));
+      // The column of an expression is not read: the job's own formula gives the value.
+      if (const Column column = claim(c.name, false))
+        first_result_ = std::min(first_result_, *column);
+    }
   }
 
   /// In Dakota's tabular file, the objective has its descriptor, and follows the variables.
@@ -144,8 +159,10 @@ class CsvImport {
     for (std::size_t column = 0; column < sheet_.header().size(); ++column) {
       const std::string name = excerpt(sheet_.header()[column]);
       if (claimed_.contains(column) || name.empty()) continue;
-      const bool exported = id_ && *id_ < column && status_ == value_ + 1;
-      if ((exported || from_dakota_) && column < value_ && varies(column)) {
+      const bool exported =
+          id_ && *id_ < column && status_ > first_result_ &&
+          *status_ <= first_result_ + std::max<std::size_t>(job_.goal.criteria.size(), 1);
+      if ((exported || from_dakota_) && column < first_result_ && varies(column)) {
         throw LineError(
             sheet_.header_line(),
             fmt::format(
@@ -190,10 +207,10 @@ class CsvImport {
           fmt::format("in column '{}', {}; write plain numbers, without thousands separators", name,
                       parsed.problem));
     }
-    if (cell(row, column).empty())
-      return leave_out(row, (column == value_ ? "the value" : name) + " is empty", "");
-    return leave_out(row, (column == value_ ? "the value" : name) + " is not a number",
-                     parsed.problem);
+    const std::string what =
+        job_.goal.criteria.empty() && column == objectives_[0] ? "the value" : name;
+    if (cell(row, column).empty()) return leave_out(row, what + " is empty", "");
+    return leave_out(row, what + " is not a number", parsed.problem);
   }
 
   std::optional<Sample> read_row(const Row& row) {
@@ -211,7 +228,7 @@ class CsvImport {
       if (!value) return std::nullopt;
       sample.x[i] = *value;
     }
-    auto outcome = read_outcome(row);
+    auto outcome = read_outcome(row, sample.x);
     if (!outcome) return std::nullopt;
     sample.outcome = std::move(*outcome);
     const auto amount = [&](Column column) {
@@ -266,7 +283,7 @@ class CsvImport {
     return static_cast<double>(found - p.choices.begin());
   }
 
-  std::optional<Outcome> read_outcome(const Row& row) {
+  std::optional<Outcome> read_outcome(const Row& row, const Point& x) {
     const std::string status = to_lower(cell(row, status_));
     for (const Status failure : {Status::failed, Status::timeout}) {
       if (status == to_string(failure))
@@ -276,16 +293,24 @@ class CsvImport {
       return leave_out(row, "the status is not ok, failed or timeout",
                        fmt::format("the status is '{}'", excerpt(cell(row, status_))));
     }
-    if (is_short_scientific(cell(row, value_))) shortened_ = cell(row, value_);
-    const auto value = number(row, value_);
-    if (!value) return std::nullopt;
-    std::vector<double> constraints;
-    for (const std::size_t column : constraints_) {
-      const auto constraint = number(row, column);
-      if (!constraint) return std::nullopt;
-      constraints.push_back(*constraint);
+    for (const std::size_t column : objectives_) {
+      if (is_short_scientific(cell(row, column))) shortened_ = cell(row, column);
     }
-    return Outcome::of(*value, std::move(constraints));
+    const auto simulated = numbers(row, objectives_);
+    auto constraints = simulated ? numbers(row, constraints_) : std::nullopt;
+    if (!simulated || !constraints) return std::nullopt;
+    return job_.goal.judge({all_objectives(job_.goal, x, *simulated), std::move(*constraints)});
+  }
+
+  std::optional<std::vector<double>> numbers(const Row& row,
+                                             const std::vector<std::size_t>& columns) {
+    std::vector<double> values;
+    for (const std::size_t column : columns) {
+      const auto value = number(row, column);
+      if (!value) return std::nullopt;
+      values.push_back(*value);
+    }
+    return values;
   }
 
   void note_doubts() {
@@ -306,7 +331,8 @@ class CsvImport {
 
   std::vector<Column> parameters_;
   std::vector<std::size_t> constraints_;
-  std::size_t value_ = 0;
+  std::vector<std::size_t> objectives_;                // One for each of objective_names().
+  std::size_t first_result_ = sheet_.header().size();  // The leftmost of the value or the criteria.
   Column id_, status_, seconds_, message_;
   std::set<std::size_t> claimed_;
   std::vector<std::size_t> numeric_;

@@ -12,10 +12,10 @@ constexpr std::size_t lines_searched_for_header = 200;
 tabular::Header header_of(std::string_view text, const std::vector<std::string>& expected) {
   if (auto header = tabular::find_header(text, expected, lines_searched_for_header)) return *header;
   throw tabular::LineError(
-      0,
-      fmt::format("it {}; it needs a header row with a column for each parameter and one named "
-                  "'value', as hjmad export writes. With NumPy's savetxt, add header=\"x y value\"",
-                  trim(text).empty() ? "is empty" : "has no header that fits the job"));
+      0, fmt::format("it {}; it needs a header row with a column for each parameter and one named "
+                     "'value' or one for each criterion, as hjmad export writes. With NumPy's "
+                     "savetxt, add header=\"x y value\"",
+                     trim(text).empty() ? "is empty" : "has no header that fits the job"));
 }
 
 }  // namespace

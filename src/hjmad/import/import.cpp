@@ -8,6 +8,7 @@
 #include "hjmad/import/csv_import.h"
 #include "hjmad/import/intake.h"
 #include "hjmad/import/observation_match.h"
+#include "hjmad/import/result_match.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
@@ -45,18 +46,15 @@ class Translation {
         job_(job),
         intake_(job),
         observations_(earlier.goal.fit, job),
+        results_(earlier, job),
         obstacle_(observations_.obstacle()) {
     for (const Parameter& p : job.space.parameters()) match(p);
     for (const Parameter& p : earlier.space.parameters()) {
       if (p.fixed || place_named(job.space.parameters(), p.name)) continue;
       obstacle_ = fmt::format("it varied '{}', which this job lacks; add that parameter", p.name);
     }
-    for (const Constraint& c : job.goal.constraints) {
-      const auto place = place_named(earlier.goal.constraints, c.name);
-      if (!place) obstacle_ = fmt::format("it did not record the constraint '{}'", c.name);
-      constraints_.push_back(place.value_or(0));
-    }
-    compare_units("the value", earlier.objective.unit, job.objective.unit);
+    if (!results_.obstacle().empty()) obstacle_ = results_.obstacle();
+    for (const std::string& notice : results_.notices()) intake_.notice(notice);
   }
 
   Imported apply(const SampleTable& samples, const std::string& source) && {
@@ -71,7 +69,9 @@ class Translation {
     const auto place = place_named(earlier_.space.parameters(), p.name);
     parameters_.push_back(place);
     if (place) {
-      compare_units(p.name, earlier_.space.parameters()[*place].unit, p.unit);
+      const std::string change =
+          unit_change(p.name, earlier_.space.parameters()[*place].unit, p.unit);
+      if (!change.empty()) intake_.notice(change);
     } else if (p.fixed) {
       intake_.notice(fmt::format("{} was no parameter then, and is taken to have been {}", p.name,
                                  p.format(*p.fixed)));
@@ -81,12 +81,6 @@ class Translation {
           "a column for it, and start from the CSV file",
           p.name);
     }
-  }
-
-  void compare_units(std::string_view name, const std::string& before, const std::string& now) {
-    if (before.empty() || now.empty() || before == now) return;
-    intake_.notice(fmt::format("{} was in {} and is now in {}; its numbers are NOT converted", name,
-                               before, now));
   }
 
   void add(const Sample& old) {
@@ -100,19 +94,16 @@ class Translation {
       if (!value) return intake_.leave_out_choice(to, from.format(old.x[*place]));
       sample.x[i] = *value;
     }
-    if (old.outcome.ok()) {
-      sample.outcome.constraints.clear();
-      for (const std::size_t place : constraints_)
-        sample.outcome.constraints.push_back(old.outcome.constraints[place]);
-      if (!job_.goal.fit.empty() && !judge_again(sample.x, sample.outcome)) return;
-    }
+    if (old.outcome.ok() && !judge_again(sample.x, sample.outcome)) return;
     intake_.offer(std::move(sample));
   }
 
-  /// Values the observations by this job's data. Returns whether that could be done.
+  /// Values the numbers by this job's data and expressions. Returns whether that could be done.
   bool judge_again(const Point& x, Outcome& outcome) try {
-    outcome = job_.goal.judge({.constraints = outcome.constraints,
-                               .observations = observations_.apply(outcome.observations, x)});
+    Response response = results_.apply(outcome, x);
+    if (!job_.goal.fit.empty())
+      response.observations = observations_.apply(outcome.observations, x);
+    outcome = job_.goal.judge(std::move(response));
     if (!outcome.ok()) intake_.leave_out(outcome.message);
     return outcome.ok();
   } catch (const StoreError& error) {
@@ -124,9 +115,9 @@ class Translation {
   const Job& job_;
   Intake intake_;
   ObservationMatch observations_;
+  ResultMatch results_;
   std::vector<std::optional<std::size_t>> parameters_;  // The places in the earlier job.
-  std::vector<std::size_t> constraints_;
-  std::string obstacle_;  // Why nothing can be taken.
+  std::string obstacle_;                                // Why nothing can be taken.
 };
 
 std::vector<std::string> changed_objective_settings(const RunSetup& earlier, const Job& job) {
@@ -135,7 +126,11 @@ std::vector<std::string> changed_objective_settings(const RunSetup& earlier, con
   for (const auto& entry : before) now.try_emplace(entry.first);
   std::vector<std::string> keys;
   for (const auto& [key, value] : now) {
-    if (key.starts_with("objective.") && before[key] != value) keys.push_back(key);
+    // ResultMatch answers for a number that only one of the two jobs has.
+    const bool in_one = key.ends_with(".result") && (before[key].empty() || value.empty());
+    const bool of_result = key.starts_with("objective.") ||
+                           (key.starts_with("criterion.") && key.ends_with(".result"));
+    if (of_result && !in_one && before[key] != value) keys.push_back(key);
   }
   for (const Quantity& quantity : job.goal.fit.quantities) {
     const std::string key = "observation." + quantity.name;

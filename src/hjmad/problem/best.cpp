@@ -6,6 +6,27 @@
 
 namespace hjmad {
 
+Best Best::of(const Sample& sample, const Goal& goal) {
+  return {.id = sample.id,
+          .x = sample.x,
+          .value = sample.outcome.value,
+          .constraints = sample.outcome.constraints,
+          .feasible = goal.violation(sample.outcome.constraints) == 0,
+          .objectives = sample.outcome.objectives};
+}
+
+void Best::add_repeat(const Sample& sample, const Goal& goal) {
+  const auto count = static_cast<double>(++repeats);
+  const auto average = [&](std::vector<double>& means, const std::vector<double>& values) {
+    for (std::size_t i = 0; i < means.size(); ++i) means[i] += (values[i] - means[i]) / count;
+  };
+  value += (sample.outcome.value - value) / count;
+  average(constraints, sample.outcome.constraints);
+  average(objectives, sample.outcome.objectives);
+  id = std::min(id, sample.id);
+  feasible = goal.violation(constraints) == 0;
+}
+
 bool BestTracker::better(const Best& a, double margin_a, const Best& b, double margin_b) const {
   const auto rank = [&](const Best& point, double margin) {
     return std::pair(goal_.rank(point.value + goal_.cost(margin), point.constraints), point.id);
@@ -15,30 +36,19 @@ bool BestTracker::better(const Best& a, double margin_a, const Best& b, double m
 
 void BestTracker::add(const Sample& sample) {
   if (!sample.outcome.ok()) return;
-  Best point{.id = sample.id,
-             .value = sample.outcome.value,
-             .constraints = sample.outcome.constraints,
-             .feasible = goal_.violation(sample.outcome.constraints) == 0};
+  Best point = Best::of(sample, goal_);
   if (goal_.noisy && !points_.try_emplace(sample.x, Repeats{point}).second) add_repeat(sample);
-  if (!single_ || better(point, 0, *single_, 0)) {
-    point.x = sample.x;
-    single_ = std::move(point);
-  }
+  if (!single_ || better(point, 0, *single_, 0)) single_ = std::move(point);
 }
 
 void BestTracker::add_repeat(const Sample& sample) {
   auto& [mean, squares] = points_.at(sample.x);
-  if (++mean.repeats == 2) repeated_.push_back(sample.x);
   // Welford's update.
-  const auto count = static_cast<double>(mean.repeats);
   const double deviation = sample.outcome.value - mean.value;
-  mean.value += deviation / count;
+  mean.add_repeat(sample, goal_);
   squares += deviation * (sample.outcome.value - mean.value);
-  for (std::size_t i = 0; i < mean.constraints.size(); ++i) {
-    mean.constraints[i] += (sample.outcome.constraints[i] - mean.constraints[i]) / count;
-  }
-  mean.id = std::min(mean.id, sample.id);
-  mean.feasible = goal_.violation(mean.constraints) == 0;
+  if (mean.repeats == 2) repeated_.push_back(sample.x);
+  const auto count = static_cast<double>(mean.repeats);
   mean.standard_error = std::sqrt(squares / (count - 1) / count);
 }
 
@@ -56,10 +66,7 @@ std::optional<Best> BestTracker::best() const {
   std::optional<Best> best;
   for (const Point& x : repeated_) {
     const Best& mean = points_.at(x).mean;
-    if (!best || better(mean, margin(mean), *best, margin(*best))) {
-      best = mean;
-      best->x = x;
-    }
+    if (!best || better(mean, margin(mean), *best, margin(*best))) best = mean;
   }
   return best && (best->feasible || !single_->feasible) ? best : single_;
 }

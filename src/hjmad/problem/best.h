@@ -10,7 +10,7 @@
 
 namespace hjmad {
 
-/// The point that a run recommends.
+/// The point that a run recommends, or one of its front.
 struct Best {
   std::int64_t id = 0;  ///< Its first evaluation.
   Point x{};
@@ -19,6 +19,12 @@ struct Best {
   bool feasible = true;               ///< If false, no point was feasible and this came nearest.
   std::int64_t repeats = 1;
   std::optional<double> standard_error{};  ///< Of `value`, when there are several repeats.
+  std::vector<double> objectives{};        ///< Of each criterion, if there are several. Means, too.
+
+  /// Of a success.
+  static Best of(const Sample& sample, const Goal& goal);
+  /// Takes another success at the same point into the means.
+  void add_repeat(const Sample& sample, const Goal& goal);
 };
 
 /// Follows the best point as samples arrive. Ties go to the lower id.

@@ -7,25 +7,11 @@
 #include <utility>
 
 namespace hjmad {
-namespace {
 
-void add_to_means(std::vector<double>& means, const std::vector<double>& values,
-                  std::int64_t count) {
-  for (std::size_t i = 0; i < means.size(); ++i) {
-    means[i] += (values[i] - means[i]) / static_cast<double>(count);
-  }
-}
-
-}  // namespace
-
-Best FrontPoint::as_best() const {
-  return {.id = id, .x = x, .value = objectives[0], .constraints = constraints, .repeats = repeats};
-}
-
-Front::Front(const Goal& goal, std::vector<FrontPoint> points) : points_(std::move(points)) {
+Front::Front(const Goal& goal, std::vector<Best> points) : points_(std::move(points)) {
   if (points_.empty()) return;
   const std::vector<double> signs = goal.costs(std::vector(goal.criteria.size(), 1.0));
-  std::ranges::sort(points_, [&](const FrontPoint& a, const FrontPoint& b) {
+  std::ranges::sort(points_, [&](const Best& a, const Best& b) {
     for (std::size_t k = 0; k < signs.size(); ++k) {
       if (a.objectives[k] != b.objectives[k])
         return signs[k] * a.objectives[k] < signs[k] * b.objectives[k];
@@ -34,7 +20,7 @@ Front::Front(const Goal& goal, std::vector<FrontPoint> points) : points_(std::mo
   });
   for (std::size_t k = 0; k < signs.size(); ++k) {
     const auto [best, worst] = std::ranges::minmax_element(
-        points_, {}, [&](const FrontPoint& point) { return signs[k] * point.objectives[k]; });
+        points_, {}, [&](const Best& point) { return signs[k] * point.objectives[k]; });
     const double ideal = best->objectives[k];
     const double range = worst->objectives[k] - ideal;
     ideal_.push_back(ideal);
@@ -44,7 +30,7 @@ Front::Front(const Goal& goal, std::vector<FrontPoint> points) : points_(std::mo
   // Ties go to the lower sum of costs, and then to the earlier point in the list.
   std::vector<CostVector> costs;
   costs.reserve(size());
-  for (const FrontPoint& point : points_) costs.push_back(normalised(point.objectives));
+  for (const Best& point : points_) costs.push_back(normalised(point.objectives));
   const auto least = [&](const auto& measure) {
     const auto found = std::ranges::min_element(costs, {}, [&](const CostVector& one) {
       return std::pair(measure(one), std::reduce(one.begin(), one.end()));
@@ -70,22 +56,20 @@ void FrontTracker::add(const Sample& sample) {
   const Outcome& outcome = sample.outcome;
   if (!outcome.ok() || goal_.criteria.empty()) return;
   assert(outcome.objectives.size() == goal_.criteria.size());
-  const FrontPoint point{sample.id, sample.x, outcome.objectives, outcome.constraints};
+  const Best point = Best::of(sample, goal_);
   if (!goal_.noisy) return offer(point);
   const auto [place, first] = means_.try_emplace(sample.x, point);
-  FrontPoint& mean = place->second;
+  Best& mean = place->second;
   if (!first) {
     stale_ = stale_ || members_.contains(mean.id);
-    mean.id = std::min(mean.id, sample.id);
-    add_to_means(mean.objectives, outcome.objectives, ++mean.repeats);
-    add_to_means(mean.constraints, outcome.constraints, mean.repeats);
+    mean.add_repeat(sample, goal_);
   }
   offer(mean);
 }
 
-void FrontTracker::offer(const FrontPoint& point) {
+void FrontTracker::offer(const Best& point) {
   std::vector<std::int64_t> displaced;
-  if (goal_.violation(point.constraints) > 0 ||
+  if (!point.feasible ||
       !set_.offer({to_cost_vector(goal_.costs(point.objectives)), point.id}, displaced)) {
     return;
   }
@@ -99,7 +83,7 @@ Front FrontTracker::front() {
     members_.clear();
     for (const auto& [x, mean] : means_) offer(mean);
   }
-  std::vector<FrontPoint> points;
+  std::vector<Best> points;
   points.reserve(members_.size());
   for (const auto& [id, point] : members_) points.push_back(point);
   return {goal_, std::move(points)};

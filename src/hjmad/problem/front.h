@@ -10,42 +10,31 @@
 
 namespace hjmad {
 
-/// A feasible point that no other beats in one criterion without losing in another.
-struct FrontPoint {
-  std::int64_t id = 0;  ///< Its first evaluation.
-  Point x{};
-  std::vector<double> objectives{};   ///< One for each criterion; the mean of any repeats.
-  std::vector<double> constraints{};  ///< Likewise.
-  std::int64_t repeats = 1;
-
-  /// With the first criterion as its value.
-  Best as_best() const;
-};
-
-/// The Pareto front of a goal with several criteria.
+/// The Pareto front: the feasible points that no other beats in one criterion without losing in
+/// another.
 class Front {
  public:
   Front() = default;
   /// Of points that do not dominate each other.
-  Front(const Goal& goal, std::vector<FrontPoint> points);
+  Front(const Goal& goal, std::vector<Best> points);
 
   /// From the best in the first criterion to the worst.
-  const std::vector<FrontPoint>& points() const { return points_; }
+  const std::vector<Best>& points() const { return points_; }
   bool empty() const { return points_.empty(); }
   std::size_t size() const { return points_.size(); }
 
   /// The point that is best in this criterion. The front must not be empty.
-  const FrontPoint& end(std::size_t criterion) const { return points_[ends_[criterion]]; }
+  const Best& end(std::size_t criterion) const { return points_[ends_[criterion]]; }
   /// The balanced compromise: the point whose largest normalised cost is least (Kalai and
   /// Smorodinsky's bargain). The criteria's units do not matter. The front must not be empty.
-  const FrontPoint& compromise() const { return points_[compromise_]; }
+  const Best& compromise() const { return points_[compromise_]; }
 
   /// Each objective as a share of the way from its best value on the front, 0, to its worst, 1.
   /// One that does not vary there is measured relative to its value.
   CostVector normalised(const std::vector<double>& objectives) const;
 
  private:
-  std::vector<FrontPoint> points_;
+  std::vector<Best> points_;
   std::vector<double> ideal_;
   std::vector<double> range_;  ///< From the best value to the worst, so negative if maximised.
   std::vector<std::size_t> ends_;
@@ -62,12 +51,12 @@ class FrontTracker {
   Front front();
 
  private:
-  void offer(const FrontPoint& point);
+  void offer(const Best& point);
 
   Goal goal_;
   NondominatedSet set_;
-  std::map<std::int64_t, FrontPoint> members_;
-  std::map<Point, FrontPoint> means_;  ///< Of every point, if the goal is noisy.
+  std::map<std::int64_t, Best> members_;
+  std::map<Point, Best> means_;  ///< Of every point, if the goal is noisy.
   bool stale_ = false;  ///< A member's mean has moved, so that those it displaced may be back.
 };
 

@@ -16,29 +16,45 @@
 namespace hjmad {
 namespace {
 
+template <typename Item>
+std::string name_cells(const std::vector<Item>& items) {
+  std::string cells;
+  for (const Item& item : items) cells += ',' + csv::text_cell(item.name);
+  return cells;
+}
+
+void append_numbers(const std::vector<double>& numbers, std::string& text) {
+  for (const double number : numbers) fmt::format_to(std::back_inserter(text), ",{}", number);
+}
+
+void append_point(const Point& x, const Job& job, std::string& text) {
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const Parameter& p = job.space.parameters()[i];
+    text += ',';
+    text += p.kind == Kind::categorical ? csv::text_cell(p.format(x[i])) : p.format(x[i]);
+  }
+}
+
 std::string export_header(const Job& job) {
-  std::string line = "id";
-  for (const Parameter& p : job.space.parameters()) line += ',' + csv::text_cell(p.name);
-  line += ",value,status";
-  for (const Constraint& c : job.goal.constraints) line += ',' + csv::text_cell(c.name);
-  return line + ",iteration,worker,started,seconds,message\n";
+  return fmt::format("id{}{},status{},iteration,worker,started,seconds,message\n",
+                     name_cells(job.space.parameters()),
+                     job.goal.criteria.empty() ? ",value" : name_cells(job.goal.criteria),
+                     name_cells(job.goal.constraints));
 }
 
 void append_row(const Sample& sample, const Job& job, std::string& text) {
   const auto out = std::back_inserter(text);
   const Outcome& outcome = sample.outcome;
   text += std::to_string(sample.id);
-  for (std::size_t i = 0; i < sample.x.size(); ++i) {
-    const Parameter& p = job.space.parameters()[i];
-    text += ',';
-    text +=
-        p.kind == Kind::categorical ? csv::text_cell(p.format(sample.x[i])) : p.format(sample.x[i]);
-  }
+  append_point(sample.x, job, text);
   if (outcome.ok()) {
-    fmt::format_to(out, ",{},ok", outcome.value);
-    for (const double value : outcome.constraints) fmt::format_to(out, ",{}", value);
+    if (outcome.objectives.empty()) fmt::format_to(out, ",{}", outcome.value);
+    append_numbers(outcome.objectives, text);
+    text += ",ok";
+    append_numbers(outcome.constraints, text);
   } else {
-    fmt::format_to(out, ",,{}", to_string(outcome.status));
+    text.append(std::max<std::size_t>(job.goal.criteria.size(), 1), ',');
+    fmt::format_to(out, ",{}", to_string(outcome.status));
     text.append(job.goal.constraints.size(), ',');
   }
   fmt::format_to(out, ",{},{},{:.6f},{:.6f},{}\n", sample.iteration, sample.worker, sample.started,
@@ -80,6 +96,18 @@ void export_fit_csv(const RunView& view, std::ostream& out) {
   const Calibration fit = compare_with_data(view);
   out << "observation,number,label,position,data,sigma,simulated,residual,start,unit\n";
   for (const Series& series : fit.series) write_series(fit, series, out);
+}
+
+void export_front_csv(const Front& front, const Job& job, std::ostream& out) {
+  out << fmt::format("id{}{}{}\n", name_cells(job.goal.criteria),
+                     name_cells(job.space.parameters()), name_cells(job.goal.constraints));
+  for (const Best& point : front.points()) {
+    std::string row = std::to_string(point.id);
+    append_numbers(point.objectives, row);
+    append_point(point.x, job, row);
+    append_numbers(point.constraints, row);
+    out << row << '\n';
+  }
 }
 
 void export_csv(const SampleTable& samples, const Job& job, std::ostream& out) {

@@ -31,7 +31,8 @@ RunView::RunView(std::filesystem::path run_directory, Run stored, std::optional<
       job(parse_job(run.setup.job_text, run.setup.job_file, run.setup.fit)),
       holder(std::move(coordinator)),
       state(state_of(run, holder.has_value())),
-      best(find_best(run.search.samples, job.goal)) {
+      front(find_front(run.search.samples, job.goal)),
+      best(front.empty() ? find_best(run.search.samples, job.goal) : front.compromise()) {
   job.stop.max_evaluations = run.setup.max_evaluations;
   if (holder) run.stop_reason.reset();
 }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "hjmad/job/job.h"
-#include "hjmad/problem/best.h"
+#include "hjmad/problem/front.h"
 #include "hjmad/store/holder.h"
 #include "hjmad/store/run.h"
 
@@ -35,7 +35,8 @@ struct RunView {
   Job job;
   std::optional<Holder> holder;
   RunState state;
-  std::optional<Best> best;
+  Front front;               ///< Empty, unless the job has criteria and some point is feasible.
+  std::optional<Best> best;  ///< Of a front, its balanced compromise.
   std::vector<std::string> notices;  ///< Damage that was worked around.
   bool submitted = false;            ///< It has had a Slurm job, so `submit` is the way to go on.
   bool queued = false;               ///< That job is on its way to start or resume it.

@@ -32,6 +32,9 @@ Json parameter_json(const Job& job, const Parameter& p, double value) {
 Json json_of(const Job& job, const Best& point) {
   Json json;
   json["value"] = point.value;
+  for (std::size_t k = 0; k < point.objectives.size(); ++k) {
+    json["criteria"][job.goal.criteria[k].name] = point.objectives[k];
+  }
   for (std::size_t i = 0; i < point.x.size(); ++i) {
     const Parameter& p = job.space.parameters()[i];
     json["parameters"][p.name] = parameter_json(job, p, point.x[i]);
@@ -44,6 +47,22 @@ Json json_of(const Job& job, const Best& point) {
   json["id"] = point.id;
   json["repeats"] = point.repeats;
   json["standard_error"] = or_null(point.standard_error);
+  return json;
+}
+
+const char* sense_name(Sense sense) { return sense == Sense::maximize ? "maximize" : "minimize"; }
+
+Json front_outline(const RunView& view) {
+  const Front& front = view.front;
+  Json json;
+  json["size"] = front.size();
+  for (std::size_t k = 0; k < view.job.goal.criteria.size(); ++k) {
+    const Criterion& c = view.job.goal.criteria[k];
+    json["criteria"].push_back(
+        {{"name", c.name}, {"sense", sense_name(c.sense)}, {"unit", c.unit}});
+    json["ends"][c.name] = front.empty() ? Json() : json_of(view.job, front.end(k));
+  }
+  json["compromise"] = front.empty() ? Json() : json_of(view.job, front.compromise());
   return json;
 }
 
@@ -150,10 +169,11 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   json["imported"] = run.search.samples.imported();
   json["max_evaluations"] = or_null(view.job.stop.max_evaluations);
   json["iterations"] = run.search.iterates.size();
-  json["sense"] = view.job.goal.sense == Sense::maximize ? "maximize" : "minimize";
+  json["sense"] = sense_name(view.job.goal.sense);
   json["feasible"] = feasible;
   json["best"] = feasible ? point : Json();
   json["least_infeasible"] = feasible ? Json() : point;
+  if (!view.job.goal.criteria.empty()) json["front"] = front_outline(view);
   json["failure_causes"] = json_of(group_failures(run.search.samples));
   json["outages"] = outages_json(run.incidents);
   json["elapsed_seconds"] = run.elapsed();
@@ -166,6 +186,13 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
     std::visit([&](const auto& value) { json[Json::json_pointer(field.pointer)] = value; },
                field.value);
   }
+  return dumped(json);
+}
+
+std::string front_json(const RunView& view) {
+  Json json = front_outline(view);
+  Json& points = json["points"] = Json::array();
+  for (const Best& point : view.front.points()) points.push_back(json_of(view.job, point));
   return dumped(json);
 }
 

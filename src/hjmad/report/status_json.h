@@ -18,6 +18,9 @@ struct StatusField {
 /// What `hjmad status --json` prints. docs/results.md lists the fields.
 std::string status_json(const RunView& view, const std::vector<StatusField>& more = {});
 
+/// What the status shows under "front", and all its points.
+std::string front_json(const RunView& view);
+
 /// What the status shows under "best" and, for a fit, the covariance too. There must be a best.
 std::string best_point_json(const RunView& view);
 

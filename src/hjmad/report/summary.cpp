@@ -11,6 +11,7 @@
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
+#include "hjmad/report/trade_off.h"
 #include "hjmad/report/worker_use.h"
 
 namespace hjmad {
@@ -18,22 +19,24 @@ namespace {
 
 constexpr std::size_t causes_in_summary = 5;
 
-using TextRows = std::vector<std::array<std::string, 2>>;
+using TextRows = std::vector<std::array<std::string, 2 + most_criteria>>;
 
 std::size_t text_width(std::string_view text) {
   return std::ranges::count_if(text, [](unsigned char c) { return (c & 0xC0U) != 0x80; });
 }
 
-/// Indented, with the second column aligned.
+/// Indented, with the columns aligned. A row ends at its first empty cell.
 std::string aligned(const TextRows& rows) {
-  std::size_t width = 0;
-  for (const auto& [left, right] : rows) {
-    if (!right.empty()) width = std::max(width, text_width(left));
+  std::array<std::size_t, 1 + most_criteria> widths{};
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < widths.size() && !row[i + 1].empty(); ++i)
+      widths[i] = std::max(widths[i], text_width(row[i]));
   }
   std::string text;
-  for (const auto& [left, right] : rows) {
-    text += "  " + left;
-    if (!right.empty()) text += std::string(width - text_width(left) + 3, ' ') + right;
+  for (const auto& row : rows) {
+    text += "  " + row[0];
+    for (std::size_t i = 0; i < widths.size() && !row[i + 1].empty(); ++i)
+      text += std::string(widths[i] - text_width(row[i]) + 3, ' ') + row[i + 1];
     text += '\n';
   }
   return text;
@@ -93,14 +96,33 @@ std::string effort_text(const RunView& view, const WorkerUse& use) {
   return text + ".\n";
 }
 
+std::string front_text(const RunView& view) {
+  const std::vector<Criterion>& criteria = view.job.goal.criteria;
+  TextRows rows{{"", "evaluation"}};
+  for (std::size_t k = 0; k < criteria.size(); ++k) rows[0][2 + k] = safe_text(criteria[k].name);
+  for (const Landmark& landmark : landmarks_of(view)) {
+    rows.push_back({safe_text(landmark.name), std::to_string(landmark.point.id)});
+    for (std::size_t k = 0; k < criteria.size(); ++k)
+      rows.back()[2 + k] = safe_text(criterion_text(criteria[k], landmark.point.objectives[k]));
+  }
+  std::string text =
+      fmt::format("The front has {}:\n{}", wording::count(std::ssize(view.front.points()), "point"),
+                  aligned(rows));
+  for (const std::string& remark : front_remarks(view)) text += remark + '\n';
+  return text + "\nThe balanced compromise:\n";
+}
+
 std::string best_value_text(const RunView& view, const Best& best) {
+  if (!view.front.empty()) return front_text(view);
   const std::string& unit = view.job.objective.unit;
   const std::string value = wording::quantity(best.value, unit, best.standard_error ? 6 : 10);
   if (!best.feasible) {
     return fmt::format(
         "No feasible point was found: every evaluation broke a constraint.\n"
-        "Evaluation {} came nearest, with the value {}:\n",
-        best.id, value);
+        "Evaluation {} came nearest, with {}:\n",
+        best.id,
+        best.objectives.empty() ? "the value " + value
+                                : safe_text(criteria_text(view.job.goal, best)));
   }
   std::string text = "Best value: " + value;
   if (best.standard_error) {
@@ -172,6 +194,7 @@ std::string sameness_text(const SampleTable& samples, const Best& best) {
     if (!sample.outcome.ok()) return;
     ++successes;
     same = same && sample.outcome.value == best.value &&
+           sample.outcome.objectives == best.objectives &&
            sample.outcome.constraints == best.constraints;
   });
   return same && successes >= evaluations_to_tell_sameness
@@ -231,6 +254,15 @@ std::string losses_text(const Run& run) {
   return fmt::format("\n{}:\n{}", losses_clause(run), aligned(rows));
 }
 
+std::string place_on_front(const RunView& view, const Best& point) {
+  const std::vector<Best>& points = view.front.points();
+  const char* place = point.id == view.front.compromise().id ? "the balanced compromise on"
+                      : std::ranges::count(points, point.id, &Best::id) > 0 ? "on"
+                                                                            : "not on";
+  return fmt::format("Evaluation {} is {} the front, which has {}.", point.id, place,
+                     wording::count(std::ssize(points), "point"));
+}
+
 std::string next_steps_text(const RunView& view) {
   const std::string directory = wording::path_argument(view.directory);
   const bool broken = view.run.stop_reason == StopReason::objective_failed;
@@ -245,6 +277,7 @@ std::string next_steps_text(const RunView& view) {
                                                                  : "go on"});
   }
   if (view.holder || view.queued) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
+  if (!view.front.empty()) rows.push_back({"hjmad front " + directory, "print the front as CSV"});
   if (view.best) rows.push_back({"hjmad report " + directory, "see the result in a browser"});
   return rows.empty() ? "" : "\nNext:\n" + aligned(rows);
 }
@@ -259,14 +292,17 @@ std::string best_point_text(const RunView& view) {
     const Parameter& p = job.space.parameters()[i];
     text += fmt::format("{} = {}\n", p.name, p.format(point.x[i]));
   }
-  text += fmt::format("# value = {}\n", point.value);
-  if (point.standard_error) {
+  if (point.objectives.empty()) text += fmt::format("# value = {}\n", point.value);
+  for (std::size_t k = 0; k < point.objectives.size(); ++k)
+    text += fmt::format("# {} = {}\n", job.goal.criteria[k].name, point.objectives[k]);
+  if (point.standard_error && point.objectives.empty()) {
     text += fmt::format("# standard error = {:.2g}, from {} evaluations\n", *point.standard_error,
                         point.repeats);
   }
   for (std::size_t i = 0; i < point.constraints.size(); ++i) {
     text += fmt::format("# {} = {}\n", job.goal.constraints[i].name, point.constraints[i]);
   }
+  if (!view.front.empty()) text += fmt::format("# {}\n", place_on_front(view, point));
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);
   for (std::size_t i = 0; fit && i < point.x.size(); ++i) {

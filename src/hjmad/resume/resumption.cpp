@@ -33,14 +33,25 @@ bool same_misfit(const Job& a, const Job& b) {
          std::ranges::equal(a.objective.observations, b.objective.observations, {}, prior, prior);
 }
 
+/// Whether the same simulation has the same objectives in both, whichever way they count.
+bool same_criteria(const Job& a, const Job& b) {
+  return std::ranges::equal(a.goal.criteria, b.goal.criteria,
+                            [](const Criterion& c, const Criterion& d) {
+                              return c.name == d.name && c.formula == d.formula;
+                            });
+}
+
 Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job) {
-  bool fits = same_columns(earlier, job) && same_misfit(earlier, job);
+  bool fits =
+      same_columns(earlier, job) && same_misfit(earlier, job) && same_criteria(earlier, job);
   if (fits && earlier.space != job.space) {
     samples.for_each([&](const Sample& sample) { fits = fits && job.space.contains(sample.x); });
   }
   if (!fits) return Resumption::Record::does_not_hold;
   Goal relabelled = earlier.goal;
   relabelled.fit = job.goal.fit;
+  for (std::size_t k = 0; k < relabelled.criteria.size(); ++k)
+    relabelled.criteria[k].unit = job.goal.criteria[k].unit;
   const bool same_search = problem_changes(earlier, {}, job, {}).empty() &&
                            relabelled == job.goal && earlier.method == job.method;
   return same_search ? Resumption::Record::holds : Resumption::Record::samples_hold;

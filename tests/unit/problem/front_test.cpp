@@ -25,7 +25,7 @@ Front front_of(const Goal& goal, const std::vector<std::array<double, 4>>& rows)
 
 std::vector<std::int64_t> ids_on(const Front& front) {
   std::vector<std::int64_t> ids;
-  for (const FrontPoint& point : front.points()) ids.push_back(point.id);
+  for (const Best& point : front.points()) ids.push_back(point.id);
   return ids;
 }
 

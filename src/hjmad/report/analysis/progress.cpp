@@ -49,6 +49,12 @@ bool has_not_moved(const RunView& view, const Step& first) {
   return true;
 }
 
+Trend judge_front(const FrontGrowth& growth) {
+  if (growth.recent_share >= 0.01 || growth.recent_shift >= 0.1) return Trend::improving;
+  return growth.recent_share >= 0.001 || growth.recent_shift >= 0.01 ? Trend::refining
+                                                                     : Trend::level;
+}
+
 Trend judge_gain(const RunView& view, Progress& progress) {
   const Best& best = *view.best;
   const SampleTable& samples = view.run.search.samples;
@@ -59,6 +65,10 @@ Trend judge_gain(const RunView& view, Progress& progress) {
   };
   if (fewer_per_axis_than(10)) return Trend::too_early;
   if (!best.feasible) return Trend::infeasible;
+  if (!view.front.empty()) {
+    const Trend trend = judge_front(progress.front);
+    return trend == Trend::level && fewer_per_axis_than(30) ? Trend::too_early : trend;
+  }
   if (!progress.earlier || progress.earlier->violation > 0) return Trend::improving;
 
   const Goal& goal = view.job.goal;
@@ -114,6 +124,7 @@ Progress trace_progress(const RunView& view) {
   for (const Step& step : progress.by_evaluations) {
     if (step.at <= static_cast<double>(samples.end_id() - progress.recent)) progress.earlier = step;
   }
+  if (!view.front.empty()) progress.front = trace_front(view, progress.recent);
   progress.trend = judge(view, progress);
   return progress;
 }

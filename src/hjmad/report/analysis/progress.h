@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "hjmad/report/run_view.h"
+#include "hjmad/report/analysis/front_growth.h"
 
 namespace hjmad::analysis {
 
@@ -36,6 +36,7 @@ struct Progress {
   std::int64_t recent_failures = 0;
   std::optional<Step> earlier;  ///< Where the run stood before those, if anything had succeeded.
   double recent_share = 1;      ///< Their share of the gain since the first feasible point.
+  FrontGrowth front;  ///< If the run has a front. The trend is then that of its hypervolume.
 };
 
 Progress trace_progress(const RunView& view);

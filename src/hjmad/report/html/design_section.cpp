@@ -5,6 +5,7 @@
 #include "hjmad/problem/wording.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/html/sections.h"
+#include "hjmad/report/trade_off.h"
 
 namespace hjmad::html {
 namespace {
@@ -27,10 +28,18 @@ Markup comparison(const Findings& found, const Best& best, const Baseline& basel
 
 Markup design_answer(const Findings& found, const Best& best, const Baseline& baseline) {
   if (!best.feasible) {
-    return answer("No feasible " + found.noun() + " was found.",
-                  fmt::format("Every evaluation broke a constraint. Evaluation {}, shown here, "
-                              "came nearest; its value is {}.",
-                              best.id, found.value_text(best.value)));
+    return answer(
+        "No feasible " + found.noun() + " was found.",
+        fmt::format("Every evaluation broke a constraint. Evaluation {}, shown here, "
+                    "came nearest; {}.",
+                    best.id,
+                    best.objectives.empty() ? "its value is " + found.value_text(best.value)
+                                            : "it has " + criteria_text(found.job.goal, best)));
+  }
+  if (!found.view.front.empty()) {
+    return answer(fmt::format("It has {}.", criteria_text(found.job.goal, best)),
+                  "It weighs the criteria alike, each by its range on the front. That is a place "
+                  "to start from: which trade-off is right is for you to say.");
   }
   Markup detail = comparison(found, best, baseline);
   if (best.standard_error) {
@@ -68,6 +77,11 @@ Markup range_bar(const Parameter& p, const Ruler& ruler, double best, double bef
       end(p.lower), at(before), at(best), end(p.upper), bar.log ? " (log)" : "");
 }
 
+const char* heading_of_best(const Findings& found, const Best& best) {
+  if (!best.feasible) return "Nearest";
+  return found.view.front.empty() ? "Best" : "Compromise";
+}
+
 Markup column_heading(std::string_view kind, std::string_view text) {
   return Markup::of("<i class=\"{}\"></i>{}", kind, text);
 }
@@ -93,7 +107,7 @@ Markup parameters_table(const Findings& found, const Best& best, const Baseline&
   }
   return long_table(
       found.fit ? "design with-errors" : "design",
-      {"Parameter", column_heading("best", best.feasible ? "Best" : "Nearest"),
+      {"Parameter", column_heading("best", heading_of_best(found, best)),
        column_heading("start", baseline.is_start ? "Start" : "First"), "Within its bounds", ""},
       rows);
 }
@@ -118,8 +132,8 @@ Markup constraints_table(const Findings& found, const Best& best, const Baseline
   }
   if (rows.empty()) return {};
   return table("design",
-               {"Constraint", best.feasible ? "Best" : "Nearest",
-                baseline.is_start ? "Start" : "First", "Must be", ""},
+               {"Constraint", heading_of_best(found, best), baseline.is_start ? "Start" : "First",
+                "Must be", ""},
                rows);
 }
 

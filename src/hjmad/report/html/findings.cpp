@@ -61,7 +61,9 @@ Findings::Findings(const RunView& run_view)
       fit(examine_fit(view, fit_obstacle)),
       progress(analysis::trace_progress(view)),
       sensitivity(
-          analysis::estimate_sensitivity(cloud, view.best ? view.best->x : job.space.start())),
+          job.goal.criteria.empty()
+              ? analysis::estimate_sensitivity(cloud, view.best ? view.best->x : job.space.start())
+              : analysis::Sensitivity()),
       use(measure_worker_use(view)),
       axes(job.space.dimension()),
       values(value_ruler(*this)),

@@ -10,6 +10,7 @@
 #include "hjmad/report/html/sections.h"
 #include "hjmad/report/html/style.h"
 #include "hjmad/report/summary.h"
+#include "hjmad/report/trade_off.h"
 
 namespace hjmad::html {
 namespace {
@@ -29,20 +30,37 @@ constexpr std::array<Section, 3> fit_sections{
      {"misfit", "Misfit", "Is the misfit only noise, and what carries it?", misfit_section},
      {"errors", "Errors", "How well do the data determine the parameters?", errors_section}}};
 
-constexpr std::array<Section, 6> search_sections{
-    {{"convergence", "Convergence", "Has it converged, or is more budget worth it?",
-      progress_section},
-     {"parameters", "Parameters", "Which parameters matter, and which sit at a bound?",
+constexpr std::array<Section, 3> front_sections{
+    {{"front", "Front", "What are the trade-offs?", front_section},
+     {"parameters", "Parameters", "How do the parameters change along the front?",
+      along_front_section},
+     {"best", "Compromise", "What is the balanced compromise?", design_section}}};
+
+constexpr Section convergence{"convergence", "Convergence",
+                              "Has it converged, or is more budget worth it?", progress_section};
+
+constexpr std::array<Section, 2> single_value_sections{
+    {{"parameters", "Parameters", "Which parameters matter, and which sit at a bound?",
       influence_section},
-     {"basins", "Other basins", "Do other basins come close to the best?", basins_section},
-     {"failures", "Failures", "Where and why did simulations fail?", failures_section},
+     {"basins", "Other basins", "Do other basins come close to the best?", basins_section}}};
+
+constexpr std::array<Section, 3> run_sections{
+    {{"failures", "Failures", "Where and why did simulations fail?", failures_section},
      {"workers", "Workers", "How well were the workers used?", workers_section},
      {"method", "Method", "What did the method do?", method_section}}};
 
 std::vector<Section> sections_of(const Findings& found) {
-  std::vector<Section> sections{found.job.goal.fit.empty() ? best_design : best_fit};
-  if (found.fit) std::ranges::copy(fit_sections, std::back_inserter(sections));
-  std::ranges::copy(search_sections, std::back_inserter(sections));
+  std::vector<Section> sections;
+  const auto add = [&](const auto& some) { std::ranges::copy(some, std::back_inserter(sections)); };
+  if (found.view.front.empty()) {
+    sections.push_back(found.job.goal.fit.empty() ? best_design : best_fit);
+  } else {
+    add(front_sections);
+  }
+  if (found.fit) add(fit_sections);
+  sections.push_back(convergence);
+  if (found.job.goal.criteria.empty()) add(single_value_sections);
+  add(run_sections);
   return sections;
 }
 
@@ -73,13 +91,28 @@ Markup tile(std::string_view label, std::string_view figure, std::string_view re
   return Markup::of("<div><span>{}</span><b>{}</b><span>{}</span></div>\n", label, figure, remark);
 }
 
+Markup front_tiles(const Findings& found) {
+  const Goal& goal = found.job.goal;
+  const Front& front = found.view.front;
+  Markup all = tile("Front", wording::count(std::ssize(front.points()), "point"),
+                    wording::count(std::ssize(goal.criteria), "objective"));
+  for (std::size_t k = 0; k < goal.criteria.size(); ++k) {
+    all += tile("Balanced " + goal.criteria[k].name,
+                criterion_text(goal.criteria[k], front.compromise().objectives[k], 4),
+                "front: " + span_text(goal, front, k));
+  }
+  return all;
+}
+
 Markup tiles(const Findings& found) {
   const Best* best = found.winner();
   const std::string improvement = improvement_text(found);
   const std::string meaning(meaning_of_value(found.job.goal));
   Markup all;
-  if (best == nullptr || !found.baseline) {
-    all = tile("Best value", "none",
+  if (!found.view.front.empty()) {
+    all = front_tiles(found);
+  } else if (best == nullptr || !found.baseline) {
+    all = tile(found.job.goal.criteria.empty() ? "Best value" : "Front", "none",
                found.view.best ? "no point is feasible" : "nothing has succeeded");
   } else {
     const Baseline& baseline = *found.baseline;
@@ -134,9 +167,11 @@ Markup page_footer(const Findings& found) {
   }
   if (std::ssize(found.cloud.dots()) < found.samples.size()) {
     text += fmt::format(
-        " Scatter plots, sensitivities and basins draw on {} of the {} evaluations: the first "
+        " {} draw on {} of the {} evaluations: the first "
         "ones, and from each later "
         "stretch its best, a failure and one at random. All else counts every evaluation.",
+        found.job.goal.criteria.empty() ? "Scatter plots, sensitivities and basins"
+                                        : "The dots behind the front",
         wording::whole(std::ssize(found.cloud.dots())), wording::whole(found.samples.size()));
   }
   return Markup::of("<footer>{}</footer>\n", text);

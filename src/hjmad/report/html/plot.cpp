@@ -156,6 +156,18 @@ void Plot::marker(std::string_view kind, XY point, const std::string& hint) {
       x, y, hint);
 }
 
+void Plot::label(XY point, const std::string& text) {
+  const auto [x, y] = pixel(point);
+  const bool leftward = x > (left_ + right_) / 2;
+  content_ += Markup::of(R"(<text class="remark {}" x="{:.1f}" y="{:.1f}">{}</text>)",
+                         leftward ? "end" : "begin", x + (leftward ? -8 : 8),
+                         y + (y < top_ + 16 ? 4 : -8), text);
+}
+
+bool Plot::holds(XY point) const {
+  return std::abs(x_.share(point.x) - 0.5) <= 0.5 && std::abs(y_.share(point.y) - 0.5) <= 0.5;
+}
+
 void Plot::rule_at_x(double x, const std::string& label) {
   const double at = pixel({x, y_.lower}).x;
   add_path("rule", fmt::format("M{:.1f} {}V{}", at, top_, bottom_));

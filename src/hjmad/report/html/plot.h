@@ -41,8 +41,13 @@ class Plot {
   void boxes(std::string_view kind, const std::vector<Box>& boxes, double gap = 0);
   /// One point that stands out, with text that shows when it is pointed at.
   void marker(std::string_view kind, XY point, const std::string& hint);
+  /// Words beside a point, on the side that has more room.
+  void label(XY point, const std::string& text);
   void rule_at_x(double x, const std::string& label);
   void rule_at_y(double y, const std::string& label);
+
+  /// Whether the point lies within both rulers.
+  bool holds(XY point) const;
 
   Markup figure(const std::string& caption = "") const;
 

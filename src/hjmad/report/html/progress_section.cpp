@@ -30,6 +30,31 @@ std::string recent_gain(const Findings& found) {
                      found.value_text(gain, 2), wording::percent(progress.recent_share));
 }
 
+Markup front_answer(const Findings& found) {
+  const analysis::FrontGrowth& growth = found.progress.front;
+  std::string gain = fmt::format("The last quarter of the run ({}) ",
+                                 wording::count(found.progress.recent, "evaluation"));
+  if (growth.earlier.empty()) {
+    gain += "brought the first feasible point.";
+  } else if (growth.recent_shift == 0) {
+    gain += "did not move it.";
+  } else {
+    gain += fmt::format("brought {}% of its hypervolume, and moved it by up to {}% of its range.",
+                        wording::quantity(100 * growth.recent_share, "", 2),
+                        wording::quantity(100 * growth.recent_shift, "", 2));
+  }
+  if (found.progress.trend == Trend::improving)
+    return answer("The front is still moving, so more budget is likely to pay.", gain);
+  if (found.progress.trend == Trend::refining) {
+    return answer("The front has its shape, and is being filled in.",
+                  gain + " More budget is worth it if steps of that size matter.");
+  }
+  return answer("The front has settled.",
+                gain +
+                    " More budget would add points between those it has, or move it only by "
+                    "finding a better basin, which no search can rule out.");
+}
+
 Markup infeasible_answer(const analysis::Progress& progress) {
   const bool closing = !progress.earlier ||
                        progress.by_evaluations.back().violation < 0.9 * progress.earlier->violation;
@@ -44,11 +69,14 @@ Markup infeasible_answer(const analysis::Progress& progress) {
 Markup exhausted_answer(const Findings& found) {
   if (found.winner() == nullptr)
     return answer("It is complete.", "Every point has been evaluated, and none was feasible.");
+  const bool single = found.view.front.empty();
   return answer(
       "It is complete.",
       found.samples.failures() == 0
-          ? "Every point has been evaluated, so this is the optimum."
-          : "Every point has been tried, so this is the best of those that did not fail.");
+          ? fmt::format("Every point has been evaluated, so this is the {}.",
+                        single ? "optimum" : "whole front")
+          : fmt::format("Every point has been tried, so this is the {} of those that did not fail.",
+                        single ? "best" : "front"));
 }
 
 Markup failing_answer(const Findings& found) {
@@ -86,6 +114,7 @@ Markup progress_answer(const Findings& found) {
                     wording::count(found.samples.evaluations() - found.samples.failures(),
                                    "successful evaluation")));
   }
+  if (!found.view.front.empty()) return front_answer(found);
   if (trend == Trend::improving)
     return answer("It is still improving, so more budget is likely to pay.", recent_gain(found));
   if (trend == Trend::refining) {
@@ -174,7 +203,10 @@ Markup progress_plots(const Findings& found, const Best& best) {
 
 Markup progress_section(const Findings& found) {
   if (!found.view.best) return answer("There is nothing to judge", "until an evaluation succeeds.");
-  return progress_answer(found) + progress_plots(found, *found.view.best) + how_to_go_on(found);
+  return progress_answer(found) +
+         (found.view.front.empty() ? progress_plots(found, *found.view.best)
+                                   : front_growth_plots(found)) +
+         how_to_go_on(found);
 }
 
 }  // namespace hjmad::html

@@ -12,6 +12,10 @@ Markup series_section(const Findings& found);
 Markup misfit_section(const Findings& found);
 Markup errors_section(const Findings& found);
 
+/// These two are only for a run that has a front.
+Markup front_section(const Findings& found);
+Markup along_front_section(const Findings& found);
+
 Markup progress_section(const Findings& found);
 Markup influence_section(const Findings& found);
 Markup basins_section(const Findings& found);
@@ -21,6 +25,9 @@ Markup method_section(const Findings& found);
 
 /// These observations, each beside its datum.
 Markup observations_table(const Calibration& fit, const std::vector<std::size_t>& observations);
+
+/// The front against its earlier self, and its hypervolume over the run.
+Markup front_growth_plots(const Findings& found);
 
 /// How the best compares with the baseline, such as "35% lower". Empty if it is no better.
 std::string improvement_text(const Findings& found);

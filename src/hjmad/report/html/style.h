@@ -88,6 +88,7 @@ figcaption { font-size: 13px; font-weight: 600; }
 .plot .remark { fill: var(--ink); stroke: #fff; stroke-width: 3; paint-order: stroke; }
 .plot path { fill: none; stroke: var(--c); }
 .plot .dots { stroke-width: 4; stroke-linecap: round; }
+.plot .dots.front { stroke-width: 6; }
 .plot .fine { stroke-width: 2; }
 .plot .line { stroke-width: 1.4; stroke-linejoin: round; stroke-linecap: round; }
 .plot .leader { stroke-width: 2.2; }
@@ -101,8 +102,8 @@ figcaption { font-size: 13px; font-weight: 600; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; }
 .legend i, th i, .range i { display: inline-block; width: 8px; height: 8px; border-radius: 50%; background: var(--c); }
 .legend i, th i { margin-right: 6px; vertical-align: middle; position: relative; top: -1px; }
-i.best, i.start, i.basin { border: 1.5px solid var(--ink); }
-.legend i:is(.best, .start, .basin), th i:is(.best, .start), .range i:is(.best, .start) { width: 12px; height: 12px; }
+i.best, i.start, i.basin, i.extreme { border: 1.5px solid var(--ink); }
+.legend i:is(.best, .start, .basin, .extreme), th i:is(.best, .start, .extreme), .range i:is(.best, .start) { width: 12px; height: 12px; }
 .legend :is(.leader, .iterates, .fitted, .before):not(.dot) { width: 18px; height: 2px; border-radius: 0; }
 .legend .box { width: 11px; height: 11px; border-radius: 2px; }
 .legend .resume { width: 0; height: 13px; border-left: 1px dashed var(--ink); border-radius: 0; }
@@ -126,7 +127,9 @@ i.best, i.start, i.basin { border: 1.5px solid var(--ink); }
 .band { --c: #e6eef8; }
 .best { --c: #ffb000; }
 .start { --c: #fff; }
-.basin { --c: #d68ae6; }
+.basin, .extreme { --c: #d68ae6; }
+.front { --c: #143d70; }
+.beaten { --c: #b5cdea; }
 .shade0 { --c: #d5e3ae; } .shade1 { --c: #8ccdb4; } .shade2 { --c: #41a8c4; }
 .shade3 { --c: #2570b0; } .shade4 { --c: #22307f; }
 .busy1 { --c: #dce7f4; } .busy2 { --c: #b9cfe8; } .busy3 { --c: #95b6dd; }
