@@ -12,6 +12,7 @@
 #include "hjmad/method/search.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/front.h"
 #include "hjmad/problem/residuals.h"
 
 namespace hjmad {
@@ -68,6 +69,16 @@ Fit fit_from(const py::object& given) {
   return fit;
 }
 
+std::vector<Criterion> criteria_from(const std::vector<bool>& maximised) {
+  std::vector<Criterion> criteria;
+  criteria.reserve(maximised.size());
+  for (const bool up : maximised) {
+    criteria.push_back({.name = "fun[" + std::to_string(criteria.size()) + "]",
+                        .sense = up ? Sense::maximize : Sense::minimize});
+  }
+  return criteria;
+}
+
 PaperOptions paper_options(const std::map<std::string, double>& settings) {
   PaperOptions paper;
   const std::map<std::string, double*> plain{
@@ -94,13 +105,16 @@ std::unique_ptr<Search> make_search(const py::list& parameters, std::size_t cons
                                     std::uint64_t seed, std::optional<std::size_t> batch,
                                     bool asynchronous, std::size_t workers,
                                     const std::optional<std::map<std::string, double>>& paper,
-                                    const std::string& without, const py::object& fit) {
+                                    const std::string& without, const py::object& fit,
+                                    const std::vector<bool>& maximised) {
   std::vector<Parameter> converted;
   for (const py::handle given : parameters)
     converted.push_back(parameter_from(given, converted.size()));
-  const Goal goal{.constraints = std::vector(constraints, Constraint{.name = "c", .upper = 0}),
+  const Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
+                  .constraints = std::vector(constraints, Constraint{.name = "c", .upper = 0}),
                   .noisy = noisy,
-                  .fit = fit_from(fit)};
+                  .fit = fit_from(fit),
+                  .criteria = criteria_from(maximised)};
   const MethodOptions options{.name = paper ? MethodName::paper : MethodName::adaptive,
                               .seed = seed,
                               .batch = batch,
@@ -133,6 +147,28 @@ std::string tell_fit(Search& search, std::int64_t id, const py::list& arrays,
   Response response{.constraints = std::move(constraints), .observations = Observations(series)};
   return search.tell({.id = id, .outcome = search.goal().judge(std::move(response))})
       .outcome.message;
+}
+
+void tell_criteria(Search& search, std::int64_t id, std::vector<double> values,
+                   std::vector<double> constraints) {
+  Response response{.objectives = std::move(values), .constraints = std::move(constraints)};
+  search.tell({.id = id, .outcome = search.goal().judge(std::move(response))});
+}
+
+/// The points, the criteria and the constraints of the front, each row after row, and the index of
+/// the compromise.
+py::tuple front(const Search& search) {
+  const Front found = find_front(search.samples(), search.goal());
+  const auto rows = [&](std::vector<double> Best::*field) {
+    std::vector<double> numbers;
+    for (const Best& point : found.points())
+      numbers.insert(numbers.end(), (point.*field).begin(), (point.*field).end());
+    return bytes_from(numbers);
+  };
+  std::optional<std::ptrdiff_t> compromise;
+  if (!found.empty()) compromise = &found.compromise() - found.points().data();
+  return py::make_tuple(rows(&Best::x), rows(&Best::objectives), rows(&Best::constraints),
+                        compromise);
 }
 
 py::bytearray best_residuals(const Search& search) {
@@ -184,10 +220,13 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Search>(module, "Search")
       .def(py::init(&make_search), "parameters"_a, "constraints"_a = 0, "noisy"_a = false,
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
-           "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none())
+           "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none(),
+           "maximised"_a = std::vector<bool>())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
+      .def("tell_criteria", &tell_criteria, "id"_a, "values"_a, "constraints"_a)
+      .def("front", &front)
       .def("best", &best)
       .def("best_residuals", &best_residuals)
       .def("uncertainty_later", &uncertainty_later)

@@ -3,12 +3,14 @@
 from ._core import version as __version__
 from ._minimize import least_squares, minimize
 from ._optimizer import Optimizer
-from ._result import FitResult, Result
+from ._pareto import pareto
+from ._result import FitResult, FrontResult, Result
 from ._space import Parameter
 from .load import Incident, Iterates, Quantity, Run, Samples, load
 
 __all__ = [
     "FitResult",
+    "FrontResult",
     "Incident",
     "Iterates",
     "Optimizer",
@@ -21,4 +23,5 @@ __all__ = [
     "least_squares",
     "load",
     "minimize",
+    "pareto",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,10 +12,20 @@ from numpy.typing import ArrayLike, NDArray
 from ._core import Search
 from ._fit import Fit, Loss, Values
 from ._numbers import real_numbers, whole_number
-from ._result import Errors, FitResult, Result
+from ._result import Errors, FitResult, FrontResult, Result
 from ._space import Bounds, parameters_from
 
 LARGEST_BATCH = 1_000_000
+
+Sense = Literal["minimize", "maximize"]
+
+
+def maximised(criteria: int | Sequence[Sense]) -> list[bool]:
+    if not isinstance(criteria, Sequence):
+        return [False] * whole_number("criteria", criteria, 2, 4)
+    if not (2 <= len(criteria) <= 4 and all(sense in get_args(Sense) for sense in criteria)):
+        raise ValueError(f"the senses are {criteria!r}; give 2 to 4 of 'minimize' or 'maximize'")
+    return [sense == "maximize" for sense in criteria]
 
 
 class Optimizer:
@@ -29,7 +39,9 @@ class Optimizer:
     `constraints` is how many constraint values come with each result. `workers` is how many points
     the caller evaluates at once. With `schedule="async"` there is always another point to ask for.
     Any of `loss`, `data` and `sigma` makes it a fit, as in `least_squares`: a point's value is then
-    an array or a dict, and the result a FitResult. The other arguments are those of `minimize`.
+    an array or a dict, and the result a FitResult. `criteria`, a number or a list of senses, makes
+    it a search for a front, as in `pareto`: a point's value is then one for each criterion, and
+    the result a FrontResult. The other arguments are those of `minimize`.
     """
 
     def __init__(
@@ -49,6 +61,7 @@ class Optimizer:
         loss: Loss | None = None,
         data: Values | None = None,
         sigma: Values | None = None,
+        criteria: int | Sequence[Sense] | None = None,
     ) -> None:
         if schedule not in ("batch", "async"):
             raise ValueError(f"schedule is {schedule!r}; it must be 'batch' or 'async'")
@@ -66,6 +79,9 @@ class Optimizer:
         self._awaited: dict[tuple[float, ...], list[int]] = {}
         is_fit = any(argument is not None for argument in (loss, data, sigma))
         self._fit = Fit("squares" if loss is None else loss, data, sigma) if is_fit else None
+        self._maximised = [] if criteria is None else maximised(criteria)
+        if self._maximised and (is_fit or method != "adaptive"):
+            raise ValueError("criteria go with neither a fit nor method='paper'")
         self._warned = False
         self._search = Search(
             parameters,
@@ -77,6 +93,7 @@ class Optimizer:
             workers=whole_number("workers", workers, 1, LARGEST_BATCH),
             paper=dict(options or {}) if method == "paper" else None,
             fit=self._fit,
+            maximised=self._maximised,
         )
 
     def ask(self, count: int | None = None) -> NDArray[np.float64]:
@@ -103,8 +120,11 @@ class Optimizer:
         if rows.ndim not in (1, 2) or rows.shape[-1] != self._size:
             raise ValueError(f"points has shape {rows.shape}; a point has {self._size} entries")
         keys = [tuple(row) for row in rows.reshape(-1, self._size).tolist()]
-        if self._fit is None:
-            results: list[Any] = real_numbers("values", values).ravel().tolist()
+        results: list[Any]
+        if self._maximised:
+            results = self._criteria(values)
+        elif self._fit is None:
+            results = real_numbers("values", values).ravel().tolist()
         else:
             results = self._observations(self._fit, values, single=rows.ndim == 1)
         if len(results) != len(keys):
@@ -128,6 +148,12 @@ class Optimizer:
             self._warned = True
             warnings.warn(f"an evaluation counts as failed: {max(causes)}", stacklevel=2)
 
+    def _criteria(self, values: object) -> list[tuple[float, ...]]:
+        rows, count = real_numbers("values", values), len(self._maximised)
+        if rows.ndim not in (1, 2) or (rows.size and rows.shape[-1] != count):
+            raise ValueError(f"values has shape {rows.shape}; a point has {count} criteria")
+        return [tuple(row) for row in rows.reshape(-1, count).tolist()]
+
     def _observations(self, fit: Fit, values: Any, single: bool) -> list[Any]:
         """For each point, its series or why it has none."""
         if single or isinstance(values, Mapping):
@@ -147,6 +173,9 @@ class Optimizer:
         number = self._awaited[key].pop(0)
         if not self._awaited[key]:
             del self._awaited[key]
+        if isinstance(result, tuple):
+            self._search.tell_criteria(number, result, constraints)
+            return ""
         if isinstance(result, list):
             cause = self._search.tell_fit(number, result, constraints)
             marked = cause and not np.isfinite(np.concatenate([*result, constraints])).all()
@@ -186,6 +215,8 @@ class Optimizer:
             repeats=best.get("repeats", 0),
             standard_error=best.get("standard_error"),
         )
+        if self._maximised:
+            return self._front(result)
         if self._fit is None:
             return result
         residuals = np.frombuffer(search.best_residuals())
@@ -194,3 +225,14 @@ class Optimizer:
         return FitResult(
             **{**result, "fun": residuals}, cost=cost, misfit=result.fun, _errors=errors
         )
+
+    def _front(self, result: Result) -> FrontResult:
+        x, fun, constraints, compromise = self._search.front()
+        values = np.frombuffer(fun).reshape(-1, len(self._maximised))
+        rows = {
+            "x": np.frombuffer(x).reshape(len(values), self._size),
+            "fun": values,
+            "constraints": np.frombuffer(constraints).reshape(len(values), self._constraints),
+            "success": compromise is not None,
+        }
+        return FrontResult(**{**result, **rows}, compromise=compromise)

@@ -45,6 +45,18 @@ class Result(Mapping[str, Any]):
         return [key for key in vars(self) if not key.startswith("_")]
 
 
+@dataclass(frozen=True, eq=False)
+class FrontResult(Result):
+    """A Pareto front. `x`, `fun` and `constraints` have a row for each of its points.
+
+    They run from the best in the first criterion to the worst. There are none unless `success`.
+    """
+
+    fun: NDArray[np.float64]  # type: ignore[assignment]
+    compromise: int | None
+    """The row that is most balanced between each criterion's best and worst on the front."""
+
+
 class Errors:
     """Estimates a fit's errors when they are first asked for, and then lets go of the samples."""
 

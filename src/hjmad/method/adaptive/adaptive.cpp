@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "hjmad/method/adaptive/front/front_search.h"
 #include "hjmad/method/adaptive/reheating.h"
 #include "hjmad/method/adaptive/sweep.h"
 #include "hjmad/problem/errors.h"
@@ -327,6 +328,9 @@ std::unique_ptr<Method> make_adaptive_method(const Space& space, const Goal& goa
                             .noisy = goal.noisy,
                             .async = async,
                             .parts = options.parts};
+  if (!goal.criteria.empty()) {
+    return adaptive::make_front_search(std::move(setting), std::ssize(goal.criteria), options.seed);
+  }
   if (!goal.fit.empty() && options.parts.model &&
       setting.dimension() <= adaptive::Gaussian::most_correlated) {
     setting.residuals = std::make_shared<adaptive::Residuals>(goal.fit);

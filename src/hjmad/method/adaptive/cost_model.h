@@ -32,6 +32,8 @@ class CostModel final : public LocalModel {
 
   /// The mean log likelihood of the nearest costs. Compares two models of the same samples.
   double likelihood() const { return likelihood_; }
+  /// The function of that output which expand() gives.
+  const Warp& warp(Index output) const { return warps_[static_cast<std::size_t>(output)]; }
 
   const Gaussian& frame() const override { return frame_; }
   Index outputs() const override { return weights_.cols(); }

@@ -15,12 +15,19 @@ class Neighbourhood {
       : setting_(std::move(setting)), samples_(std::move(samples)) {}
 
   void add(const Samples& samples);
+  /// Takes other samples, nearest first. `fresh` of them are new.
+  void replace(Samples samples, Index fresh) {
+    samples_ = std::move(samples);
+    fresh_ += fresh;
+  }
   /// Puts the samples in order of their distance in the frame, and forgets the farthest.
   void focus(const Gaussian& frame);
   const Samples& samples() const { return samples_; }
 
   /// The model that ranks the nearest samples best. Null if there is none.
   std::unique_ptr<LocalModel> fit(const Gaussian& frame);
+  /// Now and then tries other hyperparameters.
+  std::unique_ptr<CostModel> fit_cost(const Gaussian& frame);
 
   /// The samples for a model of the residuals. It takes more to average out `noise`.
   Samples for_residuals(const Gaussian& frame, bool noise) const;
@@ -32,8 +39,6 @@ class Neighbourhood {
   Index model_size() const;
   /// The nearest distinct successes, but none so many times farther than the `reference`th.
   Samples nearest(const Gaussian& frame, Index count, Index reference, double ratio) const;
-  /// Now and then tries other hyperparameters.
-  std::unique_ptr<CostModel> fit_cost(const Gaussian& frame);
 
   std::shared_ptr<const Setting> setting_;
   Samples samples_;

@@ -12,6 +12,11 @@ void Candidates::replace(const Matrix& points) {
   for (double& ticket : tickets_) ticket = real(next_ticket_++);
 }
 
+void Candidates::add(const Vector& point) {
+  points_ = side_by_side(points_, point);
+  tickets_ = joined(tickets_, Vector{{real(next_ticket_++)}});
+}
+
 bool Candidates::remove(Index ticket) {
   Indices others;
   for (Index i = 0; i < size(); ++i) {

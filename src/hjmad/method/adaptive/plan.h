@@ -24,6 +24,7 @@ class Candidates {
 
   /// Drops the points that are left, and lists these.
   void replace(const Matrix& points);
+  void add(const Vector& point);
   /// Returns whether the point was listed.
   bool remove(Index ticket);
 

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "hjmad/method/adaptive/setting.h"
+#include "hjmad/problem/nondominated.h"
+
+namespace hjmad::adaptive {
+
+/// The samples of a run with several criteria, which all parts of the front share. A result holds
+/// the cost of each criterion, and then the excesses.
+class Pool {
+ public:
+  Pool(const Setting& setting, Index criteria);
+
+  Index size() const { return size_; }
+  Index criteria() const { return ceilings_.size(); }
+  Index outputs() const { return all_.results.rows(); }
+  Vector x(Index i) const { return all_.x.col(i); }
+  Vector result(Index i) const { return all_.results.col(i); }
+  double cost(Index i, Index criterion) const { return all_.results(criterion, i); }
+  /// Whether it has neither failed nor given a penalty value.
+  bool usable(Index i) const;
+  /// The sum of the positive excesses. Infinite unless the sample is usable.
+  double violation(Index i) const;
+  /// Of one criterion, at every usable sample.
+  Vector costs(Index criterion) const;
+  bool has_id(Index id) const { return (all_.ids.head(size_).array() == real(id)).any(); }
+  bool has_point(const Vector& x) const;
+
+  void add(const Evaluated& sample);
+  /// Looks for costs like 10³⁰, by which a simulator says that it has no answer. Returns whether
+  /// that changes which samples are usable.
+  bool find_penalties();
+  /// If there are too many samples, drops dominated ones first and returns true. That renumbers
+  /// the rest.
+  bool thin_out();
+
+  /// Samples for a model about `centre`, nearest first: `count` usable ones and the failures among
+  /// them. They lie `spacing` apart, and the more so the farther they are from the centre.
+  /// Otherwise they would all lie on the front, and tell nothing of the way across it.
+  Samples about(const Vector& centre, double spacing, Index count) const;
+
+  void serialize(const Serializer& io);
+
+ private:
+  Samples all_;  ///< With room to spare.
+  Index size_ = 0;
+  Vector metric_;    ///< What a length along each coordinate counts for.
+  Vector ceilings_;  ///< Each criterion's least penalty value.
+};
+
+}  // namespace hjmad::adaptive
