@@ -13,7 +13,7 @@ build_packages="g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-serial
   nlohmann-json3-dev librandom123-dev libre2-dev libmuparserx-dev pkg-config"
 test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice slurmctld slurmd
   slurm-client munge iproute2 procps chromium file dpkg-dev pybind11-dev python3-dev python3-pytest
-  python3-numpy python3-h5py python3-pip make"
+  python3-numpy python3-scipy python3-h5py python3-pip make"
 # Debian 13 has no CalculiX.
 grep -qs '^VERSION_ID="13"' /etc/os-release || test_packages="$test_packages calculix-ccx"
 sanitize_packages="clang libclang-rt-dev llvm"

@@ -1,7 +1,7 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-Python_add_library(hjmad_python MODULE WITH_SOABI core.cpp)
+Python_add_library(hjmad_python MODULE WITH_SOABI core.cpp record.cpp space.cpp)
 target_link_libraries(hjmad_python PRIVATE hjmad::method pybind11::headers)
 target_compile_definitions(hjmad_python PRIVATE HJMAD_VERSION="${PROJECT_VERSION}")
 target_compile_options(hjmad_python PRIVATE -O1)

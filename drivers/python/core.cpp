@@ -1,15 +1,14 @@
 // hjmad._core: the Search class, as plainly as can be. The package's Python code is its interface.
 
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
 #include <algorithm>
 #include <map>
 #include <string>
 #include <tuple>
 #include <utility>
+#include <variant>
 
-#include "hjmad/method/search.h"
+#include "drivers/python/bridge.h"
+#include "hjmad/method/allowed.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/front.h"
@@ -18,45 +17,7 @@
 namespace hjmad {
 namespace {
 
-namespace py = pybind11;
 using namespace py::literals;
-
-Parameter parameter_from(const py::handle& given, std::size_t index) {
-  const auto number = [&](const char* key) {
-    return given.attr(key).cast<std::optional<double>>();
-  };
-  Parameter parameter{.name = "x[" + std::to_string(index) + "]",
-                      .lower = number("lower").value_or(-infinity),
-                      .upper = number("upper").value_or(infinity),
-                      .start = number("start"),
-                      .spread = number("spread"),
-                      .kind = given.attr("integer").cast<bool>() ? Kind::integer : Kind::real,
-                      .scale = given.attr("log").cast<bool>() ? Scale::log : Scale::linear};
-  if (const py::object choices = given.attr("choices"); !choices.is_none()) {
-    parameter.kind = Kind::categorical;
-    for (std::size_t i = 0; i < py::len(choices); ++i)
-      parameter.choices.push_back(std::to_string(i));
-  } else if (parameter.lower == parameter.upper) {
-    parameter.fixed = parameter.lower;
-  }
-  return parameter;
-}
-
-/// Through the buffer protocol, which unlike pybind11's arrays suits every version of NumPy.
-std::vector<double> numbers_from(const py::handle& array) {
-  const py::buffer_info buffer = array.cast<py::buffer>().request();
-  if (buffer.format != "d" || buffer.ndim != 1 ||
-      (buffer.size > 1 && buffer.strides[0] != buffer.itemsize)) {
-    throw InputError("a series must be a contiguous array of float64");
-  }
-  const auto* first = static_cast<const double*>(buffer.ptr);
-  return {first, first + buffer.size};
-}
-
-/// For numpy.frombuffer.
-py::bytearray bytes_from(const std::vector<double>& numbers) {
-  return {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double)};
-}
 
 Fit fit_from(const py::object& given) {
   if (given.is_none()) return {};
@@ -101,17 +62,27 @@ PaperOptions paper_options(const std::map<std::string, double>& settings) {
   return paper;
 }
 
-std::unique_ptr<Search> make_search(const py::list& parameters, std::size_t constraints, bool noisy,
-                                    std::uint64_t seed, std::optional<std::size_t> batch,
-                                    bool asynchronous, std::size_t workers,
+/// A number stands for so many constraints that are met at 0 or below.
+using SimulatedLimits = std::variant<std::size_t, std::vector<Limit>>;
+
+std::vector<Constraint> constraints_from(const SimulatedLimits& given) {
+  if (const auto* count = std::get_if<std::size_t>(&given))
+    return std::vector(*count, Constraint{.name = "c", .upper = 0});
+  std::vector<Constraint> constraints;
+  for (const Limit& limit : std::get<std::vector<Limit>>(given))
+    constraints.push_back(constraint_from(limit));
+  return constraints;
+}
+
+std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedLimits& constraints,
+                                    bool noisy, std::uint64_t seed,
+                                    std::optional<std::size_t> batch, bool asynchronous,
+                                    std::size_t workers,
                                     const std::optional<std::map<std::string, double>>& paper,
                                     const std::string& without, const py::object& fit,
-                                    const std::vector<bool>& maximised) {
-  std::vector<Parameter> converted;
-  for (const py::handle given : parameters)
-    converted.push_back(parameter_from(given, converted.size()));
+                                    const std::vector<bool>& maximised, const py::list& known) {
   const Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
-                  .constraints = std::vector(constraints, Constraint{.name = "c", .upper = 0}),
+                  .constraints = constraints_from(constraints),
                   .noisy = noisy,
                   .fit = fit_from(fit),
                   .criteria = criteria_from(maximised)};
@@ -124,7 +95,7 @@ std::unique_ptr<Search> make_search(const py::list& parameters, std::size_t cons
                                         .model = without != "model",
                                         .reheating = without != "reheating",
                                         .sweep = without != "sweep"}};
-  return std::make_unique<Search>(Space(std::move(converted)), goal, options, workers);
+  return std::make_unique<Search>(space_from(parameters, known), goal, options, workers);
 }
 
 py::list ask(Search& search, std::size_t count, std::optional<std::int64_t> budget) {
@@ -217,11 +188,15 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = HJMAD_VERSION;
   module.attr("most_observations") = Observations::most;
   py::register_local_exception_translator(translate);
-  py::class_<Search>(module, "Search")
+  module.def("start_of",
+             [](const py::list& parameters) { return space_from(parameters, py::list()).start(); });
+  py::class_<Search> search_class(module, "Search");
+  bind_record(search_class);
+  search_class
       .def(py::init(&make_search), "parameters"_a, "constraints"_a = 0, "noisy"_a = false,
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
            "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none(),
-           "maximised"_a = std::vector<bool>())
+           "maximised"_a = std::vector<bool>(), "known"_a = py::list())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
@@ -231,6 +206,7 @@ PYBIND11_MODULE(_core, module) {
       .def("best_residuals", &best_residuals)
       .def("uncertainty_later", &uncertainty_later)
       .def("last_iterate", &last_iterate)
+      .def("start_notice", [](const Search& search) { return start_notice(search.space()); })
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })
       .def("failures", [](const Search& search) { return search.samples().failures(); })

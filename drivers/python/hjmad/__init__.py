@@ -1,5 +1,6 @@
 """Global optimisation of expensive functions by Hamilton-Jacobi Moreau adaptive descent."""
 
+from ._constraints import Constraint
 from ._core import version as __version__
 from ._minimize import least_squares, minimize
 from ._optimizer import Optimizer
@@ -9,6 +10,7 @@ from ._space import Parameter
 from .load import Incident, Iterates, Quantity, Run, Samples, load
 
 __all__ = [
+    "Constraint",
     "FitResult",
     "FrontResult",
     "Incident",

@@ -28,3 +28,8 @@ def real_numbers(name: str, given: object) -> NDArray[np.float64]:
     if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
         return array.astype(float)
     raise TypeError(f"{name} must be real numbers, with NaN for a failure, but got {given!r}")
+
+
+def as_arguments(args: object) -> tuple[object, ...]:
+    """As in SciPy, anything but a tuple is one argument."""
+    return args if isinstance(args, tuple) else (args,)

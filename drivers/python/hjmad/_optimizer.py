@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
 from collections.abc import Mapping, Sequence
+from numbers import Number
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import Search
+from ._constraints import Constraint, Constraints, constraints_from, for_the_core
+from ._core import Search, start_of
 from ._fit import Fit, Loss, Values
 from ._numbers import real_numbers, whole_number
 from ._result import Errors, FitResult, FrontResult, Result
+from ._saving import Call, Saved
 from ._space import Bounds, parameters_from
 
 LARGEST_BATCH = 1_000_000
+
+
+def warn_outside(message: str) -> None:
+    """Blames the line that called the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
+
 
 Sense = Literal["minimize", "maximize"]
 
@@ -36,7 +49,9 @@ class Optimizer:
     ...     points = optimizer.ask()
     ...     optimizer.tell(points, [f(x) for x in points])
 
-    `constraints` is how many constraint values come with each result. `workers` is how many points
+    `constraints` is how many constraint values come with each result, each met at 0 or below. Or it
+    lists constraints as for `minimize`, and the values of those that are not known come with each
+    result, end to end. It can be pickled at any time. `workers` is how many points
     the caller evaluates at once. With `schedule="async"` there is always another point to ask for.
     Any of `loss`, `data` and `sigma` makes it a fit, as in `least_squares`: a point's value is then
     an array or a dict, and the result a FitResult. `criteria`, a number or a list of senses, makes
@@ -46,7 +61,7 @@ class Optimizer:
 
     def __init__(
         self,
-        bounds: Bounds,
+        bounds: Bounds = None,
         *,
         x0: ArrayLike | None = None,
         max_evaluations: int | None = None,
@@ -54,7 +69,7 @@ class Optimizer:
         batch: int | None = None,
         workers: int = 1,
         schedule: Literal["batch", "async"] = "batch",
-        constraints: int = 0,
+        constraints: int | Constraints = 0,
         noisy: bool = False,
         method: Literal["adaptive", "paper"] = "adaptive",
         options: Mapping[str, float] | None = None,
@@ -71,7 +86,12 @@ class Optimizer:
             raise ValueError("the adaptive method has no options; they are for method='paper'")
         parameters = parameters_from(bounds, x0)
         self._size = len(parameters)
-        self._constraints = whole_number("constraints", constraints, 0, 100_000)
+        if isinstance(constraints, int | Number):
+            constraints = [Constraint(upper=0)] * whole_number("constraints", constraints, 0, 10**5)
+        given = constraints_from(constraints)
+        limits = [limit for one in given if not one.known for limit in one.limits()]
+        self._known = [one for one in given if one.known]
+        self._constraints = len(limits)
         self._asynchronous = schedule == "async"
         self._budget = (
             None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
@@ -83,18 +103,48 @@ class Optimizer:
         if self._maximised and (is_fit or method != "adaptive"):
             raise ValueError("criteria go with neither a fit nor method='paper'")
         self._warned = False
-        self._search = Search(
-            parameters,
-            constraints=self._constraints,
-            noisy=bool(noisy),
-            seed=whole_number("seed", seed, 0, 2**64 - 1),
-            batch=None if batch is None else whole_number("batch", batch, 1, LARGEST_BATCH),
-            asynchronous=self._asynchronous,
-            workers=whole_number("workers", workers, 1, LARGEST_BATCH),
-            paper=dict(options or {}) if method == "paper" else None,
-            fit=self._fit,
-            maximised=self._maximised,
-        )
+        self._interrupted = False
+        self._calls: list[Call] | None = [] if self._asynchronous else None
+        self._settings: dict[str, Any] = {
+            "parameters": parameters,
+            "constraints": limits,
+            "noisy": bool(noisy),
+            "seed": whole_number("seed", seed, 0, 2**64 - 1),
+            "batch": None if batch is None else whole_number("batch", batch, 1, LARGEST_BATCH),
+            "asynchronous": self._asynchronous,
+            "workers": whole_number("workers", workers, 1, LARGEST_BATCH),
+            "paper": dict(options or {}) if method == "paper" else None,
+            "fit": self._fit,
+            "maximised": self._maximised,
+        }
+        self._search = self._new_search()
+        if notice := self._search.start_notice():
+            warn_outside(notice)
+
+    def _new_search(self) -> Search:
+        start = np.array(start_of(self._settings["parameters"]))
+        return Search(**self._settings, known=for_the_core(self._known, start))
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._require_whole()
+        if not self._asynchronous:
+            self.ask(0)  # Learns from a complete batch, as a restored search does at once.
+        in_flight = sorted((n, list(x)) for x, numbers in self._awaited.items() for n in numbers)
+        return {**vars(self), "_search": Saved(self._search.record(), in_flight, self._calls)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._search = self._new_search()
+        if not state["_search"].restore(self._search, self._budget):
+            warn_outside(
+                "another version of hjmad, or other known constraints, saved this optimizer; it "
+                "goes on from the results that were told, without the points in flight"
+            )
+            self._awaited, self._calls = {}, None
+
+    def _require_whole(self) -> None:
+        if self._interrupted:
+            raise RuntimeError("an exception has interrupted ask(); only the result is of use now")
 
     def ask(self, count: int | None = None) -> NDArray[np.float64]:
         """Up to `count` new points, a row each. By default the rest of the batch, or one if async.
@@ -103,7 +153,15 @@ class Optimizer:
         """
         if count is None:
             count = 1 if self._asynchronous else 2 * LARGEST_BATCH
-        trials = self._search.ask(whole_number("count", count, 0), self._budget)
+        count = whole_number("count", count, 0)
+        self._require_whole()
+        try:
+            trials = self._search.ask(count, self._budget)
+        except BaseException:  # From the function of a known constraint.
+            self._interrupted = True
+            raise
+        if self._calls is not None:
+            self._calls.append(("ask", count))
         for number, x in trials:
             self._awaited.setdefault(tuple(x), []).append(number)
         return np.array([x for _, x in trials], dtype=float).reshape(-1, self._size)
@@ -113,8 +171,8 @@ class Optimizer:
     ) -> None:
         """Takes the results of one asked point or of several, in any order.
 
-        NaN or infinity means that the evaluation failed. Constraints are met at 0 or below. If the
-        arguments are refused, nothing has been told.
+        NaN or infinity means that the evaluation failed. If the arguments are refused, nothing has
+        been told.
         """
         rows = real_numbers("points", points)
         if rows.ndim not in (1, 2) or rows.shape[-1] != self._size:
@@ -146,7 +204,7 @@ class Optimizer:
         causes = [self._tell_one(*one) for one in zip(keys, results, limited, strict=True)]
         if any(causes) and not self._warned:
             self._warned = True
-            warnings.warn(f"an evaluation counts as failed: {max(causes)}", stacklevel=2)
+            warn_outside(f"an evaluation counts as failed: {max(causes)}")
 
     def _criteria(self, values: object) -> list[tuple[float, ...]]:
         rows, count = real_numbers("values", values), len(self._maximised)
@@ -173,6 +231,8 @@ class Optimizer:
         number = self._awaited[key].pop(0)
         if not self._awaited[key]:
             del self._awaited[key]
+        if self._calls is not None:
+            self._calls.append(("tell", number))
         if isinstance(result, tuple):
             self._search.tell_criteria(number, result, constraints)
             return ""

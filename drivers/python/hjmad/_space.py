@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 class Parameter:
     """One entry of x, for when a pair of bounds does not say enough.
 
-    A bound may be left out if `start` and `spread` are given. Equal bounds fix the parameter.
-    With `choices`, the entry of x, and `start`, are an index into them.
+    A bound may be left out if there is a `start`. Equal bounds fix the parameter. With `step`, only
+    `lower` plus whole steps are tried. With `choices`, the entry of x, and `start`, are an index
+    into them.
     """
 
     lower: float | None = None
@@ -23,12 +24,13 @@ class Parameter:
     _: KW_ONLY
     start: float | None = None
     spread: float | None = None
+    step: float | None = None
     log: bool = False
     integer: bool = False
     choices: Sequence[object] | None = None
 
     def __post_init__(self) -> None:
-        for key in ("lower", "upper", "start", "spread"):
+        for key in ("lower", "upper", "start", "spread", "step"):
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, float(getattr(self, key)))
         if self.choices is not None and (self.lower, self.upper, self.spread) != (None,) * 3:
@@ -40,10 +42,14 @@ class SciPyBounds(Protocol):
     ub: Any
 
 
-Bounds = Iterable[Parameter | Iterable[float | None]] | SciPyBounds
+Bounds = Iterable[Parameter | Iterable[float | None]] | SciPyBounds | None
 
 
 def parameters_from(bounds: Bounds, x0: ArrayLike | None) -> list[Parameter]:
+    if bounds is None:
+        if x0 is None:
+            raise TypeError("give bounds, or x0, or both")
+        bounds = [Parameter()] * np.size(x0)
     if not isinstance(bounds, Iterable):
         if not hasattr(bounds, "lb"):
             raise TypeError(f"bounds is {bounds!r}; give a (lower, upper) pair for each parameter")
@@ -66,5 +72,6 @@ def parameter_from(entry: Parameter | Iterable[float | None], index: int) -> Par
         return Parameter(lower, upper)
     except (TypeError, ValueError):
         raise ValueError(
-            f"bounds[{index}] is {entry!r}; give a (lower, upper) pair or a hjmad.Parameter"
+            f"bounds[{index}] is {entry!r}; give a (lower, upper) pair or a hjmad.Parameter, "
+            "and a start as x0=..."
         ) from None

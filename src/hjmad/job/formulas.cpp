@@ -2,28 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <vector>
+
+#include "hjmad/problem/grid.h"
 
 namespace hjmad {
 namespace {
 
-// Derived from a double: a number that is within rounding of so few digits was meant to have them.
-constexpr int meant_digits = 11;
-constexpr double rounding_of_terms = 4 * std::numeric_limits<double>::epsilon();
-constexpr int largest_exact_power = 22;
 // Empirical: the slopes of a formula take a time that grows with the square of its parameters.
 constexpr std::size_t most_probed_parameters = 1000;
-
-/// `size` is that of the terms which the value is the sum of.
-double as_meant(double value, double size) {
-  const double decimals = meant_digits - std::ceil(std::log10(size));
-  if (!(decimals >= 0 && decimals <= largest_exact_power)) return value;
-  const double power = std::pow(10, decimals);
-  const double meant = std::round(value * power) / power;
-  return std::abs(meant - value) <= rounding_of_terms * size ? meant : value;
-}
 
 /// The factor of each parameter that it uses. Empty unless it is linear.
 std::vector<double> slopes_of(const Expression& expression, std::span<const Parameter> parameters) {

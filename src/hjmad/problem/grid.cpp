@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "hjmad/problem/number.h"
 
@@ -13,6 +14,13 @@ namespace {
 // Derived from a double: the largest exact power of ten, and a limit that keeps levels finite.
 constexpr int most_decimals = 22;
 constexpr double farthest_value = 1e305;
+// Derived from a double: a number that is within rounding of so few digits was meant to have them.
+constexpr int meant_digits = 11;
+constexpr double rounding_of_terms = 4 * std::numeric_limits<double>::epsilon();
+
+double to_fifteen_digits(double value) {
+  return parse_number(fmt::format("{:.14e}", value), DecimalMark::point).value.value_or(value);
+}
 
 double power_that_makes_whole(double a, double b) {
   double power = 1;
@@ -52,16 +60,19 @@ double Grid::value(double steps) const {
                     upper_);
   }
   const double sum = origin_ + steps * step_;
-  return std::min(std::abs(sum) < rounding * step_ ? 0 : without_rounding_error(sum), upper_);
+  return std::min(std::abs(sum) < rounding * step_ ? 0 : to_fifteen_digits(sum), upper_);
 }
 
 double Grid::nearest(double steps) const {
   return value(std::clamp(std::clamp(std::round(steps), -farthest_, farthest_), first_, last_));
 }
 
-double without_rounding_error(double value) {
-  if (value == std::round(value)) return value;
-  return parse_number(fmt::format("{:.14e}", value), DecimalMark::point).value.value_or(value);
+double as_meant(double sum, double size) {
+  const double decimals = meant_digits - std::ceil(std::log10(size));
+  if (!(decimals >= 0 && decimals <= most_decimals)) return sum;
+  const double power = std::pow(10, decimals);
+  const double meant = std::round(sum * power) / power;
+  return std::abs(meant - sum) <= rounding_of_terms * size ? meant : sum;
 }
 
 }  // namespace hjmad

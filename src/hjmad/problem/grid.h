@@ -37,7 +37,8 @@ class Grid {
   double power_ = 1;  ///< Of ten, which makes the origin and the step whole. 0 if there is none.
 };
 
-/// Drops the last two digits of a double, which hold the rounding errors of sums such as 0.1 + 0.2.
-double without_rounding_error(double value);
+/// The short decimal that a sum of such levels differs from by rounding alone, or else the sum:
+/// 0.3 for 0.1 + 0.2. `size` is the sum of the terms' magnitudes.
+double as_meant(double sum, double size);
 
 }  // namespace hjmad

@@ -1,0 +1,34 @@
+#pragma once
+
+// The parts of hjmad._core that have files of their own.
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "hjmad/method/search.h"
+
+namespace hjmad {
+
+namespace py = pybind11;
+
+/// A constraint's name, lower and upper bound, and tolerance.
+using Limit = std::tuple<std::string, double, double, std::optional<double>>;
+Constraint constraint_from(const Limit& limit);
+
+/// Each of `known` is some limits, and either a row of weights for each or one function for all.
+Space space_from(const py::list& parameters, const py::list& known);
+
+/// Through the buffer protocol, which unlike pybind11's arrays suits every version of NumPy.
+std::vector<double> numbers_from(const py::handle& array);
+/// For numpy.frombuffer.
+py::bytearray bytes_from(const std::vector<double>& numbers);
+
+/// Adds the methods that save a search as plain Python objects, and restore it.
+void bind_record(py::class_<Search>& search);
+
+}  // namespace hjmad
