@@ -42,6 +42,7 @@ void show_start(const Job& job) {
                              p.fixed ? " (fixed)" : "");
   }
   std::cout.flush();
+  for (const std::string& warning : stray_placeholders(job)) std::cerr << warning << '\n';
   for (const std::string& name : unused_parameters(job)) {
     std::cerr << fmt::format(
         "warning: the simulator never gets '{0}'; write {{{{{0}}}}} in the command or a template\n",

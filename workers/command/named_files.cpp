@@ -88,6 +88,13 @@ class FileFinder {
     });
   }
 
+  // As in cd pest && model ../model/in.dat, which means the copy and not the original.
+  bool leads_back_to_an_input(const fs::path& name) const {
+    fs::path rest;
+    for (const fs::path& part : name) rest /= part == ".." ? "" : part;
+    return moves_ && *name.begin() == ".." && is_input(rest);
+  }
+
   bool follows_interpreter(std::size_t i) const {
     while (i > 0 && words_[i - 1].text.starts_with('-')) --i;
     return i > 0 && is_interpreter(words_[i - 1].text);
@@ -105,6 +112,7 @@ class FileFinder {
       return true;
     }
     if (!is_beside(text)) return false;
+    if (leads_back_to_an_input(name)) return true;
     // A stray file must not hide the program of the same name.
     if (searched && access(beside(text).c_str(), X_OK) != 0 && !begins_as_script(beside(text))) {
       return true;

@@ -89,11 +89,18 @@ Results::Results(const Job& job)
   }
   if (command_.protocol != Protocol::none) return;
   for (const Reading& reading : command_.readings) {
+    if (reading.form == Reading::Form::named) {
+      finders_.emplace_back();
+      continue;
+    }
     add(reading.file, make_finder(reading, command_.decimal));
     if (reading.form == Reading::Form::json && !reading.file.empty()) {
       sources_[reading.file].window = json_file_window;
     }
   }
+  for (const std::string& file : command_.observed_files)
+    texts_[file] = add(file, make_text_finder());
+  if (!command_.instructions.empty()) named_.emplace(command_, job.file.parent_path());
   add_observations();
 }
 
@@ -104,7 +111,7 @@ void Results::add_observations() {
       readers_.try_emplace(i, job_, i, command_.decimal);
       const std::string& file = spec.values->file;
       if (!texts_.contains(file)) texts_[file] = add(file, make_text_finder());
-    } else if (!spec.expression && !last_line_) {
+    } else if (!spec.expression && !spec.named && !last_line_) {
       last_line_ = add("", make_last_line_finder());
     }
   }
@@ -124,9 +131,10 @@ void Results::hear(std::string_view bytes) { stdout_.append(bytes); }
 Outcome Results::judge(const std::filesystem::path& directory, std::span<const double> point) {
   std::vector<Found> found = collect(directory);
   if (!job_.goal.criteria.empty()) share_last_lines(found);
-  if (job_.goal.fit.empty()) return to_outcome(job_.goal, point, found, command_.decimal);
   try {
-    std::vector<Series> series = read_series(found);
+    const std::vector<std::string> named = read_named(found);
+    if (job_.goal.fit.empty()) return to_outcome(job_.goal, point, found, command_.decimal);
+    std::vector<Series> series = read_series(found, named);
     const auto constraints = std::span(found).first(command_.readings.size());
     return judge_series(job_, point, std::move(series),
                         to_constraints(job_.goal, constraints, command_.decimal));
@@ -157,7 +165,23 @@ Results::Ends Results::ends(const std::filesystem::path& directory) {
   return {found[0], found[1]};
 }
 
-std::vector<Series> Results::read_series(const std::vector<Found>& found) const {
+std::vector<std::string> Results::read_named(std::vector<Found>& found) const {
+  if (!named_) return {};
+  std::vector<std::string> words = named_->read([&](const std::string& file) -> std::string_view {
+    const Found& text = found[texts_.at(file)];
+    if (!text.problem.empty()) throw InputError(text.problem);
+    return text.text;
+  });
+  for (std::size_t i = 0; i < command_.readings.size(); ++i) {
+    const Reading& reading = command_.readings[i];
+    if (reading.form == Reading::Form::named)
+      found[i] = {words[named_->place_of(reading.selector)]};
+  }
+  return words;
+}
+
+std::vector<Series> Results::read_series(const std::vector<Found>& found,
+                                         const std::vector<std::string>& named) const {
   std::vector<Series> unplaced =
       last_line_ ? read_last_line(found[*last_line_]) : std::vector<Series>();
   auto next = unplaced.begin();
@@ -172,6 +196,15 @@ std::vector<Series> Results::read_series(const std::vector<Found>& found) const 
                                      job_.goal.fit.quantities[i].name, text.problem));
       }
       series.push_back(readers_.at(i).read(text.text, file.empty() ? "stdout" : file));
+    } else if (spec.named && named_) {
+      const Quantity& quantity = job_.goal.fit.quantities[i];
+      std::vector<std::string> words;
+      words.reserve(quantity.labels.size());
+      for (const std::string& name : quantity.labels)
+        words.push_back(named[named_->place_of(name)]);
+      series.push_back(
+          {to_numbers(words, command_.decimal, fmt::format("a value of '{}'", quantity.name),
+                      quantity.labels)});
     } else if (!spec.expression) {
       series.push_back(std::move(*next++));
     }
@@ -185,7 +218,8 @@ std::vector<Series> Results::read_last_line(const Found& line) const {
   std::optional<std::size_t> expected = 0;
   for (std::size_t i = 0; i < job_.objective.observations.size(); ++i) {
     const Quantity& quantity = job_.goal.fit.quantities[i];
-    if (job_.objective.observations[i].values || quantity.prior) continue;
+    const ObservationSpec& spec = job_.objective.observations[i];
+    if (spec.values || spec.named || quantity.prior) continue;
     quantities.push_back(&quantity);
     const auto length = expected_length(quantity);
     expected = expected && length ? std::optional(*expected + *length) : std::nullopt;

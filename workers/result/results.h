@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "hjmad/job/named_outputs.h"
 #include "workers/result/finder.h"
 #include "workers/result/series_reader.h"
 #include "workers/result/text_window.h"
@@ -50,7 +51,10 @@ class Results {
   std::vector<Found> collect(const std::filesystem::path& directory);
   /// Criteria without a selector are the numbers on the last line of their file, in order.
   void share_last_lines(std::vector<Found>& found) const;
-  std::vector<Series> read_series(const std::vector<Found>& found) const;
+  /// The words that the objective's instructions read. Gives the readings by name theirs.
+  std::vector<std::string> read_named(std::vector<Found>& found) const;
+  std::vector<Series> read_series(const std::vector<Found>& found,
+                                  const std::vector<std::string>& named) const;
   std::vector<Series> read_last_line(const Found& line) const;
 
   const Job& job_;
@@ -58,8 +62,9 @@ class Results {
   std::map<std::size_t, SeriesReader> readers_;  ///< By observation, for those that name a place.
   std::map<std::string, std::size_t> texts_;     ///< The finder that keeps each file of theirs.
   std::optional<std::size_t> last_line_;         ///< The finder for those that name none.
-  std::vector<std::unique_ptr<Finder>> finders_;
-  std::map<std::string, Source> sources_;  ///< By file. Stdout's name is empty.
+  std::optional<NamedOutputs> named_;
+  std::vector<std::unique_ptr<Finder>> finders_;  ///< Null for a reading by name.
+  std::map<std::string, Source> sources_;         ///< By file. Stdout's name is empty.
   TextWindow stdout_{std::vector<Finder*>()};
 };
 

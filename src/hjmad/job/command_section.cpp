@@ -13,16 +13,31 @@
 namespace hjmad::sections {
 namespace {
 
+// With instructions, a table that names no place takes the number that has its name.
+Reading read_reading_or_name(const Table& table, const Table& objective) {
+  Reading reading = read_reading(table);
+  if (!objective.has("instructions") || !table.has("name") || !reading.selector.empty() ||
+      !reading.file.empty())
+    return reading;
+  return {.form = Reading::Form::named, .selector = table.text("name").value_or("")};
+}
+
 std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
-  const Table result = root.table("objective").table("result");
-  result.allow({"file", "pattern", "json", "csv", "match"});
+  const Table objective = root.table("objective");
+  const Table result = objective.table("result");
+  result.allow({"file", "pattern", "json", "csv", "match", "name"});
+  if (!objective.has("instructions")) result.forbid({"name"}, "this goes with instructions");
+  if (result.has("name"))
+    result.forbid({"file", "pattern", "json", "csv"}, "the instructions say where the name stands");
   std::vector<Reading> readings;
-  if (goal.fit.empty() && goal.criteria.empty()) readings.push_back(read_reading(result));
+  if (goal.fit.empty() && goal.criteria.empty())
+    readings.push_back(read_reading_or_name(result, objective));
   for (const Table& criterion : root.tables("criterion", most_criteria)) {
-    if (!criterion.has("expression")) readings.push_back(read_reading(criterion));
+    if (!criterion.has("expression"))
+      readings.push_back(read_reading_or_name(criterion, objective));
   }
   for (const Table& constraint : simulated_constraints(root)) {
-    readings.push_back(read_reading(constraint));
+    readings.push_back(read_reading_or_name(constraint, objective));
     if (readings.back().selector.empty() && readings.back().file.empty()) {
       constraint.refuse("pattern",
                         "missing; say where the constraint's value stands, with "
@@ -34,19 +49,21 @@ std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
 
 }  // namespace
 
+std::string read_output_name(const Table& table, std::string_view key, const std::string& name) {
+  const auto path = std::filesystem::path(name).lexically_normal();
+  if (!path.has_filename() || path.is_absolute() || *path.begin() == ".." || path == "." ||
+      name.find("{{") != std::string::npos) {
+    table.refuse(key,
+                 "expected a fixed name inside the work directory, which is new for each "
+                 "evaluation, such as \"out.txt\"");
+  }
+  return path;
+}
+
 Reading read_reading(const Table& table) {
   Reading reading{.file = table.text("file").value_or(""),
                   .first = table.choice<bool>("match", {"last", "first"}).value_or(false)};
-  if (table.has("file")) {
-    const auto path = std::filesystem::path(reading.file).lexically_normal();
-    if (!path.has_filename() || path.is_absolute() || *path.begin() == ".." || path == "." ||
-        reading.file.find("{{") != std::string::npos) {
-      table.refuse("file",
-                   "expected a fixed name inside the work directory, which is new for each "
-                   "evaluation, such as \"out.txt\"");
-    }
-    reading.file = path;
-  }
+  if (table.has("file")) reading.file = read_output_name(table, "file", reading.file);
   for (const auto& [key, form] : {std::pair{"pattern", Reading::Form::pattern},
                                   {"json", Reading::Form::json},
                                   {"csv", Reading::Form::csv}}) {
@@ -83,6 +100,7 @@ CommandSpec read_command(const Table& root, const Job& job) {
     command.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
   }
   read_protocol(table, job, command);
+  read_instructions(table, command);
   if (command.protocol == Protocol::none) {
     command.readings = read_readings(root, job.goal);
     for (const ObservationSpec& observation : job.objective.observations) {

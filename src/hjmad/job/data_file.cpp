@@ -24,7 +24,15 @@ std::vector<tabular::ColumnName> columns_named_by(const DataFile& data) {
   wanted.insert(wanted.end(), data.positions.begin(), data.positions.end());
   if (data.sigma) wanted.push_back(*data.sigma);
   if (data.names) wanted.push_back(*data.names);
+  for (const auto& [heading, cell] : data.where) wanted.push_back({heading});
   return wanted;
+}
+
+// Whether a cell is the wanted text in any case, or the same number.
+bool cell_matches(std::string_view cell, const std::string& wanted) {
+  if (to_lower(csv::unguarded(cell)) == to_lower(wanted)) return true;
+  const auto number = parse_number(wanted, DecimalMark::point).value;
+  return number && number == parse_number(cell).value;
 }
 
 class DataReader {
@@ -38,6 +46,7 @@ class DataReader {
   DataRows read() && {
     if (!data_.values && columns_.width > 1)
       throw LineError(0, "it has several columns; name that of the values with csv");
+    select_rows();
     DataRows rows;
     const std::size_t sigma = 1 + data_.positions.size();
     const auto moments = data_.positions.empty() ? std::nullopt : read_moments();
@@ -51,7 +60,8 @@ class DataReader {
 
     rows.values = numbers_in(0);
     if (data_.sigma) rows.sigma = read_sigma(sigma, rows.values);
-    if (data_.names) rows.names = std::move(columns_.cells.back());
+    for (std::size_t i = 0; data_.names && i < rows.values.size(); ++i)
+      rows.names.emplace_back(csv::unguarded(columns_.cells.back()[i]));
     if (!data_.positions.empty()) rows.position_name = columns_.headings[1];
     if (numeric_positions) rows.positions = numbers_in(1);
     if (moments) place(*moments, rows);
@@ -61,6 +71,27 @@ class DataReader {
   }
 
  private:
+  // Keeps the rows that `where` asks for, and drops the columns that it names.
+  void select_rows() {
+    if (data_.where.empty()) return;
+    const std::size_t width = columns_.cells.size() - data_.where.size();
+    std::vector<tabular::Cells> cells(width);
+    std::vector<std::size_t> lines;
+    for (std::size_t row = 0; row < columns_.lines.size(); ++row) {
+      std::size_t column = width;
+      const auto matches = [&](const auto& wanted) {
+        return cell_matches(columns_.cells[column++][row], wanted.second);
+      };
+      if (!std::all_of(data_.where.begin(), data_.where.end(), matches)) continue;
+      for (column = 0; column < width; ++column)
+        cells[column].push_back(std::move(columns_.cells[column][row]));
+      lines.push_back(columns_.lines[row]);
+    }
+    if (lines.empty()) throw LineError(0, "no row has the cells that 'where' asks for");
+    columns_.cells = std::move(cells);
+    columns_.lines = std::move(lines);
+  }
+
   std::optional<tabular::Moments> read_moments() {
     tabular::Cells& cells = columns_.cells[1];
     for (std::size_t i = 0; data_.positions.size() == 2 && i < cells.size(); ++i) {
@@ -118,6 +149,9 @@ class DataReader {
   std::vector<double> read_sigma(std::size_t column, const std::vector<double>& values) const {
     std::vector<double> sigma = numbers_in(column);
     for (std::size_t i = 0; i < sigma.size(); ++i) {
+      if (data_.weighted && sigma[i] < 0)
+        throw LineError(columns_.lines[i], fmt::format("the weight {} is below 0", sigma[i]));
+      if (data_.weighted) sigma[i] = sigma_of_weight(sigma[i]);
       if (std::isnan(values[i]) || !(sigma[i] <= 0)) continue;
       throw LineError(
           columns_.lines[i],
@@ -151,6 +185,10 @@ DataRows read_data_file(const DataFile& data, const std::filesystem::path& folde
     throw error.in(data.file.string(),
                    sheet.was_utf ? "" : ". The file is not in UTF-8, and was read as Windows-1252");
   }
+}
+
+double sigma_of_weight(double weight) {
+  return weight == 0 || std::isinf(1 / weight) ? not_a_number : 1 / weight;
 }
 
 DataFile::Epoch parse_epoch(const std::string& text) {

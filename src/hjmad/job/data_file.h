@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,7 +27,9 @@ struct DataFile {
   std::optional<tabular::ColumnName> values{};   ///< Nothing for a file with one column.
   std::vector<tabular::ColumnName> positions{};  ///< None, one, or a date's and a time's.
   std::optional<tabular::ColumnName> sigma{};
+  bool weighted = false;  ///< That column holds weights: 1 / sigma, and 0 for a gap.
   std::optional<tabular::ColumnName> names{};
+  std::map<std::string, std::string> where{};  ///< The cells that a row must have, by heading.
   DecimalMark decimal = DecimalMark::either;
   std::optional<tabular::DateOrder> dates{};
   std::optional<Epoch> epoch{};
@@ -47,6 +50,9 @@ struct DataRows {
 
 /// Throws an InputError that begins with the file and the line.
 DataRows read_data_file(const DataFile& data, const std::filesystem::path& folder);
+
+/// NaN, which marks a gap, for a weight of 0.
+double sigma_of_weight(double weight);
 
 /// Throws InputError unless the text is like "days since 2020-01-01", or a unit alone for times.
 DataFile::Epoch parse_epoch(const std::string& text);

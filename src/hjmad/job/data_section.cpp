@@ -32,9 +32,16 @@ std::optional<tabular::ColumnName> read_column(const Table& table, std::string_v
   return column_name(table, key, *table.node(key));
 }
 
-DataFile read_data_keys(const Table& observation) {
+// The key that says how much each datum counts.
+const char* error_key(const Table& observation) {
+  if (!observation.has("weight")) return "sigma";
+  observation.forbid({"sigma"}, "a weight is 1 / sigma, so give only one of them");
+  return "weight";
+}
+
+DataFile read_data_keys(const Table& observation, bool named) {
   const Table table = observation.table("data");
-  table.allow({"file", "csv", "at", "name", "decimal", "dates", "as", "missing"});
+  table.allow({"file", "csv", "at", "name", "where", "decimal", "dates", "as", "missing"});
   DataFile data{.file = table.text("file").value_or(""),
                 .values = read_column(table, "csv"),
                 .names = read_column(table, "name"),
@@ -53,13 +60,18 @@ DataFile read_data_keys(const Table& observation) {
   } else {
     table.forbid({"dates", "as"}, "this goes with at, the column of the positions");
   }
-  if (!observation.has("instructions")) table.forbid({"name"}, "this goes with instructions only");
+  if (!observation.has("instructions") && !named)
+    table.forbid({"name"}, "this goes with instructions only");
+  const Table where = table.table("where");
+  for (const std::string& heading : where.keys())
+    data.where[heading] = where.scalar(heading, *where.node(heading));
   if (const auto comma = table.choice<bool>("decimal", {".", ","}))
     data.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
   if (const auto epoch = table.text("as"))
     data.epoch = table.at("as", [&] { return parse_epoch(*epoch); });
-  if (holds_table(observation, "sigma")) {
-    const Table sigma = observation.table("sigma");
+  data.weighted = observation.has("weight");
+  if (holds_table(observation, error_key(observation))) {
+    const Table sigma = observation.table(error_key(observation));
     sigma.allow({"csv"});
     data.sigma = read_column(sigma, "csv");
     if (!data.sigma) sigma.refuse("csv", "missing; name a column of the data's file");
@@ -88,15 +100,19 @@ std::vector<double> read_numbers(const Table& table, std::string_view key) {
 }
 
 std::vector<double> read_given_sigma(const Table& table) {
-  if (!table.has("sigma")) return {};
-  if (holds_table(table, "sigma")) {
+  const char* key = error_key(table);
+  if (!table.has(key)) return {};
+  if (holds_table(table, key)) {
     if (holds_table(table, "data")) return {};
-    table.refuse("sigma", "a column needs data from a file; give a number or a list");
+    table.refuse(key, "a column needs data from a file; give a number or a list");
   }
-  std::vector<double> sigma = read_numbers(table, "sigma");
+  std::vector<double> sigma = read_numbers(table, key);
+  const bool weighted = table.has("weight");
+  if (weighted) std::ranges::transform(sigma, sigma.begin(), sigma_of_weight);
   const bool gaps = table.has("data") && sigma.size() > 1;
   if (std::ranges::any_of(sigma, [&](double x) { return x <= 0 || (std::isnan(x) && !gaps); }))
-    table.refuse("sigma", "a standard deviation must be above 0");
+    table.refuse(key,
+                 weighted ? "a weight must be above 0" : "a standard deviation must be above 0");
   return sigma;
 }
 
@@ -130,6 +146,7 @@ std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
   const std::string file = table.text("instructions").value_or("");
   const std::vector<std::string> names = table.at(
       "instructions", [&] { return Instructions::read(job.file.parent_path() / file).names(); });
+  if (names.empty()) table.refuse("instructions", file + " reads no observation, such as !h1!");
   if (rows.names.empty() && rows.values.size() == 1 &&
       std::ranges::count(names, to_lower(own_name)) > 0) {
     rows.names = {own_name};
@@ -137,7 +154,7 @@ std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
   if (!rows.names.empty()) match_names(table, names, rows);
   const std::size_t given = rows.values.empty() ? rows.sigma.size() : rows.values.size();
   if (given > 0 && given != names.size()) {
-    table.refuse(rows.values.empty() ? "sigma" : "data",
+    table.refuse(rows.values.empty() ? error_key(table) : "data",
                  fmt::format("{} reads {}, and there {} {}; give one for each, in its order, or "
                              "match a file's rows by name, with name = \"COLUMN\" in data",
                              file, wording::count(std::ssize(names), "observation"),
@@ -145,6 +162,17 @@ std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
                              wording::count(static_cast<std::int64_t>(given), "number")));
   }
   return names;
+}
+
+// The names by which the objective's instructions give the rows.
+std::vector<std::string> names_of_rows(const Table& table, const std::string& own_name,
+                                       const DataRows& rows) {
+  if (rows.names.empty() && std::max(rows.values.size(), rows.sigma.size()) > 1) {
+    table.refuse("data",
+                 "the instructions give numbers by name; give one number, or a file with "
+                 "name = \"COLUMN\"");
+  }
+  return rows.names.empty() ? std::vector{own_name} : rows.names;
 }
 
 void keep_complete_rows(const DataRows& rows, const std::vector<std::string>& labels,
@@ -173,12 +201,12 @@ std::optional<tabular::DateOrder> read_date_order(const Table& table) {
   return table.choice<tabular::DateOrder>("dates", {"dmy", "mdy", "ymd"});
 }
 
-std::vector<std::string> read_data(const Table& table, const Job& job, Files files,
+std::vector<std::string> read_data(const Table& table, const Job& job, Files files, bool named,
                                    Quantity& quantity) {
   const std::vector<double> sigma = read_given_sigma(table);
   DataRows rows;
   if (holds_table(table, "data")) {
-    const DataFile data = read_data_keys(table);
+    const DataFile data = read_data_keys(table, named);
     if (files == Files::leave) return {};
     rows = table.at("data", [&] { return read_data_file(data, job.file.parent_path()); });
   } else if (table.has("data")) {
@@ -187,7 +215,7 @@ std::vector<std::string> read_data(const Table& table, const Job& job, Files fil
   if (sigma.size() == 1) quantity.sigma = sigma;
   if (sigma.size() > 1) rows.sigma = sigma;
   if (sigma.size() > 1 && table.has("data") && sigma.size() != rows.values.size()) {
-    table.refuse("sigma",
+    table.refuse(error_key(table),
                  fmt::format("it has {} numbers, and the data have {}; give one number, or "
                              "one for each row, gaps included",
                              sigma.size(), wording::count(std::ssize(rows.values), "row")));
@@ -195,14 +223,18 @@ std::vector<std::string> read_data(const Table& table, const Job& job, Files fil
   std::vector<std::string> labels;
   if (table.has("instructions") && files == Files::read)
     labels = fit_to_instructions(table, job, quantity.name, rows);
+  if (named) labels = names_of_rows(table, quantity.name, rows);
   if (!table.has("data")) {
     quantity.sigma = sigma;
     quantity.labels = std::move(labels);
     return {};
   }
   keep_complete_rows(rows, labels, quantity);
-  if (quantity.data.empty())
-    table.refuse("data", "every row has a gap, so there is nothing to fit");
+  if (named) quantity.gaps.clear();  // The simulator is not asked for them.
+  if (quantity.data.empty()) {
+    table.refuse("data", fmt::format("every row has a gap{}, so there is nothing to fit",
+                                     table.has("weight") ? " or a weight of 0" : ""));
+  }
   return rows.notes;
 }
 

@@ -8,6 +8,7 @@
 #include "hjmad/job/job_limits.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/cells.h"
 
 namespace hjmad {
 namespace {
@@ -52,8 +53,8 @@ std::string_view syntax_hint(std::string_view problem, std::string_view line) {
 
 }  // namespace
 
-Document::Document(std::string text, std::string name)
-    : text_(std::move(text)), name_(std::move(name)) {
+Document::Document(std::string text, std::string name, ReadFile read_file)
+    : text_(std::move(text)), name_(std::move(name)), read_file_(std::move(read_file)) {
   if (text_.size() > limits::job_bytes) {
     refuse(0, fmt::format("too large: the limit is {} MiB", limits::job_bytes >> 20U));
   }
@@ -65,6 +66,27 @@ Document::Document(std::string text, std::string name)
     refuse(line, fmt::format("{}{}", excerpt(error.description(), 200),
                              syntax_hint(error.description(), line_text(line))));
   }
+}
+
+const Document& Document::table_file(const std::string& name) const {
+  if (const auto known = files_.find(name); known != files_.end()) return *known->second;
+  Document file;
+  file.name_ = name;
+  file.text_ = read_file_(name);
+  try {
+    file.root_ = toml::parse(rows_as_toml(file.text_));
+  } catch (const tabular::LineError& error) {
+    throw error.in(name);
+  } catch (const toml::parse_error& error) {
+    file.refuse(error.source().begin.line, excerpt(error.description(), 200));
+  }
+  return *(files_[name] = std::make_unique<const Document>(std::move(file)));
+}
+
+TableFiles Document::table_files() const {
+  TableFiles texts;
+  for (const auto& [name, file] : files_) texts[name] = file->text_;
+  return texts;
 }
 
 // The parser recurses on brackets and on dotted keys, so depth is checked before it runs.

@@ -20,7 +20,7 @@ const char* name_of(Enum value, std::initializer_list<const char*> names) {
 std::string describe_reading(const Reading& reading) {
   return fmt::format(
       "{}{}{} of {}", reading.first ? "first " : "",
-      name_of(reading.form, {"last line", "pattern ", "json ", "csv ", "instructions "}),
+      name_of(reading.form, {"last line", "pattern ", "json ", "csv ", "instructions ", "name "}),
       reading.selector, reading.file.empty() ? "stdout" : reading.file);
 }
 
@@ -68,6 +68,7 @@ void identify(const CommandSpec& command, const Goal& goal, Identity& identity) 
 // Where its simulated values come from. The run stores the data themselves.
 std::string describe_source(const ObservationSpec& spec, const std::filesystem::path& folder) {
   if (spec.expression) return spec.expression->text();
+  if (spec.named) return "by name";
   std::string text = spec.values ? describe_reading(*spec.values) : "given in order";
   if (spec.values && spec.values->form == Reading::Form::instructions) {
     text += ", checksum " +
@@ -120,6 +121,14 @@ Identity objective_identity(const Job& job) {
   for (std::size_t i = 0; i < job.objective.observations.size(); ++i) {
     identity["observation." + job.goal.fit.quantities[i].name] =
         describe_source(job.objective.observations[i], job.file.parent_path());
+  }
+  if (const auto* command = std::get_if<CommandSpec>(&job.objective.simulator)) {
+    for (const Reading& reading : command->instructions) {
+      const auto bytes = read_bytes(job.file.parent_path() / reading.selector, limits::data_bytes);
+      std::string& text = identity["objective.instructions." + reading.file];
+      text += (text.empty() ? "checksum " : ", ") + content_checksum(bytes);
+    }
+    if (!command->separators.empty()) identity["objective.separators"] = command->separators;
   }
   for (const auto& [name, value] : job.objective.environment) {
     identity["objective.environment." + name] = value;

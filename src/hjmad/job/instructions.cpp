@@ -124,8 +124,11 @@ std::vector<std::vector<Instruction>> parse_steps(std::string_view text) {
 // A place in a simulator's output. It only moves forward.
 class OutputCursor {
  public:
-  OutputCursor(std::string_view output, DecimalMark mark)
-      : rest_(output), mark_(mark), separators_(mark == DecimalMark::comma ? " \t;|" : " \t;|,") {}
+  OutputCursor(std::string_view output, DecimalMark mark, std::string_view more_blanks)
+      : rest_(output),
+        mark_(mark),
+        blanks_(std::string(pest_blanks).append(more_blanks)),
+        separators_(blanks_ + (mark == DecimalMark::comma ? ";|" : ";|,")) {}
 
   // Adds the numbers that a line of instructions reads.
   void follow(std::span<const Instruction> step, std::vector<std::string>& numbers) {
@@ -183,8 +186,8 @@ class OutputCursor {
       if (!pass(item.text)) fail(item, fmt::format("has no marker '{}'", excerpt(item.text)));
     } else if (item.kind == InstructionKind::whitespace) {
       // PEST++ also steps over commas.
-      const bool blank = line_.find_first_of(pest_blanks, column_) != line_.npos;
-      const std::string_view between = blank ? pest_blanks : separators_;
+      const bool blank = line_.find_first_of(blanks_, column_) != line_.npos;
+      const std::string_view between = blank ? blanks_ : separators_;
       const std::size_t next = line_.find_first_of(between, column_);
       if (next == line_.npos) fail(item, "has no further blank for w");
       column_ = std::min(line_.find_first_not_of(between, next), line_.size());
@@ -214,7 +217,8 @@ class OutputCursor {
   std::string_view read_in_columns(const Instruction& item) {
     const bool fixed = item.kind == InstructionKind::fixed;
     const std::size_t from = fixed ? item.first - 1 : std::max(item.first - 1, column_);
-    std::size_t begin = line_.find_first_not_of(fixed ? pest_blanks : separators_, from);
+    std::size_t begin =
+        line_.find_first_not_of(fixed ? pest_blanks : std::string_view(separators_), from);
     if (begin >= item.last) {
       fail(item, fmt::format("has nothing for '{}' in columns {} to {}", item.text, item.first,
                              item.last));
@@ -235,7 +239,8 @@ class OutputCursor {
 
   std::string_view rest_;
   DecimalMark mark_;
-  std::string_view separators_;
+  std::string blanks_;
+  std::string separators_;
   std::string_view line_;
   std::size_t line_number_ = 0;
   std::size_t column_ = 0;  // The characters of the line that are behind the cursor.
@@ -255,9 +260,9 @@ Instructions::Instructions(std::string_view text, std::string name) : name_(std:
                           fmt::format("'{}' is read twice; rename one", excerpt(item.text)));
         }
         names_.push_back(safe_text(item.text));
+        lines_.push_back(item.line);
       }
     }
-    if (names_.empty()) throw LineError(0, "it reads no observation, such as !h1!");
   } catch (const LineError& error) {
     throw error.in(name_);
   }
@@ -267,9 +272,10 @@ Instructions Instructions::read(const std::filesystem::path& file) {
   return {narrow_text(read_bytes(file, limits::data_bytes)), file.filename().string()};
 }
 
-std::vector<std::string> Instructions::apply(std::string_view output, DecimalMark mark) const {
+std::vector<std::string> Instructions::apply(std::string_view output, DecimalMark mark,
+                                             std::string_view separators) const {
   std::vector<std::string> numbers;
-  OutputCursor cursor(output, mark);
+  OutputCursor cursor(output, mark, separators);
   try {
     for (const std::vector<Item>& step : steps_) cursor.follow(step, numbers);
   } catch (const LineError& error) {

@@ -38,15 +38,19 @@ class Instructions {
 
   /// Of the observations, in the order read and in lower case, without "dum".
   const std::vector<std::string>& names() const { return names_; }
+  /// The line of each.
+  const std::vector<std::size_t>& lines() const { return lines_; }
 
   /// The text that stands in `output` for each of names(). Throws an InputError that names the
-  /// instruction and the output's line.
-  std::vector<std::string> apply(std::string_view output, DecimalMark mark) const;
+  /// instruction and the output's line. `separators` count as blanks.
+  std::vector<std::string> apply(std::string_view output, DecimalMark mark,
+                                 std::string_view separators = "") const;
 
  private:
   std::string name_;
   std::vector<std::vector<Item>> steps_;  ///< Each begins with a move down, or a primary marker.
   std::vector<std::string> names_;
+  std::vector<std::size_t> lines_;
 };
 
 }  // namespace hjmad

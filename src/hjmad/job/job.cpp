@@ -5,6 +5,7 @@
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/sheet.h"
 
 namespace hjmad {
 namespace {
@@ -38,21 +39,34 @@ Job read_tables(const Table& root, const std::string& text, const std::filesyste
 
 }  // namespace
 
-Job read_job(const std::filesystem::path& file) {
-  const std::string text =
+Job read_job(const std::filesystem::path& file, ObjectiveFiles named) {
+  std::string text =
       with_plain_line_ends(decode_text(read_bytes(file, limits::job_bytes), file.string()));
-  const Document document(text, file.string());
-  const Table root(document);
   const auto folder = std::filesystem::canonical(std::filesystem::absolute(file).parent_path());
+  const Document document(text, file.string(), [&](const std::string& name) {
+    return with_plain_line_ends(tabular::read_sheet(folder / name, limits::table_file_bytes).text);
+  });
+  const Table root(document);
   Job job = read_tables(root, text, folder / file.filename(), sections::Files::read);
+  job.text = with_table_files(std::move(text), document.table_files());
+  if (named == ObjectiveFiles::may_lack) return job;
   sections::check_files(root.table("objective"), job);
+  sections::check_instructions(root.table("objective"), job);
   return job;
 }
 
 Job parse_job(const std::string& text, const std::filesystem::path& file, Fit stored) {
-  const Document document(with_plain_line_ends(text), file.string());
+  std::string own = with_plain_line_ends(text);
+  const TableFiles files = take_table_files(own);
+  const Document document(std::move(own), file.string(), [&](const std::string& name) {
+    if (!files.contains(name)) throw InputError("the job's text came without this file");
+    return files.at(name);
+  });
   Job job =
       read_tables(Table(document), text, std::filesystem::absolute(file), sections::Files::leave);
+  const std::vector<Quantity>& parsed = job.goal.fit.quantities;
+  for (std::size_t i = 0; i < std::min(parsed.size(), stored.quantities.size()); ++i)
+    stored.quantities[i].limit = parsed[i].limit;
   if (!stored.empty()) job.goal.fit = std::move(stored);
   return job;
 }
@@ -79,6 +93,32 @@ std::vector<std::string> unused_parameters(const Job& job) {
       names.push_back(job.space.parameters()[axis.parameter].name);
   }
   return names;
+}
+
+std::vector<std::string> stray_placeholders(const Job& job) {
+  std::vector<std::string> warnings;
+  const auto note = [&](const Template& text, const std::string& where, bool with_line) {
+    if (text.strays().empty()) return;
+    const Template::Stray& first = text.strays()[0];
+    const std::size_t more = text.strays().size() - 1;
+    warnings.push_back(
+        "warning: " + where + (with_line ? ":" + std::to_string(first.line) : "") + ": " +
+        excerpt(first.text) + (more > 0 ? " (and " + std::to_string(more) + " more)" : "") +
+        " is no placeholder, and reaches the simulator as it stands. For a formula, add a "
+        "[[parameter]] with an expression and name that; for the simulator's own braces, write "
+        "{{'{{'}} in place of {{");
+  };
+  if (const auto* command = std::get_if<CommandSpec>(&job.objective.simulator)) {
+    for (const std::string& word : command->words)
+      note(Template(word, job.space), "objective.command", false);
+  }
+  for (const auto& [name, value] : job.objective.environment)
+    note(Template(value, job.space), "objective.environment." + name, false);
+  for (const Input& input : job.objective.inputs) {
+    if (input.mode == Input::Mode::fill)
+      note(Template::read(job.file.parent_path() / input.source, job.space), input.source, true);
+  }
+  return warnings;
 }
 
 }  // namespace hjmad

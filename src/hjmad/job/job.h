@@ -16,7 +16,7 @@ namespace hjmad {
 /// A validated job file.
 struct Job {
   std::filesystem::path file;  ///< Absolute. Its folder is {{job_dir}}.
-  std::string text;            ///< Decoded to UTF-8.
+  std::string text;            ///< Decoded to UTF-8, and followed by its tables from files.
   Space space;
   Goal goal;
   ObjectiveSpec objective;
@@ -25,8 +25,11 @@ struct Job {
   SlurmSettings slurm;
 };
 
+/// Whether the files, templates and instructions of [objective] are checked.
+enum class ObjectiveFiles : bool { checked, may_lack };
+
 /// Reads a job file, and checks the files and templates that it names. Throws InputError.
-Job read_job(const std::filesystem::path& file);
+Job read_job(const std::filesystem::path& file, ObjectiveFiles named = ObjectiveFiles::checked);
 
 /// Parses a job's text as if it stood in `file`. Touches no file, so it serves for a stored run
 /// whose job folder is gone. For a fit, `stored` then stands in for the data files. Throws
@@ -35,5 +38,8 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
 
 /// The free parameters that never reach the command, which is probably a slip. Reads the templates.
 std::vector<std::string> unused_parameters(const Job& job);
+
+/// Warnings of double braces that name nothing, as in {{k*2}}. Reads the templates.
+std::vector<std::string> stray_placeholders(const Job& job);
 
 }  // namespace hjmad

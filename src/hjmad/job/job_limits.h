@@ -6,6 +6,7 @@
 namespace hjmad::limits {
 
 inline constexpr std::size_t job_bytes = 4U << 20U;
+inline constexpr std::size_t table_file_bytes = 16U << 20U;
 inline constexpr std::size_t nesting = 16;
 inline constexpr std::size_t parameters = 10'000;
 inline constexpr std::size_t constraints = 1'000;

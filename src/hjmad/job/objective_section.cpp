@@ -17,11 +17,11 @@ const Table::Words directory_keys{"files",       "links",   "templates", "produc
                                   "environment", "scratch", "keep",      "keep_failed"};
 
 // Each kind of objective, then the keys that only it has.
-const std::vector<Table::Words> kinds{
-    {"command", "result", "protocol", "outputs", "dakota", "nomad", "decimal"},
-    {"plugin", "argument", "ranks_per_worker"},
-    {"python", "interpreter"},
-    {"builtin", "shift", "delay", "delay_sigma"}};
+const std::vector<Table::Words> kinds{{"command", "result", "protocol", "outputs", "dakota",
+                                       "nomad", "decimal", "instructions", "separators"},
+                                      {"plugin", "argument", "ranks_per_worker"},
+                                      {"python", "interpreter"},
+                                      {"builtin", "shift", "delay", "delay_sigma"}};
 
 std::string read_kind(const Table& table) {
   Table::Words keys;

@@ -20,11 +20,11 @@ namespace hjmad {
 
 /// Where a number stands in a command's output.
 struct Reading {
-  enum class Form : std::uint8_t { last_line, pattern, json, csv, instructions };
+  enum class Form : std::uint8_t { last_line, pattern, json, csv, instructions, named };
 
   std::string file{};  ///< In the work directory. Empty for stdout.
   Form form = Form::last_line;
-  std::string selector{};               ///< The pattern, JSON key, CSV column or instruction file.
+  std::string selector{};               ///< The pattern, key, column, instruction file or name.
   std::optional<std::size_t> column{};  ///< From 1, if the CSV column is given by number.
   bool first = false;                   ///< Take the first match or row, not the last.
 };
@@ -41,6 +41,7 @@ struct ObservationSpec {
   std::optional<tabular::DateOrder> dates{};  ///< Of those positions.
   std::optional<Expression> expression{};     ///< A prior's, in place of all the above.
   std::vector<std::string> notes{};           ///< On reading the data, for the user.
+  bool named = false;  ///< The objective's instructions read its values, by the data's labels.
 };
 
 /// How a command gets the point and gives its results, apart from placeholders.
@@ -59,6 +60,8 @@ struct CommandSpec {
   DakotaSpec dakota{};
   Reading nomad_outputs{};  ///< Their file, and whether they are its first line.
   DecimalMark decimal = DecimalMark::either;
+  std::vector<Reading> instructions{};  ///< These read the numbers that are taken by name.
+  std::string separators{};             ///< What those count as blanks.
 };
 
 struct PluginSpec {

@@ -37,7 +37,7 @@ Expression read_prior(const Table& table, const Space& space) {
   constexpr std::string_view reason = "an expression does not come from the simulator";
   table.forbid(place_keys, reason);
   table.forbid({"at", "dates"}, reason);
-  for (const char* key : {"data", "sigma"}) {
+  for (const char* key : {"data", "sigma", "weight"}) {
     const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
     if (table.has(key) && !table.node(key)->is_number() && (items == nullptr || items->size() != 1))
       table.refuse(key, "expected one number, since an expression has one value");
@@ -132,7 +132,7 @@ void read_observations(const Table& root, Job& job, Files files) {
   std::size_t count = 0;
   for (const Table& table : tables) {
     table.allow({"name", "file", "pattern", "json", "csv", "match", "instructions", "expression",
-                 "at", "dates", "data", "sigma", "unit"});
+                 "at", "dates", "data", "sigma", "weight", "limit", "unit"});
     Quantity quantity{.name = read_quantity_name(table, names),
                       .unit = table.text("unit").value_or(""),
                       .prior = table.has("expression")};
@@ -143,7 +143,10 @@ void read_observations(const Table& root, Job& job, Files files) {
                              : "a protocol gives no positions; list them, as in at = [0, 5, 10]");
     }
     ObservationSpec spec = read_source(table, job.space, in_output);
-    spec.notes = read_data(table, job, files, quantity);
+    spec.named = in_output && objective.has("instructions") && !spec.values && !spec.expression;
+    if (const auto lower = table.choice<bool>("limit", {"upper", "lower"}))
+      quantity.limit = *lower ? Limit::lower : Limit::upper;
+    spec.notes = read_data(table, job, files, spec.named, quantity);
     count += std::max(
         {std::size_t{1}, quantity.data.size(), quantity.sigma.size(), quantity.labels.size()});
     if (count > Observations::most) {

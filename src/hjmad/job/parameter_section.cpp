@@ -8,6 +8,7 @@
 
 #include "hjmad/job/formulas.h"
 #include "hjmad/job/job_limits.h"
+#include "hjmad/job/names.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
@@ -15,13 +16,6 @@
 
 namespace hjmad::sections {
 namespace {
-
-const Table::Words export_columns{"id",     "value",   "status",  "iteration",
-                                  "worker", "started", "seconds", "message"};
-
-bool is_one_line(const std::string& text) {
-  return std::ranges::none_of(text, [](unsigned char c) { return c < ' ' && c != '\t'; });
-}
 
 // The index of the choice that `key` names. Numbers are compared by value, so that 2 names 2.0.
 std::optional<double> read_chosen(const Table& table, const char* key, const Parameter& p) {
@@ -139,13 +133,8 @@ void read_derivations(const std::vector<Table>& sources, std::vector<Parameter>&
 std::string read_name(const Table& table, std::set<std::string>& taken) {
   std::string name = table.text("name").value_or("");
   if (name.empty()) table.refuse("name", R"(missing; add a line like name = "width")");
-  if (name.size() > limits::name_bytes || !is_one_line(name) || trim(name) != name ||
-      name.find_first_of("{}") != std::string::npos) {
-    table.refuse("name", fmt::format("a name is one line of at most {} bytes, without braces, "
-                                     "or spaces at its ends",
-                                     limits::name_bytes));
-  }
-  if (std::ranges::count(export_columns, name) + std::ranges::count(own_placeholders, name) > 0) {
+  if (!is_name(name)) table.refuse("name", name_rule());
+  if (is_reserved_name(name)) {
     table.refuse("name", fmt::format("'{}' is reserved for a placeholder or an exported column; "
                                      "choose another name",
                                      name));

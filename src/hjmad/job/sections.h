@@ -25,19 +25,24 @@ std::string read_name(const Table& table, std::set<std::string>& taken);
 std::vector<Table> simulated_constraints(const Table& root);
 
 /// Parts of read_observations. read_data returns notes for the user.
-std::vector<std::string> read_data(const Table& table, const Job& job, Files files,
+std::vector<std::string> read_data(const Table& table, const Job& job, Files files, bool named,
                                    Quantity& quantity);
 std::optional<tabular::DateOrder> read_date_order(const Table& table);
 Reading read_reading(const Table& table);
+/// The `name` of a file that the simulator writes, which stands at `key`.
+std::string read_output_name(const Table& table, std::string_view key, const std::string& name);
 
 /// Parts of read_objective.
 CommandSpec read_command(const Table& root, const Job& job);
 void read_protocol(const Table& objective, const Job& job, CommandSpec& command);
+void read_instructions(const Table& objective, CommandSpec& command);
 std::vector<Input> read_inputs(const Table& objective);
 std::vector<std::filesystem::path> read_products(const Table& objective,
                                                  const std::vector<Input>& inputs);
 
 /// Checks the files that the objective names, and the placeholders in its templates.
 void check_files(const Table& objective, const Job& job);
+/// Checks that its instruction files read every name that the job takes from them.
+void check_instructions(const Table& objective, const Job& job);
 
 }  // namespace hjmad::sections

@@ -164,14 +164,31 @@ std::vector<Table> Table::tables(std::string_view key, std::size_t most) const {
   if (items == nullptr || !(items->empty() || items->is_array_of_tables())) {
     refuse(key, fmt::format("head each {0} with [[{0}]], in double brackets", key));
   }
-  if (items->size() > most) {
-    refuse(key, fmt::format("there are {} {}s; the limit is {}", items->size(), key, most));
-  }
   std::vector<Table> found;
   for (const toml::node& item : *items) {
-    found.push_back({*document_, *item.as_table(), path_of(key)});
+    const Table one(*document_, *item.as_table(), path_of(key));
+    if (!one.has("table")) {
+      found.push_back(one);
+      continue;
+    }
+    const Document& file = one.table_file();
+    for (const toml::node& row : *file.root().get_as<toml::array>("rows"))
+      found.push_back({file, *row.as_table(), path_of(key)});
+  }
+  if (found.size() > most) {
+    refuse(key, fmt::format("there are {} {}s; the limit is {}", found.size(), key, most));
   }
   return found;
+}
+
+const Document& Table::table_file() const {
+  Words others = keys();
+  std::erase(others, "table");
+  forbid(others, "a table in a file has its keys as columns there");
+  const std::string name = text("table").value_or("");
+  if (name.empty() || name.find_first_of("\r\n") != std::string::npos)
+    refuse("table", R"(expected the name of a CSV file, such as "parameters.csv")");
+  return *at("table", [&] { return &document_->table_file(name); });
 }
 
 std::string Table::path_of(std::string_view key) const {

@@ -54,6 +54,7 @@ class Table {
 
   /// An empty table if the key is missing.
   Table table(std::string_view key) const;
+  /// One with the key `table` stands for the rows of that CSV file.
   std::vector<Table> tables(std::string_view key, std::size_t most) const;
 
   /// This table, with each list under one of these keys replaced by its entry at `index`.
@@ -78,6 +79,7 @@ class Table {
   Table(const Document& document, const toml::table& table, std::string path)
       : document_(&document), table_(&table), path_(std::move(path)) {}
 
+  const Document& table_file() const;
   std::string path_of(std::string_view key) const;
   std::size_t place_among(std::string_view key, const Words& names) const;
   [[noreturn]] void expected(std::string_view key, std::string_view what) const;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "hjmad/job/job_limits.h"
@@ -17,15 +18,6 @@ namespace hjmad {
 namespace {
 
 constexpr std::string_view literal_braces = "{{'{{'}}";
-
-std::optional<std::size_t> find_slot(std::string_view name, const Space& space) {
-  const auto& parameters = space.parameters();
-  const auto parameter = std::ranges::find(parameters, name, &Parameter::name);
-  if (parameter != parameters.end()) return parameter - parameters.begin();
-  const auto* const own = std::ranges::find(own_placeholders, name);
-  if (own == own_placeholders.end()) return std::nullopt;
-  return space.size() + static_cast<std::size_t>(own - own_placeholders.begin());
-}
 
 std::vector<std::string> slot_names(const Space& space) {
   std::vector<std::string> names;
@@ -48,27 +40,57 @@ bool looks_like_name(std::string_view text) {
   });
 }
 
+// Whether a word stands in it. The e of 1e5 is none.
+bool has_word(std::string_view text) {
+  unsigned char before = ' ';
+  return std::ranges::any_of(text, [&](unsigned char c) {
+    const bool exponent = (std::isdigit(before) != 0 || before == '.') &&
+                          std::string_view("eEdD").find(static_cast<char>(c)) != text.npos;
+    before = c;
+    return (std::isalpha(c) != 0 || c > 127) && !exponent;
+  });
+}
+
 // The length of the line "ptf ~" that opens a PEST template, or 0.
 std::size_t pest_header(std::string_view text) {
   const std::size_t end = text.find_first_of("\r\n");
   const std::string line = to_lower(trim(text.substr(0, std::min<std::size_t>(end, 200))));
-  const bool found =
-      end != text.npos && line.starts_with("ptf ") && trim(line.substr(4)).size() == 1;
+  const bool found = end != text.npos && (line.starts_with("ptf") || line.starts_with("jtf")) &&
+                     line.size() > 4 && trim(line.substr(3)).size() == 1;
   if (!found) return 0;
   return end + (text.substr(end).starts_with("\r\n") ? 2 : 1);
 }
 
-std::size_t find_pest_slot(std::string_view name, const Space& space) {
-  if (const auto exact = find_slot(name, space)) return *exact;
-  auto names = slot_names(space);
-  std::ranges::transform(names, names.begin(), to_lower);
-  const auto count = std::ranges::count(names, to_lower(name));
-  if (count == 0) refuse_name(name, space);
-  if (count > 1) {
-    throw InputError(fmt::format("'{}' may mean several parameters; match one's case", name));
+// Finds placeholders by name.
+class SlotIndex {
+ public:
+  explicit SlotIndex(const Space& space) : space_(space) {
+    for (const std::string& name : slot_names(space)) {
+      any_case_.emplace(to_lower(name), exact_.size());
+      exact_.emplace(name, exact_.size());
+    }
   }
-  return static_cast<std::size_t>(std::ranges::find(names, to_lower(name)) - names.begin());
-}
+
+  std::optional<std::size_t> find(std::string_view name) const {
+    const auto found = exact_.find(name);
+    return found == exact_.end() ? std::nullopt : std::optional(found->second);
+  }
+
+  // As in PEST. A parameter called ID goes before the sample's id.
+  std::size_t find_in_any_case(std::string_view name) const {
+    if (const auto exact = find(name); exact && *exact < space_.size()) return *exact;
+    const auto [first, end] = any_case_.equal_range(to_lower(name));
+    if (first == end) refuse_name(name, space_);
+    if (const auto second = std::next(first); second != end && second->second < space_.size())
+      throw InputError(fmt::format("'{}' may mean several parameters; match one's case", name));
+    return first->second;
+  }
+
+ private:
+  const Space& space_;
+  std::map<std::string, std::size_t, std::less<>> exact_;
+  std::multimap<std::string, std::size_t> any_case_;
+};
 
 // Without a point, 1/{{x}} would divide integers at x = 2, and YAML would take 1e-05 for text.
 std::string with_point(std::string number) {
@@ -104,7 +126,8 @@ Template Template::read(const std::filesystem::path& file, const Space& space) {
       rest = bytes = narrow_text(bytes);
     }
     const std::string_view unmarked = rest.substr(rest.starts_with("\xEF\xBB\xBF") ? 3 : 0);
-    if (pest_header(unmarked) > 0) {
+    result.pest_ = pest_header(unmarked) > 0;
+    if (result.pest_) {
       result.parse_pest(rest = unmarked, space);
     } else {
       result.parse_braces(rest, space);
@@ -117,6 +140,9 @@ Template Template::read(const std::filesystem::path& file, const Space& space) {
 }
 
 void Template::parse_braces(std::string_view& rest, const Space& space) {
+  const SlotIndex slots(space);
+  const char* counted = rest.data();
+  std::size_t line = 1;
   for (std::size_t open = rest.find("{{"); open != rest.npos; open = rest.find("{{")) {
     literals_.back() += rest.substr(0, open);
     rest.remove_prefix(open);
@@ -128,9 +154,11 @@ void Template::parse_braces(std::string_view& rest, const Space& space) {
     const std::size_t close = std::min(rest.find_first_of("{}\n", 2), rest.size());
     const bool closed = rest.substr(close, 2) == "}}";
     const std::string_view inside = rest.substr(2, close - 2);
-    const std::size_t colon = inside.find(':');
+    // A name may hold colons, and a format has none.
+    std::size_t colon = slots.find(trim(inside)) ? inside.npos : inside.rfind(':');
+    if (!slots.find(trim(inside.substr(0, colon)))) colon = inside.find(':');
     const std::string_view name = trim(inside.substr(0, colon));
-    const auto slot = find_slot(name, space);
+    const auto slot = slots.find(name);
     if (closed && slot) {
       Field field{*slot};
       if (colon != inside.npos) field.format = FieldFormat::parse(trim(inside.substr(colon + 1)));
@@ -140,6 +168,11 @@ void Template::parse_braces(std::string_view& rest, const Space& space) {
     }
     if (closed && looks_like_name(name)) refuse_name(name, space);
     if (slot) throw InputError(fmt::format("the placeholder '{}' must end with }}}}", name));
+    if (closed && has_word(inside)) {
+      line += static_cast<std::size_t>(
+          std::count(std::exchange(counted, rest.data()), rest.data(), '\n'));
+      strays_.push_back({std::string(rest.substr(0, close + 2)), line});
+    }
     literals_.back() += '{';
     rest.remove_prefix(1);
   }
@@ -147,6 +180,7 @@ void Template::parse_braces(std::string_view& rest, const Space& space) {
 }
 
 void Template::parse_pest(std::string_view& rest, const Space& space) {
+  const SlotIndex slots(space);
   const char marker = trim(rest.substr(0, pest_header(rest))).back();
   rest.remove_prefix(pest_header(rest));
   for (std::size_t open = rest.find(marker); open != rest.npos; open = rest.find(marker)) {
@@ -157,7 +191,7 @@ void Template::parse_pest(std::string_view& rest, const Space& space) {
       throw InputError(
           fmt::format("a field opens with {0} but its line has no closing {0}", marker));
     }
-    add({find_pest_slot(trim(rest.substr(1, close - 1)), space), FieldFormat{.width = close + 1}},
+    add({slots.find_in_any_case(trim(rest.substr(1, close - 1))), FieldFormat{.width = close + 1}},
         space);
     rest.remove_prefix(close + 1);
   }

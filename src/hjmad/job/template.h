@@ -39,6 +39,12 @@ class Template {
     std::string fill(const Values& values) const;
   };
 
+  /// Double braces around words that are no placeholder. They may be the simulator's own.
+  struct Stray {
+    std::string text;
+    std::size_t line = 0;
+  };
+
   /// Throws InputError for an unknown name or a wrong format.
   Template(std::string_view text, const Space& space);
   /// Reads a template of either kind. Throws InputError with the file and the line.
@@ -50,6 +56,8 @@ class Template {
   /// The text before, between and after the fields: one more than there are fields.
   const std::vector<std::string>& literals() const { return literals_; }
   const std::vector<Field>& fields() const { return fields_; }
+  const std::vector<Stray>& strays() const { return strays_; }
+  bool is_pest() const { return pest_; }
   /// Whether it differs between evaluations.
   bool varies() const { return varies_; }
 
@@ -62,6 +70,8 @@ class Template {
 
   std::vector<std::string> literals_{""};
   std::vector<Field> fields_;
+  std::vector<Stray> strays_;
+  bool pest_ = false;
   bool varies_ = false;
   std::string wide_start_;  ///< The first bytes of a file in UTF-16 or UTF-32.
 };

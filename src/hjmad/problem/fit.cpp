@@ -65,6 +65,8 @@ std::vector<double> Fit::residuals(const Observations& observations) const {
     for (std::size_t k = 0; k < observations.lengths()[i]; ++k, ++residual) {
       if (!quantity.data.empty()) *residual -= quantity.data[k];
       if (!quantity.sigma.empty()) *residual /= quantity.sigma[quantity.sigma.size() > 1 ? k : 0];
+      if (quantity.limit == Limit::upper) *residual = std::max(*residual, 0.0);
+      if (quantity.limit == Limit::lower) *residual = std::min(*residual, 0.0);
     }
   }
   return result;

@@ -23,6 +23,9 @@ inline constexpr double huber_threshold = 1.345;
 
 double total_loss(Loss loss, std::span<const double> residuals);
 
+/// Data may be limits, which a simulated value misfits only by passing them.
+enum class Limit : std::uint8_t { none, upper, lower };
+
 /// Something that was measured: one number, or a series.
 struct Quantity {
   std::string name{};
@@ -37,6 +40,7 @@ struct Quantity {
   /// The rows that were dropped from the data for want of a number, from 0 and ascending.
   std::vector<std::size_t> gaps{};
   std::vector<std::string> labels{};  ///< The name of each datum, if they have names.
+  Limit limit = Limit::none;          ///< A run has it from the job's text, and does not store it.
 
   bool operator==(const Quantity&) const = default;
 };
@@ -51,7 +55,7 @@ struct Fit {
   /// Why these observations cannot be compared with the data. Empty if they can.
   std::string mismatch(const Observations& observations) const;
 
-  /// (simulated − data) / sigma, for observations without a mismatch.
+  /// (simulated − data) / sigma, or 0 within a limit. For observations without a mismatch.
   std::vector<double> residuals(const Observations& observations) const;
 
   bool operator==(const Fit&) const = default;

@@ -69,6 +69,7 @@ void require_unused(const std::filesystem::path& directory) {
 Run new_run(const Job& job, const std::filesystem::path& directory,
             const std::filesystem::path& start_from, const Notify& notify) {
   require_unused(directory);
+  std::ranges::for_each(stray_placeholders(job), notify);
   for (const std::string& name : unused_parameters(job)) {
     notify(fmt::format("warning: the simulator never gets '{}'; see: hjmad check", name));
   }
@@ -89,6 +90,7 @@ Run resumed_run(const Job& job, RunStore& store, const ResumeOptions& options,
   Run& run = loaded.run;
   const Resumption plan = plan_resumption(run, job, store.directory(), options);
   std::ranges::for_each(plan.notices, notify);
+  std::ranges::for_each(stray_placeholders(job), notify);
   if (plan.record == Resumption::Record::does_not_hold) {
     return successor_of(run, plan, job, store, notify);
   }

@@ -176,7 +176,7 @@ TEST_F(Data, AWrongKeyIsRefusedWithTheCure) {
       {"expression = 'x'", "every observation is an expression"},
       {"expression = 'x'\ndata = [1, 2]", "one number"},
       {"[[observation]]\nname = 'h'", "used twice"},
-      {"weight = 2", "did you mean 'sigma'"}};
+      {"sigmas = 2", "did you mean 'sigma'"}};
   for (const auto& one : cases)
     EXPECT_THAT(error_from([&] { job_with("", one.first); }), HasSubstr(one.second));
   EXPECT_THAT(error_from([&] { job_with("", "", "result = { json = 'f' }"); }),
@@ -245,6 +245,83 @@ TEST(Instructions, FollowTheWholeGrammar) {
   EXPECT_THAT(instructed("l1 t4 !a! t10 !b!", "1.252.50 17"), ElementsAre("2.50", "17"));
 }
 
+TEST(Instructions, CountTheGivenSeparatorsAsBlanks) {
+  const Instructions second("jif ~\nl1 w !a!", "m.ins");
+  EXPECT_THAT(second.apply("1,2 3", DecimalMark::either), ElementsAre("3"));
+  EXPECT_THAT(second.apply("1,2 3", DecimalMark::either, ","), ElementsAre("2"));
+  EXPECT_THAT(second.apply("1/2/3", DecimalMark::either, "/"), ElementsAre("2"));
+}
+
+TEST_F(Data, MayBeSomeRowsOfAFileAndHaveWeights) {
+  const std::string table = "well,depth,v,w\nA,5.0,1,4\nB,5,2,1\na,5,3,0\nA,6,4,1\nA,5,5,0.5\n";
+  const std::string keys = "weight = { csv = 'w' }\ndata = { file = 'd.csv', csv = 'v', where = ";
+  const Quantity some =
+      job_with(table, keys + "{ well = 'A', depth = 5 } }").goal.fit.quantities[0];
+  EXPECT_THAT(some.data, ElementsAre(1, 5));
+  EXPECT_THAT(some.sigma, ElementsAre(0.25, 2));
+  EXPECT_THAT(error_from([&] { job_with(table, keys + "{ well = 'C' } }"); }),
+              HasSubstr("no row has"));
+  EXPECT_THAT(error_from([&] { job_with(table + "A,5,5,-1\n", keys + "{} }"); }),
+              HasSubstr("d.csv:7: the weight -1"));
+  EXPECT_THAT(error_from([&] { job_with("", "weight = 1\nsigma = 1"); }), HasSubstr("only one"));
+}
+
+TEST_F(Data, ThatAreLimitsCountOnlyWhenPassed) {
+  const Observations simulated({{0, 5}});
+  const Job upper = job_with("", "data = [1, 2]\nlimit = 'upper'");
+  EXPECT_THAT(upper.goal.fit.residuals(simulated), ElementsAre(0, 3));
+  EXPECT_THAT(job_with("", "data = [1, 2]\nlimit = 'lower'").goal.fit.residuals(simulated),
+              ElementsAre(-1, 0));
+  Fit stored = upper.goal.fit;
+  stored.quantities[0].limit = Limit::none;
+  EXPECT_EQ(parse_job(upper.text, upper.file, stored).goal.fit, upper.goal.fit);
+}
+
+TEST_F(Data, AreTakenByNameFromTheInstructionsOfTheObjective) {
+  std::ofstream(folder / "a.ins") << "pif ~\nl1 !h! !b!\n";
+  std::ofstream(folder / "none.ins") << "pif ~\nl1 !dum!\n";
+  const std::string objective = "instructions = { 'a.out' = ['a.ins', 'none.ins'] }";
+  const std::string keys = "data = { file = 'd.csv', csv = 'v', name = 'n' }";
+  EXPECT_THAT(job_with("n,v\nB,1\nunread,NA\nh,2\n", keys, objective).goal.fit.quantities[0].labels,
+              ElementsAre("B", "h"));
+  EXPECT_THAT(job_with("", "data = 1", objective).goal.fit.quantities[0].labels, ElementsAre("h"));
+  const auto refusal = [&](const std::string& table, const std::string& own,
+                           const std::string& more) {
+    return error_from([&] { job_with(table, own, more); });
+  };
+  EXPECT_THAT(refusal("n,v\nc,1\n", keys, objective), HasSubstr("no instruction file reads 'c'"));
+  EXPECT_THAT(refusal("", "data = [1, 2]", objective), HasSubstr("give numbers by name"));
+  EXPECT_THAT(refusal("", "", "instructions = { x = 'a.ins', y = 'a.ins' }"),
+              HasSubstr("another file"));
+  EXPECT_THAT(refusal("", "instructions = 'none.ins'", ""), HasSubstr("no observation"));
+}
+
+TEST_F(Data, ParametersMayStandInAFileThatTheJobsTextKeeps) {
+  const std::string more = "data = 1\n[[parameter]]\ntable = 'd.csv'";
+  for (const char* table :
+       {"Name,lower,upper,scale,fixed,comment\n# wells\n1e3,0.5,2,log,,\"a, b\"\n\n'-k,,,,7\n",
+        "name;lower;upper;scale;fixed\r\n1e3;0,5;2;log;\r\n;;;;\r\n'-k;;;;7"}) {
+    const Job job = job_with(table, more);
+    ASSERT_EQ(job.space.size(), 3U);
+    EXPECT_EQ(job.space.parameters()[1],
+              (Parameter{.name = "1e3", .lower = 0.5, .upper = 2, .scale = Scale::log}));
+    EXPECT_EQ(job.space.parameters()[2], (Parameter{.name = "-k", .fixed = 7}));
+    std::filesystem::remove(folder / "d.csv");
+    EXPECT_EQ(parse_job(job.text, job.file).space, job.space);
+  }
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"name,lower,upper\na,0,1\n\nb,0,1m\n", "d.csv:4: parameter.upper: expected a number"},
+      {"name,lower,uper\na,0,1\n", "did you mean 'upper'"},
+      {"name,lower,upper\na,0,5,1\n", "d.csv:2: '1' stands in a column without a heading"},
+      {"name,lower,upper\nx,0,1\n", "d.csv:2: parameter.name: the name 'x' is used twice"},
+      {"name;lower;upper\na;0;1.000\n", "is ambiguous"},
+      {"a,0,1\n", "expected the keys as headings"},
+      {"name,lower\n", "no row below"}};
+  for (const auto& one : cases)
+    EXPECT_THAT(error_from([&] { job_with(one.first, more); }), HasSubstr(one.second));
+  EXPECT_THAT(error_from([&] { job_with("", more + "\nlower = 1"); }), HasSubstr("remove lower"));
+}
+
 TEST(Instructions, NameTheLineThatIsWrongOrDoesNotMatch) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"!a!", "m.ins:2: a line begins with"},
@@ -253,7 +330,6 @@ TEST(Instructions, NameTheLineThatIsWrongOrDoesNotMatch) {
       {"l1 [a]5:2", "first and last column"},
       {"l1 !a! !A!", "read twice"},
       {"& !a!", "none above"},
-      {"l1 !dum!", "no observation"},
       {"l3 !a!", "ends after line 2"},
       {"l1 ~x~ !a!", "line 1 of the output has no marker 'x'"},
       {"~y~ !a!", "has the marker 'y'"},

@@ -38,6 +38,25 @@ TEST(Template, LeavesTheSimulatorsOwnBraces) {
   EXPECT_EQ(filled("{{1, 2}, {3, 4}} {{{x}}} {{'{{'}}y}}"), "{{1, 2}, {3, 4}} {1.5} {{y}}");
 }
 
+TEST(Template, NotesBracesAroundWordsThatAreNoPlaceholder) {
+  const Template text("{{1e5, 2}} {{1, 2}, {3, 4}}\n{{x*2}} {{'{{'}}x*3}}\n\n{{ 2 * y }}",
+                      template_space);
+  ASSERT_EQ(text.strays().size(), 2U);
+  EXPECT_EQ(text.strays()[0].text, "{{x*2}}");
+  EXPECT_EQ(text.strays()[0].line, 2U);
+  EXPECT_EQ(text.strays()[1].line, 4U);
+}
+
+TEST(Template, ANameMayHoldColons) {
+  const Space space(
+      {{.name = "k", .lower = 0, .upper = 9}, {.name = "k:5", .lower = 0, .upper = 9}});
+  const Point point{1.5, 2.5};
+  EXPECT_EQ(Template("{{k:4}}|{{k:5}}|{{ k:5:6.2f }}", space).fill({space, point}),
+            " 1.5|2.5|  2.50");
+  EXPECT_THROW(Template("{{k:5:what}}", space), InputError);
+  EXPECT_THROW(Template("{{k:5_zone:2}}", space), InputError);
+}
+
 TEST(Template, TakesTheFormatsOfPythonCAndFortran) {
   EXPECT_EQ(filled("{{x:10.3e}}|{{x:%-6.2f}}|{{x:F7.3}}|{{id:03d}}|{{n:I8}}|{{c:6}}|{{x:5}}"),
             " 1.500e+00|1.50  |  1.500|007| 1000000|{{x}} |  1.5");

@@ -36,6 +36,7 @@ Simulated simulated_at(const Best& point, const RunView& view, const std::vector
                       residuals_at(point, view.job.goal, samples)};
   if (point.repeats == 1) return simulated;
   for (const Series& one : series) {
+    if (one.quantity->limit != Limit::none) continue;  // Its residuals do not tell the values.
     for (std::size_t k = 0; k < one.size; ++k) {
       const double datum = one.quantity->data.empty() ? 0 : one.quantity->data[k];
       simulated.values[one.first + k] = datum + one.sigma(k) * simulated.residuals[one.first + k];
