@@ -54,10 +54,11 @@ std::string unit_change(std::string_view name, const std::string& before, const 
 
 ResultMatch::ResultMatch(const Job& earlier, const Job& job) : goal_(job.goal) {
   const std::vector<RecordedNumber> recorded = numbers_of(earlier);
+  const bool by_place = !earlier.goal.criteria.empty() || !job.goal.criteria.empty();
   for (const RecordedNumber& wanted : numbers_of(job)) {
     if (!wanted.simulated) continue;
     auto found = std::ranges::find(recorded, wanted.name, &RecordedNumber::name);
-    if (found == recorded.end() && !wanted.place.empty())
+    if (found == recorded.end() && by_place && !wanted.place.empty())
       found = std::ranges::find(recorded, wanted.place, &RecordedNumber::place);
     if (found == recorded.end()) {
       obstacle_ = fmt::format(

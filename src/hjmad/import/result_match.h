@@ -9,8 +9,8 @@
 namespace hjmad {
 
 /// Finds a job's value or criteria, and its constraints, among the numbers of an earlier job. They
-/// match by name, or else by their place in a command's output. So what was a constraint or the
-/// value may now be a criterion, and the other way round.
+/// match by name or, if either job has criteria, by their place in a command's output. So what was
+/// a constraint or the value may now be a criterion, and the other way round.
 class ResultMatch {
  public:
   /// `job` must outlive this.
