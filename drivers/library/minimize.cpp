@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
 #include "hjmad/coordinator/coordinator.h"
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
 #include "hjmad/method/uncertainty.h"
+#include "hjmad/problem/front.h"
 #include "hjmad/problem/residuals.h"
 #include "workers/loop/worker_loop.h"
 
@@ -18,6 +20,11 @@ namespace hjmad {
 namespace {
 
 using Function = std::function<Outcome(const Point&)>;
+
+/// What any kind of search finds.
+struct Findings : FitSummary {
+  std::vector<Best> front{};
+};
 
 void require_sound(const Fit& fit) {
   std::size_t count = 0;
@@ -50,7 +57,7 @@ Outcome outcome_of(const Function& f, const Point& x) try {
   return Outcome::failure(std::string("f threw: ") + error.what());
 }
 
-FitSummary coordinate(const Space& space, Options options, Workers& workers) {
+Findings coordinate(const Space& space, Options options, Workers& workers) {
   options.stop.limit_if_endless(space.dimension());
   Search search(space, options.goal, options.method, static_cast<std::size_t>(workers.size()));
   Supervisor nobody;
@@ -59,7 +66,11 @@ FitSummary coordinate(const Space& space, Options options, Workers& workers) {
   const std::optional<Best> best = search.best();
   if (!best) throw ObjectiveError("the run stopped before any evaluation");
   const SampleTable& samples = search.samples();
-  FitSummary summary{{*best, ending.reason, samples.evaluations(), samples.failures()}};
+  Findings summary{{{*best, ending.reason, samples.evaluations(), samples.failures()}}};
+  if (const Front front = find_front(samples, options.goal); !front.empty()) {
+    summary.best = front.compromise();
+    summary.front = front.points();
+  }
   if (options.goal.fit.empty()) return summary;
   summary.residuals = residuals_at(*best, options.goal, samples);
   summary.uncertainty = estimate_uncertainty(space, options.goal, samples);
@@ -74,6 +85,10 @@ void share_one(const Communicator& ranks, Value& value) {
   };
   if constexpr (std::is_trivially_copyable_v<Value>) {
     bytes(&value, sizeof value);
+  } else if constexpr (std::is_same_v<Value, Best>) {
+    std::apply([&](auto&... fields) { (share_one(ranks, fields), ...); },
+               std::tie(value.id, value.x, value.value, value.constraints, value.feasible,
+                        value.repeats, value.standard_error, value.objectives));
   } else {
     std::size_t size = value.size();
     bytes(&size, sizeof size);
@@ -92,21 +107,19 @@ void share(const Communicator& ranks, Values&... values) {
   (share_one(ranks, values), ...);
 }
 
-void share_summary(const Communicator& ranks, FitSummary& summary) {
-  Best& best = summary.best;
+void share_summary(const Communicator& ranks, Findings& summary) {
   bool estimated = summary.uncertainty.has_value();
-  share(ranks, summary.stop_reason, summary.evaluations, summary.failures, best.id, best.x,
-        best.value, best.constraints, best.feasible, best.repeats, best.standard_error,
-        summary.residuals, estimated);
+  share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.best,
+        summary.front, summary.residuals, estimated);
   if (!estimated) return;
   Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
   share(ranks, found.findings, found.errors, found.covariance, found.combinations,
-        found.degrees_of_freedom, found.sum_of_squares, found.scaled);
+        found.degrees_of_freedom, found.sum_of_squares, found.scaled, found.remaining_gain);
 }
 
 /// `f` gives what the goal has judged.
-FitSummary optimize(MPI_Comm communicator, const Function& f,
-                    const std::vector<Parameter>& parameters, const Options& options) {
+Findings optimize(MPI_Comm communicator, const Function& f,
+                  const std::vector<Parameter>& parameters, const Options& options) {
   const Space space(parameters);
   options.method.validate();
   int initialized = 0;
@@ -123,7 +136,7 @@ FitSummary optimize(MPI_Comm communicator, const Function& f,
     return coordinate(space, options, worker);
   }
 
-  FitSummary summary;
+  Findings summary;
   Reply verdict;
   if (ranks.rank() == 0) {
     MpiWorkers workers(channel, 1);
@@ -143,11 +156,12 @@ FitSummary optimize(MPI_Comm communicator, const Function& f,
 Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options) {
   if (!options.goal.fit.empty()) throw InputError("the goal is a fit; call hjmad::least_squares");
+  if (!options.goal.criteria.empty()) throw InputError("the goal has criteria; call hjmad::pareto");
   const auto judged = [&](const Point& x) {
     const Outcome outcome = f(x);
     return outcome.ok() ? options.goal.judge(outcome.response()) : outcome;
   };
-  const FitSummary found = optimize(communicator, judged, parameters, options);
+  const Findings found = optimize(communicator, judged, parameters, options);
   return static_cast<const Summary&>(found);
 }
 
@@ -163,9 +177,11 @@ FitSummary least_squares(MPI_Comm communicator, const std::function<Response(con
   Goal& goal = fitting.goal;
   if (goal.fit.empty()) goal.fit.quantities = {{.name = "residuals"}};
   if (goal.sense != Sense::minimize) throw InputError("a fit cannot be maximised");
+  if (!goal.criteria.empty()) throw InputError("a fit has one value, and so no criteria");
   require_sound(goal.fit);
-  return optimize(
+  const Findings found = optimize(
       communicator, [&](const Point& x) { return goal.judge(f(x)); }, parameters, fitting);
+  return static_cast<const FitSummary&>(found);
 }
 
 FitSummary least_squares(MPI_Comm communicator,
@@ -190,6 +206,31 @@ FitSummary least_squares(MPI_Comm communicator,
     return {.observations = Observations::of(lengths, std::move(values))};
   };
   return least_squares(communicator, respond, parameters, options);
+}
+
+FrontSummary pareto(MPI_Comm communicator,
+                    const std::function<std::vector<double>(const Point&)>& f,
+                    const std::vector<Parameter>& parameters, const Options& options) {
+  Options trading = options;
+  Goal& goal = trading.goal;
+  if (goal.criteria.size() < 2 || goal.criteria.size() > most_criteria)
+    throw InputError(fmt::format("give 2 to {} criteria in options.goal.criteria", most_criteria));
+  if (!goal.fit.empty()) throw InputError("a fit has one value, and so no criteria");
+  if (options.stop.target) throw InputError("a front has no one value to reach; give no target");
+  if (options.method.name == MethodName::paper)
+    throw InputError("the paper's method minimises one value, and finds no front");
+  goal.sense = goal.criteria[0].sense;
+  const std::size_t simulated = objective_names(goal).size();
+  const auto judged = [&](const Point& x) {
+    const std::vector<double> numbers = f(x);
+    if (const std::size_t wanted = simulated + goal.constraints.size(); numbers.size() != wanted)
+      return Outcome::failure(fmt::format("it gave {} numbers for {}", numbers.size(), wanted));
+    const auto constraints = std::span(numbers).subspan(simulated);
+    return goal.judge({all_objectives(goal, x, std::span(numbers).first(simulated)),
+                       {constraints.begin(), constraints.end()}});
+  };
+  Findings found = optimize(communicator, judged, parameters, trading);
+  return {static_cast<const Summary&>(found), std::move(found.front)};
 }
 
 }  // namespace hjmad

@@ -1,6 +1,7 @@
 #pragma once
 
-// The C++ interface: minimise a function, or fit one to data, over an MPI communicator.
+// The C++ interface: minimise a function, fit one to data, or find a front, over an MPI
+// communicator.
 
 #include <mpi.h>
 
@@ -62,5 +63,18 @@ FitSummary least_squares(MPI_Comm communicator,
 /// The same, for an `f` that gives a series for each quantity, and the values of constraints.
 FitSummary least_squares(MPI_Comm communicator, const std::function<Response(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options = {});
+
+struct FrontSummary : Summary {
+  /// The feasible points that no other dominates, from the best in the first criterion to the
+  /// worst. `best` is their balanced compromise, or the point nearest to feasible if there is none.
+  std::vector<Best> front{};
+};
+
+/// Finds the Pareto front of the two to four `options.goal.criteria`. It is collective, and treats
+/// failures, as minimize() does. `f` gives a number for each criterion that has no formula, and
+/// then one for each constraint.
+FrontSummary pareto(MPI_Comm communicator,
+                    const std::function<std::vector<double>(const Point&)>& f,
+                    const std::vector<Parameter>& parameters, const Options& options);
 
 }  // namespace hjmad

@@ -59,6 +59,25 @@ TEST(Minimize, ThrowsOnEveryRank) {
   EXPECT_THROW(minimize(MPI_COMM_WORLD, bowl, {{"x", 1, 0}}), InputError);
 }
 
+TEST(Pareto, GivesEveryRankTheFront) {
+  Options options{.stop = {.max_evaluations = 30}};
+  options.goal.criteria = {{"near"}, {"far", Sense::maximize}};
+  options.goal.constraints = {{.name = "c", .upper = 1}};
+  const auto f = [](const Point& p) { return std::vector{p[0] * p[0], p[0] - p[1] * p[1], p[1]}; };
+  const FrontSummary found = pareto(MPI_COMM_WORLD, f, plane, options);
+  ASSERT_GT(found.front.size(), 1);
+  EXPECT_EQ(std::ranges::count(found.front, found.best.id, &Best::id), 1);
+  double reached = -infinity;
+  for (const Best& point : found.front) {
+    EXPECT_THAT(f(point.x),
+                testing::ElementsAre(point.objectives[0], point.objectives[1], testing::Le(1)));
+    EXPECT_GE(point.objectives[1], reached);
+    reached = point.objectives[1];
+  }
+  EXPECT_THROW(minimize(MPI_COMM_WORLD, bowl, plane, options), InputError);
+  EXPECT_THROW(pareto(MPI_COMM_WORLD, f, plane, {}), InputError);
+}
+
 std::vector<double> line(const Point& p) { return {p[0] - p[1], p[0], p[0] + p[1]}; }
 
 TEST(LeastSquares, GivesEveryRankTheFitAndItsErrors) {

@@ -31,6 +31,8 @@ struct Uncertainty {
   std::int64_t degrees_of_freedom = 0;  ///< Residuals, less the directions that they determine.
   double sum_of_squares = 0;            ///< Of the residuals.
   bool scaled = false;  ///< No sigma was given, so the errors are scaled by the residual variance.
+  /// Under Loss::squares, by how much a Gauss-Newton step from the best point would lower the sum.
+  std::optional<double> remaining_gain{};
 };
 
 }  // namespace hjmad

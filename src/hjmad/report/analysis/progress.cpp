@@ -49,13 +49,50 @@ bool has_not_moved(const RunView& view, const Step& first) {
   return true;
 }
 
+/// A fit needs few evaluations, and its slopes tell whether it is done: no step from the best point
+/// would move it by a fifth of a standard error, or the errors are as small as rounding.
+bool is_at_minimum(const RunView& view, const Uncertainty& uncertainty) {
+  constexpr double negligible_errors = 0.2;
+  constexpr double rounding = 1e-6;
+  if (!uncertainty.remaining_gain || uncertainty.degrees_of_freedom == 0) return false;
+  const double variance =
+      uncertainty.sum_of_squares / static_cast<double>(uncertainty.degrees_of_freedom);
+  bool exact = true;
+  for (const Axis& axis : view.job.space.axes()) {
+    const std::size_t i = axis.parameter;
+    if (axis.kind != Kind::real || uncertainty.findings[i] == Uncertainty::Finding::unexplored)
+      return false;
+    const bool log = view.job.space.parameters()[i].scale == Scale::log;
+    // As the residuals show it, whatever sigma says.
+    const double error =
+        uncertainty.errors[i].value_or(infinity) * (uncertainty.scaled ? 1 : std::sqrt(variance));
+    exact = exact && error <= rounding * (log ? view.best->x[i] : extent(axis));
+  }
+  return exact || *uncertainty.remaining_gain <= negligible_errors * negligible_errors * variance;
+}
+
+/// For the fits whose slopes do not tell: the misfit has fallen, and then stood to a millionth
+/// for half the run, and for five evaluations per parameter and five more.
+bool has_come_to_rest(const RunView& view, const std::vector<Step>& steps) {
+  const SampleTable& samples = view.run.search.samples;
+  const auto rest = std::ranges::find_if(steps, [&](const Step& step) {
+    return step.violation == 0 && step.value <= view.best->value * (1 + 1e-6);
+  });
+  if (rest == steps.end() || rest == steps.begin() || rest->id < samples.imported()) return false;
+  const std::int64_t since = samples.end_id() - 1 - rest->id - samples.failures();
+  return 2 * since >= samples.evaluations() &&
+         since >= 5 * (std::ssize(view.job.space.axes()) + 1) &&
+         !has_not_moved(view, steps.front());
+}
+
 Trend judge_front(const FrontGrowth& growth) {
   if (growth.recent_share >= 0.01 || growth.recent_shift >= 0.1) return Trend::improving;
   return growth.recent_share >= 0.001 || growth.recent_shift >= 0.01 ? Trend::refining
                                                                      : Trend::level;
 }
 
-Trend judge_gain(const RunView& view, Progress& progress) {
+Trend judge_gain(const RunView& view, const std::optional<Uncertainty>& uncertainty,
+                 Progress& progress) {
   const Best& best = *view.best;
   const SampleTable& samples = view.run.search.samples;
   // Imported evaluations say nothing of how this search is doing.
@@ -63,6 +100,11 @@ Trend judge_gain(const RunView& view, Progress& progress) {
     return samples.evaluations() - samples.failures() <
            10 + count * std::ssize(view.job.space.axes());
   };
+  if (!view.job.goal.fit.empty() && best.feasible && fewer_per_axis_than(30) &&
+      ((uncertainty && is_at_minimum(view, *uncertainty)) ||
+       has_come_to_rest(view, progress.by_evaluations))) {
+    return Trend::converged;
+  }
   if (fewer_per_axis_than(10)) return Trend::too_early;
   if (!best.feasible) return Trend::infeasible;
   if (!view.front.empty()) {
@@ -89,10 +131,11 @@ Trend judge_gain(const RunView& view, Progress& progress) {
   return beyond_rounding && gain >= 0.001 * std::abs(best.value) ? Trend::refining : Trend::level;
 }
 
-Trend judge(const RunView& view, Progress& progress) {
+Trend judge(const RunView& view, const std::optional<Uncertainty>& uncertainty,
+            Progress& progress) {
   if (!view.best) return Trend::unknown;
   if (view.run.stop_reason == StopReason::exhausted) return Trend::exhausted;
-  const Trend trend = judge_gain(view, progress);
+  const Trend trend = judge_gain(view, uncertainty, progress);
   if (trend == Trend::improving || trend == Trend::refining) return trend;
   const bool failing =
       mostly_failed(view.run.search.samples) ||
@@ -102,7 +145,7 @@ Trend judge(const RunView& view, Progress& progress) {
 
 }  // namespace
 
-Progress trace_progress(const RunView& view) {
+Progress trace_progress(const RunView& view, const std::optional<Uncertainty>& uncertainty) {
   const SampleTable& samples = view.run.search.samples;
   Arrivals by_number;
   Arrivals by_time;
@@ -125,7 +168,7 @@ Progress trace_progress(const RunView& view) {
     if (step.at <= static_cast<double>(samples.end_id() - progress.recent)) progress.earlier = step;
   }
   if (!view.front.empty()) progress.front = trace_front(view, progress.recent);
-  progress.trend = judge(view, progress);
+  progress.trend = judge(view, uncertainty, progress);
   return progress;
 }
 

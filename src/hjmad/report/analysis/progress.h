@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "hjmad/problem/uncertainty.h"
 #include "hjmad/report/analysis/front_growth.h"
 
 namespace hjmad::analysis {
@@ -19,6 +20,7 @@ enum class Trend : std::uint8_t {
   unknown,     ///< Nothing succeeded.
   infeasible,  ///< No point is feasible.
   exhausted,   ///< Every point is evaluated.
+  converged,   ///< A short fit has reached the bottom of its basin.
   too_early,   ///< Too few evaluations to tell.
   failing,     ///< Most evaluations failed, in all or lately, so a lack of gain proves nothing.
   unmoved,     ///< The best point is where the run began, or as good as.
@@ -39,6 +41,7 @@ struct Progress {
   FrontGrowth front;  ///< If the run has a front. The trend is then that of its hypervolume.
 };
 
-Progress trace_progress(const RunView& view);
+/// `uncertainty` is that of a fit, if it has one.
+Progress trace_progress(const RunView& view, const std::optional<Uncertainty>& uncertainty = {});
 
 }  // namespace hjmad::analysis

@@ -101,6 +101,11 @@ Markup progress_answer(const Findings& found) {
         "Better " + found.noun() + "s may exist; to look for them, set a more ambitious target.");
   }
   if (trend == Trend::failing) return failing_answer(found);
+  if (trend == Trend::converged) {
+    return answer("It has converged.",
+                  "No nearby parameters fit noticeably better. More budget would pay only by "
+                  "finding a better basin, which so short a run has hardly looked for.");
+  }
   if (trend == Trend::unmoved) {
     return answer("It has made no headway, which is no sign of convergence.",
                   "Nothing clearly better than its first point was found. That may be the optimum "

@@ -96,6 +96,9 @@ class Analysis {
       return result_;
     }
     const Matrix root = solve_lower(factor, resolved.transpose());
+    if (fit.loss == Loss::squares)
+      result_.remaining_gain =
+          product(root, inner_products(jacobian->slopes, residuals)).squaredNorm();
     report(variance_factor(fit.loss, residuals, result_) * inner_products(root, root));
     return result_;
   }
