@@ -41,6 +41,14 @@ def test_calculix_agrees_with_beam_theory(hjmad):
     assert number_after("constraint deflection", shown) == pytest.approx(deflection, rel=0.02)
 
 
+def test_the_cantilevers_trade_off_agrees_with_beam_theory(hjmad):
+    job = example("cantilever").replace("job.toml", "trade-off.toml")
+    shown = hjmad("check", job).stdout
+    assert number_after("criterion mass", shown) == pytest.approx(7850 * 0.02 * 0.075)
+    deflection = 1000 * 1000**3 / (3 * 210000 * 20 * 75**3 / 12)
+    assert number_after("criterion deflection", shown) == pytest.approx(deflection, rel=0.02)
+
+
 @pytest.mark.parametrize("target", ["can.so", "fortran"])
 def test_the_plugin_builds_from_either_language(hjmad, target):
     shown = hjmad("check", example("plugin", target)).stdout

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support import write_job
+from support import write_fit, write_job
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;\"'</svg></pre></title>"
 
@@ -163,6 +163,42 @@ def test_a_fit_shows_its_errors_and_its_series(hjmad):
         assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
         assert {"head (m) against Date", "residual (sigmas) against Date"} <= {*page["plots"]}
         assert "agrees with sigma" in page["sections"]["misfit"]
+        assert "It has converged" in page["sections"]["convergence"]
+
+
+def test_a_short_fit_is_called_converged_only_at_its_minimum(hjmad):
+    job = write_fit(20)
+    for budget in (6, 45):
+        hjmad("run", job, "--out", budget, "--workers", 0, "--max-evaluations", budget)
+        hjmad("report", budget)
+    assert "too early to tell" in Path("6/report.html").read_text()
+    assert "It has converged" in Path("45/report.html").read_text()
+
+
+def trade_off_job(expressions):
+    names = [json.dumps(name) for name in (MARKUP, "b", "c", "d")]
+    pairs = zip(names, expressions, strict=False)
+    criteria = ", ".join(f'{{name = {n}, unit = {n}, expression = "{e}"}}' for n, e in pairs)
+    return f"criterion = [{criteria}]" + builtin_job(3, 40).replace("method =", "#")
+
+
+def test_a_front_is_drawn_in_place_of_the_sections_on_one_value(hjmad):
+    files = [
+        report_of(hjmad, "two", trade_off_job(["p0", "p1^2 - p0"])),
+        report_of(hjmad, "four", trade_off_job(["p0", "p1", "p2", "-p0 - p1 - p2"])),
+        report_of(hjmad, "point", trade_off_job(["1", "2"])),
+    ]
+    pages = in_chromium([*((file, 1100) for file in files), (files[1], 400)])
+    order = ["front", "parameters", "best", "convergence", "failures", "workers", "method"]
+    for page in pages:
+        assert list(page["sections"]) == order
+        assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
+    two, four, point, _ = pages
+    size = hjmad.status("two")["front"]["size"]
+    assert f"The front has {size} points" in two["sections"]["front"]
+    assert f"rises as {MARKUP} rises" in two["sections"]["parameters"]
+    assert {"c (c) against b (b)", "d (d) against b (b)", "d (d) against c (c)"} <= {*four["plots"]}
+    assert "do not conflict" in point["sections"]["front"]
 
 
 def test_out_puts_the_page_elsewhere_but_replaces_no_other_kind_of_file(hjmad):

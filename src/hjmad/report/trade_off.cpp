@@ -15,7 +15,7 @@ std::vector<Landmark> landmarks_of(const RunView& view) {
   std::vector<Landmark> landmarks;
   for (std::size_t k = 0; k < criteria.size(); ++k) {
     const char* extreme = criteria[k].sense == Sense::maximize ? "highest " : "lowest ";
-    landmarks.push_back({Landmark::Kind::end, extreme + criteria[k].name, view.front.end(k)});
+    landmarks.push_back({Landmark::Kind::end, extreme + criteria[k].name, view.front.end(k), k});
   }
   landmarks.push_back({Landmark::Kind::compromise, "balanced compromise", view.front.compromise()});
   if (const auto baseline = find_baseline(view); baseline && baseline->is_start) {
@@ -30,25 +30,23 @@ std::string criterion_text(const Criterion& criterion, double value, int digits)
   return wording::quantity(value, excerpt(criterion.unit, 30), digits);
 }
 
-std::string criteria_text(const Goal& goal, const Best& point) {
+std::string criteria_text(const Goal& goal, const Best& point, int digits) {
   std::vector<std::string> parts;
   parts.reserve(goal.criteria.size());
   for (std::size_t k = 0; k < goal.criteria.size(); ++k) {
     parts.push_back(goal.criteria[k].name + ' ' +
-                    criterion_text(goal.criteria[k], point.objectives[k]));
+                    criterion_text(goal.criteria[k], point.objectives[k], digits));
   }
   return wording::list(parts);
 }
 
 std::string span_text(const Goal& goal, const Front& front, std::size_t criterion) {
   constexpr int digits = 4;
-  const auto cost = [&](const Best& point) {
-    return front.normalised(point.objectives)[criterion];
-  };
-  const double best = front.end(criterion).objectives[criterion];
-  const double worst = std::ranges::max_element(front.points(), {}, cost)->objectives[criterion];
-  return (best == worst ? "" : wording::quantity(best, "", digits) + " to ") +
-         criterion_text(goal.criteria[criterion], worst, digits);
+  const auto value = [&](const Best& point) { return point.objectives[criterion]; };
+  const auto [least, most] = std::ranges::minmax_element(front.points(), {}, value);
+  return (value(*least) == value(*most) ? ""
+                                        : wording::quantity(value(*least), "", digits) + " to ") +
+         criterion_text(goal.criteria[criterion], value(*most), digits);
 }
 
 std::vector<std::string> front_remarks(const RunView& view) {

@@ -16,6 +16,7 @@ struct Landmark {
   Kind kind;
   std::string name;  ///< Such as "lowest mass".
   Best point;
+  std::size_t criterion = 0;  ///< Of an end.
 };
 
 /// The end for each criterion, the balanced compromise, and the start if it gave a result. The
@@ -26,9 +27,9 @@ std::vector<Landmark> landmarks_of(const RunView& view);
 std::string criterion_text(const Criterion& criterion, double value, int digits = 6);
 
 /// "mass 1.5 kg and drag 20 N".
-std::string criteria_text(const Goal& goal, const Best& point);
+std::string criteria_text(const Goal& goal, const Best& point, int digits = 6);
 
-/// "1.5 to 20 kg": from the criterion's best value on the front to its worst.
+/// "1.5 to 20 kg": the criterion's range on the front.
 std::string span_text(const Goal& goal, const Front& front, std::size_t criterion);
 
 /// What to keep in mind about the front, in whole sentences. Often nothing.

@@ -40,7 +40,7 @@ std::vector<double> unit_ranks(std::vector<double> values) {
   return values;
 }
 
-/// The parameters that travel farthest come first.
+/// In the job's order or, if not all can be drawn, those that travel farthest first.
 std::vector<Course> courses_of(const Findings& found) {
   const std::vector<Best>& points = found.view.front.points();
   const auto column = [&](const auto& number) {
@@ -73,7 +73,8 @@ std::vector<Course> courses_of(const Findings& found) {
     }
     courses.push_back(course);
   }
-  std::ranges::stable_sort(courses, std::greater(), &Course::travel);
+  if (courses.size() > most_course_plots)
+    std::ranges::stable_sort(courses, std::greater(), &Course::travel);
   return courses;
 }
 
@@ -129,7 +130,6 @@ Markup course_plots(const Findings& found, std::vector<Course> courses,
                     const std::vector<Landmark>& landmarks) {
   const std::size_t all = courses.size();
   courses.resize(std::min(all, most_course_plots));
-  std::ranges::sort(courses, {}, &Course::axis);
   const int columns = all <= 2 || all == 4 ? 2 : 3;
   Markup plots;
   for (const Course& course : courses) {

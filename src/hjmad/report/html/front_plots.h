@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <string_view>
+#include <string>
 
 #include "hjmad/report/html/findings.h"
 #include "hjmad/report/trade_off.h"
@@ -13,7 +13,7 @@ namespace hjmad::html {
 Ruler criterion_ruler(const Findings& found, std::size_t criterion);
 
 /// The class that styles its marker.
-std::string_view landmark_class(const Landmark& landmark);
+std::string landmark_class(const Landmark& landmark);
 
 /// Its name, after a swatch, to head a column.
 Markup landmark_heading(const Landmark& landmark);

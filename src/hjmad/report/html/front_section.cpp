@@ -85,15 +85,13 @@ Markup front_plot(const Findings& found, const std::vector<Landmark>& landmarks,
     draw_shaded(found.view.front, pair, plot);
   }
   std::vector<std::int64_t> labelled;
-  for (std::size_t k = 0; k < landmarks.size(); ++k) {
-    const Landmark& landmark = landmarks[k];
+  for (const Landmark& landmark : landmarks) {
     const XY spot = pair.of(landmark.point.objectives);
     if (!plot.holds(spot)) continue;
     plot.marker(landmark_class(landmark), spot,
                 fmt::format("{}: evaluation {}, with {}", landmark.name, landmark.point.id,
                             criteria_text(goal, landmark.point)));
-    const bool wanted = flat || k == pair.across || k == pair.up;
-    if (!wanted || std::ranges::count(labelled, landmark.point.id) > 0) continue;
+    if (!flat || std::ranges::count(labelled, landmark.point.id) > 0) continue;
     plot.label(spot, excerpt(landmark.name, 30));
     labelled.push_back(landmark.point.id);
   }
@@ -113,8 +111,10 @@ Markup front_plots(const Findings& found, const std::vector<Landmark>& landmarks
     keys = {{"front", "on the front"}, {"beaten", "dominated"}};
     if (!found.job.goal.constraints.empty()) keys.push_back({"infeasible", "breaks a constraint"});
   }
-  keys.insert(keys.end(), {{"extreme", "best in one criterion"}, {"best", "balanced compromise"}});
-  if (landmarks.back().kind == Landmark::Kind::start) keys.push_back({"start", "start"});
+  std::vector<std::string> classes(landmarks.size());
+  std::ranges::transform(landmarks, classes.begin(), landmark_class);
+  for (std::size_t k = 0; k < landmarks.size(); ++k)
+    keys.push_back({classes[k], landmarks[k].name});
   keys.push_back({"none", "What lies beyond the axes is left out."});
   return grid(criteria == 2 ? 1 : 3, plots) + legend(keys);
 }
@@ -162,12 +162,16 @@ Ruler criterion_ruler(const Findings& found, std::size_t criterion) {
     values.push_back(analysis::quantile(others, 0.5));
   }
   const Criterion& c = found.job.goal.criteria[criterion];
-  return Ruler::of_data(titled(c.name, c.unit), values);
+  // On a log scale, an end that tends to 0 would squeeze all the rest.
+  const auto [least, most] = std::ranges::minmax(values);
+  return least > 1e-4 * most ? Ruler::of_data(titled(c.name, c.unit), values)
+                             : Ruler::evenly_around(titled(c.name, c.unit), values);
 }
 
-std::string_view landmark_class(const Landmark& landmark) {
-  constexpr std::array<std::string_view, 3> classes{"extreme", "best", "start"};
-  return classes.at(static_cast<std::size_t>(landmark.kind));
+std::string landmark_class(const Landmark& landmark) {
+  if (landmark.kind == Landmark::Kind::end)
+    return fmt::format("extreme extreme{}", landmark.criterion);
+  return landmark.kind == Landmark::Kind::start ? "start" : "best";
 }
 
 Markup landmark_heading(const Landmark& landmark) {

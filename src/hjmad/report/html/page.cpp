@@ -94,14 +94,10 @@ Markup tile(std::string_view label, std::string_view figure, std::string_view re
 Markup front_tiles(const Findings& found) {
   const Goal& goal = found.job.goal;
   const Front& front = found.view.front;
-  Markup all = tile("Front", wording::count(std::ssize(front.points()), "point"),
-                    wording::count(std::ssize(goal.criteria), "objective"));
-  for (std::size_t k = 0; k < goal.criteria.size(); ++k) {
-    all += tile("Balanced " + goal.criteria[k].name,
-                criterion_text(goal.criteria[k], front.compromise().objectives[k], 4),
-                "front: " + span_text(goal, front, k));
-  }
-  return all;
+  return tile("Front", wording::count(std::ssize(front.points()), "point"),
+              fmt::format("in {} criteria", goal.criteria.size())) +
+         tile("Balanced compromise", fmt::format("evaluation {}", front.compromise().id),
+              criteria_text(goal, front.compromise(), 3));
 }
 
 Markup tiles(const Findings& found) {

@@ -127,7 +127,8 @@ i.best, i.start, i.basin, i.extreme { border: 1.5px solid var(--ink); }
 .band { --c: #e6eef8; }
 .best { --c: #ffb000; }
 .start { --c: #fff; }
-.basin, .extreme { --c: #d68ae6; }
+.basin, .extreme0 { --c: #d68ae6; }
+.extreme1 { --c: #f0716f; } .extreme2 { --c: #9a6a3a; } .extreme3 { --c: #1c2430; }
 .front { --c: #143d70; }
 .beaten { --c: #b5cdea; }
 .shade0 { --c: #d5e3ae; } .shade1 { --c: #8ccdb4; } .shade2 { --c: #41a8c4; }
