@@ -12,6 +12,7 @@ from pathlib import Path
 import bbob
 import counts
 import fits
+import fronts
 from solvers import Bench
 
 CMA = ["lq-CMA-ES", "IPOP-CMA-ES"]
@@ -47,6 +48,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "parts": lambda: bbob.parts(bench, {5: plan[5]}),
         "n20": lambda: bbob.shares(bench, {20: first(1)}, ["hjmad", *reversed(CMA)]),
         **fits.studies(bench, options.nist),
+        **fronts.studies(bench),
     }
 
 

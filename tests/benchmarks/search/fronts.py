@@ -21,6 +21,7 @@ SLOW = ["DMulti-MADS", "Optuna TPE"]
 # The method was tuned on the odd functions, in instances 1 and 2.
 HELD_OUT = range(2, 56, 2)
 INSTANCE = 7
+BATCH_DIMENSION = 2
 # The slow peers take 10 to 100 ms for each evaluation. So they get every so many of those
 # functions, and a budget of so many times n.
 SLOW_PLAN = {2: (4, 200), 5: (5, 50), 10: (9, 50)}
@@ -82,7 +83,8 @@ def studies(bench: Bench) -> dict[str, Callable[[], None]]:
     def suite() -> None:
         for n, (stride, length) in SLOW_PLAN.items():
             problems = [biobj(function, n, INSTANCE) for function in HELD_OUT]
-            compare(bench, f"bbob-biobj, n = {n}", problems, QUICK, LENGTHS[-1])
+            solvers = QUICK if n == BATCH_DIMENSION else [QUICK[0], *QUICK[2:]]
+            compare(bench, f"bbob-biobj, n = {n}", problems, solvers, LENGTHS[-1])
             some = problems[stride // 2 :: stride]
             compare(bench, f"Some of those, n = {n}", some, ["hjmad", *QUICK[2:], *SLOW], length)
 

@@ -13,6 +13,8 @@ using Order = Expansion::Order;
 constexpr double relaxation = 0.25;
 // Empirical: each Newton step on a logarithm only doubles the distance from the corner.
 constexpr std::size_t aiming_steps = 5;
+// Empirical: even on an exact model, a prox may miss a constraint by this share of the radius.
+constexpr double prox_accuracy = 1e-4;
 // Derived: a central difference over this step of a warped value is good to about its square.
 constexpr double warp_step = 1e-4;
 
@@ -39,18 +41,12 @@ double Aim::operator()(const Vector& costs) const {
   return sum;
 }
 
-void Aim::serialize(const Serializer& io) {
-  io("corner", corner);
-  io("widths", widths);
-  io("weights", weights);
-}
-
 GainModel::GainModel(std::vector<std::unique_ptr<CostModel>> parts, Aim aim, const Samples& anchors,
                      double caution)
     : parts_(std::move(parts)),
       aim_(std::move(aim)),
       shifts_(Vector::Zero(anchors.results.rows())),
-      caution_(caution) {
+      errors_(shifts_.size() - criteria()) {
   const Matrix whitened = frame().whiten(anchors.x);
   for (Index row = 0; row < shifts_.size(); ++row) {
     double sum = 0;
@@ -59,6 +55,11 @@ GainModel::GainModel(std::vector<std::unique_ptr<CostModel>> parts, Aim aim, con
           warp(row)(anchors.results(row, i)) - expand_row(row, whitened.col(i), Order::value).value;
     }
     shifts_[row] = sum / real(std::max<Index>(anchors.size(), 1));
+  }
+  const Vector centre = Vector::Zero(whitened.rows());
+  for (Index j = 0; j < errors_.size(); ++j) {
+    const double slope = expand_row(criteria() + j, centre, Order::gradient).gradient.norm();
+    errors_[j] = caution * parts_.back()->error(j + 1) + prox_accuracy * slope;
   }
 }
 
@@ -120,9 +121,7 @@ std::vector<double> GainModel::newton_steps(double /*radius*/) const {
   return std::vector<double>(aiming_steps);
 }
 
-double GainModel::error(Index output) const {
-  return output > 0 ? caution_ * parts_.back()->error(output) : 0;
-}
+double GainModel::error(Index output) const { return output > 0 ? errors_[output - 1] : 0; }
 
 double GainModel::correlation() const {
   double least = 1;

@@ -22,8 +22,6 @@ struct Aim {
   };
   Term term(Index criterion, double cost) const;
   double operator()(const Vector& costs) const;
-
-  void serialize(const Serializer& io);
 };
 
 /// An aim as a function of the parameters, through a model of each criterion.
@@ -57,7 +55,7 @@ class GainModel final : public LocalModel {
   std::vector<std::unique_ptr<CostModel>> parts_;
   Aim aim_;
   Vector shifts_;  ///< Of the warped rows.
-  double caution_;
+  Vector errors_;  ///< Of the warped excesses.
 };
 
 }  // namespace hjmad::adaptive

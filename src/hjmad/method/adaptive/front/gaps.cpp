@@ -99,8 +99,14 @@ void Gaps::measure(Gap& gap, const Pool& pool) const {
 
 void Gaps::rescale(const Pool& pool) {
   unscaled_ = 0;
+  const Vector before = scales_.range;
   if (const Indices samples = front(); !samples.empty()) scales_ = Scales(pool, samples);
-  for (Gap& gap : gaps_) measure(gap, pool);
+  // What was an advance on a short front may be none on a longer one.
+  const double shrinkage = std::min(before.cwiseQuotient(scales_.range).prod(), 1.0);
+  for (Gap& gap : gaps_) {
+    gap.surplus *= shrinkage;
+    measure(gap, pool);
+  }
 }
 
 /// The union of the boxes from `costs` up to the corners is a hypervolume, seen from the other
@@ -134,9 +140,9 @@ Gap* Gaps::find(Index id) {
   return found != gaps_.end() && found->id == id ? &*found : nullptr;
 }
 
-// Their algorithm 4. Of two equal costs, the later counts as the lower.
+// Of two equal costs, the later counts as the lower.
 std::vector<Gap> Gaps::split(const Pool& pool, Index sample) {
-  const Vector costs = pool.result(sample).head(pool.criteria());
+  const Vector costs = pool.costs_at(sample);
   if (std::ranges::none_of(gaps_, [&](const Gap& gap) { return lies_in(gap, costs); })) return {};
   std::vector<Gap> filled;
   std::erase_if(gaps_, [&](const Gap& gap) {
@@ -168,7 +174,7 @@ double Gaps::add(const Pool& pool, Index sample, double radius) {
   const std::vector<Gap> filled = split(pool, sample);
   if (filled.empty()) return 0;
   if (++unscaled_ * rescaling_period >= std::ssize(gaps_)) rescale(pool);
-  const double gain = volume_between(pool.result(sample).head(pool.criteria()), filled);
+  const double gain = volume_between(pool.costs_at(sample), filled);
   const double expected = std::ranges::max(filled, {}, &Gap::volume).volume;
   for (auto gap = gaps_.rbegin(); gap != gaps_.rend() && gap->id >= first_new; ++gap) {
     measure(*gap, pool);

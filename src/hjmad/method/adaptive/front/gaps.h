@@ -18,9 +18,10 @@ struct Gap {
 
   // How the search has fared here.
   Index id = 0;
-  double trust = 1;    ///< The share of the volume that a step is expected to gain.
-  double surplus = 0;  ///< What the step that made this gap gained by advancing the front.
-  double radius = 0;   ///< The trust region's, as a share of the box.
+  double trust = 1;      ///< The share of the volume that a step is expected to gain.
+  double surplus = 0;    ///< What the step that made this gap gained by advancing the front.
+  double radius = 0;     ///< The trust region's, as a share of the box.
+  bool doubted = false;  ///< Whether the last step from one of its samples has failed.
   Index tries = 0;
   Index pending = 0;  ///< Steps whose results have yet to come.
   Index nearly = -1;  ///< A sample that would lie in it, but for a constraint.
@@ -35,6 +36,7 @@ struct Gap {
     for (double& cost : corner) visit(cost);
     for (double* field : {&volume, &trust, &surplus, &radius}) visit(*field);
     for (Index* field : {&id, &tries, &pending, &nearly}) visit(*field);
+    visit(doubted);
   }
 };
 
@@ -47,6 +49,8 @@ class Gaps {
 
   const Scales& scales() const { return scales_; }
   const std::vector<Gap>& all() const { return gaps_; }
+  /// Until then there is one gap, without bounds.
+  bool any_feasible() const { return gaps_.size() > 1; }
   Index next_id() const { return next_id_; }
   /// The samples on the front.
   Indices front() const;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
+#include "hjmad/method/adaptive/fit/geometry.h"
 #include "hjmad/method/adaptive/model_prox.h"
 
 namespace hjmad::adaptive {
@@ -11,37 +13,47 @@ namespace {
 
 // Every number here is empirical.
 
-// Where a gap is open, its aim reaches so many ranges beyond the nadir: along an edge of the front,
-// and at an end. There the width is the last share of the range.
+// Where a gap is open, its aim reaches so many ranges beyond the reference point: along an edge of
+// the front, and at an end. A width is at least the last share of the range.
 constexpr double edge_reach = 0.3;
 constexpr double end_reach = 30;
-constexpr double end_width = 1;
-constexpr double least_width = 1e-9;
-// The deviation of the logarithms of the weights, for any but the first step into a gap.
+constexpr double least_aim_width = 1e-9;
+// The deviation of the logarithms of the weights, for any but the first step into a gap, and for
+// one beside others. The latter's radius also differs by up to the last factor.
 constexpr double weight_deviation = 0.5;
+constexpr double crowded_deviation = 1;
+constexpr double crowded_radius = 3;
+// A point for the model lies so many radii away. In those steps: the distance within which samples
+// are near, and how far they must reach in every direction for it not to be needed.
+constexpr double spanning_step = 0.5;
+constexpr double spanning_distance = 8;
+constexpr double spanning_poisedness = 0.1;
 // The radius of a step from between samples, as a share of the distance to them.
 constexpr double bridge_radius = 0.7;
 // The range of a smoothed step's radius, and the spacing of its model's samples in radii.
 constexpr double least_smooth_radius = 0.05;
 constexpr double most_smooth_radius = 0.6;
 constexpr double smooth_spacing = 0.3;
-// The samples of which the model picks one, and their radius in the gap's.
+// The samples of which the model picks one.
 constexpr Index screened = 6;
-constexpr double sample_radius = 1;
 // The least change of one parameter, as a share of its range, and how often it takes its value from
-// another point of the front.
+// another sample.
 constexpr double least_change = 0.02;
 constexpr double borrowing = 0.2;
+// How often the model looks through so many such changes, for one that gains so many promises.
+constexpr double screening = 0.6;
+constexpr Index screened_changes = 60;
+constexpr double leap = 2;
+// The random points of which the farthest is taken.
+constexpr Index far_choices = 3;
 // A step can reach the next level of a discrete axis if its radius is this share of the way there.
 constexpr double level_reach = 0.15;
-constexpr double level_step = 1.2;
-// The factors on the caution after a step that broke a constraint and one that did not. They
-// balance where one step in six breaks one.
+// The factors on the caution after a step that broke a constraint and one that did not, which
+// balance where one step in six breaks one. Then its limits.
 constexpr double caution_growth = 1.5;
 constexpr double caution_decay = 0.92;
 constexpr double least_caution = 1e-3;
 constexpr double most_caution = 3;
-constexpr double capacity_share = 1;
 
 Index pick(Index count, Random& random) {
   return std::min(count - 1, static_cast<Index>(random.uniform() * real(count)));
@@ -51,91 +63,145 @@ double log_uniform(double least, double most, Random& random) {
   return least * std::pow(most / least, random.uniform());
 }
 
-}  // namespace
-
-Aim aim_at(const Scene& scene) {
+Aim aim_at(const Scene& scene, Random& random) {
   const auto& [pool, gaps, gap] = scene;
   const Scales& scales = gaps.scales();
-  const Index m = pool.criteria();
-  const std::size_t bounds = gap.bounds().size();
-  Aim aim{scales.reference, gaps.widths(gap, pool).cwiseMax(least_width * scales.range),
-          Vector::Ones(m)};
-  for (Index k = 0; k < m; ++k) {
-    if (bounds == 0) {  // Nothing is feasible yet.
-      aim.widths[k] =
-          std::max(typical_size(pool.costs(k).array() - pool.cost(gap.nearly, k)), tiny);
-      aim.corner[k] = pool.cost(gap.nearly, k) + end_reach * aim.widths[k];
+  const bool end = gap.bounds().size() == 1;
+  Aim aim{scales.reference, gaps.widths(gap, pool).cwiseMax(least_aim_width * scales.range),
+          Vector::Ones(pool.criteria())};
+  for (Index k = 0; k < pool.criteria(); ++k) {
+    if (!gaps.any_feasible()) {
+      const double cost = pool.cost(gap.nearly, k);
+      const double spread = typical_size(pool.costs(k).array() - cost);
+      aim.widths[k] = spread > tiny ? spread : std::abs(cost) + 1;
+      aim.corner[k] = cost + end_reach * aim.widths[k];
     } else if (gap.points[k] < 0) {
-      aim.corner[k] =
-          scales.reference[k] + (bounds == 1 ? end_reach : edge_reach) * scales.range[k];
+      aim.corner[k] += (end ? end_reach : edge_reach) * scales.range[k];
     } else {
       aim.corner[k] = std::min(aim.corner[k], gap.corner[k]);
-      if (bounds == 1) aim.widths[k] = end_width * scales.range[k];
+      if (end) aim.widths[k] = scales.range[k];
     }
+    if (gap.tries > 0 && gap.nearly < 0)
+      aim.weights[k] =
+          std::exp((gap.pending > 0 ? crowded_deviation : weight_deviation) * random.normal());
   }
   return aim;
+}
+
+/// Another place along the axis. `borrowed` is that of some other sample.
+double varied_place(const Box& box, std::size_t axis, double place, double borrowed,
+                    Random& random) {
+  const auto [from, to] = box.span(axis, place);
+  const double change = log_uniform(least_change, 1, random) * (to - from);
+  const bool up = place <= from || (place < to && random.uniform() < 0.5);
+  double other = std::clamp(place + (up ? change : -change), from, to);
+  if (random.uniform() < borrowing && std::abs(borrowed - place) > least_change * (to - from))
+    other = borrowed;
+  const Kind kind = box.space().axes()[axis].kind;
+  if (kind == Kind::real) return other;
+  if (kind != Kind::categorical && box.level(axis, other) != box.level(axis, place)) return other;
+  const std::vector<double> levels = box.neighbours(axis, place);
+  return levels.empty() ? other : levels[pick(std::ssize(levels), random)];
+}
+
+/// x with one parameter changed.
+Vector varied_point(const Box& box, const Vector& x, const Pool& pool, Random& random) {
+  std::vector<double> places = box.to_places(x);
+  const auto axis = static_cast<std::size_t>(pick(std::ssize(places), random));
+  const double borrowed = box.to_places(pool.x(pick(pool.size(), random)))[axis];
+  places[axis] = varied_place(box, axis, places[axis], borrowed, random);
+  return box.snap(box.from_places(places));
+}
+
+}  // namespace
+
+Gaussian frame_about(const Box& box, const Vector& x, double radius) {
+  const Eigen::ArrayXd deviations =
+      std::max(radius, std::sqrt(tiny)) / Box::first_deviation * box.first_deviations();
+  const Eigen::ArrayXd levels = level_reached * box.steps();
+  return Gaussian::with_deviations(
+      x, (deviations > level_reach * levels).select(deviations.max(levels), deviations));
+}
+
+Vector far_point(const Box& box, const Pool& pool, const Vector& centre, Random& random) {
+  const auto [from, to] = box.window(centre);
+  Matrix points(from.size(), far_choices);
+  Vector distances(far_choices);
+  for (Index j = 0; j < far_choices; ++j) {
+    Vector x = from;
+    for (Index i = 0; i < x.size(); ++i) x[i] = std::lerp(from[i], to[i], random.uniform());
+    points.col(j) = box.snap(x);
+    distances[j] = pool.distance_to(points.col(j));
+  }
+  return points.col(ascending(-distances).front());
 }
 
 Moves::Moves(std::shared_ptr<const Setting> setting, Index criteria)
     : setting_(std::move(setting)), fine_(setting_, criteria), coarse_(fine_) {}
 
 Offer Moves::make(Move move, const Scene& scene, Random& random) {
-  const auto& [pool, gaps, gap] = scene;
+  const Gap& gap = scene.gap;
   const Indices bounds = gap.bounds();
   const Index base = gap.nearly >= 0 && (move == Move::descend || bounds.empty())
                          ? gap.nearly
                          : bounds[gap.tries % std::ssize(bounds)];
+  Footing from{scene.pool.x(base), {base}, gap.radius};
   switch (move) {
     case Move::descend:
-      return prox(fine_, scene, {base}, pool.x(base), gap.radius, 0, random);
+      return descend(scene, std::move(from), random);
     case Move::bridge:
       return bridge(scene, random);
-    case Move::smooth: {
-      const double radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
-      return prox(coarse_, scene, {base}, pool.x(base), radius, smooth_spacing * radius, random);
-    }
+    case Move::smooth:
+      from.radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
+      from.coarse = true;
+      return prox(scene, from, random);
     case Move::sample:
-      return sample(scene, base, random);
+      return sample(scene, from, random);
     case Move::vary:
+      return vary(scene, std::move(from), random);
+    case Move::explore:
       break;
   }
-  return vary(scene, base, random);
+  return {far_point(setting_->box, scene.pool, from.x, random), gap.radius};
 }
 
-Gaussian Moves::frame(const Vector& x, double radius) const {
-  const Box& box = setting_->box;
-  const Eigen::ArrayXd deviations = radius / Box::first_deviation * box.first_deviations();
-  const Eigen::ArrayXd levels = level_step * box.steps();
-  return Gaussian::with_deviations(
-      x, (deviations > level_reach * levels).select(deviations.max(levels), deviations));
-}
-
-std::optional<GainModel> Moves::fit(Models& models, const Samples& samples, const Gaussian& frame,
-                                    const Scene& scene, const Indices& anchors,
-                                    Random& random) const {
+std::optional<GainModel> Moves::fit(const Scene& scene, const Footing& from, const Samples& samples,
+                                    Random& random) {
+  const Gaussian frame = frame_about(setting_->box, from.x, from.radius);
   if (!setting_->parts.model || frame.diagonal()) return std::nullopt;
-  auto parts = models.fit(samples, frame);
+  auto parts = (from.coarse ? coarse_ : fine_).fit(samples, frame);
   if (parts.empty()) return std::nullopt;
-  Aim aim = aim_at(scene);
-  if (scene.gap.tries > 0 && scene.gap.nearly < 0) {
-    aim.weights = (weight_deviation * normal_matrix(aim.weights.size(), 1, random)).array().exp();
-  }
-  Samples known = samples.first(0);
-  for (const Index i : anchors) known.add(Evaluated{scene.pool.x(i), scene.pool.result(i)});
-  return GainModel(std::move(parts), std::move(aim), known, caution_);
+  Samples anchors = samples.first(0);
+  for (const Index i : from.anchors) anchors.add(Evaluated{scene.pool.x(i), scene.pool.result(i)});
+  return GainModel(std::move(parts), aim_at(scene, random), anchors, caution_);
 }
 
-Offer Moves::prox(Models& models, const Scene& scene, const Indices& anchors, const Vector& from,
-                  double radius, double spacing, Random& random) const {
-  const Gaussian here = frame(from, radius);
-  const Samples samples = scene.pool.about(
-      from, spacing, round_up(capacity_share * real(CostModel::capacity(from.size()))));
-  const std::optional<GainModel> model = fit(models, samples, here, scene, anchors, random);
-  if (!model) return {setting_->box.snap(from), 0, 0};
-  const Region region(setting_->box, here, samples);
-  const Vector x = model_prox(*model, region, from, 1).value_or(region.snap(from));
+/// Algorithm 1 on the gap's aim.
+Offer Moves::prox(const Scene& scene, const Footing& from, Random& random) {
+  const Samples samples = scene.pool.about(from.x, from.coarse ? smooth_spacing * from.radius : 0,
+                                           CostModel::capacity(from.x.size()));
+  const std::optional<GainModel> model = fit(scene, from, samples, random);
+  if (!model) return {setting_->box.snap(from.x), from.radius};
+  Region region(setting_->box, model->frame(), samples);
+  if (from.keeps_levels) region = region.at_levels_of(from.x).value_or(region);
+  const Vector x = model_prox(*model, region, from.x, 1).value_or(region.snap(from.x));
   const double gain = scene.gaps.gain(model->results(x).topRows(scene.pool.criteria()));
-  return {x, radius * here.whiten(x).norm(), region.likely_fails(x) ? 0 : gain};
+  return {x, from.radius * model->frame().whiten(x).norm(), region.likely_fails(x) ? 0 : gain};
+}
+
+Offer Moves::descend(const Scene& scene, Footing from, Random& random) {
+  const Index n = from.x.size();
+  if (scene.gap.doubted && n <= Gaussian::most_correlated) {
+    // After a failed step, a point for the model comes before the next.
+    const Gaussian steps = frame_about(setting_->box, from.x, spanning_step * from.radius);
+    Samples near = scene.pool.about(from.x, 0, CostModel::capacity(n));
+    near = near.first((steps.whiten(near.x).colwise().norm().array() <= spanning_distance).count());
+    const Matrix points =
+        spanning_points({setting_->box, steps, near}, steps, near, spanning_poisedness, 1);
+    if (points.cols() > 0) return {points.col(0), spanning_step * from.radius};
+  }
+  if (scene.gap.pending > 0) from.radius *= log_uniform(1 / crowded_radius, crowded_radius, random);
+  return prox(scene, from, random);
 }
 
 Offer Moves::bridge(const Scene& scene, Random& random) {
@@ -144,52 +210,53 @@ Offer Moves::bridge(const Scene& scene, Random& random) {
   Vector shares = Vector::Ones(points.cols());
   for (Index i = 0; i < points.cols(); ++i) {
     points.col(i) = scene.pool.x(bounds[i]);
-    if (scene.gap.tries > 0) shares[i] = -std::log(random.uniform());
+    if (scene.gap.tries > 0) shares[i] = -std::log(random.uniform());  // Uniform on the simplex.
   }
-  const Vector from = product(points, shares / shares.sum());
-  const double distance = frame(from, 1).whiten(points).colwise().norm().mean();
-  return prox(fine_, scene, bounds, from, std::max(bridge_radius * distance, 1e-12), 0, random);
+  const Vector x = product(points, shares / shares.sum());
+  const double distance = frame_about(setting_->box, x, 1).whiten(points).colwise().norm().mean();
+  return prox(scene, {x, bounds, bridge_radius * distance}, random);
 }
 
-Offer Moves::sample(const Scene& scene, Index base, Random& random) {
-  const Vector x = scene.pool.x(base);
-  const Index n = x.size();
-  const double radius = sample_radius * scene.gap.radius;
-  const Gaussian here = frame(x, radius);
-  const Matrix points =
-      setting_->box.snap_each(here.colour(normal_matrix(n, screened, random) / normal_length(n)));
-  const Samples samples = scene.pool.about(x, 0, CostModel::capacity(n));
-  const std::optional<GainModel> model = fit(fine_, samples, here, scene, {base}, random);
-  if (!model) return {points.col(0), radius};
-  const Samples expected{points, Region(setting_->box, here, samples).expected(*model, points),
-                         Vector::Zero(screened)};
-  return {expected.best().x, radius};
-}
-
-Offer Moves::vary(const Scene& scene, Index base, Random& random) {
+Offer Moves::sample(const Scene& scene, const Footing& from, Random& random) {
   const Box& box = setting_->box;
-  std::vector<double> places = box.to_places(scene.pool.x(base));
-  const auto axis = static_cast<std::size_t>(pick(std::ssize(places), random));
-  double& place = places[axis];
-  const auto [from, to] = box.span(axis, place);
-  const Vector other = scene.pool.x(pick(scene.pool.size(), random));
-  const double borrowed = box.to_places(other)[axis];
-  const double before = place;
-  if (random.uniform() < borrowing && std::abs(borrowed - place) > least_change * (to - from)) {
-    place = borrowed;
-  } else {
-    const double change = log_uniform(least_change, 1, random) * (to - from);
-    const bool up = place <= from || (place < to && random.uniform() < 0.5);
-    place = std::clamp(place + (up ? change : -change), from, to);
+  const Index n = from.x.size();
+  const Gaussian frame = frame_about(box, from.x, from.radius);
+  const Matrix points =
+      box.snap_each(frame.colour(normal_matrix(n, screened, random) / normal_length(n)));
+  const Samples samples = scene.pool.about(from.x, 0, CostModel::capacity(n));
+  const std::optional<GainModel> model = fit(scene, from, samples, random);
+  if (!model) return {points.col(0), from.radius};
+  const Samples expected{points, Region(box, frame, samples).expected(*model, points),
+                         Vector::Zero(screened)};
+  return {expected.best().x, from.radius};
+}
+
+Offer Moves::vary(const Scene& scene, Footing from, Random& random) {
+  const Box& box = setting_->box;
+  const Vector base = from.x;
+  Vector x = varied_point(box, base, scene.pool, random);
+  if (random.uniform() < screening) {
+    // The model may know of a part of the front beyond a hill, where no prox leads.
+    const Samples samples = scene.pool.about(base, 0, CostModel::capacity(base.size()));
+    const std::optional<GainModel> model = fit(scene, from, samples, random);
+    double most = leap * scene.gap.promise();
+    for (Index i = 0; model && i < screened_changes; ++i) {
+      const Vector other = varied_point(box, base, scene.pool, random);
+      const Vector result = model->results(other);
+      const Index m = scene.pool.criteria();
+      const double gain =
+          (result.tail(result.size() - m).array() > 0).any() ? 0 : scene.gaps.gain(result.head(m));
+      if (gain > most) std::tie(x, most) = std::pair(other, gain);
+    }
   }
-  const Kind kind = box.space().axes()[axis].kind;
-  if (kind == Kind::categorical ||
-      (kind != Kind::real && box.level(axis, place) == box.level(axis, before))) {
-    const std::vector<double> levels = box.neighbours(axis, before);
-    if (!levels.empty()) place = levels[pick(std::ssize(levels), random)];
+  from.x = x;
+  if ((x - base).cwiseAbs().dot(box.steps()) > 0 && box.steps().minCoeff() == 0) {
+    // The continuous parameters make up for the other level.
+    from.radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
+    from.keeps_levels = true;
+    from.x = prox(scene, from, random).x;
   }
-  const Vector x = box.snap(box.from_places(places));
-  return {x, (x - scene.pool.x(base)).norm()};
+  return {from.x, (from.x - base).norm()};
 }
 
 void Moves::learn_caution(bool feasible) {

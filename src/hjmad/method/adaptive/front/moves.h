@@ -1,39 +1,40 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 
 #include "hjmad/method/adaptive/front/gain_model.h"
 #include "hjmad/method/adaptive/front/gaps.h"
 #include "hjmad/method/adaptive/front/models.h"
+#include "hjmad/method/adaptive/front/move_mix.h"
 
 namespace hjmad::adaptive {
 
-/// The ways to a new point in a gap.
-enum class Move : std::uint8_t {
-  descend,  ///< Algorithm 1, from one of the gap's samples.
-  bridge,   ///< Algorithm 1, from between them.
-  smooth,   ///< Algorithm 1 at a larger t, on a model that leaves out the detail.
-  sample,   ///< The most promising of a few samples of the Gaussian.
-  vary,     ///< One parameter changes.
-};
-inline constexpr Index move_count = 5;
+/// A step of so many levels rounds to the next one, and outweighs the present choice. Derived.
+inline constexpr double level_reached = 1.2;
 
-/// A point to evaluate, and what it is to be judged by.
-struct Offer {
-  Vector x;
-  double length = 0;      ///< Of the step, as a share of the box.
-  double predicted = -1;  ///< The gain in hypervolume by the model, or −1 if it is not asked.
-};
+/// Its whitened distance 1 is `radius` from x, or a level of a discrete axis if that is not far
+/// off.
+Gaussian frame_about(const Box& box, const Vector& x, double radius);
 
-/// What a move sees.
+/// Of a few random points in the window about `centre`, the farthest from the samples.
+Vector far_point(const Box& box, const Pool& pool, const Vector& centre, Random& random);
+
+/// The gap that a move is for, and what is known.
 struct Scene {
   const Pool& pool;
   const Gaps& gaps;
   const Gap& gap;
 };
 
+/// The point that a move leads to.
+struct Offer {
+  Vector x;
+  double length = 0;                ///< Of the step, in the units of a radius.
+  double predicted = not_a_number;  ///< For a prox, its gain in hypervolume by the model.
+};
+
+/// Makes the moves, on models that are fitted about the gap for each.
 class Moves {
  public:
   Moves(std::shared_ptr<const Setting> setting, Index criteria);
@@ -45,20 +46,26 @@ class Moves {
   void serialize(const Serializer& io);
 
  private:
-  Gaussian frame(const Vector& x, double radius) const;
-  std::optional<GainModel> fit(Models& models, const Samples& samples, const Gaussian& frame,
-                               const Scene& scene, const Indices& anchors, Random& random) const;
-  Offer prox(Models& models, const Scene& scene, const Indices& anchors, const Vector& from,
-             double radius, double spacing, Random& random) const;
+  /// Where a step begins, and how far it may go.
+  struct Footing {
+    Vector x;
+    Indices anchors;  ///< The samples that the model must agree with.
+    double radius = 0;
+    bool coarse = false;        ///< Whether the model leaves out the detail.
+    bool keeps_levels = false;  ///< Whether only the continuous parameters move.
+  };
+
+  std::optional<GainModel> fit(const Scene& scene, const Footing& from, const Samples& samples,
+                               Random& random);
+  Offer prox(const Scene& scene, const Footing& from, Random& random);
+  Offer descend(const Scene& scene, Footing from, Random& random);
   Offer bridge(const Scene& scene, Random& random);
-  Offer sample(const Scene& scene, Index base, Random& random);
-  Offer vary(const Scene& scene, Index base, Random& random);
+  Offer sample(const Scene& scene, const Footing& from, Random& random);
+  Offer vary(const Scene& scene, Footing from, Random& random);
 
   std::shared_ptr<const Setting> setting_;
   Models fine_, coarse_;
-  double caution_ = 1;
+  double caution_ = 1;  ///< GainModel's.
 };
-
-Aim aim_at(const Scene& scene);
 
 }  // namespace hjmad::adaptive

@@ -27,8 +27,6 @@ constexpr Index least_below_penalty = 4;
 constexpr double separation = 0.2;
 // They are chosen from the nearest, and from all the others, of this many times as many each.
 constexpr Index offered_factor = 3;
-// Derived from the precision of a double: points this near are the same.
-constexpr double same_point = 1e-13;
 
 /// Up to `count` of them, evenly.
 Indices evenly(const Indices& all, Index count) {
@@ -43,9 +41,8 @@ double least_penalty_among(Vector costs) {
   std::sort(costs.data(), costs.data() + costs.size());
   for (Index i = 1; i < costs.size(); ++i) {
     const double below = std::max(std::abs(costs[0]), std::abs(costs[i - 1]));
-    const bool proven = i >= least_below_penalty || costs[i] >= unphysical;
-    if (proven && below > 0 && costs[i] >= std::max(least_penalty_value, penalty_jump * below))
-      return costs[i];
+    const bool proven = (i >= least_below_penalty && below > 0) || costs[i] >= unphysical;
+    if (proven && costs[i] >= std::max(least_penalty_value, penalty_jump * below)) return costs[i];
   }
   return infinity;
 }
@@ -74,11 +71,12 @@ Vector Pool::costs(Index criterion) const {
   return costs.head(count);
 }
 
-bool Pool::has_point(const Vector& x) const {
+double Pool::distance_to(const Vector& x) const {
+  double least = infinity;
   for (Index i = 0; i < size_; ++i) {
-    if (((all_.x.col(i) - x).array().abs() <= same_point).all()) return true;
+    least = std::min(least, (all_.x.col(i) - x).squaredNorm());
   }
-  return false;
+  return std::sqrt(least);
 }
 
 void Pool::add(const Evaluated& sample) {

@@ -16,15 +16,20 @@ class Pool {
   Index outputs() const { return all_.results.rows(); }
   Vector x(Index i) const { return all_.x.col(i); }
   Vector result(Index i) const { return all_.results.col(i); }
+  Vector costs_at(Index i) const { return all_.results.col(i).head(criteria()); }
   double cost(Index i, Index criterion) const { return all_.results(criterion, i); }
   /// Whether it has neither failed nor given a penalty value.
   bool usable(Index i) const;
+  bool usable(const Vector& result) const {
+    return (result.head(criteria()).array() < ceilings_.array()).all();
+  }
   /// The sum of the positive excesses. Infinite unless the sample is usable.
   double violation(Index i) const;
   /// Of one criterion, at every usable sample.
   Vector costs(Index criterion) const;
   bool has_id(Index id) const { return (all_.ids.head(size_).array() == real(id)).any(); }
-  bool has_point(const Vector& x) const;
+  /// To the nearest sample.
+  double distance_to(const Vector& x) const;
 
   void add(const Evaluated& sample);
   /// Looks for costs like 10³⁰, by which a simulator says that it has no answer. Returns whether

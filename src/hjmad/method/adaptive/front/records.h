@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -24,7 +25,13 @@ void serialize_records(const Serializer& io, const std::string& name,
   records.resize(static_cast<std::size_t>(table.cols()));
   next = table.data();
   for (Record& record : records) {
-    record.fields([&]<typename Field>(Field& field) { field = static_cast<Field>(*next++); });
+    record.fields([&]<typename Field>(Field& field) {
+      if constexpr (std::is_enum_v<Field>) {
+        field = static_cast<Field>(std::lround(*next++));
+      } else {
+        field = static_cast<Field>(*next++);
+      }
+    });
   }
 }
 

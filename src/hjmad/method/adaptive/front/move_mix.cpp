@@ -1,0 +1,47 @@
+#include "hjmad/method/adaptive/front/move_mix.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hjmad::adaptive {
+namespace {
+
+// Every number here is empirical.
+
+// A step's weight in its move's average, and the most that it counts for.
+constexpr double reward_rate = 0.1;
+constexpr double greatest_reward = 4;
+// Shares go with this power of the rewards.
+constexpr double greed = 2;
+// The least share of a move on the fine model and of one that explores. The latter grows by so many
+// times itself.
+constexpr double least_prox_share = 0.1;
+constexpr double least_exploring_share = 0.02;
+constexpr double late_growth = 2;
+// Points anywhere have that least share in so many dimensions, and more in fewer.
+constexpr double coverable_dimension = 4;
+
+}  // namespace
+
+MoveMix::MoveMix(Index dimension) : dimension_(dimension), rewards_{{1, 0.7, 0.2, 0.1, 0.1, 0}} {}
+
+Move MoveMix::choose(double luck, double lateness, bool can_bridge) const {
+  const auto bridge = static_cast<Index>(Move::bridge);
+  Vector least =
+      Vector::Constant(rewards_.size(), least_exploring_share * (1 + late_growth * lateness));
+  least.head(bridge + 1).setConstant(least_prox_share);
+  least.tail(1) *= std::pow(coverable_dimension / real(std::max<Index>(dimension_, 2)), 2);
+  Vector earned = rewards_.array().pow(greed) + tiny;
+  if (!can_bridge) earned[bridge] = least[bridge] = 0;
+  const Vector shares = least + (1 - least.sum()) * earned / earned.sum();
+  Index move = 0;
+  while (move + 1 < shares.size() && luck > shares.head(move + 1).sum()) ++move;
+  return static_cast<Move>(move);
+}
+
+void MoveMix::reward(Move move, double gained) {
+  double& average = rewards_[static_cast<Index>(move)];
+  average = std::lerp(average, std::min(std::log1p(gained), greatest_reward), reward_rate);
+}
+
+}  // namespace hjmad::adaptive
