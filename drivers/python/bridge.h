@@ -17,8 +17,8 @@ namespace hjmad {
 namespace py = pybind11;
 
 /// A constraint's name, lower and upper bound, and tolerance.
-using Limit = std::tuple<std::string, double, double, std::optional<double>>;
-Constraint constraint_from(const Limit& limit);
+using NamedBounds = std::tuple<std::string, double, double, std::optional<double>>;
+Constraint constraint_from(const NamedBounds& limit);
 
 /// Each of `known` is some limits, and either a row of weights for each or one function for all.
 Space space_from(const py::list& parameters, const py::list& known);

@@ -63,13 +63,13 @@ PaperOptions paper_options(const std::map<std::string, double>& settings) {
 }
 
 /// A number stands for so many constraints that are met at 0 or below.
-using SimulatedLimits = std::variant<std::size_t, std::vector<Limit>>;
+using SimulatedLimits = std::variant<std::size_t, std::vector<NamedBounds>>;
 
 std::vector<Constraint> constraints_from(const SimulatedLimits& given) {
   if (const auto* count = std::get_if<std::size_t>(&given))
     return std::vector(*count, Constraint{.name = "c", .upper = 0});
   std::vector<Constraint> constraints;
-  for (const Limit& limit : std::get<std::vector<Limit>>(given))
+  for (const NamedBounds& limit : std::get<std::vector<NamedBounds>>(given))
     constraints.push_back(constraint_from(limit));
   return constraints;
 }

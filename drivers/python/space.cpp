@@ -78,7 +78,7 @@ class VectorFunction {
 
 }  // namespace
 
-Constraint constraint_from(const Limit& limit) {
+Constraint constraint_from(const NamedBounds& limit) {
   const auto& [name, lower, upper, tolerance] = limit;
   Constraint constraint{name, lower, upper, tolerance};
   constraint.validate();
@@ -91,7 +91,7 @@ Space space_from(const py::list& parameters, const py::list& known) {
     converted.push_back(parameter_from(given, converted.size()));
   std::vector<KnownConstraint> constraints;
   for (const py::handle given : known) {
-    const auto [limits, source] = given.cast<std::pair<std::vector<Limit>, py::object>>();
+    const auto [limits, source] = given.cast<std::pair<std::vector<NamedBounds>, py::object>>();
     const auto function = std::make_shared<VectorFunction>(source);
     for (std::size_t i = 0; i < limits.size(); ++i) {
       const auto entry = [function, i](std::span<const double> x) { return function->entry(i, x); };
