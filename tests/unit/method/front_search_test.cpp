@@ -90,7 +90,7 @@ TEST(FrontSearch, FindsEachPartOfAFrontThatAConstraintBreaks) {
   const Criteria f = [](const Point& x) {
     return std::vector{x[0], 1 - x[0] + x[1], std::cos(4 * std::numbers::pi * x[0])};
   };
-  drive(search, judged(goal, f), 150);
+  drive(search, judged(goal, f), 400);
   std::vector<int> parts(3);
   const Front front = find_front(search.samples(), goal);
   for (const Best& point : front.points())

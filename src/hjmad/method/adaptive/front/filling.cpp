@@ -87,16 +87,19 @@ bool Filling::step(Findings& findings, double lateness, Random& random) {
   Gaps& gaps = findings.gaps();
   const double luck = random.uniform();
   for (int pass = 0; pass <= 2 * most_passes; ++pass) {
-    Gap& gap = gaps.most_promising();
-    if (!gaps.any_feasible() && gap.nearly < 0) return false;
-    Move move = mix_.choose(luck, lateness, gap.bounds().size() > 1);
-    if (gaps.any_feasible() && gap.nearly >= 0 && gap.pending == 0) move = Move::descend;
+    Gap& best = gaps.most_promising();
+    if (!gaps.any_feasible() && best.nearly < 0) return false;
+    Move move = mix_.choose(luck, lateness, best.bounds().size() > 1);
+    if (gaps.any_feasible() && best.nearly >= 0 && best.pending == 0) move = Move::descend;
     if (pass >= most_passes) move = pass == most_passes ? Move::sample : Move::vary;
+    // Unknown parts of the front lie in its breaks and beyond its ends, which promise little.
+    const bool leaps = move == Move::vary || (move == Move::smooth && pass == 0);
+    Gap& gap = leaps ? gaps.by_volume(random.uniform()) : best;
+    const double promise = best.promise();
 
-    const Offer offer = moves_.make(move, {findings.pool(), gaps, gap}, random);
+    const Offer offer = moves_.make(move, {findings.pool(), gaps, gap, promise}, random);
     ++gap.tries;
     if (move == Move::descend) gap.doubted = false;
-    const double promise = gap.promise();
     const bool idle = gaps.any_feasible() && offer.predicted <= worthwhile * promise;
     if (!idle &&
         is_new(offer.x, gap.pending > 0 ? apart_share * offer.length : 0, findings.pool())) {
@@ -106,6 +109,7 @@ bool Filling::step(Findings& findings, double lateness, Random& random) {
       propose(offer.x, {0, gap.id, move, promise, offer.length, offer.predicted});
       return true;
     }
+    if (leaps) continue;
     doubt(gap, gap.pending == 0 ? pass_decay : other_decay);
     if (gaps.any_feasible()) gap.nearly = -1;
   }

@@ -36,7 +36,7 @@ class Filling {
     Index ticket = 0;
     Index gap = -1;  ///< Its id. −1 for a point that has no aim.
     Move move = Move::descend;
-    double promise = 0;  ///< The gap's.
+    double promise = 0;  ///< The most that any gap made.
     double length = 0;   ///< As in Offer.
     double predicted = 0;
 

@@ -135,6 +135,16 @@ Gap& Gaps::most_promising() {
   return best;
 }
 
+Gap& Gaps::by_volume(double luck) {
+  double left = 0;
+  for (const Gap& gap : gaps_) left += luck * gap.volume;
+  for (Gap& gap : gaps_) {
+    left -= gap.volume;
+    if (left < 0) return gap;
+  }
+  return gaps_.back();
+}
+
 Gap* Gaps::find(Index id) {
   const auto found = std::ranges::lower_bound(gaps_, id, {}, &Gap::id);
   return found != gaps_.end() && found->id == id ? &*found : nullptr;

@@ -62,6 +62,8 @@ class Gaps {
   double gain(const Vector& costs) const;
 
   Gap& most_promising();
+  /// Draws one by its volume, whatever has been tried in it. `luck` is uniform on (0, 1).
+  Gap& by_volume(double luck);
   /// Null if that gap has been filled.
   Gap* find(Index id);
   /// Takes a feasible sample, and returns what it adds to the hypervolume. The gaps about it get

@@ -18,6 +18,8 @@ constexpr double greed = 2;
 constexpr double least_prox_share = 0.1;
 constexpr double least_exploring_share = 0.02;
 constexpr double late_growth = 2;
+// Changes of one parameter have this multiple of it.
+constexpr double varying_factor = 2;
 // Points anywhere have that least share in so many dimensions, and more in fewer.
 constexpr double coverable_dimension = 4;
 
@@ -30,6 +32,7 @@ Move MoveMix::choose(double luck, double lateness, bool can_bridge) const {
   Vector least =
       Vector::Constant(rewards_.size(), least_exploring_share * (1 + late_growth * lateness));
   least.head(bridge + 1).setConstant(least_prox_share);
+  least[static_cast<Index>(Move::vary)] *= varying_factor;
   least.tail(1) *= std::pow(coverable_dimension / real(std::max<Index>(dimension_, 2)), 2);
   Vector earned = rewards_.array().pow(greed) + tiny;
   if (!can_bridge) earned[bridge] = least[bridge] = 0;

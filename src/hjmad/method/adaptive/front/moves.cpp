@@ -64,7 +64,7 @@ double log_uniform(double least, double most, Random& random) {
 }
 
 Aim aim_at(const Scene& scene, Random& random) {
-  const auto& [pool, gaps, gap] = scene;
+  const auto& [pool, gaps, gap, promise] = scene;
   const Scales& scales = gaps.scales();
   const bool end = gap.bounds().size() == 1;
   Aim aim{scales.reference, gaps.widths(gap, pool).cwiseMax(least_aim_width * scales.range),
@@ -239,7 +239,7 @@ Offer Moves::vary(const Scene& scene, Footing from, Random& random) {
     // The model may know of a part of the front beyond a hill, where no prox leads.
     const Samples samples = scene.pool.about(base, 0, CostModel::capacity(base.size()));
     const std::optional<GainModel> model = fit(scene, from, samples, random);
-    double most = leap * scene.gap.promise();
+    double most = leap * scene.promise;
     for (Index i = 0; model && i < screened_changes; ++i) {
       const Vector other = varied_point(box, base, scene.pool, random);
       const Vector result = model->results(other);

@@ -25,6 +25,7 @@ struct Scene {
   const Pool& pool;
   const Gaps& gaps;
   const Gap& gap;
+  double promise;  ///< The most that any gap promises.
 };
 
 /// The point that a move leads to.
