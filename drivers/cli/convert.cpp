@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iostream>
 
 #include "drivers/cli/command_line.h"
@@ -33,6 +34,17 @@ std::string ignored_settings(const convert::Study& study) {
   return text.empty() ? "" : fmt::format("Ignored settings of {}'s solver:{}\n", study.tool, text);
 }
 
+std::string next_steps(const convert::Study& study) {
+  constexpr std::size_t most_shown = 20;
+  if (study.lacks.empty()) return " Try it:";
+  std::string text = "\nIt cannot run yet:\n";
+  for (std::size_t i = 0; i < std::min(study.lacks.size(), most_shown); ++i)
+    text += "  " + study.describe(study.lacks[i]) + '\n';
+  if (study.lacks.size() > most_shown)
+    text += fmt::format("  and {} more\n", study.lacks.size() - most_shown);
+  return text + "See to that, and then try it:";
+}
+
 int convert_study(ConvertRequest request) {
   std::error_code error;
   if (std::filesystem::is_directory(request.job, error) || !request.job.has_filename())
@@ -47,9 +59,9 @@ int convert_study(ConvertRequest request) {
   for (const convert::SideFile& side : study.side_files)
     written.push_back(request.job.parent_path() / side.name);
   std::cerr << fmt::format(
-      "Wrote {0}, with {1} to search. Try it:\n  hjmad check {2}\n  hjmad run {2} --out run\n",
+      "Wrote {0}, with {1} to search.{2}\n  hjmad check {3}\n  hjmad run {3} --out run\n",
       wording::list(written), wording::count(std::ssize(job.space.axes()), "parameter"),
-      wording::path_argument(request.job));
+      next_steps(study), wording::path_argument(request.job));
   return 0;
 }
 

@@ -2,5 +2,5 @@
 target_compile_options(hjmad_method PRIVATE -fno-sanitize=fuzzer-no-link)
 
 add_executable(fuzz EXCLUDE_FROM_ALL fuzz.cpp)
-target_link_libraries(fuzz PRIVATE hjmad::import hjmad::store hjmad::workers fmt::fmt)
+target_link_libraries(fuzz PRIVATE hjmad::convert hjmad::import hjmad::store hjmad::workers fmt::fmt)
 target_link_options(fuzz PRIVATE -fsanitize=fuzzer)

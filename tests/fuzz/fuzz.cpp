@@ -10,11 +10,15 @@
 #include <cstdlib>
 #include <map>
 
+#include "hjmad/convert/convert.h"
+#include "hjmad/convert/job_text.h"
 #include "hjmad/import/csv_import.h"
 #include "hjmad/job/data_file.h"
 #include "hjmad/job/instructions.h"
+#include "hjmad/job/table_file.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/text.h"
 #include "hjmad/store/files.h"
 #include "hjmad/store/journal_format.h"
 #include "workers/result/results.h"
@@ -184,6 +188,19 @@ void fuzz_instructions(std::string_view text) {
   require(instructions.apply(text, DecimalMark::either).size() == instructions.names().size());
 }
 
+void fuzz_table(std::string_view text) {
+  const std::string job = "parameter = [{table = 't.csv'}]\nobjective.command = 'true'";
+  require(parse_job(with_table_files(job, {{"t.csv", safe_text(text)}}), "job.toml").space.size() >
+          0);
+}
+
+// Of any tool. Nothing is written.
+void fuzz_study(std::string_view text) {
+  const convert::Study study = convert::read_study(file_with(text), "job.toml");
+  for (const convert::Remark& refusal : study.refusals) require(!refusal.text.empty());
+  if (study.refusals.empty()) require(!study.parameters.empty() && !job_text(study).empty());
+}
+
 void fuzz_expression(std::string_view text) {
   const Space& space = plain_job().space;
   const Expression formula(std::string(text), space.parameters());
@@ -208,6 +225,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
       {"journal", fuzz_journal},
       {"data", fuzz_data},
       {"instructions", fuzz_instructions},
+      {"table", fuzz_table},
+      {"study", fuzz_study},
       {"expression",
        fuzz_expression}}.at(name != nullptr ? name : "");
   try {

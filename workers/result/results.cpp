@@ -133,7 +133,10 @@ Outcome Results::judge(const std::filesystem::path& directory, std::span<const d
   if (!job_.goal.criteria.empty()) share_last_lines(found);
   try {
     const std::vector<std::string> named = read_named(found);
-    if (job_.goal.fit.empty()) return to_outcome(job_.goal, point, found, command_.decimal);
+    if (job_.goal.fit.empty()) {
+      found.resize(command_.readings.size());
+      return to_outcome(job_.goal, point, found, command_.decimal);
+    }
     std::vector<Series> series = read_series(found, named);
     const auto constraints = std::span(found).first(command_.readings.size());
     return judge_series(job_, point, std::move(series),

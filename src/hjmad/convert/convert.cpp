@@ -9,6 +9,8 @@
 #include <map>
 
 #include "hjmad/convert/job_text.h"
+#include "hjmad/convert/long_tables.h"
+#include "hjmad/convert/pest/pest.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
 
@@ -24,7 +26,9 @@ struct Format {
 };
 
 // The first that recognises a text reads it.
-const std::vector<Format> formats{};
+const std::vector<Format> formats{
+    {"PEST", pest::is_control_file, pest::read_study},
+};
 
 // Removes what it has made, unless told to keep it.
 class NewFiles {
@@ -104,12 +108,14 @@ Study read_study(const fs::path& file, const fs::path& job) {
 
 Job write_job(Study& study) {
   if (!study.refusals.empty()) refuse_study(study);
+  move_long_tables(study);
   NewFiles files;
   files.write(study.job, job_text(study));
   for (const SideFile& side : study.side_files)
     files.write(study.job.parent_path() / side.name, side.text);
   try {
-    Job job = read_job(study.job);
+    Job job = read_job(study.job,
+                       study.lacks_inputs ? ObjectiveFiles::may_lack : ObjectiveFiles::checked);
     files.keep();
     return job;
   } catch (const InputError& error) {

@@ -57,6 +57,9 @@ std::string heading(const Study& study) {
     const Remark& notice = study.notices[i];
     text += comment_lines(fmt::format("Note on {}: {}.", notice.name, notice.text));
   }
+  for (std::size_t i = 0; i < std::min(study.lacks.size(), most_notices); ++i)
+    text +=
+        comment_lines(fmt::format("To do for {}: {}.", study.lacks[i].name, study.lacks[i].text));
   std::vector<std::string> names;
   names.reserve(study.ignored.size());
   for (const Remark& setting : study.ignored) names.push_back(setting.name);
@@ -67,7 +70,7 @@ std::string heading(const Study& study) {
 
 }  // namespace
 
-std::string job_text(Study& study) {
+std::string job_text(const Study& study) {
   return heading(study) + tables_text(study.parameters, "parameter") +
          table_text(study.objective, "objective", 1) +
          tables_text(study.constraints, "constraint") + tables_text(study.criteria, "criterion") +

@@ -6,7 +6,7 @@
 
 namespace hjmad::convert {
 
-/// The study as a commented job file. A long list of parameters becomes one of its side files.
-std::string job_text(Study& study);
+/// The study as a commented job file.
+std::string job_text(const Study& study);
 
 }  // namespace hjmad::convert

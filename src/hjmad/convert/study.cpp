@@ -39,6 +39,11 @@ void Study::refuse(const std::string& name, const Place& place, const std::strin
   refusals.push_back({name, place, reason});
 }
 
+void Study::lack(const std::string& name, const Place& place, const std::string& cure) {
+  if (std::ranges::find(lacks, name, &Remark::name) == lacks.end())
+    lacks.push_back({name, place, cure});
+}
+
 fs::path Study::folder() const { return file.has_parent_path() ? file.parent_path() : "."; }
 
 std::string Study::path_in_job(const fs::path& path) const {

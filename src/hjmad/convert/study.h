@@ -63,10 +63,13 @@ struct Study {
   std::vector<Remark> notices{};   ///< Carried over, but not quite as the tool has it.
   std::vector<Remark> ignored{};   ///< Settings of the tool's solver.
   std::vector<Remark> refusals{};  ///< These would change the problem, so no job is written.
+  std::vector<Remark> lacks{};     ///< What the user must supply before the job can run.
+  bool lacks_inputs = false;       ///< Among those is a file that the job reader would ask for.
 
   void notice(const std::string& name, const Place& place, const std::string& text);
   void ignore(const std::string& name, const Place& place);
   void refuse(const std::string& name, const Place& place, const std::string& reason);
+  void lack(const std::string& name, const Place& place, const std::string& cure);
 
   /// The folder of the main file, from which the study's paths start.
   std::filesystem::path folder() const;

@@ -17,6 +17,9 @@ std::string toml_string(const std::string& text) {
   decode_text("." + text, fmt::format("'{}'", excerpt(text)));
   const bool plain = std::ranges::none_of(text, is_control) && text.find('\'') == text.npos;
   if (plain && text.find_first_of("\"\\") != text.npos) return "'" + text + "'";
+  const auto in_script = [](unsigned char c) { return c == '\n' || !is_control(c); };
+  if (text.ends_with('\n') && std::ranges::all_of(text, in_script) && text.find("'''") == text.npos)
+    return "'''\n" + text + "'''";
   std::string quoted = "\"";
   for (const char c : text) {
     if (c == '\n') {

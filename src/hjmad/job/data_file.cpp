@@ -23,8 +23,9 @@ std::vector<tabular::ColumnName> columns_named_by(const DataFile& data) {
   std::vector<tabular::ColumnName> wanted{data.values.value_or(tabular::ColumnName{.number = 1})};
   wanted.insert(wanted.end(), data.positions.begin(), data.positions.end());
   if (data.sigma) wanted.push_back(*data.sigma);
-  if (data.names) wanted.push_back(*data.names);
-  for (const auto& [heading, cell] : data.where) wanted.push_back({heading});
+  if (data.names) wanted.push_back({data.names->heading, data.names->number, true});
+  for (const auto& [heading, cell] : data.where)
+    wanted.push_back({.heading = heading, .names = true});
   return wanted;
 }
 

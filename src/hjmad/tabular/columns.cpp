@@ -92,6 +92,7 @@ class ColumnReader {
       : header_(std::move(header)), author_(author) {
     for (const ColumnName& name : wanted) {
       places_.push_back(place_of(name));
+      begins_with_name_ = begins_with_name_ || (name.names && places_.back() == 0);
       const std::string& heading = header_.names[places_.back()];
       found_.headings.push_back(heading == unnamed ? "" : heading);
     }
@@ -232,7 +233,8 @@ class ColumnReader {
   }
 
   void add(const Cells& row, std::size_t line) {
-    if (found_.lines.empty()) begins_with_number_ = looks_numeric(row[0]) || places_[0] == 0;
+    if (found_.lines.empty())
+      begins_with_number_ = !begins_with_name_ && (looks_numeric(row[0]) || places_[0] == 0);
     // In a single column, an empty line is how a spreadsheet saves an empty cell.
     single_spaced_ = single_spaced_ || (!found_.lines.empty() && empty_lines_ == 0);
     for (; author_ == Author::person && header_.names.size() == 1 && empty_lines_ > 0;
@@ -254,6 +256,7 @@ class ColumnReader {
   std::vector<std::size_t> places_;
   Columns found_;
   bool begins_with_number_ = false;  // The first cell of each row.
+  bool begins_with_name_ = false;
   bool single_spaced_ = false;
   bool ended_ = false;
   bool rows_in_doubt_ = false;  // Rows of the same width have followed its end.

@@ -15,6 +15,7 @@ namespace hjmad::tabular {
 struct ColumnName {
   std::string heading{};
   std::optional<std::size_t> number{};
+  bool names = false;  ///< It holds names, which may look like numbers or like a footer.
 };
 
 /// Who wrote a table decides what is forgiven.
