@@ -20,24 +20,33 @@ struct Course {
   std::size_t axis = 0;
   double travel = 0;          ///< The share of its range that the front covers.
   std::size_t criterion = 0;  ///< The one that it follows most closely.
-  double correlation = 0;     ///< Spearman's, with that criterion.
+  double correlation = 0;     ///< Of their ranks.
   Bound bound = Bound::none;  ///< If every point has it at that bound.
 
   bool steady() const { return travel < steady_share; }
 };
 
-/// Centred on 0, and of length 1 unless all are equal. Equal values share a rank.
-std::vector<double> unit_ranks(std::vector<double> values) {
+/// Equal values share a rank.
+std::vector<double> centred_ranks(std::vector<double> values) {
   std::vector<double> sorted = values;
   std::ranges::sort(sorted);
-  double squares = 0;
   for (double& value : values) {
     const auto equal = std::ranges::equal_range(sorted, value);
     value = static_cast<double>((equal.begin() - sorted.begin()) - (sorted.end() - equal.end()));
-    squares += value * value;
   }
-  for (double& value : values) value /= squares > 0 ? std::sqrt(squares) : 1;
   return values;
+}
+
+/// Spearman's correlation, over the most that the ties allow. So it is 1 for a parameter that stays
+/// at a bound for most of the way, and then rises.
+double rank_correlation(std::vector<double> a, std::vector<double> b) {
+  const auto product = [&] { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); };
+  const double actual = product();
+  if (actual == 0) return 0;
+  std::ranges::sort(a);
+  std::ranges::sort(b);
+  if (actual < 0) std::ranges::reverse(b);
+  return actual / std::abs(product());
 }
 
 /// In the job's order or, if not all can be drawn, those that travel farthest first.
@@ -50,7 +59,8 @@ std::vector<Course> courses_of(const Findings& found) {
   };
   std::vector<std::vector<double>> criteria;
   for (std::size_t k = 0; k < found.job.goal.criteria.size(); ++k)
-    criteria.push_back(unit_ranks(column([&](const Best& point) { return point.objectives[k]; })));
+    criteria.push_back(
+        centred_ranks(column([&](const Best& point) { return point.objectives[k]; })));
 
   std::vector<Course> courses;
   for (const std::size_t axis : found.axes) {
@@ -62,11 +72,10 @@ std::vector<Course> courses_of(const Findings& found) {
     Course course{.axis = axis, .travel = ruler.share(most) - ruler.share(least)};
     if (p.kind == Kind::categorical) course.travel = least == most ? 0 : 1;
     if (bound_at(p, least) == bound_at(p, most)) course.bound = bound_at(p, least);
-    const std::vector<double> ranks = unit_ranks(values);
+    const std::vector<double> ranks = centred_ranks(values);
     // Of two criteria, one rises as the other falls, so the first tells all.
     for (std::size_t k = 0; k < (criteria.size() == 2 ? 1 : criteria.size()); ++k) {
-      const double correlation =
-          std::inner_product(ranks.begin(), ranks.end(), criteria[k].begin(), 0.0);
+      const double correlation = rank_correlation(ranks, criteria[k]);
       if (std::abs(correlation) <= std::abs(course.correlation)) continue;
       course.criterion = k;
       course.correlation = correlation;

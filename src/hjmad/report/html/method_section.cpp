@@ -41,7 +41,8 @@ Markup method_section(const Findings& found) {
                             method.name == MethodName::paper ? "The published" : "Self-tuning",
                             method.schedule == Schedule::batch ? "batch" : "async", method.seed,
                             wording::count(std::ssize(iterates), "iteration")));
-  if (!iterates.empty() && found.view.best) {
+  // A search for a front has no one chain to follow.
+  if (!iterates.empty() && found.view.best && found.job.goal.criteria.empty()) {
     body +=
         grid(3, iterate_plot(iterates, "t", "Time step t", &Iterate::t) +
                     iterate_plot(iterates, "δ", "Viscosity δ", &Iterate::delta) +
