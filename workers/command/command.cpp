@@ -71,8 +71,10 @@ class Command : public Simulator {
     if (is_dakota(spec_.protocol)) {
       const DakotaSpec& dakota = spec_.dakota;
       const std::string tag = dakota.file_tag ? fmt::format(".{}", attempt.eval_id()) : "";
-      variables["DAKOTA_PARAMETERS_FILE"] = dakota.parameters_file + tag;
-      variables["DAKOTA_RESULTS_FILE"] = dakota.results_file + tag;
+      variables["DAKOTA_PARAMETERS_FILE"] =
+          std::filesystem::path(dakota.parameters_file + tag).filename();
+      variables["DAKOTA_RESULTS_FILE"] =
+          std::filesystem::path(dakota.results_file + tag).filename();
       // Drivers call their neighbours by bare names, as Dakota lets them.
       std::string& path = variables.try_emplace("PATH", "/usr/bin:/bin").first->second;
       path = fmt::format(".:{}:{}", attempt.values.job_dir, path);

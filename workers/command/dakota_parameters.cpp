@@ -123,6 +123,8 @@ void write_dakota_parameters(const Job& job, const std::vector<std::string>& lab
   DakotaRequest request{
       .functions = labels, .metadata = command.dakota.metadata, .eval_id = eval_id};
   add_variables(job, command.dakota, point, request);
+  const std::filesystem::path file = command.dakota.parameters_file;
+  if (file.has_parent_path()) std::filesystem::create_directories(directory / file.parent_path());
   std::set<std::string> written;
   for (const DakotaStep& step : dakota_steps(command)) {
     // Inputs keeps out a results file that has neither tag nor number.

@@ -8,8 +8,10 @@
 #include <cstring>
 #include <map>
 
+#include "hjmad/convert/dakota/dakota.h"
 #include "hjmad/convert/job_text.h"
 #include "hjmad/convert/long_tables.h"
+#include "hjmad/convert/nomad/nomad.h"
 #include "hjmad/convert/pest/pest.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
@@ -28,6 +30,8 @@ struct Format {
 // The first that recognises a text reads it.
 const std::vector<Format> formats{
     {"PEST", pest::is_control_file, pest::read_study},
+    {"Dakota", is_dakota_study, read_dakota_study},
+    {"NOMAD", is_nomad_study, read_nomad_study},
 };
 
 // Removes what it has made, unless told to keep it.

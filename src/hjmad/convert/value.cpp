@@ -54,6 +54,12 @@ Value::Value(double number) {
 
 Value::Value(const std::string& text) : toml_(toml_string(text)), cell_(text) {}
 
+Value Value::real(double number) {
+  Value value(number);
+  if (value.toml_.find_first_of(".en") == value.toml_.npos) value.cell_ = value.toml_ += ".0";
+  return value;
+}
+
 Value Value::list(const std::vector<Value>& items) {
   constexpr std::size_t room_for_key = 16;
   std::vector<std::string> words;

@@ -22,6 +22,8 @@ class Value {
   Value(const std::string& text);
   Value(const char* text) : Value(std::string(text)) {}
 
+  /// A number that does not look whole, such as 2.0.
+  static Value real(double number);
   static Value list(const std::vector<Value>& items);
   template <class Item>
   static Value list(const std::vector<Item>& items) {

@@ -40,6 +40,35 @@ Formula read_known_formula(const Table& table, const Space& space) {
   return formula_of(expression, space.parameters());
 }
 
+// NAME_1, NAME_2 and so on, of a simulator that gives its constraints in order.
+void read_family(const Table& root, const Table& table, std::set<std::string>& taken, Job& job) {
+  const Table objective = root.table("objective");
+  if (table.has("expression") || (objective.has("command") && !objective.has("protocol")))
+    table.refuse("count", "this goes with a protocol, a plugin or a Python function");
+  const std::string name = read_name(table, taken);
+  const auto count =
+      static_cast<std::size_t>(table.integer("count", 1, limits::constraints).value_or(1));
+  if (job.goal.constraints.size() + count > limits::constraints)
+    table.refuse("count", fmt::format("this makes too many constraints; the limit is {}",
+                                      limits::constraints));
+  const Table::Words listed{"lower", "upper", "equals", "tolerance"};
+  for (const std::string& key : listed) {
+    const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
+    if (items == nullptr || items->size() == count) continue;
+    table.refuse(key,
+                 fmt::format("count is {}, and this list has {}; give one value, or one for each",
+                             count, items->size()));
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    std::string member = member_name(name, i);
+    if (!taken.insert(member).second)
+      table.refuse("name", fmt::format("the name '{}' is used twice; rename one", member));
+    job.goal.constraints.push_back(
+        read_bounds(table.item(i, listed), std::move(member), objective.has("protocol")));
+    job.objective.constraint_units.push_back(table.text("unit").value_or(""));
+  }
+}
+
 }  // namespace
 
 std::vector<Table> simulated_constraints(const Table& root) {
@@ -55,7 +84,11 @@ void read_constraints(const Table& root, Job& job) {
   std::vector<KnownConstraint> known;
   for (const Table& table : root.tables("constraint", limits::constraints)) {
     table.allow({"name", "expression", "lower", "upper", "equals", "tolerance", "file", "pattern",
-                 "json", "csv", "match", "unit"});
+                 "json", "csv", "match", "count", "unit"});
+    if (table.has("count")) {
+      read_family(root, table, names, job);
+      continue;
+    }
     std::string name = read_name(table, names);
     std::string unit = table.text("unit").value_or("");
     if (table.has("expression")) {

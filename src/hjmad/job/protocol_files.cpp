@@ -23,9 +23,14 @@ std::string with_file_names(const std::string& text, const DakotaSpec& dakota,
                    step.results_file);
 }
 
+// The drivers run in the folder of their files, and get their bare names.
 std::vector<std::string> dakota_command(const CommandSpec& command) {
   const DakotaSpec& dakota = command.dakota;
-  const std::vector<DakotaStep> steps = dakota_steps(command);
+  std::vector<DakotaStep> steps = dakota_steps(command);
+  for (DakotaStep& step : steps) {
+    for (std::string* file : {&step.parameters_file, &step.results_file})
+      *file = std::filesystem::path(*file).filename();
+  }
   std::vector<std::string> words;
   if (!command.shell) {
     for (const std::string& word : command.words)
@@ -34,6 +39,8 @@ std::vector<std::string> dakota_command(const CommandSpec& command) {
       words.insert(words.end(), {steps[0].parameters_file, steps[0].results_file});
     return words;
   }
+  if (const auto folder = std::filesystem::path(dakota.results_file).parent_path(); !folder.empty())
+    words.push_back("cd " + quote_for_shell("./" + folder.string()));
   for (const DakotaStep& step : steps) {
     words.push_back(with_file_names(step.program, dakota, step));
     if (dakota.verbatim) continue;

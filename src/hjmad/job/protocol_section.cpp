@@ -15,6 +15,7 @@
 namespace hjmad::sections {
 namespace {
 
+constexpr std::string_view needs_text = "this needs a command that is text, and not a list";
 constexpr std::size_t most_experiments = Observations::most;
 
 std::vector<std::optional<std::size_t>> read_outputs(const Table& table, const Goal& goal,
@@ -59,6 +60,8 @@ void check_protocol_words(const Table& table, const Space& space, const CommandS
     if (is_dakota(command.protocol)) words.push_back(command.dakota.descriptor(p.name));
     for (std::size_t i = 0; i < words.size(); ++i) {
       const bool quoted = command.protocol == Protocol::dakota_aprepro && i < p.choices.size();
+      // Dakota itself lets the text of a choice have spaces.
+      if (command.dakota.given && !quoted && i < p.choices.size() && !words[i].empty()) continue;
       if (words[i].empty() || words[i].find_first_of(quoted ? "\"" : " \t") != std::string::npos) {
         table.refuse("protocol", fmt::format("its file cannot hold '{}' as one word; rename that "
                                              "in parameter '{}'",
@@ -157,7 +160,7 @@ void read_experiments(const Table& table, const Job& job, DakotaSpec& dakota) {
 
 void read_programs(const Table& table, const Space& space, CommandSpec& command) {
   const Table::Words keys{"input_filter", "further_drivers", "output_filter"};
-  if (!command.shell) table.forbid(keys, "this needs a command that is text, and not a list");
+  if (!command.shell) table.forbid(keys, needs_text);
   for (const std::string& key : keys) {
     for (const std::string& program : table.list(key)) {
       if (trim(program).empty()) table.refuse(key, "it is empty");
@@ -186,18 +189,32 @@ std::string read_file_name(const Table& table, std::string_view key, const std::
   return name;
 }
 
+std::filesystem::path read_folder(const Table& table, const CommandSpec& command) {
+  if (!table.has("work_directory")) return {};
+  auto folder = std::filesystem::path(table.text("work_directory").value_or("")).lexically_normal();
+  if (!command.shell) table.refuse("work_directory", needs_text);
+  if (folder.empty() || folder.is_absolute() || folder == "." || *folder.begin() == ".." ||
+      folder.string().find('{') != std::string::npos) {
+    table.refuse("work_directory",
+                 R"(expected a folder inside the work directory, such as "case")");
+  }
+  return folder;
+}
+
 void read_dakota(const Table& table, const Job& job, CommandSpec& command) {
   table.allow({"responses", "names", "weights", "experiments", "metadata", "input_filter",
                "further_drivers", "output_filter", "analysis_components", "verbatim",
-               "parameters_file", "results_file", "file_tag", "parameters_format",
+               "work_directory", "parameters_file", "results_file", "file_tag", "parameters_format",
                "results_format"});
   DakotaSpec& dakota = command.dakota;
   dakota.given = true;
   read_responses(table, job, dakota);
   read_experiments(table, job, dakota);
   read_programs(table, job.space, command);
-  dakota.parameters_file = read_file_name(table, "parameters_file", dakota.parameters_file);
-  dakota.results_file = read_file_name(table, "results_file", dakota.results_file);
+  const std::filesystem::path folder = read_folder(table, command);
+  dakota.parameters_file =
+      folder / read_file_name(table, "parameters_file", dakota.parameters_file);
+  dakota.results_file = folder / read_file_name(table, "results_file", dakota.results_file);
   if (dakota.parameters_file == dakota.results_file)
     table.refuse("results_file", "it is the parameters file too; rename one");
   dakota.file_tag = table.flag("file_tag").value_or(false);

@@ -138,6 +138,16 @@ TEST_F(Protocols, DakotasFiltersAndDrivers) {
   EXPECT_THAT(outcome(job_text + "output_filter = 'step 0'"), FailsWith("wrote no r"));
 }
 
+TEST_F(Protocols, DakotasWorkDirectoryLiesInTheCopiedFolder) {
+  write("answer", "4 1");
+  write("case/results.out", "9 9");
+  const std::string keys = "files = ['.']\ndakota.work_directory = 'case'";
+  write("copy", "#!/bin/sh\n[ -s \"$1\" ] && cat ../answer >>\"$2\"", true);
+  EXPECT_THAT(
+      outcome("command = '../copy'\nprotocol = 'dakota'\noutputs = ['value', '-']\n" + keys),
+      Gives(4));
+}
+
 TEST_F(Protocols, AnOldTaggedResultIsNotRead) {
   write("results.out.1", "1 2");
   EXPECT_THAT(drive("dakota", "true", "files = ['.']\ndakota.file_tag = true"),
