@@ -74,8 +74,7 @@ Gaussian Filling::gaussian() const {
   return frame_about(setting_->box, last_, last_radius_ / normal_length(last_.size()));
 }
 
-void Filling::plan(Index count, Findings& findings, Random& random) {
-  const double lateness = findings.lateness();
+void Filling::plan(Index count, Findings& findings, double lateness, Random& random) {
   while (candidates_.size() < count) {
     if (!step(findings, lateness, random))
       propose(far_point(setting_->box, findings.pool(), last_, random), {});
@@ -89,7 +88,7 @@ bool Filling::step(Findings& findings, double lateness, Random& random) {
   for (int pass = 0; pass <= 2 * most_passes; ++pass) {
     Gap& best = gaps.most_promising();
     if (!gaps.any_feasible() && best.nearly < 0) return false;
-    Move move = mix_.choose(luck, lateness, best.bounds().size() > 1);
+    Move move = mix_.choose(luck, lateness, findings.pool().size(), best.bounds().size() > 1);
     if (gaps.any_feasible() && best.nearly >= 0 && best.pending == 0) move = Move::descend;
     if (pass >= most_passes) move = pass == most_passes ? Move::sample : Move::vary;
     // Unknown parts of the front lie in its breaks and beyond its ends, which promise little.

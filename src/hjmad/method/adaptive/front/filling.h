@@ -22,7 +22,7 @@ class Filling {
   Gaussian gaussian() const;
 
   /// Adds steps until there are `count` candidates.
-  void plan(Index count, Findings& findings, Random& random);
+  void plan(Index count, Findings& findings, double lateness, Random& random);
   /// Takes the result of the candidate with that ticket.
   void take(const Evaluated& result, Index ticket, Findings& findings);
   /// Withdraws the candidates that are older than the last `count`.

@@ -121,13 +121,13 @@ class FrontSearch final : public Method {
 
   void route(std::span<const Evaluation> evaluations) {
     const Chain* chain = scouting_.chain();
-    const double share = scouting_.share(findings_);
+
     Samples scouted;
     std::vector<const Origin*> origins;
     for (const Evaluation& evaluation : evaluations) {
       const Evaluated result = evaluated(evaluation);
       const Origin& origin = evaluation.origin;
-      scouting_credit_ += share - (origin.source == filling_source ? 0 : 1);
+      scouting_credit_ += scouting_share_ - (origin.source == filling_source ? 0 : 1);
       if (origin.source == filling_source) {
         filling_.take(result, origin.ticket, findings_);
       } else if (chain != nullptr && origin.source == chain->id()) {
@@ -143,20 +143,22 @@ class FrontSearch final : public Method {
     scouting_credit_ = std::clamp(scouting_credit_, -width, width);
     if (origins.empty()) return;
     Random random = next_random();
-    scouting_.take(scouted, origins, findings_, round_up(share * width), random);
+    scouting_.take(scouted, origins, findings_, round_up(scouting_share_ * width), random);
   }
 
   void plan() {
     Random random = next_random();
     const Index width = setting_->width;
-    const double due = scouting_credit_ + scouting_.share(findings_) * real(width);
+    const double lateness = findings_.lateness();
+    scouting_share_ = scouting_.share(findings_, lateness);
+    const double due = scouting_credit_ + scouting_share_ * real(width);
     scouts_ = std::clamp<Index>(static_cast<Index>(due), 0, width);
     if (scouts_ > 0) scouting_.begin(findings_, random);
     if (scouting_.chain() == nullptr) scouts_ = 0;
 
     const Index spare = setting_->async && scouts_ == 0 ? round_up(spare_share * real(width)) : 0;
     filling_.forget_all_but(overdue_rounds * (width + setting_->dimension()), findings_);
-    filling_.plan(std::min(width - scouts_ + spare, most_planned), findings_, random);
+    filling_.plan(std::min(width - scouts_ + spare, most_planned), findings_, lateness, random);
   }
 
   void serialize(const Serializer& io) {
@@ -167,6 +169,7 @@ class FrontSearch final : public Method {
     filling_.serialize(io.group("filling"));
     scouting_.serialize(io.group("scouting"));
     io("scouting/workers", scouts_);
+    io("scouting/share", scouting_share_);
     io("scouting/credit", scouting_credit_);
     io.require(scouts_ == 0 || scouting_.chain() != nullptr, "scouting/workers");
     io("decisions", decisions_);
@@ -178,7 +181,8 @@ class FrontSearch final : public Method {
   Findings findings_;
   Filling filling_;
   Scouting scouting_;
-  Index scouts_ = 0;            ///< The workers that the chain has in this round.
+  Index scouts_ = 0;  ///< The workers that the chain has in this round.
+  double scouting_share_ = 0;
   double scouting_credit_ = 0;  ///< The evaluations that it is owed.
   Index decisions_ = 0;         ///< Selects the next random numbers.
   Index told_ = 0;              ///< The results since the last iterate.

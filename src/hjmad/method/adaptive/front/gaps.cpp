@@ -128,11 +128,18 @@ double Gaps::volume_between(const Vector& costs, const std::vector<Gap>& gaps) c
 double Gaps::gain(const Vector& costs) const { return volume_between(costs, gaps_); }
 
 Gap& Gaps::most_promising() {
-  Gap& best = *std::ranges::max_element(gaps_, {}, &Gap::promise);
-  if (best.trust < least_trust) {
+  Gap* best = &gaps_.front();
+  double most = 0;
+  for (Gap& gap : gaps_) {
+    const double promise = gap.promise();
+    if (promise <= most) continue;
+    best = &gap;
+    most = promise;
+  }
+  if (best->trust < least_trust) {
     for (Gap& gap : gaps_) gap.trust = std::sqrt(gap.trust);
   }
-  return best;
+  return *best;
 }
 
 Gap& Gaps::by_volume(double luck) {

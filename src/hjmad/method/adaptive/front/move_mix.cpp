@@ -22,20 +22,31 @@ constexpr double late_growth = 2;
 constexpr double varying_factor = 2;
 // Points anywhere have that least share in so many dimensions, and more in fewer.
 constexpr double coverable_dimension = 4;
+// With so many samples for each dimension, a blend counts as much as a move on a model. With more
+// it counts for up to so many: the gaps are narrow by then, and the simulator is likely to be
+// quick.
+constexpr double hasty_samples = 200;
+constexpr double greatest_haste = 20;
 
 }  // namespace
 
-MoveMix::MoveMix(Index dimension) : dimension_(dimension), rewards_{{1, 0.7, 0.2, 0.1, 0.1, 0}} {}
+MoveMix::MoveMix(Index dimension)
+    : dimension_(dimension), rewards_{{1, 0.7, 0.3, 0.2, 0.1, 0.1, 0}} {}
 
-Move MoveMix::choose(double luck, double lateness, bool can_bridge) const {
-  const auto bridge = static_cast<Index>(Move::bridge);
-  Vector least =
-      Vector::Constant(rewards_.size(), least_exploring_share * (1 + late_growth * lateness));
-  least.head(bridge + 1).setConstant(least_prox_share);
-  least[static_cast<Index>(Move::vary)] *= varying_factor;
-  least.tail(1) *= std::pow(coverable_dimension / real(std::max<Index>(dimension_, 2)), 2);
+Move MoveMix::choose(double luck, double lateness, Index samples, bool can_bridge) const {
+  const double n = real(std::max<Index>(dimension_, 2));
+  const double exploring = least_exploring_share * (1 + late_growth * lateness);
+  const double haste = std::min(std::pow(real(samples) / (hasty_samples * n), 2), greatest_haste);
+  const double modelling = least_prox_share / (1 + haste);
+  // In the order of the moves.
+  Vector least{{modelling, modelling, least_exploring_share * std::min(haste, 1.0), exploring,
+                exploring, varying_factor * exploring,
+                std::pow(coverable_dimension / n, 2) * exploring}};
   Vector earned = rewards_.array().pow(greed) + tiny;
-  if (!can_bridge) earned[bridge] = least[bridge] = 0;
+  earned[static_cast<Index>(Move::blend)] *= haste;
+  for (const Move move : {Move::bridge, Move::blend}) {
+    if (!can_bridge) earned[static_cast<Index>(move)] = least[static_cast<Index>(move)] = 0;
+  }
   const Vector shares = least + (1 - least.sum()) * earned / earned.sum();
   Index move = 0;
   while (move + 1 < shares.size() && luck > shares.head(move + 1).sum()) ++move;

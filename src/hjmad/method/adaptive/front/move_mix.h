@@ -10,6 +10,7 @@ namespace hjmad::adaptive {
 enum class Move : std::uint8_t {
   descend,  ///< Algorithm 1, from one of the gap's samples.
   bridge,   ///< Algorithm 1, from between them.
+  blend,    ///< That point between them itself, which takes no time for a model.
   smooth,   ///< Algorithm 1 at a larger t, on a model that leaves out the detail.
   sample,   ///< The most promising of a few samples of the Gaussian.
   vary,     ///< One parameter changes.
@@ -21,8 +22,9 @@ class MoveMix {
  public:
   explicit MoveMix(Index dimension);
 
-  /// `luck` is uniform on (0, 1). `lateness`, from 0 to 1, favours the moves that explore.
-  Move choose(double luck, double lateness, bool can_bridge) const;
+  /// `luck` is uniform on (0, 1). `lateness`, from 0 to 1, favours the moves that explore, and many
+  /// `samples` the one that takes no time.
+  Move choose(double luck, double lateness, Index samples, bool can_bridge) const;
   /// Takes note of a step that has gained this multiple of its gap's promise.
   void reward(Move move, double gained);
 

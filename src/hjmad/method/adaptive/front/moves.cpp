@@ -44,6 +44,8 @@ constexpr double borrowing = 0.2;
 constexpr double screening = 0.6;
 constexpr Index screened_changes = 60;
 constexpr double leap = 2;
+// Among more gaps than this, that would take too long.
+constexpr Index most_screened_gaps = 3000;
 // The random points of which the farthest is taken.
 constexpr Index far_choices = 3;
 // A step can reach the next level of a discrete axis if its radius is this share of the way there.
@@ -150,7 +152,10 @@ Offer Moves::make(Move move, const Scene& scene, Random& random) {
     case Move::descend:
       return descend(scene, std::move(from), random);
     case Move::bridge:
-      return bridge(scene, random);
+      return prox(scene, between(scene, random), random);
+    case Move::blend:
+      from = between(scene, random);
+      return {setting_->box.snap(from.x), from.radius};
     case Move::smooth:
       from.radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
       from.coarse = true;
@@ -204,7 +209,7 @@ Offer Moves::descend(const Scene& scene, Footing from, Random& random) {
   return prox(scene, from, random);
 }
 
-Offer Moves::bridge(const Scene& scene, Random& random) {
+Moves::Footing Moves::between(const Scene& scene, Random& random) const {
   const Indices bounds = scene.gap.bounds();
   Matrix points(setting_->dimension(), std::ssize(bounds));
   Vector shares = Vector::Ones(points.cols());
@@ -214,7 +219,7 @@ Offer Moves::bridge(const Scene& scene, Random& random) {
   }
   const Vector x = product(points, shares / shares.sum());
   const double distance = frame_about(setting_->box, x, 1).whiten(points).colwise().norm().mean();
-  return prox(scene, {x, bounds, bridge_radius * distance}, random);
+  return {x, bounds, bridge_radius * distance};
 }
 
 Offer Moves::sample(const Scene& scene, const Footing& from, Random& random) {
@@ -235,7 +240,7 @@ Offer Moves::vary(const Scene& scene, Footing from, Random& random) {
   const Box& box = setting_->box;
   const Vector base = from.x;
   Vector x = varied_point(box, base, scene.pool, random);
-  if (random.uniform() < screening) {
+  if (random.uniform() < screening && std::ssize(scene.gaps.all()) < most_screened_gaps) {
     // The model may know of a part of the front beyond a hill, where no prox leads.
     const Samples samples = scene.pool.about(base, 0, CostModel::capacity(base.size()));
     const std::optional<GainModel> model = fit(scene, from, samples, random);

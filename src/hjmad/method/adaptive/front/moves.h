@@ -60,7 +60,7 @@ class Moves {
                                Random& random);
   Offer prox(const Scene& scene, const Footing& from, Random& random);
   Offer descend(const Scene& scene, Footing from, Random& random);
-  Offer bridge(const Scene& scene, Random& random);
+  Footing between(const Scene& scene, Random& random) const;
   Offer sample(const Scene& scene, const Footing& from, Random& random);
   Offer vary(const Scene& scene, Footing from, Random& random);
 

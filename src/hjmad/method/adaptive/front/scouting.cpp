@@ -41,11 +41,11 @@ Scouting::Scouting(std::shared_ptr<const Setting> setting, Index criteria)
       record_(setting_->nothing()),
       milestone_(record_) {}
 
-double Scouting::share(const Findings& findings) const {
+double Scouting::share(const Findings& findings, double lateness) const {
   if (!setting_->parts.reheating) return 0;
   const double samples =
       real(findings.pool().size()) / (scouting_onset * real(setting_->dimension()));
-  return most_scouted * hope_ * findings.lateness() * samples * samples / (1 + samples * samples);
+  return most_scouted * hope_ * lateness * samples * samples / (1 + samples * samples);
 }
 
 Evaluated Scouting::summed(const Evaluated& result, const Pool& pool) const {

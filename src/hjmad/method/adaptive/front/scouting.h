@@ -18,7 +18,7 @@ class Scouting {
   /// Null between two chains.
   const Chain* chain() const { return chain_.empty() ? nullptr : &chain_.front(); }
   /// The share of the evaluations that it deserves.
-  double share(const Findings& findings) const;
+  double share(const Findings& findings, double lateness) const;
 
   /// Begins a chain, unless there is one or no sample has succeeded.
   void begin(const Findings& findings, Random& random);
