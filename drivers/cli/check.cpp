@@ -12,6 +12,7 @@
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/pairs.h"
 #include "hjmad/job/job.h"
+#include "hjmad/method/allowed.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
@@ -39,15 +40,29 @@ void show_start(const Job& job) {
     const Parameter& p = job.space.parameters()[i];
     std::cout << fmt::format("  {} = {}{}\n", p.name,
                              with_unit(p.format(job.space.start()[i]), p.unit),
-                             p.fixed ? " (fixed)" : "");
+                             p.fixed     ? " (fixed)"
+                             : p.derived ? " (derived)"
+                                         : "");
   }
   std::cout.flush();
+  if (const auto moved = start_notice(job.space)) std::cerr << *moved << '\n';
   for (const std::string& warning : stray_placeholders(job)) std::cerr << warning << '\n';
   for (const std::string& name : unused_parameters(job)) {
     std::cerr << fmt::format(
         "warning: the simulator never gets '{0}'; write {{{{{0}}}}} in the command or a template\n",
         name);
   }
+}
+
+void show_constraint(const Constraint& c, double value, const std::string& unit, bool known) {
+  const std::string verdict = c.admits(value) ? "met"
+                              : c.equality()  ? wording::demand(c)
+                              : value < c.lower
+                                  ? fmt::format("below its lower bound of {}", c.lower)
+                                  : fmt::format("above its upper bound of {}", c.upper);
+  std::cout << fmt::format("constraint {}: {} ({}{})\n", c.name,
+                           with_unit(fmt::format("{}", value), unit), known ? "known; " : "",
+                           verdict);
 }
 
 void show_results(const Job& job, const Outcome& outcome) {
@@ -62,16 +77,11 @@ void show_results(const Job& job, const Outcome& outcome) {
                              c.sense == Sense::maximize ? "maximise" : "minimise");
   }
   for (std::size_t i = 0; i < outcome.constraints.size(); ++i) {
-    const Constraint& constraint = job.goal.constraints[i];
-    const double value = outcome.constraints[i];
-    const std::string verdict =
-        value < constraint.lower   ? fmt::format("below its lower bound of {}", constraint.lower)
-        : value > constraint.upper ? fmt::format("above its upper bound of {}", constraint.upper)
-                                   : "met";
-    std::cout << fmt::format("constraint {}: {} ({})\n", constraint.name,
-                             with_unit(fmt::format("{}", value), job.objective.constraint_units[i]),
-                             verdict);
+    show_constraint(job.goal.constraints[i], outcome.constraints[i],
+                    job.objective.constraint_units[i], false);
   }
+  for (const KnownConstraint& known : job.space.constraints())
+    show_constraint(known.bounds, known.formula.value(job.space.start()), known.unit, true);
 }
 
 void show_cost(const Job& job, double seconds) {

@@ -35,6 +35,7 @@ scale = "log"        # For a range over several orders of magnitude.
 
 # Other kinds of parameter:
 #   type = "integer"                with lower and upper
+#   step = 0.5                      only lower plus whole steps
 #   choices = ["steel", "brass"]    in place of lower and upper
 #   fixed = 2.5                     given to the simulator, but not searched
 

@@ -11,6 +11,7 @@
 #include "hjmad/coordinator/coordinator.h"
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
+#include "hjmad/method/allowed.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/front.h"
 #include "hjmad/problem/residuals.h"
@@ -66,7 +67,8 @@ Findings coordinate(const Space& space, Options options, Workers& workers) {
   const std::optional<Best> best = search.best();
   if (!best) throw ObjectiveError("the run stopped before any evaluation");
   const SampleTable& samples = search.samples();
-  Findings summary{{{*best, ending.reason, samples.evaluations(), samples.failures()}}};
+  Findings summary{
+      {{*best, ending.reason, samples.evaluations(), samples.failures(), space.start_moved()}}};
   if (const Front front = find_front(samples, options.goal); !front.empty()) {
     summary.best = front.compromise();
     summary.front = front.points();
@@ -109,8 +111,8 @@ void share(const Communicator& ranks, Values&... values) {
 
 void share_summary(const Communicator& ranks, Findings& summary) {
   bool estimated = summary.uncertainty.has_value();
-  share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.best,
-        summary.front, summary.residuals, estimated);
+  share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.start_moved,
+        summary.best, summary.front, summary.residuals, estimated);
   if (!estimated) return;
   Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
   share(ranks, found.findings, found.errors, found.covariance, found.combinations,
@@ -120,7 +122,8 @@ void share_summary(const Communicator& ranks, Findings& summary) {
 /// `f` gives what the goal has judged.
 Findings optimize(MPI_Comm communicator, const Function& f,
                   const std::vector<Parameter>& parameters, const Options& options) {
-  const Space space(parameters);
+  const Space space = with_allowed_start(Space(parameters, options.known_constraints));
+  for (const Constraint& constraint : options.goal.constraints) constraint.validate();
   options.method.validate();
   int initialized = 0;
   MPI_Initialized(&initialized);

@@ -22,6 +22,8 @@ struct Options {
   StopRules stop{};  ///< Default: 200 evaluations per free parameter.
   MethodOptions method{};
   Goal goal{};
+  /// Cheap functions of the point. `f` never gets a point that breaks one.
+  std::vector<KnownConstraint> known_constraints{};
 };
 
 struct Summary {
@@ -29,6 +31,8 @@ struct Summary {
   StopReason stop_reason = StopReason::max_evaluations;
   std::int64_t evaluations = 0;
   std::int64_t failures = 0;
+  /// The start broke a known constraint, so the nearest allowed point came first.
+  bool start_moved = false;
 };
 
 /// Finds the best parameters of `f`. Collective: every rank of `communicator` calls it with the
@@ -36,7 +40,8 @@ struct Summary {
 /// the others evaluate; a lone rank does both. Nothing is written to disk.
 ///
 /// An evaluation fails if `f` throws, or gives NaN or infinity. The search goes on without it.
-/// Throws InputError for wrong arguments, and ObjectiveError if evaluations do nothing but fail.
+/// Throws InputError for wrong arguments, such as known constraints that contradict each other, and
+/// ObjectiveError if evaluations do nothing but fail.
 Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options = {});
 

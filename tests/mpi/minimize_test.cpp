@@ -52,6 +52,20 @@ TEST(Minimize, KeepsToConstraintsAndOutlivesExceptions) {
   EXPECT_NEAR(found.best.value, 1, 0.1);
 }
 
+TEST(Minimize, NeverBreaksAKnownConstraint) {
+  const Formula sum{.value = [](std::span<const double> p) { return p[0] + p[1]; }};
+  const auto f = [](const Point& p) {
+    EXPECT_NEAR(p[0] + p[1], 7, 1e-9);
+    return bowl(p);
+  };
+  Options options{.stop = {.max_evaluations = 60}, .known_constraints = {{{"sum", 7, 7}, sum}}};
+  const Summary found = minimize(MPI_COMM_WORLD, f, plane, options);
+  EXPECT_TRUE(found.start_moved);
+  EXPECT_NEAR(found.best.x[0], 6, 0.01);
+  options.known_constraints.push_back({{.name = "less", .upper = 6}, sum});
+  EXPECT_THROW(minimize(MPI_COMM_WORLD, f, plane, options), InputError);
+}
+
 TEST(Minimize, ThrowsOnEveryRank) {
   const auto broken = [](const Point&) -> double { throw std::runtime_error("no licence"); };
   EXPECT_THAT([&] { minimize(MPI_COMM_WORLD, broken, plane); },

@@ -95,6 +95,21 @@ def test_a_fit_takes_the_same_forms():
     assert fit.x.sum() == pytest.approx(1) and fit.cost < 1.55  # At the start 2.5, at best 1.5.
 
 
+def test_errors_take_a_known_equality_to_hold():
+    sigma = np.array([0.01, 0.02, 0.03])
+    fit = hjmad.least_squares(
+        lambda x: x,
+        UNIT,
+        x0=[0.3, 0.3, 0.4],
+        data=[0.5, 0.3, 0.2],
+        sigma=sigma,
+        constraints=MIX,
+        max_evaluations=60,
+    )
+    expected = np.diag(sigma**2) - np.outer(sigma**2, sigma**2) / np.sum(sigma**2)
+    assert fit.covariance == pytest.approx(expected, rel=1e-3)
+
+
 def test_it_is_a_method_of_scipys_minimize():
     steps = []
     result = optimize.minimize(

@@ -7,7 +7,7 @@ from ._optimizer import Optimizer
 from ._pareto import pareto
 from ._result import FitResult, FrontResult, Result
 from ._space import Parameter
-from .load import Incident, Iterates, Quantity, Run, Samples, load
+from .load import Incident, Iterates, KnownConstraint, Quantity, Run, Samples, load
 
 __all__ = [
     "Constraint",
@@ -15,6 +15,7 @@ __all__ = [
     "FrontResult",
     "Incident",
     "Iterates",
+    "KnownConstraint",
     "Optimizer",
     "Parameter",
     "Quantity",

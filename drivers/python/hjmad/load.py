@@ -84,6 +84,16 @@ class Incident:
     cause: str
 
 
+@dataclass(frozen=True)
+class KnownConstraint:
+    """What every sample keeps."""
+
+    expression: str
+    lower: float
+    upper: float
+    tolerance: float
+
+
 class _Row(NamedTuple):
     number: int
     crc32: int
@@ -139,6 +149,9 @@ class Run:
     _responses: _Responses = field(default_factory=_Responses)
     criteria: dict[str, str] = field(default_factory=dict)
     """The sense of each, by name. Empty for a run with one value."""
+    derived: dict[str, str] = field(default_factory=dict)
+    """The expression of each derived parameter. They are among the `parameters`."""
+    known_constraints: dict[str, KnownConstraint] = field(default_factory=dict)
 
     def column(self, name: str) -> NDArray[Any]:
         """The value of a parameter, criterion or constraint in each sample; choices as text."""
@@ -242,6 +255,12 @@ def _read_incidents(group: Any) -> list[Incident]:
     return list(map(Incident, *(columns[column.name] for column in fields(Incident))))
 
 
+def _read_known_constraints(group: Any) -> dict[str, KnownConstraint]:
+    numbers = (group[name][()].tolist() for name in ("lower", "upper", "tolerance"))
+    known = map(KnownConstraint, _texts(group["expression"]), *numbers)
+    return dict(zip(_texts(group["name"]), known, strict=True))
+
+
 def _read_quantities(group: Any) -> dict[str, Quantity]:
     def split(name: str) -> list[NDArray[Any]]:
         return np.split(group[name][()], np.cumsum(group[f"{name}_count"][()])[:-1])
@@ -307,6 +326,11 @@ def _read_checkpoint(path: Path) -> Run:
             incidents=_read_incidents(file["incidents"]) if "incidents" in file else [],
             criteria=criteria,
         )
+        if "parameters/expression" in file:
+            expressions = zip(names, texts("parameters/expression"), strict=True)
+            run.derived.update((name, text) for name, text in expressions if text)
+        if "known_constraints" in file:
+            run.known_constraints.update(_read_known_constraints(file["known_constraints"]))
         if "fit" not in file:
             return run
         return replace(

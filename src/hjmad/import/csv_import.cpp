@@ -20,6 +20,8 @@ namespace {
 
 using tabular::LineError;
 
+// Numbers with fewer digits than this were short before they were saved.
+constexpr int fewest_saved_digits = 4;
 constexpr std::size_t largest_sheet = std::size_t{4} << 30U;
 constexpr std::array<const char*, 8> own_columns{"id",     "value",   "status",  "iteration",
                                                  "worker", "started", "seconds", "message"};
@@ -51,6 +53,7 @@ std::vector<std::string> expected_columns(const Job& job) {
   std::vector<std::string> names(own_columns.begin(), own_columns.end());
   for (const Parameter& p : job.space.parameters()) names.push_back(p.name);
   for (const Constraint& c : job.goal.constraints) names.push_back(c.name);
+  for (const KnownConstraint& c : job.space.constraints()) names.push_back(c.bounds.name);
   for (const Criterion& c : job.goal.criteria) names.push_back(c.name);
   return names;
 }
@@ -101,8 +104,8 @@ class CsvImport {
   void find_columns() {
     for (const Parameter& p : job_.space.parameters()) {
       const bool numeric = p.kind != Kind::categorical;
-      parameters_.push_back(p.fixed ? claim(p.name, numeric)
-                                    : require(p.name, numeric, "that parameter"));
+      parameters_.push_back(p.searched() ? require(p.name, numeric, "that parameter")
+                                         : claim(p.name, numeric));
       if (p.fixed && !parameters_.back()) {
         intake_.notice(fmt::format("{} has no column, and is taken to have been {}", p.name,
                                    p.format(*p.fixed)));
@@ -110,6 +113,8 @@ class CsvImport {
     }
     for (const Constraint& c : job_.goal.constraints)
       constraints_.push_back(require(c.name, true, "that constraint"));
+    // The job's own formulas give these.
+    for (const KnownConstraint& c : job_.space.constraints()) claim(c.bounds.name, false);
     find_objectives();
     id_ = claim("id", false);
     status_ = claim("status", false);
@@ -221,13 +226,19 @@ class CsvImport {
                       wording::count(std::ssize(row.cells), "cell"), sheet_.header().size()));
     }
     Sample sample{.x = job_.space.start()};
+    int digits = fewest_saved_digits;
     for (std::size_t i = 0; i < parameters_.size(); ++i) {
       const Column column = parameters_[i];
-      if (!column) continue;
+      const Parameter& p = job_.space.parameters()[i];
+      if (p.derived) sample.x[i] = not_a_number;
+      if (!column || (p.derived && cell(row, column).empty())) continue;
       const auto value = read_parameter(row, i, *column);
       if (!value) return std::nullopt;
       sample.x[i] = *value;
+      if (p.searched() && !p.discrete())
+        digits = std::max(digits, significant_digits(cell(row, column)));
     }
+    if (!intake_.complete(sample.x, std::pow(10.0, 1 - digits))) return std::nullopt;
     auto outcome = read_outcome(row, sample.x);
     if (!outcome) return std::nullopt;
     sample.outcome = std::move(*outcome);
@@ -255,7 +266,7 @@ class CsvImport {
       return known->second;
     }
     const auto value = number(row, column);
-    if (!value || p.kind == Kind::integer) return value;
+    if (!value || p.discrete() || p.derived) return value;
     if (is_short_scientific(text)) shortened_ = text;
     if (!p.fixed) most_digits_ = std::max(most_digits_, significant_digits(text));
     return unrounded(p, job_.space.start()[index], *value, text);

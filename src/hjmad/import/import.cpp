@@ -50,7 +50,7 @@ class Translation {
         obstacle_(observations_.obstacle()) {
     for (const Parameter& p : job.space.parameters()) match(p);
     for (const Parameter& p : earlier.space.parameters()) {
-      if (p.fixed || place_named(job.space.parameters(), p.name)) continue;
+      if (!p.searched() || place_named(job.space.parameters(), p.name)) continue;
       obstacle_ = fmt::format("it varied '{}', which this job lacks; add that parameter", p.name);
     }
     if (!results_.obstacle().empty()) obstacle_ = results_.obstacle();
@@ -75,7 +75,7 @@ class Translation {
     } else if (p.fixed) {
       intake_.notice(fmt::format("{} was no parameter then, and is taken to have been {}", p.name,
                                  p.format(*p.fixed)));
-    } else {
+    } else if (!p.derived) {
       obstacle_ = fmt::format(
           "it has no parameter '{}'; if that was constant, export the run, add "
           "a column for it, and start from the CSV file",
@@ -87,6 +87,7 @@ class Translation {
     Sample sample{.x = job_.space.start(), .outcome = old.outcome, .seconds = old.seconds};
     for (std::size_t i = 0; i < parameters_.size(); ++i) {
       const std::optional<std::size_t> place = parameters_[i];
+      if (job_.space.parameters()[i].derived) sample.x[i] = not_a_number;
       if (!place) continue;
       const Parameter& from = earlier_.space.parameters()[*place];
       const Parameter& to = job_.space.parameters()[i];
@@ -94,6 +95,7 @@ class Translation {
       if (!value) return intake_.leave_out_choice(to, from.format(old.x[*place]));
       sample.x[i] = *value;
     }
+    if (!intake_.complete(sample.x)) return;
     if (old.outcome.ok() && !judge_again(sample.x, sample.outcome)) return;
     intake_.offer(std::move(sample));
   }

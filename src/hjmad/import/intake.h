@@ -13,7 +13,11 @@ class Intake {
  public:
   explicit Intake(const Job& job) : job_(job) {}
 
-  /// `sample.x` is in the job's order, with choices by the job's index.
+  /// Puts values onto their steps, and works out the derived parameters, of which `x` has the
+  /// recorded values or NaN. Leaves the evaluation out, and returns false, unless the job would
+  /// have simulated that point. `rounding` is the relative error of the recorded numbers.
+  bool complete(Point& x, double rounding = 0);
+  /// `sample.x` is complete. It is in the job's order, with choices by the job's index.
   void offer(Sample sample);
   /// Counts an evaluation that is not taken. `reason` completes "left out 3 evaluations where".
   void leave_out(const std::string& reason, const std::string& example = "");

@@ -52,7 +52,10 @@ void check_range(const Parameter& p) {
   if (p.lower != -infinity) check_number(p, "lower", p.lower);
   if (p.upper != infinity) check_number(p, "upper", p.upper);
   if (p.fixed) return;
-  if (p.derived && p.lower <= p.upper) return;
+  if (p.derived) {
+    if (p.lower < p.upper) return;
+    refuse(p, "upper", "lower must be below upper; for one value, add a constraint with equals");
+  }
   if (!(p.lower < p.upper)) {
     refuse(p, "upper",
            fmt::format("lower ({}) must be below upper ({}); for one value, use fixed", p.lower,

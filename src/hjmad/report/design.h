@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "hjmad/report/run_view.h"
 
@@ -34,6 +36,24 @@ Bound bound_at(const Parameter& parameter, double value);
 /// "at its lower bound", or nothing.
 std::string_view describe(Bound bound);
 
-bool meets(const Constraint& constraint, double value);
+/// How a point stands with a constraint.
+struct Standing {
+  const Constraint& bounds;
+  const std::string& unit;
+  double value;
+  bool known;
+  bool of_parameter;  ///< These are the bounds of a derived parameter.
+  bool active;        ///< It is met, but only just.
+
+  bool met() const { return bounds.admits(value); }
+};
+
+/// The simulated constraints, and then the known ones. `baseline` gives the scale of those whose
+/// bound is 0.
+std::vector<Standing> standings_of(const Best& point, const Job& job,
+                                   const Best* baseline = nullptr);
+
+/// The known constraints that are no parameter's bounds, and so have names of their own.
+std::vector<KnownConstraint> named_known_constraints(const Space& space);
 
 }  // namespace hjmad

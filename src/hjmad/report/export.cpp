@@ -9,6 +9,7 @@
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/report/dates.h"
+#include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/calibration.h"
 #include "hjmad/tabular/csv.h"
@@ -35,14 +36,27 @@ void append_point(const Point& x, const Job& job, std::string& text) {
   }
 }
 
-std::string export_header(const Job& job) {
+using Known = std::vector<KnownConstraint>;
+
+std::string constraint_cells(const Job& job, const Known& known) {
+  std::string cells = name_cells(job.goal.constraints);
+  for (const KnownConstraint& one : known) cells += ',' + csv::text_cell(one.bounds.name);
+  return cells;
+}
+
+void append_known(const Point& x, const Known& known, std::string& text) {
+  for (const KnownConstraint& one : known)
+    fmt::format_to(std::back_inserter(text), ",{}", one.formula.value(x));
+}
+
+std::string export_header(const Job& job, const Known& known) {
   return fmt::format("id{}{},status{},iteration,worker,started,seconds,message\n",
                      name_cells(job.space.parameters()),
                      job.goal.criteria.empty() ? ",value" : name_cells(job.goal.criteria),
-                     name_cells(job.goal.constraints));
+                     constraint_cells(job, known));
 }
 
-void append_row(const Sample& sample, const Job& job, std::string& text) {
+void append_row(const Sample& sample, const Job& job, const Known& known, std::string& text) {
   const auto out = std::back_inserter(text);
   const Outcome& outcome = sample.outcome;
   text += std::to_string(sample.id);
@@ -57,6 +71,7 @@ void append_row(const Sample& sample, const Job& job, std::string& text) {
     fmt::format_to(out, ",{}", to_string(outcome.status));
     text.append(job.goal.constraints.size(), ',');
   }
+  append_known(sample.x, known, text);
   fmt::format_to(out, ",{},{},{:.6f},{:.6f},{}\n", sample.iteration, sample.worker, sample.started,
                  sample.seconds, outcome.ok() ? "" : csv::text_cell(cause_of(outcome)));
 }
@@ -99,23 +114,26 @@ void export_fit_csv(const RunView& view, std::ostream& out) {
 }
 
 void export_front_csv(const Front& front, const Job& job, std::ostream& out) {
+  const Known known = named_known_constraints(job.space);
   out << fmt::format("id{}{}{}\n", name_cells(job.goal.criteria),
-                     name_cells(job.space.parameters()), name_cells(job.goal.constraints));
+                     name_cells(job.space.parameters()), constraint_cells(job, known));
   for (const Best& point : front.points()) {
     std::string row = std::to_string(point.id);
     append_numbers(point.objectives, row);
     append_point(point.x, job, row);
     append_numbers(point.constraints, row);
+    append_known(point.x, known, row);
     out << row << '\n';
   }
 }
 
 void export_csv(const SampleTable& samples, const Job& job, std::ostream& out) {
-  out << export_header(job);
+  const Known known = named_known_constraints(job.space);
+  out << export_header(job, known);
   std::string row;
   samples.for_each([&](const Sample& sample) {
     row.clear();
-    append_row(sample, job, row);
+    append_row(sample, job, known, row);
     out << row;
   });
 }

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/worker_use.h"
@@ -43,6 +44,8 @@ Json json_of(const Job& job, const Best& point) {
   for (std::size_t i = 0; i < point.constraints.size(); ++i) {
     json["constraints"][job.goal.constraints[i].name] = point.constraints[i];
   }
+  for (const KnownConstraint& known : named_known_constraints(job.space))
+    json["constraints"][known.bounds.name] = known.formula.value(point.x);
   json["feasible"] = point.feasible;
   json["id"] = point.id;
   json["repeats"] = point.repeats;
@@ -93,6 +96,10 @@ Json best_json(const RunView& view, bool with_covariance) {
   constexpr std::array<const char*, 5> findings{"determined", "held", "at_bound", "undetermined",
                                                 "unexplored"};
   Json json = json_of(view.job, *view.best);
+  for (const Standing& one : standings_of(*view.best, view.job)) {
+    if (!one.known) continue;
+    json["known_constraints"][one.bounds.name] = {{"value", one.value}, {"active", one.active}};
+  }
   if (view.job.goal.fit.empty()) return json;
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);

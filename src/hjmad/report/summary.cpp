@@ -54,7 +54,9 @@ std::string stop_sentence(StopReason reason, const Job& job) {
       return fmt::format("Finished: the max_time of {} is spent.",
                          format_duration(job.stop.max_time.value_or(0)));
     case StopReason::exhausted:
-      return "Finished: the space is exhausted; every point has been evaluated.";
+      return fmt::format(
+          "Finished: the space is exhausted; every point {}has been evaluated.",
+          job.space.constraints().empty() ? "" : "that keeps the known constraints ");
     case StopReason::interrupted:
       return "Stopped early: it was interrupted.";
     case StopReason::requested:
@@ -152,7 +154,7 @@ std::vector<std::string> remarks_on(const std::optional<Calibration>& fit, const
 std::string beside_parameter(const std::optional<Calibration>& fit, const RunView& view,
                              std::size_t i) {
   const Parameter& p = view.job.space.parameters()[i];
-  if (p.fixed) return "fixed";
+  if (!p.searched()) return p.fixed ? "fixed" : "derived";
   const std::optional<double> error = fit ? fit->error(i) : std::nullopt;
   return error ? safe_text("± " + wording::quantity(*error, p.unit, 2))
                : std::string(parameter_remark(fit, view, i));
@@ -173,12 +175,15 @@ std::string best_text(const RunView& view, const Best& best) {
   }
   std::string text = best_value_text(view, best) + aligned(rows);
   rows.clear();
-  for (std::size_t i = 0; i < best.constraints.size(); ++i) {
-    const Constraint& c = view.job.goal.constraints[i];
-    rows.push_back(
-        {assignment(c.name, wording::quantity(best.constraints[i], "", 10),
-                    view.job.objective.constraint_units[i]),
-         (meets(c, best.constraints[i]) ? "" : "BROKEN: must be ") + wording::limits(c)});
+  for (const Standing& one : standings_of(best, view.job)) {
+    const Constraint& c = one.bounds;
+    rows.push_back({assignment(c.name, wording::quantity(one.value, "", 10), one.unit),
+                    !one.met()     ? "BROKEN: " + wording::demand(c)
+                    : c.equality() ? wording::demand(c)
+                                   : wording::limits(c),
+                    !one.known                    ? ""
+                    : one.active && !c.equality() ? "known; at its limit"
+                                                  : "known"});
   }
   if (!rows.empty()) text += "Constraints:\n" + aligned(rows);
   const std::vector<std::string> remarks = remarks_on(fit, view, obstacle);
@@ -299,8 +304,8 @@ std::string best_point_text(const RunView& view) {
     text += fmt::format("# standard error = {:.2g}, from {} evaluations\n", *point.standard_error,
                         point.repeats);
   }
-  for (std::size_t i = 0; i < point.constraints.size(); ++i) {
-    text += fmt::format("# {} = {}\n", job.goal.constraints[i].name, point.constraints[i]);
+  for (const Standing& one : standings_of(point, job)) {
+    if (!one.of_parameter) text += fmt::format("# {} = {}\n", one.bounds.name, one.value);
   }
   if (!view.front.empty()) text += fmt::format("# {}\n", place_on_front(view, point));
   std::string obstacle;

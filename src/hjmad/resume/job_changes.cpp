@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hjmad/problem/wording.h"
+
 namespace hjmad {
 namespace {
 
@@ -21,6 +23,8 @@ void add_parameter_settings(const Parameter& p, Settings& settings) {
   if (std::isfinite(p.upper)) set("upper", fmt::to_string(p.upper));
   if (p.start) set("start", p.format(*p.start));
   if (p.spread) set("spread", fmt::to_string(*p.spread));
+  if (p.step) set("step", fmt::to_string(*p.step));
+  if (p.derived) set("expression", p.derived->text);
   if (p.fixed) set("fixed", p.format(*p.fixed));
   if (p.scale == Scale::log) set("scale", "log");
   if (p.kind == Kind::integer) set("type", "integer");
@@ -32,6 +36,15 @@ Settings problem_settings(const Job& job, Settings settings) {
   for (const Parameter& p : job.space.parameters()) {
     names.push_back(p.name);
     add_parameter_settings(p, settings);
+  }
+  for (const auto& [bounds, formula, unit] : job.space.constraints()) {
+    if (std::ranges::count(names, bounds.name) > 0) continue;
+    settings[fmt::format("constraint '{}'", bounds.name)] =
+        fmt::format("{} {}", formula.text, wording::limits(bounds));
+  }
+  for (const Constraint& c : job.goal.constraints) {
+    if (c.tolerance)
+      settings[fmt::format("constraint '{}': tolerance", c.name)] = fmt::to_string(*c.tolerance);
   }
   settings["the parameters"] = fmt::format("{}", fmt::join(names, ", "));
   return settings;

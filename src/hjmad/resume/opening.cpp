@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "hjmad/import/import.h"
+#include "hjmad/method/allowed.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/resume/job_changes.h"
 
@@ -73,6 +74,7 @@ Run new_run(const Job& job, const std::filesystem::path& directory,
   for (const std::string& name : unused_parameters(job)) {
     notify(fmt::format("warning: the simulator never gets '{}'; see: hjmad check", name));
   }
+  if (const auto moved = start_notice(job.space)) notify(*moved);
   Run run;
   run.setup = setup_of(job, directory);
   if (!start_from.empty()) {

@@ -16,7 +16,9 @@ namespace fs = std::filesystem;
 
 bool same_columns(const Job& a, const Job& b) {
   const auto same = [](const Parameter& p, const Parameter& q) {
-    return p.name == q.name && p.choices == q.choices && p.fixed.has_value() == q.fixed.has_value();
+    return p.name == q.name && p.choices == q.choices &&
+           p.fixed.has_value() == q.fixed.has_value() && p.derived == q.derived &&
+           (!p.derived || p.kind == q.kind);
   };
   return std::ranges::equal(a.space.parameters(), b.space.parameters(), same) &&
          a.space.dimension() == b.space.dimension() &&
@@ -45,7 +47,9 @@ Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, 
   bool fits =
       same_columns(earlier, job) && same_misfit(earlier, job) && same_criteria(earlier, job);
   if (fits && earlier.space != job.space) {
-    samples.for_each([&](const Sample& sample) { fits = fits && job.space.contains(sample.x); });
+    samples.for_each([&](const Sample& sample) {
+      fits = fits && job.space.contains(sample.x) && job.space.allows(sample.x);
+    });
   }
   if (!fits) return Resumption::Record::does_not_hold;
   Goal relabelled = earlier.goal;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "hjmad/problem/errors.h"
 #include "hjmad/store/field_datasets.h"
 #include "hjmad/store/fit_datasets.h"
@@ -39,6 +41,34 @@ RunSetup read_setup(const h5::File& file) {
   return setup;
 }
 
+void write_bounds(const h5::File& file, const std::string& group,
+                  const std::vector<Constraint>& constraints) {
+  write_field(file, group + "/name", constraints, &Constraint::name);
+  write_field(file, group + "/lower", constraints, &Constraint::lower);
+  write_field(file, group + "/upper", constraints, &Constraint::upper);
+  std::vector<double> tolerances;
+  tolerances.reserve(constraints.size());
+  for (const Constraint& constraint : constraints) tolerances.push_back(constraint.leeway());
+  write_list(file, group + "/tolerance", tolerances);
+}
+
+/// Each of these is there only if the job has such a thing.
+void write_formulas(const h5::File& file, const Space& space) {
+  std::vector<std::string> texts;
+  for (const Parameter& p : space.parameters()) texts.push_back(p.derived ? p.derived->text : "");
+  if (std::ranges::count(texts, "") < std::ssize(texts))
+    write_list(file, "parameters/expression", texts);
+  if (space.constraints().empty()) return;
+  texts.clear();
+  std::vector<Constraint> bounds;
+  for (const KnownConstraint& known : space.constraints()) {
+    bounds.push_back(known.bounds);
+    texts.push_back(known.formula.text);
+  }
+  write_bounds(file, "known_constraints", bounds);
+  write_list(file, "known_constraints/expression", texts);
+}
+
 /// For those who open the file with other tools. hjmad itself reads the job's text.
 void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   write_field(file, "parameters/name", space.parameters(), &Parameter::name);
@@ -50,9 +80,8 @@ void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
     const std::vector<std::string>& choices = space.parameters()[column].choices;
     if (!choices.empty()) file.write_texts(fmt::format("parameters/choices/{}", column), choices);
   }
-  write_field(file, "constraints/name", goal.constraints, &Constraint::name);
-  write_field(file, "constraints/lower", goal.constraints, &Constraint::lower);
-  write_field(file, "constraints/upper", goal.constraints, &Constraint::upper);
+  write_bounds(file, "constraints", goal.constraints);
+  write_formulas(file, space);
   file.write_text("job/sense", goal.sense == Sense::maximize ? "maximize" : "minimize");
   if (goal.criteria.empty()) return;
   write_field(file, "criteria/name", goal.criteria, &Criterion::name);

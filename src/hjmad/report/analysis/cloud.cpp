@@ -82,9 +82,7 @@ std::vector<double> Cloud::place_of(const Point& x) const {
 }
 
 double Cloud::value_at(std::size_t axis, double place) const {
-  const Parameter& p = space_.parameters()[axes_[axis].parameter];
-  const double coordinate = std::lerp(axes_[axis].lower, axes_[axis].upper, place);
-  return p.scale == Scale::log ? std::exp(coordinate) : coordinate;
+  return space_.value_at(axis, std::lerp(axes_[axis].lower, axes_[axis].upper, place));
 }
 
 double Cloud::distance(const Dot& a, const Dot& b) const {

@@ -15,8 +15,9 @@ using Histograms = std::vector<std::vector<Tally>>;  // By axis.
 std::size_t bin_count(const Space& space, const Axis& axis) {
   const Parameter& p = space.parameters()[axis.parameter];
   if (p.kind == Kind::categorical) return p.choices.size();
-  const double levels = p.upper - p.lower + 1;
-  const bool few = p.kind == Kind::integer && p.scale == Scale::linear && levels <= bins_per_axis;
+  const double levels = axis.upper - axis.lower;
+  const bool few =
+      axis.kind == Kind::integer && p.scale == Scale::linear && levels <= bins_per_axis;
   return few ? static_cast<std::size_t>(levels) : bins_per_axis;
 }
 

@@ -173,7 +173,12 @@ std::string assumptions(const Calibration& fit, const Job& job) {
   Names given = names_with(Finding::at_bound, fit, job);
   for (std::string& name : names_with(Finding::held, fit, job)) given.push_back(std::move(name));
   if (!given.empty()) text += fmt::format(" It takes {} as given.", wording::list(given));
-  if (!job.goal.constraints.empty()) text += " It ignores the constraints.";
+  const std::vector<KnownConstraint>& known = job.space.constraints();
+  const auto equalities =
+      std::ranges::count_if(known, [](const KnownConstraint& c) { return c.bounds.equality(); });
+  if (equalities > 0) text += " It takes the known equalities to hold.";
+  if (!job.goal.constraints.empty() || equalities < std::ssize(known))
+    text += fmt::format(" It ignores the {}constraints.", equalities > 0 ? "other " : "");
   return text;
 }
 

@@ -101,8 +101,10 @@ Markup parameters_table(const Findings& found, const Best& best, const Baseline&
                     Markup::of(R"(<b title="{}">{}</b>{})", excerpt(p.format(best.x[i]), 200),
                                parameter_text(p, best.x[i]), error_beside(found, i)),
                     parameter_text(p, baseline.point.x[i]),
-                    p.fixed ? Markup::of("<span class=\"faint\">fixed</span>")
-                            : range_bar(p, found.ruler(axis++), best.x[i], baseline.point.x[i]),
+                    p.searched()
+                        ? range_bar(p, found.ruler(axis++), best.x[i], baseline.point.x[i])
+                        : Markup::of(R"(<span class="faint">{}</span>)",
+                                     p.derived ? "= " + excerpt(p.derived->text, 80) : "fixed"),
                     badge("warn", parameter_remark(found.fit, found.view, i))});
   }
   return long_table(
@@ -112,23 +114,24 @@ Markup parameters_table(const Findings& found, const Best& best, const Baseline&
       rows);
 }
 
-Markup constraint_badge(const Constraint& c, double value, double before) {
-  if (!meets(c, value)) return badge("bad", "broken");
-  const double bound = value - c.lower < c.upper - value ? c.lower : c.upper;
-  const double scale = std::min(c.upper - c.lower, bound != 0 ? std::abs(bound) : std::abs(before));
-  return std::abs(value - bound) <= 0.01 * scale ? badge("warn", "met, at its limit")
-                                                 : badge("good", "met");
+Markup constraint_badge(const Standing& one) {
+  if (!one.met()) return badge("bad", "broken");
+  return one.active && !one.bounds.equality() ? badge("warn", "met, at its limit")
+                                              : badge("good", "met");
 }
 
 Markup constraints_table(const Findings& found, const Best& best, const Baseline& baseline) {
+  const std::vector<Standing> now = standings_of(best, found.job, &baseline.point);
+  const std::vector<Standing> before = standings_of(baseline.point, found.job);
   std::vector<std::vector<Markup>> rows;
-  for (std::size_t i = 0; i < std::min(best.constraints.size(), longest_design_table); ++i) {
-    const Constraint& c = found.job.goal.constraints[i];
-    const std::string unit = excerpt(found.job.objective.constraint_units[i], 30);
-    rows.push_back({c.name, Markup::of("<b>{}</b>", wording::quantity(best.constraints[i], unit)),
-                    wording::quantity(baseline.point.constraints[i], unit),
-                    wording::limits(c) + ' ' + unit,
-                    constraint_badge(c, best.constraints[i], baseline.point.constraints[i])});
+  for (std::size_t i = 0; i < std::min(now.size(), longest_design_table); ++i) {
+    const Constraint& c = now[i].bounds;
+    const std::string unit = excerpt(now[i].unit, 30);
+    rows.push_back({now[i].known ? Markup::of(R"({} <span class="faint">known</span>)", c.name)
+                                 : Markup(c.name),
+                    Markup::of("<b>{}</b>", wording::constrained(now[i].value, c, unit)),
+                    wording::constrained(before[i].value, c, unit), wording::limits(c) + ' ' + unit,
+                    constraint_badge(now[i])});
   }
   if (rows.empty()) return {};
   return table("design",
@@ -169,7 +172,9 @@ Markup design_section(const Findings& found) {
                   Markup::of("<a href=\"#failures\">See why they failed.</a>"));
   }
   const Best& best = *found.view.best;
-  const bool cut = std::max(best.x.size(), best.constraints.size()) > longest_design_table;
+  const bool cut =
+      std::max(best.x.size(), best.constraints.size() + found.job.space.constraints().size()) >
+      longest_design_table;
   return design_answer(found, best, *found.baseline) +
          (found.fit_obstacle.empty() ? Markup() : paragraph(found.fit_obstacle)) +
          parameters_table(found, best, *found.baseline) +

@@ -68,9 +68,8 @@ Markup errors_table(const Findings& found, const Indices& known) {
     if (!error) {
       const std::string_view why = parameter_remark(found.fit, found.view, i);
       rows.push_back({p.name, value, "", "",
-                      p.kind == Kind::real
-                          ? badge("warn", why.empty() ? "too few simulations" : why)
-                          : Markup::of("<span class=\"faint\">taken as given</span>")});
+                      !p.discrete() ? badge("warn", why.empty() ? "too few simulations" : why)
+                                    : Markup::of("<span class=\"faint\">taken as given</span>")});
       continue;
     }
     const double share = relative_error(found, i);

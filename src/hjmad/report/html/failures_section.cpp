@@ -26,7 +26,7 @@ double bin_edge(const Findings& found, const FailureRegion& region, std::size_t 
 
 std::string region_text(const Findings& found, const FailureRegion& region) {
   const Parameter& p = found.parameter(region.axis);
-  const bool real = p.kind == Kind::real;
+  const bool real = !p.discrete();
   const double from = bin_edge(found, region, region.first);
   const double to = bin_edge(found, region, region.end);
   const double bin = (to - from) / static_cast<double>(region.end - region.first);
@@ -36,8 +36,14 @@ std::string region_text(const Findings& found, const FailureRegion& region) {
     return parameter_text(p, value,
                           std::max(3, 2 + static_cast<int>(std::log10(1 + std::abs(value / bin)))));
   };
-  const std::string lower = edge(real ? from : std::ceil(from));
-  const std::string upper = edge(real ? to : std::floor(to));
+  // The first level inside an edge.
+  const auto level = [&](double value, double step) {
+    const double nearest = p.nearest(value);
+    return parameter_text(p, (nearest - value) * step < 0 ? p.nearest(nearest + step) : nearest,
+                          15);
+  };
+  const std::string lower = real ? edge(from) : level(from, p.step.value_or(1));
+  const std::string upper = real ? edge(to) : level(to, -p.step.value_or(1));
   if (lower == upper) return fmt::format("{} is {}", p.name, lower);
   if (region.first == 0)
     return fmt::format("{} is {} {}", p.name, real ? "below" : "at most", upper);

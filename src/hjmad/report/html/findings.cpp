@@ -82,8 +82,9 @@ double Findings::along(std::size_t axis, const Point& x) const {
 }
 
 double Findings::fanned(std::size_t axis, const Dot& dot) const {
+  const Parameter& p = parameter(axis);
   const auto turn = static_cast<double>(dot.id * static_cast<std::int64_t>(37 + 22 * axis) % 101);
-  return along(axis, dot.x) + (parameter(axis).kind == Kind::real ? 0 : (turn - 50) / 200);
+  return along(axis, dot.x) + (p.discrete() ? p.step.value_or(1) * (turn - 50) / 200 : 0);
 }
 
 Ruler Findings::ruler(std::size_t axis) const {
@@ -129,8 +130,8 @@ Markup Findings::values_legend(const Ruler& ruler, std::vector<Key> more) const 
 }
 
 std::string parameter_text(const Parameter& parameter, double value, int digits) {
-  const std::string text = parameter.kind == Kind::real ? wording::quantity(value, "", digits)
-                                                        : excerpt(parameter.format(value), 100);
+  const std::string text = !parameter.discrete() ? wording::quantity(value, "", digits)
+                                                 : excerpt(parameter.format(value), 100);
   return parameter.unit.empty() ? text : text + ' ' + excerpt(parameter.unit, 30);
 }
 

@@ -35,8 +35,11 @@ Markup ranking_answer(const Findings& found) {
   std::vector<std::string> idle;
   for (const std::size_t axis : sensitivity.idle_axes()) idle.push_back(found.parameter(axis).name);
   if (!idle.empty()) {
-    detail += fmt::format(" The value hardly depends on {}{}.", wording::list(idle, 5),
-                          found.job.goal.constraints.empty() ? "" : ", though a constraint may");
+    detail +=
+        fmt::format(" The value hardly depends on {}{}.", wording::list(idle, 5),
+                    found.job.goal.constraints.empty() && found.job.space.constraints().empty()
+                        ? ""
+                        : ", though a constraint may");
   }
   return answer(
       fmt::format("{} {} most{}.", wording::list(leading), one ? "matters" : "matter", where),

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "hjmad/method/adaptive/fit/jacobian.h"
+#include "hjmad/method/elimination.h"
 
 namespace hjmad::adaptive {
 namespace {
@@ -192,8 +193,10 @@ std::optional<Uncertainty> estimate_uncertainty(const Space& space, const Goal& 
   const std::optional<Best> best = find_best(samples, goal);
   if (!best || samples.at(best->id).outcome.observations.empty()) return std::nullopt;
   using Finding = Uncertainty::Finding;
+  const Elimination elimination(space, best->x);
   const auto analyse = [&](const std::vector<Finding>& loose) {
-    return adaptive::Analysis(space, *best, loose).run(goal.fit, samples);
+    return elimination.extended(
+        adaptive::Analysis(elimination.space(), *best, loose).run(goal.fit, samples));
   };
   Uncertainty found = analyse(std::vector(space.size(), Finding::determined));
   if (std::ranges::count(found.findings, Finding::at_bound) == 0) return found;
