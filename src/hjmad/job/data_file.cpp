@@ -47,8 +47,8 @@ class DataReader {
   DataRows read() && {
     if (!data_.values && columns_.width > 1)
       throw LineError(0, "it has several columns; name that of the values with csv");
-    select_rows();
     DataRows rows;
+    select_rows(rows.left_out);
     const std::size_t sigma = 1 + data_.positions.size();
     const auto moments = data_.positions.empty() ? std::nullopt : read_moments();
     const bool numeric_positions = !data_.positions.empty() && !moments;
@@ -72,8 +72,14 @@ class DataReader {
   }
 
  private:
+  bool has_weight(std::size_t row) const {
+    if (!data_.weighted || !data_.sigma) return false;
+    const std::string& cell = columns_.cells[1 + data_.positions.size()][row];
+    return cell.substr(0, cell.find_first_of("eEdD")).find_first_of("123456789") != cell.npos;
+  }
+
   // Keeps the rows that `where` asks for, and drops the columns that it names.
-  void select_rows() {
+  void select_rows(std::vector<std::size_t>& left_out) {
     if (data_.where.empty()) return;
     const std::size_t width = columns_.cells.size() - data_.where.size();
     std::vector<tabular::Cells> cells(width);
@@ -83,7 +89,10 @@ class DataReader {
       const auto matches = [&](const auto& wanted) {
         return cell_matches(columns_.cells[column++][row], wanted.second);
       };
-      if (!std::all_of(data_.where.begin(), data_.where.end(), matches)) continue;
+      if (!std::all_of(data_.where.begin(), data_.where.end(), matches)) {
+        if (has_weight(row)) left_out.push_back(columns_.lines[row]);
+        continue;
+      }
       for (column = 0; column < width; ++column)
         cells[column].push_back(std::move(columns_.cells[column][row]));
       lines.push_back(columns_.lines[row]);

@@ -45,7 +45,8 @@ struct DataRows {
   std::string position_name{};
   bool dated = false;
   bool timed = false;
-  std::vector<std::string> notes{};  ///< What was passed over, for the user.
+  std::vector<std::size_t> left_out{};  ///< The lines with a weight that `where` did not take.
+  std::vector<std::string> notes{};     ///< What was passed over, for the user.
 };
 
 /// Throws an InputError that begins with the file and the line.

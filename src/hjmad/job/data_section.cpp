@@ -202,13 +202,16 @@ std::optional<tabular::DateOrder> read_date_order(const Table& table) {
 }
 
 std::vector<std::string> read_data(const Table& table, const Job& job, Files files, bool named,
-                                   Quantity& quantity) {
+                                   Quantity& quantity, RowsLeftOut& left_out) {
   const std::vector<double> sigma = read_given_sigma(table);
   DataRows rows;
   if (holds_table(table, "data")) {
     const DataFile data = read_data_keys(table, named);
     if (files == Files::leave) return {};
     rows = table.at("data", [&] { return read_data_file(data, job.file.parent_path()); });
+    std::erase_if(
+        left_out.try_emplace(data.file, rows.left_out).first->second,
+        [&](std::size_t line) { return !std::ranges::binary_search(rows.left_out, line); });
   } else if (table.has("data")) {
     rows.values = read_numbers(table, "data");
   }

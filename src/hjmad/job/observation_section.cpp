@@ -111,6 +111,15 @@ ObservationSpec read_source(const Table& table, const Space& space, bool in_outp
   return spec;
 }
 
+// A mistyped group, or a new one, would otherwise not count and not show.
+void note_rows_left_out(const RowsLeftOut& left_out, std::vector<std::string>& notes) {
+  for (const auto& [file, lines] : left_out) {
+    if (lines.empty()) continue;
+    notes.push_back(fmt::format("no observation takes {} of {} with a weight, the first on line {}",
+                                wording::count(std::ssize(lines), "row"), file.string(), lines[0]));
+  }
+}
+
 }  // namespace
 
 void read_observations(const Table& root, Job& job, Files files) {
@@ -130,6 +139,7 @@ void read_observations(const Table& root, Job& job, Files files) {
   std::set<std::string> names;
   for (const Constraint& constraint : job.goal.constraints) names.insert(constraint.name);
   std::size_t count = 0;
+  RowsLeftOut left_out;
   for (const Table& table : tables) {
     table.allow({"name", "file", "pattern", "json", "csv", "match", "instructions", "expression",
                  "at", "dates", "data", "sigma", "weight", "limit", "unit"});
@@ -146,7 +156,7 @@ void read_observations(const Table& root, Job& job, Files files) {
     spec.named = in_output && objective.has("instructions") && !spec.values && !spec.expression;
     if (const auto lower = table.choice<bool>("limit", {"upper", "lower"}))
       quantity.limit = *lower ? Limit::lower : Limit::upper;
-    spec.notes = read_data(table, job, files, spec.named, quantity);
+    spec.notes = read_data(table, job, files, spec.named, quantity, left_out);
     count += std::max(
         {std::size_t{1}, quantity.data.size(), quantity.sigma.size(), quantity.labels.size()});
     if (count > Observations::most) {
@@ -158,6 +168,7 @@ void read_observations(const Table& root, Job& job, Files files) {
     fit.quantities.push_back(std::move(quantity));
     job.objective.observations.push_back(std::move(spec));
   }
+  note_rows_left_out(left_out, job.objective.observations[0].notes);
   if (std::ranges::all_of(fit.quantities, &Quantity::prior)) {
     tables[0].refuse("expression",
                      "every observation is an expression; add one that the simulator gives");

@@ -72,6 +72,7 @@ bool holds_text(std::string_view heading) {
 
 std::string rows_as_toml(std::string_view text) {
   csv::Reader record(text, delimiter_of_header(text));
+  if (text.starts_with("sep=")) record.skip_line();  // Excel's way to name the delimiter.
   const tabular::Cells headings = read_headings(record);
   tabular::NumberReader numbers(DecimalMark::either, record.delimiter() == ';');
   std::string toml = "rows = [";

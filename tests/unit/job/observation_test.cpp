@@ -259,6 +259,10 @@ TEST_F(Data, MayBeSomeRowsOfAFileAndHaveWeights) {
       job_with(table, keys + "{ well = 'A', depth = 5 } }").goal.fit.quantities[0];
   EXPECT_THAT(some.data, ElementsAre(1, 5));
   EXPECT_THAT(some.sigma, ElementsAre(0.25, 2));
+  const std::string other = "\n[[observation]]\nname = 'b'\n" + keys + "{ well = 'B' } }";
+  EXPECT_THAT(
+      job_with(table, keys + "{ depth = 6 } }" + other).objective.observations[0].notes,
+      ElementsAre("no observation takes 2 rows of d.csv with a weight, the first on line 2"));
   EXPECT_THAT(error_from([&] { job_with(table, keys + "{ well = 'C' } }"); }),
               HasSubstr("no row has"));
   EXPECT_THAT(error_from([&] { job_with(table + "A,5,5,-1\n", keys + "{} }"); }),
@@ -300,7 +304,7 @@ TEST_F(Data, ParametersMayStandInAFileThatTheJobsTextKeeps) {
   const std::string more = "data = 1\n[[parameter]]\ntable = 'd.csv'";
   for (const char* table :
        {"Name,lower,upper,scale,fixed,comment\n# wells\n1e3,0.5,2,log,,\"a, b\"\n\n'-k,,,,7\n",
-        "name;lower;upper;scale;fixed\r\n1e3;0,5;2;log;\r\n;;;;\r\n'-k;;;;7"}) {
+        "sep=;\r\nname;lower;upper;scale;fixed\r\n1e3;0,5;2;log;\r\n;;;;\r\n'-k;;;;7"}) {
     const Job job = job_with(table, more);
     ASSERT_EQ(job.space.size(), 3U);
     EXPECT_EQ(job.space.parameters()[1],

@@ -83,8 +83,7 @@ void add_groups(const ControlFile& control, Study& study, std::set<std::string>&
     Section& section = study.observations.emplace_back();
     if (first == groups[0]) {
       section.comment =
-          "The value is phi: the sum of (weight * (simulated - data))^2. A row with a "
-          "weight of 0 does not count.";
+          "The value is phi, the sum of (weight * (simulated - data))^2 over these tables.";
     }
     section.set("name", name).set("data", Value::table(data));
     section.set("weight", Value::table({{"csv", "weight"}}));

@@ -94,8 +94,11 @@ Parameters::Parameters(ControlFile& control, Study& study) : study_(study) {
 }
 
 void Parameters::add_searched(const ParameterRow& row) {
-  if (row.start < row.lower || row.start > row.upper)
+  if (row.lower > row.upper) {
+    study_.refuse(row.name, row.place, "its PARLBND is above its PARUBND");
+  } else if (row.start < row.lower || row.start > row.upper) {
     study_.refuse(row.name, row.place, "its PARVAL1 is not between PARLBND and PARUBND");
+  }
   if (row.transform == Transform::log && row.lower <= 0)
     study_.refuse(row.name, row.place, "it is log-transformed, so its PARLBND must be above 0");
   const std::string key = to_lower(row.name);

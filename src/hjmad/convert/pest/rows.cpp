@@ -24,10 +24,10 @@ Words lowered(Words words) {
   return words;
 }
 
-// The word that follows `option`, as in "wells.dat sep w".
+// The word after the one that begins with `option`, as in "wells.dat sep w".
 std::string option_of(const Words& words, std::string_view option) {
   for (std::size_t i = 1; i + 1 < words.size(); ++i) {
-    if (to_lower(words[i]) == option) return words[i + 1];
+    if (to_lower(words[i]).starts_with(option)) return words[i + 1];
   }
   return "";
 }
@@ -87,7 +87,7 @@ std::vector<Row> external_rows(const Line& line, const std::vector<Words>& colum
   const std::filesystem::path file = study.folder() / as_on_disk(study.folder(), words[0]);
   const std::string text = read_study_text(file);
   const std::string separator = option_of(words, "sep");
-  const std::string missing = option_of(words, "missing_values");
+  const std::string missing = option_of(words, "missing_value");
   const bool blanks = to_lower(separator) == "w";
   csv::Reader record(text, blanks ? csv::blanks : separator.empty() ? ',' : separator[0]);
   if (!tabular::next_row(record)) throw InputError("the file is empty");
