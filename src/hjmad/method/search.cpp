@@ -182,7 +182,7 @@ bool Search::draw() {
 }
 
 std::optional<std::int64_t> Search::find_known(const Point& x) const {
-  if (const auto id = index_.find(x)) return id;
+  if (const auto id = index_.find(index_key(space_, x))) return id;
   // A method opens with the same points in every run, and a spreadsheet may have rounded them.
   const std::int64_t draws = position_.next_draw - samples_.imported();
   if (draws > 4 * std::ssize(space_.axes()) + 1) return std::nullopt;
@@ -218,12 +218,12 @@ std::int64_t Search::add(Point x, const Origin& origin, Route route) {
   const std::int64_t id = peek_id();
   if (position_.open_ids.erase(id) == 0) ++position_.next_id;
   if (samples_.contains(id) && position_.redo_ids.erase(id) == 0) {
-    index_.add(samples_.at(id).x, id);
+    index_.add(index_key(space_, samples_.at(id).x), id);
     if (route == Route::adopt) to_adopt_.push_back({id, {}});
     return id;
   }
   assert(space_.allows(x));
-  index_.add(x, id);
+  index_.add(index_key(space_, x), id);
   const auto iteration = static_cast<std::int32_t>(iterates_.size());
   awaited_.emplace(id, Awaited{std::move(x), origin, route, iteration});
   queue_.push_back(id);

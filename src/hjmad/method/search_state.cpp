@@ -6,6 +6,7 @@
 
 #include "hjmad/method/allowed.h"
 #include "hjmad/method/search.h"
+#include "hjmad/method/unvisited.h"
 
 namespace hjmad {
 namespace {
@@ -72,7 +73,7 @@ void Search::begin(const State& state) {
 
   index_.reserve(static_cast<std::size_t>(samples_.size()));
   samples_.for_each([&](const Sample& sample) {
-    if (seen(sample.id)) index_.add(sample.x, sample.id);
+    if (seen(sample.id)) index_.add(index_key(space_, sample.x), sample.id);
   });
   proposals_ = method_->ask();
   open_iteration();

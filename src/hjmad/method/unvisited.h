@@ -10,6 +10,10 @@
 
 namespace hjmad {
 
+/// What a point is known by in the index. Points that were moved to the same corner of the known
+/// constraints differ by rounding alone, and are one.
+Point index_key(const Space& space, Point x);
+
 /// The points that a search has asked for.
 struct Visits {
   const PointIndex& index;

@@ -163,6 +163,13 @@ TEST(Search, AsksOnlyForAllowedPoints) {
   }
 }
 
+TEST(Search, SimulatesACornerOnlyOnce) {
+  const auto gap = [](Values x) { return x[0] - x[1]; };
+  Search search(alike(2, {"", 0, 1}, {known(1, total, 1), known(0.2, gap, 0.2)}), {}, {}, 1);
+  EXPECT_EQ(testing::drive(search, testing::squared_norm, 50), 1);
+  EXPECT_TRUE(search.exhausted());
+}
+
 TEST(Search, EndsWhenTheAllowedPointsAreUsedUp) {
   // The second space is too large to scan.
   for (const auto& [parts, upper, ways] : {std::tuple(3, 4.0, 15), {4, 100.0, 35}}) {
