@@ -42,6 +42,15 @@ def test_the_calibration_page_runs_as_written(hjmad, monkeypatch):
     assert len(Path("fitted.csv").read_text().splitlines()) == 1 + 9
 
 
+def test_the_trade_off_page_runs_as_written(hjmad, monkeypatch):
+    monkeypatch.setenv("PATH", f"{hjmad.path.parent}{os.pathsep}{os.environ['PATH']}")
+    script = "".join(blocks("docs/trade-offs.md", "sh"))
+    subprocess.run(["sh", "-ec", script], check=True, timeout=120)
+    status = hjmad.status("run")
+    assert status["failures"] == 0 and Path("case").is_dir()
+    assert len(Path("front.csv").read_text().splitlines()) - 1 == status["front"]["size"] > 5
+
+
 def test_the_readmes_job_runs(hjmad):
     Path("job.toml").write_text(blocks("README.md", "toml")[0])
     Path("model.py").write_text("import sys\nprint(float(sys.argv[1]) * int(sys.argv[2]))")
