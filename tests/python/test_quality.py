@@ -85,3 +85,80 @@ def test_a_fit_finds_an_unknown_frequency():
         return hjmad.least_squares(residuals, [(0, 5), (0.5, 12), (-3, 3)], max_evaluations=300)
 
     assert sum(found(frequency).cost < 1e-8 for frequency in (1.3, 3.7, 8.2, 9.9, 11.4)) >= 4
+
+
+def test_a_good_start_pays_from_the_first_evaluations():
+    def gap(seed):
+        def f(x):
+            y = turned(x, seed)
+            return np.log(np.cosh(y / 2)).sum() + (y[0] + y[1]) ** 2
+
+        start = np.random.default_rng(seed + 50).uniform(-3, 3, 5)
+        return hjmad.minimize(f, [(-20, 20)] * 5, x0=start, max_evaluations=60, seed=seed).fun / f(
+            start
+        )
+
+    assert np.median([gap(seed) for seed in SEEDS]) < 1e-3
+
+
+def tilted(x):
+    """Its least value, 0, is at 1 along every axis."""
+    return ((x - 1) ** 2 * np.arange(1, len(x) + 1)).sum() + (x[0] - x[1]) ** 2
+
+
+@pytest.mark.parametrize("penalty", [1e30, 1e10, 99999.0, np.finfo(float).max, 7.5e6])
+def test_a_penalty_does_as_well_as_a_failure(penalty):
+    def f(x):
+        return penalty if x[0] + x[1] > 2.5 or x[2] < -0.5 else tilted(x)
+
+    for seed in SEEDS:
+        assert hjmad.minimize(f, [(-5, 5)] * 4, max_evaluations=100, seed=seed).fun < 1e-6
+
+
+@pytest.mark.parametrize("bound", [1e6, 1e20, 1e300, np.inf])
+@pytest.mark.parametrize("distance", [1, 1000])
+def test_far_bounds_stand_for_none(bound, distance):
+    def f(x):
+        return tilted(x / distance)
+
+    assert hjmad.minimize(f, [(-bound, bound)] * 4, x0=[0.5] * 4, max_evaluations=150).fun < 1e-6
+
+
+def weighted_squares(x):
+    return (x**2 * np.arange(1, len(x) + 1)).sum()
+
+
+@pytest.mark.filterwarnings("ignore:the start is infeasible")
+@pytest.mark.parametrize("known", [False, True])
+@pytest.mark.parametrize(
+    ("total", "band", "least"),
+    [
+        (np.sum, {"equals": 1}, 0.48),
+        (np.sum, {"lower": 1, "upper": 1.00001}, 0.48),
+        (lambda x: np.sqrt(x).sum() ** 2, {"equals": 1}, (np.arange(1, 5) ** (-1 / 3)).sum() ** -3),
+    ],
+)
+def test_equalities_and_narrow_bands_are_met(known, total, band, least):
+    constraint = hjmad.Constraint(total, known=known, **band)
+    for seed in (2, 8):
+        result = hjmad.minimize(
+            weighted_squares, [(0, 1)] * 4, constraints=[constraint], max_evaluations=90, seed=seed
+        )
+        assert result.success
+        assert result.fun == pytest.approx(least, rel=1e-3)
+
+
+def test_known_constraints_cost_no_more_than_simulated_ones():
+    def f(x):
+        assert x.sum() <= 2 and x @ x <= 1.2
+        return tilted(x)
+
+    limits = [
+        hjmad.Constraint(np.ones(5), upper=2),
+        hjmad.Constraint(lambda x: x @ x, upper=1.2, known=True),
+    ]
+    short, long = (
+        hjmad.minimize(f, [(-2, 2)] * 5, constraints=limits, max_evaluations=budget).fun
+        for budget in (50, 200)
+    )
+    assert short == pytest.approx(long, rel=1e-5)

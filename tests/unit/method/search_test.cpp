@@ -17,8 +17,8 @@ class AnySearch : public ::testing::TestWithParam<MethodName> {
     return {.name = GetParam(), .seed = 3, .batch = 6, .schedule = schedule};
   }
 
-  static Outcome fails_on_the_right(const Point& x) {
-    return x[0] > 1 ? Outcome::failure("crashed") : squared_norm(x);
+  static Outcome fails_on_the_left(const Point& x) {
+    return x[0] < 0.3 ? Outcome::failure("crashed") : squared_norm(x);
   }
 
   const Space space_ = cube(3, -2, 3);
@@ -30,8 +30,8 @@ INSTANTIATE_TEST_SUITE_P(Methods, AnySearch,
 TEST_P(AnySearch, TheOrderOfRepliesAndTheWorkersDoNotMatter) {
   Search one(space_, {}, options(), 1);
   Search many(space_, {}, options(), 5);
-  drive(one, fails_on_the_right, 100);
-  drive(many, fails_on_the_right, 100, 5);
+  drive(one, fails_on_the_left, 100);
+  drive(many, fails_on_the_left, 100, 5);
   EXPECT_EQ(one.samples().size(), 100);
   EXPECT_EQ(points_of(one), points_of(many));
 }
@@ -40,11 +40,11 @@ TEST_P(AnySearch, GoesOnFromARecordTakenAtAnyTime) {
   for (const bool noisy : {false, true}) {
     const Goal goal{.noisy = noisy};
     Search unbroken(space_, goal, options(), 1);
-    drive(unbroken, fails_on_the_right, 60);
+    drive(unbroken, fails_on_the_left, 60);
     SearchRecord record;
     for (int budget = 1; budget <= 60; ++budget) {
       Search search(space_, goal, options(), 1, record);
-      EXPECT_EQ(drive(search, fails_on_the_right, budget), 1);
+      EXPECT_EQ(drive(search, fails_on_the_left, budget), 1);
       // Mostly only the samples are kept, as when the journal is ahead of the checkpoint.
       if (budget % 17 == 0) record = search.record();
       record.samples = search.samples();
@@ -83,7 +83,7 @@ TEST_P(AnySearch, AsyncGivesTheIdsInFlightToNewPointsAfterAResume) {
 
 TEST_P(AnySearch, RetryingReplacesTheFailuresWithinTheSameBudget) {
   Search search(space_, {}, options(), 1);
-  drive(search, fails_on_the_right, 40);
+  drive(search, fails_on_the_left, 40);
   const auto failures = search.samples().failures();
   const auto points = points_of(search);
   ASSERT_GT(failures, 0);
@@ -97,7 +97,7 @@ TEST_P(AnySearch, RetriedResultsReachTheMethodAcrossAResume) {
   // The budget ends within a batch, so the method learns nothing before it is raised.
   const auto mended = [](const Point& x) { return Outcome::of(squared_norm(x).value - 100); };
   Search search(space_, {}, options(), 1);
-  drive(search, fails_on_the_right, 40);
+  drive(search, fails_on_the_left, 40);
   Search unretried(space_, {}, options(), 1, search.record());
   search.retry_failures();
   SearchRecord killed = search.record();

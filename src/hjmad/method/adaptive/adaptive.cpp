@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "hjmad/method/adaptive/front/front_search.h"
+#include "hjmad/method/adaptive/penalties.h"
 #include "hjmad/method/adaptive/reheating.h"
 #include "hjmad/method/adaptive/sweep.h"
 #include "hjmad/problem/errors.h"
@@ -17,7 +18,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // Counts the changes to what the state holds or means.
-constexpr Index state_version = 3;
+constexpr Index state_version = 4;
 constexpr Index sweep_source = -2;
 // Empirical: the workers for each dimension that one chain can use, for a fit and otherwise, and
 // the most chains.
@@ -26,6 +27,9 @@ constexpr Index workers_per_dimension = 14;
 constexpr Index most_chains = 12;
 // Empirical: the sweep does not go on while it has had more than this share of the evaluations.
 constexpr double most_swept = 0.1;
+// Empirical: under the async schedule, a round waits for its slowest point while so many batches of
+// others come in.
+constexpr double async_sweep = 2;
 // Empirical: the evaluations after which a lone chain makes way for others.
 Index longest_turn(Index n) { return n * (200 + 10 * n); }
 
@@ -44,8 +48,11 @@ class AdaptiveMethod final : public Method {
   }
 
   std::unique_ptr<Proposals> ask() const override {
-    const bool sweeping = sweep_.active() && sweep_credit_ >= 0;
-    const Index wanted = sweeping ? sweep_.candidates().size() : chains_.front().wanted();
+    const Chain& lead = chains_.front();
+    // No line search is as quick as a descent whose predictions hold.
+    const bool sweeping = sweep_.opening() || (sweep_.active() && sweep_credit_ >= 0 &&
+                                               !(lead.kind() < 0 && lead.smooth()));
+    const Index wanted = sweeping ? sweep_.candidates().size() : lead.wanted();
     const Index batch = exact_batch_ || chains_.size() > 1
                             ? setting_->width
                             : std::max<Index>(1, (wanted + setting_->width / 2) / setting_->width) *
@@ -73,7 +80,10 @@ class AdaptiveMethod final : public Method {
     std::optional<Iterate> iterate;
     for (std::size_t place = 0; place < chains_.size(); ++place) {
       Chain& chain = chains_[place];
-      if (chain.wanted() > 0) continue;
+      // The first chain's model is made of the sweep's opening.
+      const bool opening =
+          place == 0 && sweep_.opening() && archive_.seen() < setting_->longest_wait();
+      if (chain.wanted() > 0 || (opening && chain.smooth())) continue;
       chain.iterate(share_of(place, setting_->width), random);
       if (place == 0) iterate = iterate_from(before);
       if (!setting_->parts.reheating) continue;
@@ -166,7 +176,7 @@ class AdaptiveMethod final : public Method {
     return static_cast<Index>(real(total) / (sum * static_cast<double>(place + 1)));
   }
 
-  Samples samples_of(std::span<const Evaluation> evaluations) const {
+  Samples samples_of(std::span<const Evaluation> evaluations) {
     Samples samples{Matrix(setting_->dimension(), std::ssize(evaluations)),
                     Matrix::Constant(setting_->outputs, std::ssize(evaluations), not_a_number),
                     Vector(std::ssize(evaluations))};
@@ -180,6 +190,10 @@ class AdaptiveMethod final : public Method {
       const auto tamed = [](double value) { return std::clamp(value, -huge, huge); };
       samples.results(0, i) = tamed(evaluation.cost);
       std::ranges::transform(evaluation.excesses, samples.results.col(i).data() + 1, tamed);
+    }
+    const Vector costs = penalties_.screen(samples.results.row(0), samples.ids);
+    for (Index i = 0; i < samples.size(); ++i) {
+      if (std::isnan(costs[i])) samples.results.col(i).setConstant(not_a_number);
     }
     return samples;
   }
@@ -212,7 +226,7 @@ class AdaptiveMethod final : public Method {
   /// Returns whether the samples were of the opening, which the first chain gets to hear.
   bool route_to_sweep(const Samples& samples, std::span<const Evaluation> evaluations) {
     const bool opening = sweep_.candidates().first_round();
-    const Index room = round_up(sweep_.share() * real(setting_->width));
+    const Index room = sweep_room();
     Indices swept;
     for (Index i = 0; i < samples.size(); ++i) {
       if (evaluations[i].origin.source != sweep_source) continue;
@@ -241,7 +255,13 @@ class AdaptiveMethod final : public Method {
                          : reheating_.next(archive_, random),
                   random);
     if (refine || real(sweep_.evaluations()) > most_swept * real(archive_.seen())) return;
-    sweep_.resume(archive_.best(), round_up(sweep_.share() * real(setting_->width)));
+    sweep_.resume(archive_.best(), sweep_room());
+  }
+
+  /// The points in a round of the sweep.
+  Index sweep_room() const {
+    return round_up(sweep_.share() * real(setting_->width) *
+                    (setting_->async && setting_->width > 1 ? async_sweep : 1));
   }
 
   bool holds_record(const Chain& chain) const { return !archive_.best().beats(chain.best()); }
@@ -276,6 +296,7 @@ class AdaptiveMethod final : public Method {
       throw std::runtime_error("it has version " + std::to_string(version) +
                                ", and this release reads version " + std::to_string(state_version));
     }
+    penalties_.serialize(io.group("penalties"));
     archive_.serialize(io.group("archive"));
     reheating_.serialize(io.group("reheating"));
     sweep_.serialize(io.group("sweep"));
@@ -298,6 +319,7 @@ class AdaptiveMethod final : public Method {
   std::uint64_t seed_;
   bool exact_batch_;
 
+  Penalties penalties_;
   Archive archive_;
   Reheating reheating_;
   Sweep sweep_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/method/allowed.h"
+
 namespace hjmad::adaptive {
 namespace {
 
@@ -13,6 +15,10 @@ constexpr Index most_separate_choices = 24;
 constexpr double choice_step = 0.3;
 // Empirical: bounds more spreads apart than this say nothing of the scale.
 constexpr double most_spreads = 1e4;
+// Empirical: bounds stand for none if they are this many times the start's magnitude apart, and at
+// least that far; or if the start is 0 and so has no magnitude, this far.
+constexpr double most_magnitudes = 1e5;
+constexpr double most_width = 1e9;
 // Empirical: bounds whose ratio lies between these leave the magnitude open.
 constexpr double least_magnitude_ratio = 30;
 constexpr double most_magnitude_ratio = 1e12;
@@ -20,16 +26,26 @@ constexpr double most_magnitude_ratio = 1e12;
 constexpr double outermost = 1e100;
 constexpr double largest_unit = 1e308;
 
+/// The user's, or the start's magnitude where the bounds are so far apart that they stand for none.
+std::optional<double> spread_of(const Axis& axis) {
+  if (axis.spread) return axis.spread;
+  const double magnitude = std::abs(axis.start);
+  const double far = magnitude > 0 ? most_magnitudes * std::max(magnitude, 1.0) : most_width;
+  if (axis.upper - axis.lower < far) return std::nullopt;
+  return magnitude > 0 ? magnitude : 1;
+}
+
 double unit_of(const Axis& axis) {
   const double width = std::min(axis.upper - axis.lower, largest_unit);
-  if (!axis.spread) return width;
-  const double spreads = std::min(*axis.spread / Box::first_deviation, largest_unit);
+  const std::optional<double> spread = spread_of(axis);
+  if (!spread) return width;
+  const double spreads = std::min(*spread / Box::first_deviation, largest_unit);
   return width < most_spreads * spreads ? width : spreads;
 }
 
 bool spans_magnitudes(const Axis& axis) {
   const double ratio = std::max(axis.upper / axis.lower, axis.lower / axis.upper);
-  return !axis.spread && ratio >= least_magnitude_ratio && ratio <= most_magnitude_ratio;
+  return !spread_of(axis) && ratio >= least_magnitude_ratio && ratio <= most_magnitude_ratio;
 }
 
 Index coordinates_for(const Axis& axis) {
@@ -61,7 +77,7 @@ Box::Box(Space space) : space_(std::move(space)) {
     }
     lower_[i] = std::max(axis.lower / unit - axis.start / unit, -outermost);
     upper_[i] = std::min(axis.upper / unit - axis.start / unit, outermost);
-    if (axis.spread) first_deviations_[i] = std::min(*axis.spread / unit, 0.5);
+    if (const auto spread = spread_of(axis)) first_deviations_[i] = std::min(*spread / unit, 0.5);
     const bool logarithmic = space_.parameters()[axis.parameter].scale == Scale::log;
     steps_[i] = axis.kind == Kind::real ? 0 : (logarithmic ? std::exp(-axis.start) : 1) / unit;
     if (axis.kind == Kind::real && !logarithmic && spans_magnitudes(axis))
@@ -69,9 +85,9 @@ Box::Box(Space space) : space_(std::move(space)) {
   }
 }
 
-std::pair<Vector, Vector> Box::window(const Vector& centre) const {
-  const Vector from = (centre.array() - 0.5).min(upper_.array() - 1).max(lower_.array());
-  return {from, (from.array() + 1).min(upper_.array())};
+std::pair<Vector, Vector> Box::window(const Vector& centre, double width) const {
+  const Vector from = (centre.array() - width / 2).min(upper_.array() - width).max(lower_.array());
+  return {from, (from.array() + width).min(upper_.array())};
 }
 
 std::vector<double> Box::to_axes(const Vector& x) const {
@@ -118,6 +134,13 @@ Vector Box::clip(const Vector& x) const { return x.cwiseMax(lower_).cwiseMin(upp
 Vector Box::snap(const Vector& x) const {
   if (!has_levels()) return clip(x);
   return (steps_.array() > 0).select(from_point(to_point(x)), clip(x));
+}
+
+Vector Box::allowed(const Vector& x) const {
+  if (space_.constraints().empty()) return snap(x);
+  const Point point = to_point(x);
+  const std::optional<Point> nearest = nearest_allowed(space_, point);
+  return nearest && *nearest != point ? from_point(*nearest) : snap(x);
 }
 
 Matrix Box::clip_each(Matrix points) const {
@@ -180,9 +203,10 @@ std::vector<double> Box::neighbours(std::size_t axis, double place) const {
   const Parameter& parameter = space_.parameters()[own.parameter];
   Point point = to_point(place * Vector::Unit(dimension(), i));
   const double value = point[own.parameter];
-  for (const double next : {value - 1, value + 1}) {
+  const double step = parameter.step.value_or(1);
+  for (const double next : {parameter.nearest(value - step), parameter.nearest(value + step)}) {
     point[own.parameter] = next;
-    if (parameter.admits(next)) places.push_back(from_point(point)[i]);
+    if (next != value && parameter.admits(next)) places.push_back(from_point(point)[i]);
   }
   return places;
 }

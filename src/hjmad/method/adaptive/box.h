@@ -22,8 +22,8 @@ class Box {
   Index dimension() const { return lower_.size(); }
   const Vector& lower() const { return lower_; }
   const Vector& upper() const { return upper_; }
-  /// The bounds where they are near, and a unit interval about `centre` where they are not.
-  std::pair<Vector, Vector> window(const Vector& centre) const;
+  /// The bounds where they are near, and an interval about `centre` where they are not.
+  std::pair<Vector, Vector> window(const Vector& centre, double width = 1) const;
   const Vector& first_deviations() const { return first_deviations_; }
   /// The distance between the levels of each coordinate; 0 if it is continuous.
   const Vector& steps() const { return steps_; }
@@ -37,8 +37,10 @@ class Box {
   Point to_point(const Vector& x) const;
   Vector from_point(const Point& point) const;
   Vector clip(const Vector& x) const;
-  /// Where `x` would be evaluated: within the bounds, and at a level of each discrete axis.
+  /// Within the bounds, and at a level of each discrete axis.
   Vector snap(const Vector& x) const;
+  /// The same, and within the known constraints if such a point can be found near it.
+  Vector allowed(const Vector& x) const;
   Matrix clip_each(Matrix points) const;
   Matrix snap_each(Matrix points) const;
 

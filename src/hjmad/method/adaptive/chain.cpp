@@ -64,6 +64,12 @@ constexpr double smooth_shrinkage = 15;
 // In typical distances of a sample: within which one could be drawn, and a minimum is near.
 constexpr double covered_distance = 3;
 constexpr double near_minimum = 0.3;
+// After a descent, σ is this many times what it was when the predictions last held, and samples are
+// kept if they lie so many σ apart.
+constexpr double fallback_growth = 10;
+constexpr double least_spacing = 0.5;
+// Below this share of its first σ, a chain has chosen its basin and need not be patient.
+constexpr double impatient_share = 0.3;
 // A patient chain of a fit samples for at most so many populations, and another for one.
 constexpr Index patient_populations = 8;
 
@@ -79,7 +85,9 @@ Chain::Chain(const std::shared_ptr<const Setting>& setting, Index id, Start star
       estimate_(start.gaussian.x),
       envelope_(setting, std::move(start.gaussian), start.population),
       neighbourhood_(setting, std::move(start.known)),
-      descent_(setting),
+      descent_(setting, envelope_.gaussian()),
+      fallback_(envelope_.gaussian()),
+      first_sigma_(fallback_.sigma),
       candidates_(setting->dimension()),
       round_size_(setting->least_population() / 2),
       chosen_(setting->no_samples()),
@@ -88,10 +96,23 @@ Chain::Chain(const std::shared_ptr<const Setting>& setting, Index id, Start star
     phase_ = Phase::scanning;
     candidates_.replace(start.scan);
     round_size_ = candidates_.size();
-  } else if (setting->fits() && kind_ < 0) {
+  } else if (start.descends && setting->descends()) {
     phase_ = Phase::descending;
-    plan_descent(merit(), setting->width, random);
+    round_size_ = 0;
+    if (!best_.failed() || setting->fits()) {
+      plan_descent(merit(), setting->width, random);
+    } else if (kind_ >= 0) {  // The run's first points are the sweep's.
+      candidates_.replace(setting->box.allowed(gaussian().x));
+    }
   }
+}
+
+Index Chain::wanted() const {
+  // A descent learns from its prox, but under the async schedule that may hang.
+  const Index results = chosen_.size() + sampled_.size();
+  const bool awaits_prox = phase_ == Phase::descending && candidates_.awaits_first() &&
+                           results < setting_->longest_wait();
+  return std::max<Index>(round_size_ - results, awaits_prox ? 1 : 0);
 }
 
 void Chain::take(const Samples& samples, const std::vector<const Origin*>& origins) {
@@ -132,15 +153,52 @@ void Chain::iterate(Index share, Random& random) {
     if (gain == 0) best_ = most_promising(round, best_, *setting_, neighbourhood_);
     phase_ = Phase::descending;
   } else if (phase_ == Phase::descending) {
-    descent_.learn(round, before, best_, merit);
+    descend(round, before, merit);
   } else {
     step(round, gain, merit, share, random);
     if (ready_to_descend()) phase_ = Phase::descending;
   }
-  if (phase_ == Phase::descending) plan_descent(merit, share, random);
+  if (phase_ == Phase::descending) {
+    plan_descent(merit, share, random);
+    const double wanted = descent_.penalty_wanted();
+    scale_penalty(wanted > 1 ? penalty_growth * wanted : penalty_decay);
+  }
   chosen_.clear();
   sampled_.clear();
   assert(wanted() > 0);
+}
+
+/// Algorithm 1, for as long as it pays.
+void Chain::descend(const Samples& round, const Evaluated& before, const Merit& merit) {
+  descent_.learn(round, before, best_, merit);
+  if (setting_->fits()) return;
+  if (smooth() && !best_.failed()) {
+    fallback_ = descent_.gaussian(best_.x);
+    fallback_.sigma = std::min(first_sigma_, fallback_growth * fallback_.sigma);
+  }
+  correlation_ = smooth() ? 1 : 0;
+  measure_basin();
+  // Under noise the best is the luckiest, and only samples can average that out.
+  const bool lucky = setting_->noisy && descent_.settled(best_, best_);
+  if (descent_.payoff().ended() || best_.failed() || lucky) resume_sampling();
+}
+
+/// Raises t again.
+void Chain::resume_sampling() {
+  phase_ = Phase::sampling;
+  if (!best_.failed()) fallback_.x = best_.x;
+  envelope_.move_to(fallback_);
+  envelope_.keep_in_proportion();
+  // Samples that lie close together would draw the model to the ripple that they lie in.
+  neighbourhood_.thin(fallback_, least_spacing);
+  if (fallback_.sigma < impatient_share * first_sigma_) patient_ = false;
+  correlation_ = 0;
+  candidates_.replace(Matrix(best_.x.size(), 0));
+  round_size_ = setting_->least_population() / 2;
+}
+
+bool Chain::smooth() const {
+  return phase_ == Phase::descending && !setting_->fits() && !descent_.payoff().rough();
 }
 
 /// One iteration of HJ-MAD.
@@ -192,13 +250,18 @@ Merit Chain::merit() const {
 
 /// Returns how much lower the best merit has become.
 double Chain::update_best(const Samples& round, const Merit& merit) {
+  if (round.size() == 0) return 0;
   const Evaluated winner = round.at(ascending(merit(round.results)).front());
   if (winner.failed()) return 0;
   const double gain = best_.failed() ? infinity : merit.of(best_.result) - merit.of(winner.result);
   if (gain > 0) best_ = winner;
-  penalty_ *= best_.rank().feasible() ? penalty_decay : penalty_growth;
-  penalty_ = std::clamp(penalty_, least_penalty, most_penalty);
+  if (phase_ != Phase::descending)
+    scale_penalty(best_.rank().feasible() ? penalty_decay : penalty_growth);
   return std::max(gain, 0.0);
+}
+
+void Chain::scale_penalty(double factor) {
+  penalty_ = std::clamp(penalty_ * factor, least_penalty, most_penalty);
 }
 
 /// Algorithm 1 with α = 1. Then σ moves towards the length of that step.
@@ -216,7 +279,7 @@ std::unique_ptr<LocalModel> Chain::refit() {
   const double correlation = model ? model->correlation() : 0;
   correlation_ = correlation_ == 0 ? correlation : (correlation_ + correlation) / 2;
   if (model && setting_->parts.metric && (at_prox_ || correlation_ > smooth_correlation)) {
-    const Expansion at = expand_lagrangian(*model);
+    const Expansion at = expand_lagrangian(*model, setting_->box);
     envelope_.reshape(metric_from_curvature(at.gradient, at.hessian,
                                             at_prox_ ? prox_curvature_rate : curvature_rate));
   }
@@ -235,6 +298,9 @@ void Chain::follow_envelope(const LocalModel* model, const Merit& merit, bool pr
   if (usable && missing > 0) {
     const Index count = predictions_per_sample * missing * (setting_->outputs > 1 ? 2 : 1);
     others.x = box.clip_each(gaussian().colour(normal_matrix(box.dimension(), count, random)));
+    if (!box.space().constraints().empty()) {
+      for (auto x : others.x.colwise()) x = box.allowed(x);
+    }
     others.results = region().expected(*model, box.snap_each(others.x));
     others.ids.setConstant(count, -1);
   }
@@ -295,7 +361,9 @@ void Chain::serialize(const Serializer& io) {
   io("basin", basin_);
   io("at_prox", at_prox_);
   io("phase", phase_);
-  if (phase_ == Phase::descending) descent_.serialize(io.group("descent"));
+  descent_.serialize(io.group("descent"));
+  fallback_.serialize(io.group("fallback"));
+  io("first_sigma", first_sigma_);
   candidates_.serialize(io.group("candidates"));
   io("round_size", round_size_);
   chosen_.serialize(io.group("chosen"));

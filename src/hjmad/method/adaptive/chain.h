@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "hjmad/method/adaptive/fit/descent.h"
+#include "hjmad/method/adaptive/descent.h"
 #include "hjmad/method/adaptive/neighbourhood.h"
 #include "hjmad/method/adaptive/plan.h"
 #include "hjmad/method/adaptive/region.h"
@@ -20,16 +20,19 @@ struct Start {
   bool patient = false;  ///< Whether it keeps to the envelope until the model is nearly exact.
   Evaluated best;        ///< A sample that it has to beat, or Setting::nothing().
   Samples known;
-  Matrix scan{};    ///< If there are any, its first points. They lie about `best`.
+  bool descends = false;  ///< Whether it begins with a descent, and not with samples.
+  Matrix scan{};          ///< If there are any, its first points. They lie about `best`.
   Index kind = -1;  ///< For Reheating to know it by. A chain without one begins at a good point.
 };
 
 /// One sequence of HJ-MAD iterates, from a large t until it has settled.
 ///
-/// It works in rounds. A round evaluates the model's prox and some samples of the Gaussian. If the
-/// prox was the best point yet, x moves there: the paper's Algorithm 1. Otherwise x follows the
-/// sampled gradient of the envelope, as in Algorithm 2, with the model standing in for as many
-/// samples as it can be trusted to. The chain of a fit ends in a Descent, which needs no samples.
+/// It works in rounds, of two kinds. While it descends, it evaluates only the model's prox: the
+/// paper's Algorithm 1. While it samples, it also evaluates some samples of the Gaussian. If the
+/// prox was the best point yet, x moves there. Otherwise x follows the sampled gradient of the
+/// envelope, as in Algorithm 2, with the model standing in for as many samples as it can be trusted
+/// to. A descent on the cost gives way to sampling when it stops paying. The chain of a fit ends in
+/// a descent, since its model needs no samples.
 class Chain {
  public:
   Chain(const std::shared_ptr<const Setting>& setting, Index id, Start start, Random& random);
@@ -52,7 +55,7 @@ class Chain {
   void inform(const Samples& samples, bool rivals);
 
   /// How many more results the round needs.
-  Index wanted() const { return round_size_ - chosen_.size() - sampled_.size(); }
+  Index wanted() const;
   /// Ends the round and plans the next, for which about `share` workers will be there.
   void iterate(Index share, Random& random);
 
@@ -60,6 +63,8 @@ class Chain {
   bool settled(const Evaluated& record) const;
   /// See Descent::take_pause.
   bool take_pause() { return phase_ == Phase::descending && descent_.take_pause(); }
+  /// Whether it is descending on a model of the cost whose predictions hold.
+  bool smooth() const;
   /// Whether a sample could well have been drawn at `x`.
   bool covers(const Vector& x) const;
   /// Whether it is descending into a minimum that is known already.
@@ -72,10 +77,13 @@ class Chain {
 
   // The iteration, in chain.cpp.
   void step(const Samples& round, double gain, const Merit& merit, Index share, Random& random);
+  void descend(const Samples& round, const Evaluated& before, const Merit& merit);
+  void resume_sampling();
   bool trusted() const;
   bool ready_to_descend() const;
   Merit merit() const;
   double update_best(const Samples& round, const Merit& merit);
+  void scale_penalty(double factor);
   void step_to_best();
   std::unique_ptr<LocalModel> refit();
   void follow_envelope(const LocalModel* model, const Merit& merit, bool prox_won, Random& random);
@@ -109,6 +117,8 @@ class Chain {
   bool at_prox_ = false;  ///< Whether the last step was to a prox.
   Phase phase_ = Phase::sampling;
   Descent descent_;
+  Gaussian fallback_;  ///< What it samples once the descent has stopped paying.
+  double first_sigma_;
 
   Candidates candidates_;
   Index round_size_;

@@ -16,8 +16,10 @@ constexpr double least_share = 0.1;
 // A round has a sample for every so many dimensions: there a fit costs more, and one changes it
 // less.
 constexpr Index dimensions_per_sample = 8;
-// Under the async schedule, a round takes this share of the results that are in flight.
+// Under the async schedule, a round takes this share of the results that are in flight, and
+// that of a descent on the cost the second share.
 constexpr double async_round = 0.15;
+constexpr double async_descent_round = 0.5;
 // With so many workers the prox is also tried at a second and a third t. If the radius holds it
 // back, by this share of the radius, those are this factor farther and nearer.
 constexpr Index workers_for_two_times = 6;
@@ -83,8 +85,10 @@ void Chain::plan_descent(const Merit& merit, Index share, Random& random) {
       descent_.plan(best_, merit, neighbourhood_, std::max<Index>(share, 1), random));
   envelope_.move_to(descent_.gaussian(best_.x));
   estimate_ = descent_.prox();
-  round_size_ =
-      std::max<Index>(candidates_.size(), setting_->async ? std::max<Index>(share, 1) : 1);
+  // Under the async schedule, the rest of the round's points serve the next model.
+  const double awaited = setting_->fits() ? 1 : async_descent_round;
+  round_size_ = std::max<Index>({1, setting_->async ? round_up(awaited * real(share)) : 0,
+                                 setting_->async && !setting_->fits() ? 0 : candidates_.size()});
 }
 
 }  // namespace hjmad::adaptive

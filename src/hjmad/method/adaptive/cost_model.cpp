@@ -10,6 +10,12 @@ namespace {
 constexpr double linear_variance = 50;
 constexpr double round_variance = 10;
 constexpr double axial_variance = 3;
+constexpr double cubic_variance = 0.1;
+constexpr double quartic_variance = 0.01;
+// Empirical: the prior for an excess that is all but linear or quadratic, as many are.
+constexpr double plain_linear_variance = 1e7;
+constexpr double plain_quadratic_variance = 1e3;
+constexpr double plain_cubic_variance = 10;
 // Empirical: the unexplained variance is level within this squared distance of x.
 constexpr double noise_core = 0.1;
 // Empirical: the samples for each term of a quadratic, and beyond those.
@@ -40,69 +46,88 @@ std::unique_ptr<CostModel> CostModel::fit(const Samples& samples, const Gaussian
   model->scale_ = quantile(whitened.colwise().norm(), 0.5);
   if (!(model->scale_ > 0)) return nullptr;
   const double trend = std::pow(10, settings.trend);
-  const Kernel& kernel = model->kernel_ = {
+  model->kernels_.emplace_back(
       whitened / model->scale_,
-      {.length = std::pow(10, settings.length),
-       .linear = trend * linear_variance,
-       .quadratic = trend,
-       .round = trend * round_variance,
-       // Until the samples determine a quadratic, it leans towards one whose effects add up.
-       .axial = count < quadratic_terms(n) ? trend * axial_variance : 0,
-       .axes = frame.factor.rowwise().normalized()}};
+      Kernel::Prior{
+          .length = std::pow(10, settings.length),
+          .linear = trend * linear_variance,
+          .quadratic = trend,
+          .round = trend * round_variance,
+          // Until the samples determine a quadratic, it leans towards one whose effects add up.
+          .axial = count < quadratic_terms(n) ? trend * axial_variance : 0,
+          .axes = frame.factor.rowwise().normalized(),
+          .cubic = trend * cubic_variance,
+          .quartic = trend * quartic_variance});
+  const Kernel& kernel = model->kernels_.front();
 
-  // What a quadratic leaves unexplained grows as the cube of the distance.
+  // What a quadratic leaves unexplained grows as the cube of the distance, and its variance as the
+  // square of that.
   const Vector distances = (kernel.points().colwise().squaredNorm().array() + noise_core).sqrt();
-  const auto process = GaussianProcess::condition(
-      kernel.covariances(kernel.points()), std::pow(10, settings.noise) * distances.array().cube());
+  const auto process =
+      GaussianProcess::condition(kernel.covariances(kernel.points()),
+                                 std::pow(10, settings.noise) * distances.array().cube().square());
   if (!process) return nullptr;
 
-  const Vector precisions = process->precisions(std::min(count, checked_samples(n)));
-  model->weights_.resize(count, samples.results.rows());
-  model->errors_.resize(model->outputs());
-  model->warps_.resize(static_cast<std::size_t>(model->outputs()));
-  for (Index output = 0; output < model->outputs(); ++output) {
-    model->fit_output(output, samples.results.row(output).reverse(), *process, precisions);
+  model->outputs_.resize(static_cast<std::size_t>(samples.results.rows()));
+  model->improve(samples.results.rowwise().reverse(), 0, *process);
+  if (model->outputs() > 1) {
+    // The hyperparameters are the cost's, and may blur a constraint that is far plainer.
+    const Kernel& plain = model->kernels_.emplace_back(
+        whitened / model->scale_, Kernel::Prior{.length = std::pow(10, Hyperparameters().length),
+                                                .linear = plain_linear_variance,
+                                                .quadratic = plain_quadratic_variance,
+                                                .cubic = plain_cubic_variance});
+    const auto exact =
+        GaussianProcess::condition(plain.covariances(plain.points()), Vector::Zero(count));
+    if (exact) model->improve(samples.results.rowwise().reverse(), 1, *exact);
   }
-  return model->weights_.allFinite() ? std::move(model) : nullptr;
+  const auto sound = [](const Output& one) {
+    return one.weights.size() > 0 && one.weights.allFinite();
+  };
+  return std::ranges::all_of(model->outputs_, sound) ? std::move(model) : nullptr;
 }
 
-/// Chooses the warp under which the nearest values are likeliest, each left out in turn
-/// (Rasmussen and Williams, equation 5.10, with the signal's variance at its optimum).
-void CostModel::fit_output(Index output, const Vector& values, const GaussianProcess& process,
-                           const Vector& precisions) {
-  const Vector checked = values.tail(precisions.size());
-  double best = -infinity;
-  weights_.col(output).setConstant(not_a_number);
-  for (const Warp& warp : output == 0 ? cost_warps(values) : excess_warps(values)) {
-    const Vector warped = values.unaryExpr(warp);
-    const Vector weights = process.weights(warped);
-    const Vector misses = weights.tail(checked.size()).cwiseQuotient(precisions);
-    const double variance = misses.cwiseAbs2().cwiseProduct(precisions).mean() + tiny;
-    const double likelihood = (precisions.array().log().mean() - std::log(variance)) / 2 +
-                              checked.unaryExpr([&](double v) { return warp.log_slope(v); }).mean();
-    if (!(likelihood > best)) continue;
-    best = likelihood;
-    warps_[static_cast<std::size_t>(output)] = warp;
-    weights_.col(output) = weights;
-    errors_[output] = quantile(misses.cwiseAbs(), 0.5);
-    if (output > 0) continue;
-    likelihood_ = likelihood;
-    correlation_ = rank_correlation(checked, warped.tail(checked.size()) - misses);
+/// Keeps the kernel and the warp under which the nearest values are likeliest, each left out in
+/// turn (Rasmussen and Williams, equation 5.10, with the signal's variance at its optimum).
+void CostModel::improve(const Matrix& results, Index first, const GaussianProcess& process) {
+  const Vector precisions =
+      process.precisions(std::min(results.cols(), checked_samples(frame_.dimension())));
+  for (Index j = first; j < outputs(); ++j) {
+    Output& best = outputs_[static_cast<std::size_t>(j)];
+    const Vector values = results.row(j);
+    const Vector checked = values.tail(precisions.size());
+    for (const Warp& warp : j == 0 ? cost_warps(values) : excess_warps(values)) {
+      const Vector warped = values.unaryExpr(warp);
+      const Vector weights = process.weights(warped);
+      const Vector misses = weights.tail(checked.size()).cwiseQuotient(precisions);
+      const double variance = misses.cwiseAbs2().cwiseProduct(precisions).mean() + tiny;
+      const double likelihood =
+          (precisions.array().log().mean() - std::log(variance)) / 2 +
+          checked.unaryExpr([&](double v) { return warp.log_slope(v); }).mean();
+      if (!(likelihood > best.likelihood)) continue;
+      best = {kernels_.size() - 1, warp, weights, quantile(misses.cwiseAbs(), 0.5), likelihood};
+      if (j == 0) correlation_ = rank_correlation(checked, warped.tail(checked.size()) - misses);
+    }
   }
 }
 
 Matrix CostModel::predict(const Matrix& points) const {
-  Matrix results = inner_products(weights_, kernel_.covariances(frame_.whiten(points) / scale_));
-  for (Index output = 0; output < outputs(); ++output) {
-    const Warp& warp = warps_[static_cast<std::size_t>(output)];
-    for (double& value : results.row(output)) value = warp.inverse(value);
+  std::vector<Matrix> covariances;
+  covariances.reserve(kernels_.size());
+  for (const Kernel& kernel : kernels_)
+    covariances.push_back(kernel.covariances(frame_.whiten(points) / scale_));
+  Matrix results(outputs(), points.cols());
+  for (Index j = 0; j < outputs(); ++j) {
+    const Output& one = at(j);
+    results.row(j) = inner_products(one.weights, covariances[one.kernel]);
+    for (double& value : results.row(j)) value = one.warp.inverse(value);
   }
   return results;
 }
 
 Expansion CostModel::expand(Index output, const Vector& z, Expansion::Order order,
                             double /*smoothing*/) const {
-  return kernel_.expand(z, scale_, weights_.col(output), order);
+  return kernels_[at(output).kernel].expand(z, scale_, at(output).weights, order);
 }
 
 std::vector<double> CostModel::newton_steps(double /*radius*/) const {

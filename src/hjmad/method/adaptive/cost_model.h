@@ -17,7 +17,7 @@ struct Hyperparameters {
   double trend = 1;     ///< The variance of the quadratic, over that of the departures.
 };
 
-/// A model of the cost and of each excess, warped: a quadratic plus a Matérn Gaussian process.
+/// A model of the cost and of each excess, warped: a polynomial plus a Matérn Gaussian process.
 ///
 /// With few samples it is the quadratic that departs least from the metric, as in Powell's
 /// NEWUOA. With more it is exact for any quadratic, and follows what a quadratic cannot.
@@ -31,31 +31,37 @@ class CostModel final : public LocalModel {
                                         const Hyperparameters& settings);
 
   /// The mean log likelihood of the nearest costs. Compares two models of the same samples.
-  double likelihood() const { return likelihood_; }
+  double likelihood() const { return at(0).likelihood; }
   /// The function of that output which expand() gives.
-  const Warp& warp(Index output) const { return warps_[static_cast<std::size_t>(output)]; }
+  const Warp& warp(Index output) const { return at(output).warp; }
 
   const Gaussian& frame() const override { return frame_; }
-  Index outputs() const override { return weights_.cols(); }
+  Index outputs() const override { return std::ssize(outputs_); }
   Matrix predict(const Matrix& points) const override;
   Expansion expand(Index output, const Vector& z, Expansion::Order order,
                    double smoothing) const override;
   std::vector<double> newton_steps(double radius) const override;
-  double error(Index output) const override { return errors_[output]; }
+  double error(Index output) const override { return at(output).error; }
   double correlation() const override { return correlation_; }
 
  private:
-  void fit_output(Index output, const Vector& values, const GaussianProcess& process,
-                  const Vector& precisions);
+  struct Output {
+    std::size_t kernel = 0;
+    Warp warp{};
+    Vector weights{};
+    double error = 0;
+    double likelihood = -infinity;
+  };
+
+  const Output& at(Index output) const { return outputs_[static_cast<std::size_t>(output)]; }
+  /// Tries the last kernel on the outputs from `first` on.
+  void improve(const Matrix& results, Index first, const GaussianProcess& process);
 
   Gaussian frame_;
-  double scale_ = 1;  ///< The kernel's coordinates are the whitened ones over this.
-  Kernel kernel_;     ///< Has the samples farthest first.
-  Matrix weights_;    ///< A column for each output.
-  std::vector<Warp> warps_;
-  Vector errors_;
+  double scale_ = 1;             ///< The kernels' coordinates are the whitened ones over this.
+  std::vector<Kernel> kernels_;  ///< They have the samples farthest first.
+  std::vector<Output> outputs_;
   double correlation_ = 0;
-  double likelihood_ = 0;
 };
 
 }  // namespace hjmad::adaptive

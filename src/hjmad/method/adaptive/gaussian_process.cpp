@@ -36,7 +36,8 @@ Matrix Kernel::covariances(const Matrix& others) const {
     const double length = others.col(j).squaredNorm();
     auto dots = values.col(j).tail(rows).array();
     dots = matern(decay_ * (lengths.tail(rows) + length - 2 * dots).max(0).sqrt()) +
-           prior_.linear * (1 + dots) + prior_.quadratic * dots.square() +
+           prior_.linear * (1 + dots) +
+           (prior_.quadratic + dots * (prior_.cubic + prior_.quartic * dots)) * dots.square() +
            prior_.round * length * lengths.tail(rows);
   }
   if (prior_.axial > 0) {
@@ -48,7 +49,10 @@ Matrix Kernel::covariances(const Matrix& others) const {
 Matrix Kernel::gradients(const Vector& z) const {
   const Matrix offsets = (-points_).colwise() + z;
   const Vector slopes = decay_ * decay_ * matern_slope(decay_ * offsets.colwise().norm());
-  const Vector trends = prior_.linear + 2 * prior_.quadratic * inner_products(points_, z).array();
+  const Eigen::ArrayXd dots = inner_products(points_, z);
+  const Vector trends =
+      prior_.linear +
+      dots * (2 * prior_.quadratic + dots * (3 * prior_.cubic + 4 * prior_.quartic * dots));
   Matrix result = offsets * slopes.asDiagonal() + points_ * trends.asDiagonal();
   for (Index i = 0; i < result.cols(); ++i) {
     result.col(i) += 2 * prior_.round * points_.col(i).squaredNorm() * z;
@@ -74,8 +78,11 @@ Matrix Kernel::hessian(const Vector& z, const Vector& weights) const {
   const Matrix offsets = (-points_).colwise() + z;
   const Eigen::ArrayXd s = decay_ * offsets.colwise().norm();
   const Eigen::ArrayXd w = decay_ * decay_ * weights;
+  const Eigen::ArrayXd dots = inner_products(points_, z);
+  const Eigen::ArrayXd bends =
+      2 * prior_.quadratic + dots * (6 * prior_.cubic + 12 * prior_.quartic * dots);
   Matrix result = scatter(offsets, decay_ * decay_ / 3 * w * (-s).exp()) +
-                  scatter(points_, 2 * prior_.quadratic * weights);
+                  scatter(points_, bends * weights.array());
   result.diagonal().array() +=
       (w * matern_slope(s)).sum() + 2 * prior_.round * points_.colwise().squaredNorm().dot(weights);
   if (prior_.axial > 0) {

@@ -36,7 +36,7 @@ class GaussianProcess {
   Matrix factor_;  ///< K's Cholesky factor.
 };
 
-/// The covariance of a random quadratic plus a Matérn process of variance 1, between some samples
+/// The covariance of a random polynomial plus a Matérn process of variance 1, between some samples
 /// and any point.
 class Kernel {
  public:
@@ -47,6 +47,8 @@ class Kernel {
     double round = 0;      ///< Of a curvature that all directions share.
     double axial = 0;      ///< Of a curvature along each row of `axes`.
     Matrix axes{};
+    double cubic = 0;  ///< Of each third derivative.
+    double quartic = 0;
   };
 
   Kernel() = default;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "hjmad/method/adaptive/known_constraints.h"
+
 namespace hjmad::adaptive {
 namespace {
 
@@ -11,6 +13,9 @@ using Order = Expansion::Order;
 
 // Empirical: a step stays inside each modelled constraint by this share of that model's error.
 constexpr double constraint_margin = 0.4;
+// Empirical: and by this share of the excess that it starts with, up to this share of the radius.
+constexpr double overshoot = 0.3;
+constexpr double most_overshoot = 0.02;
 // Empirical: a limit that is broken by more radii than this is taken to be broken by that many.
 constexpr double most_broken = 3;
 // Empirical: limits that contradict each other have multipliers of more gradients than this, which
@@ -18,7 +23,7 @@ constexpr double most_broken = 3;
 constexpr double largest_multiplier = 100;
 // Empirical: the further Newton steps under constraints, those taken on trust, and the line
 // search's tries and factor.
-constexpr std::size_t constrained_steps = 2;
+constexpr std::size_t constrained_steps = 5;
 constexpr std::size_t trusted_steps = 2;
 constexpr int backtracks = 6;
 constexpr double backtracking = 3;
@@ -28,7 +33,8 @@ constexpr double arrival = 1e-4;
 /// One quadratic subproblem at the whitened point z, for a step from `start`. Updates the
 /// multipliers of the excesses, whose curvature it uses.
 Step newton_step(const LocalModel& model, const Expansion& cost, const Limits& region_limits,
-                 const Vector& z, const Vector& start, double radius, Vector& multipliers) {
+                 const Vector& z, const Vector& start, double radius, const Vector& margins,
+                 Vector& multipliers) {
   Limits limits = region_limits;
   Matrix hessian = cost.hessian;
   Vector lengths(multipliers.size());
@@ -36,9 +42,10 @@ Step newton_step(const LocalModel& model, const Expansion& cost, const Limits& r
     const bool active = multipliers[j] > 0;
     const Expansion excess = model.expand(j + 1, z, active ? Order::hessian : Order::gradient, 0);
     if (active) hessian += multipliers[j] * excess.hessian;
-    lengths[j] = limits.add(excess.gradient, excess.gradient.dot(z - start) - excess.value -
-                                                 constraint_margin * model.error(j + 1));
+    lengths[j] =
+        limits.add(excess.gradient, excess.gradient.dot(z - start) - excess.value - margins[j]);
   }
+  limits.reconcile();
   limits.slacks = limits.slacks.cwiseMax(-most_broken * radius);
   Step step = quadratic_prox(cost.gradient - product(hessian, z - start), hessian, limits, radius);
   multipliers = step.multipliers.tail(lengths.size())
@@ -47,11 +54,28 @@ Step newton_step(const LocalModel& model, const Expansion& cost, const Limits& r
   return step;
 }
 
-double lagrangian(const LocalModel& model, const Vector& z, const Vector& multipliers,
-                  double smoothing) {
+/// How far inside each constraint a step from the whitened point `start` aims. From just outside
+/// one, it aims about as far inside, or it would only ever come nearer.
+Vector margins_from(const LocalModel& model, const Vector& start, double radius) {
+  Vector margins(model.outputs() - 1);
+  for (Index j = 0; j < margins.size(); ++j) {
+    margins[j] = constraint_margin * model.error(j + 1);
+    if (model.error(j + 1) == 0 || model.expand(j + 1, start, Order::value, 0).value <= 0) continue;
+    const Expansion excess = model.expand(j + 1, start, Order::gradient, 0);
+    margins[j] +=
+        std::min(overshoot * excess.value, most_overshoot * radius * excess.gradient.norm());
+  }
+  return margins;
+}
+
+/// An exact penalty function (section 17.2), with twice the multipliers as its weights.
+double penalised(const LocalModel& model, const Vector& z, const Vector& margins,
+                 const Vector& multipliers, double smoothing) {
   double sum = model.expand(0, z, Order::value, smoothing).value;
   for (Index j = 0; j < multipliers.size(); ++j) {
-    if (multipliers[j] > 0) sum += multipliers[j] * model.expand(j + 1, z, Order::value, 0).value;
+    if (multipliers[j] > 0)
+      sum += 2 * multipliers[j] *
+             std::max(model.expand(j + 1, z, Order::value, 0).value + margins[j], 0.0);
   }
   return sum;
 }
@@ -63,6 +87,7 @@ std::optional<Vector> relaxed_prox(const LocalModel& model, const Region& region
   Limits limits{Matrix(from.size(), 0)};
   region.limit(limits, from, radius);
   Vector multipliers = Vector::Zero(model.outputs() - 1);
+  const Vector margins = margins_from(model, start, radius);
   std::vector<double> schedule = model.newton_steps(radius);
   const double sharpest = schedule.back();
   if (multipliers.size() > 0) schedule.resize(schedule.size() + constrained_steps, sharpest);
@@ -75,12 +100,12 @@ std::optional<Vector> relaxed_prox(const LocalModel& model, const Region& region
     const double smoothing = schedule[k];
     const Vector z = frame.whiten(trusted.empty() ? x : trusted.back());
     const Step step = newton_step(model, model.expand(0, z, Order::hessian, smoothing), limits, z,
-                                  start, radius, multipliers);
+                                  start, radius, margins, multipliers);
     if (step.termination == Step::Termination::failed) return std::nullopt;
     Vector next = region.clip(frame.colour(start + step.s));
 
     const auto height = [&](const Vector& y) {
-      return lagrangian(model, frame.whiten(y), multipliers, smoothing);
+      return penalised(model, frame.whiten(y), margins, multipliers, smoothing);
     };
     const double before = step.termination == Step::Termination::solved ? height(x) : infinity;
     if (!(height(next) <= before)) {
@@ -104,23 +129,28 @@ std::optional<Vector> relaxed_prox(const LocalModel& model, const Region& region
 
 }  // namespace
 
-std::optional<Vector> model_prox(const LocalModel& model, const Region& region, const Vector& from,
-                                 double radius) {
+std::optional<Vector> model_prox(const LocalModel& simulated, const Region& region,
+                                 const Vector& from, double radius) {
+  const WithKnownConstraints model(simulated, region.box());
   const std::optional<Vector> relaxed = relaxed_prox(model, region, from, radius);
   if (!relaxed) return std::nullopt;
   // The continuous coordinates make up for the rounding of the others.
   const Vector rounded = region.snap(*relaxed);
   const std::optional<Region> part = region.at_levels_of(rounded);
-  return part ? relaxed_prox(model, *part, rounded, radius) : rounded;
+  if (!part) return rounded;
+  const std::optional<Vector> adjusted = relaxed_prox(model, *part, rounded, radius);
+  return adjusted ? std::optional(region.snap(*adjusted)) : adjusted;
 }
 
-Expansion expand_lagrangian(const LocalModel& model) {
+Expansion expand_lagrangian(const LocalModel& simulated, const Box& box) {
+  const WithKnownConstraints model(simulated, box);
   const Index n = model.frame().dimension();
   const Vector centre = Vector::Zero(n);
   Expansion sum = model.expand(0, centre, Order::hessian, model.newton_steps(1).front());
   Vector multipliers = Vector::Zero(model.outputs() - 1);
   if (multipliers.size() == 0) return sum;
-  newton_step(model, sum, {Matrix(n, 0)}, centre, centre, normal_length(n), multipliers);
+  newton_step(model, sum, {Matrix(n, 0)}, centre, centre, normal_length(n),
+              margins_from(model, centre, 0), multipliers);
   for (Index j = 0; j < multipliers.size(); ++j) {
     if (!(multipliers[j] > 0)) continue;
     sum.hessian += multipliers[j] * model.expand(j + 1, centre, Order::hessian, 0).hessian;

@@ -27,7 +27,7 @@ constexpr double residual_cost = 1e3;
 constexpr double wall_distance = 1.1;
 Index most_residual_samples(Index n) { return std::max<Index>(150, 2 * n + 20); }
 // Other hyperparameters are tried after this many samples for each dimension, so many at a time.
-constexpr double trial_period = 0.5;
+constexpr double trial_period = 0.25;
 constexpr Index most_trials = 3;
 
 /// One step up or down in one hyperparameter. A more pliant kernel than these limits allow would
@@ -62,6 +62,18 @@ Index Neighbourhood::model_size() const {
 void Neighbourhood::focus(const Gaussian& frame) {
   const Vector distances = frame.whiten(samples_.x).colwise().squaredNorm();
   samples_ = samples_.select(least(distances, 2 * model_size()));
+}
+
+void Neighbourhood::thin(const Gaussian& frame, double distance) {
+  focus(frame);
+  const Matrix whitened = frame.whiten(samples_.x);
+  const Matrix squares = squared_distances(whitened, whitened);
+  Indices kept;
+  for (Index i = 0; i < samples_.size(); ++i) {
+    const auto near = [&](Index j) { return squares(i, j) < distance * distance; };
+    if (std::ranges::none_of(kept, near)) kept.push_back(i);
+  }
+  samples_ = samples_.select(kept);
 }
 
 Samples Neighbourhood::nearest(const Gaussian& frame, Index count, Index reference,

@@ -22,6 +22,8 @@ class Neighbourhood {
   }
   /// Puts the samples in order of their distance in the frame, and forgets the farthest.
   void focus(const Gaussian& frame);
+  /// Of samples that lie within a whitened distance of each other, keeps only the nearest.
+  void thin(const Gaussian& frame, double distance);
   const Samples& samples() const { return samples_; }
 
   /// The model that ranks the nearest samples best. Null if there is none.

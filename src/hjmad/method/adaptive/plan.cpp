@@ -17,6 +17,13 @@ void Candidates::add(const Vector& point) {
   tickets_ = joined(tickets_, Vector{{real(next_ticket_++)}});
 }
 
+std::optional<Vector> Candidates::find(Index ticket) const {
+  for (Index i = 0; i < size(); ++i) {
+    if (this->ticket(i) == ticket) return point(i);
+  }
+  return std::nullopt;
+}
+
 bool Candidates::remove(Index ticket) {
   Indices others;
   for (Index i = 0; i < size(); ++i) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "hjmad/method/adaptive/metric.h"
@@ -20,11 +21,14 @@ class Candidates {
   Vector point(Index i) const { return points_.col(i); }
   Index ticket(Index i) const { return round_up(tickets_[i]); }
   Index issued() const { return next_ticket_; }
+  /// Whether the result of the first point listed has yet to come.
+  bool awaits_first() const { return size() > 0 && ticket(0) == first_ticket_; }
   bool first_round() const { return first_ticket_ == 0; }
 
   /// Drops the points that are left, and lists these.
   void replace(const Matrix& points);
   void add(const Vector& point);
+  std::optional<Vector> find(Index ticket) const;
   /// Returns whether the point was listed.
   bool remove(Index ticket);
 

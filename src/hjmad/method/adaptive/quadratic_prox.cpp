@@ -11,6 +11,7 @@ constexpr int pivot_rounds = 30;
 constexpr int block_rounds = 6;
 // Derived from the precision of a double: what keeps equal limits apart, and what is taken for 0.
 constexpr double ridge = 1e-10;
+constexpr int refinement_passes = 3;
 constexpr double slack_tolerance = 1e-9;
 constexpr double least_damping = 1e-8;
 constexpr double least_scale = 1e-6;
@@ -18,6 +19,8 @@ constexpr double least_scale = 1e-6;
 constexpr int bisections = 9;
 // Empirical: a step that breaks a limit by this share of the radius does not meet it.
 constexpr double broken_share = 1e-3;
+// Empirical: limits whose normals have a smaller cosine are the two sides of one band.
+constexpr double opposite_cosine = -0.9999;
 
 /// Minimises λᵀ(AᵀA)λ/2 − λᵀb over λ ≥ 0 by principal pivoting, starting from the active set in
 /// `lambda`. It changes every wrong index at first, and then one at a time, which cannot cycle.
@@ -34,7 +37,12 @@ void solve_dual(const Matrix& a, const Vector& b, Vector& lambda) {
       Matrix gram = inner_products(columns, columns);
       gram.diagonal() *= 1 + ridge;
       if (!factorise(gram)) return;
-      const Vector solved = solve_factorised(gram, entries_of(b, set));
+      // The ridge alone would leave the step a little short of its limits.
+      Vector solved = Vector::Zero(columns.cols());
+      for (int pass = 0; pass < refinement_passes; ++pass) {
+        solved += solve_factorised(
+            gram, entries_of(b, set) - inner_products(columns, product(columns, solved)));
+      }
       Index next = 0;
       for (const Index i : set) lambda[i] = solved[next++];
     }
@@ -57,6 +65,18 @@ double Limits::add(const Vector& gradient, double slack) {
   normals = side_by_side(normals, gradient / length);
   slacks = joined(slacks, Vector::Constant(1, slack / length));
   return length;
+}
+
+void Limits::reconcile() {
+  const Matrix cosines = inner_products(normals, normals);
+  for (Index i = 0; i < slacks.size(); ++i) {
+    for (Index j = 0; j < i; ++j) {
+      if (cosines(i, j) > opposite_cosine || slacks[i] + slacks[j] >= 0) continue;
+      normals.col(i) = -normals.col(j);
+      slacks[j] = (slacks[j] - slacks[i]) / 2;
+      slacks[i] = -slacks[j];
+    }
+  }
 }
 
 Step quadratic_prox(const Vector& gradient, const Matrix& hessian, const Limits& limits,

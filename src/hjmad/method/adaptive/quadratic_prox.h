@@ -13,6 +13,8 @@ struct Limits {
 
   /// Adds gradientᵀ s ≤ slack, and returns the length by which that was divided.
   double add(const Vector& gradient, double slack);
+  /// Lets two opposite limits that leave no room between them meet midway, as an equality.
+  void reconcile();
 };
 
 struct Step {

@@ -10,12 +10,15 @@
 
 namespace hjmad::adaptive {
 
-/// Where a chain's next points may lie: within the bounds, at a level of each discrete axis, and
-/// away from where evaluations fail. The box and the samples must outlive it.
+/// Where a chain's next points may lie: within the bounds and the known constraints, at a level of
+/// each discrete axis, and away from where evaluations fail. The box and the samples must outlive
+/// it.
 class Region {
  public:
   /// `samples` are nearest first. Steps are in the whitened coordinates of `frame`.
   Region(const Box& box, const Gaussian& frame, const Samples& samples);
+
+  const Box& box() const { return *box_; }
 
   /// The part that has the discrete coordinates of x. Empty unless there are both kinds.
   std::optional<Region> at_levels_of(const Vector& x) const;
@@ -24,8 +27,8 @@ class Region {
   void limit(Limits& limits, const Vector& from, double radius) const;
   /// Within the bounds, and exactly on one that it all but touches.
   Vector clip(const Vector& x) const;
-  /// Within the bounds and at levels.
-  Vector snap(const Vector& x) const { return box_->snap(x); }
+  /// Within the bounds and the known constraints, and at levels.
+  Vector snap(const Vector& x) const { return box_->allowed(x); }
   /// Whether failures cluster, and the sample nearest to x is one.
   bool likely_fails(const Vector& x) const;
   /// The model's results at these points, or a failure where one is likely.

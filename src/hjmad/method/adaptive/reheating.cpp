@@ -44,6 +44,9 @@ constexpr double least_width = 1e-4;
 constexpr int place_choices = 3;
 constexpr double place_margin = 0.1;
 constexpr double elsewhere_population = 0.6;
+// Along open axes it looks this many times farther each time, in a cycle of this length.
+constexpr double window_growth = 4;
+constexpr double most_windows = 12;
 // A chain nearby has a random width up to this, and down to this share of it. Or it has from 1 to
 // the next factor times this many basins, within the limits. Or it has this share of the distance
 // to the best minimum.
@@ -97,7 +100,7 @@ Start Reheating::start_at(const Vector& centre, double width, const Samples& kno
 
 Start Reheating::first() const {
   Start start = start_at(Vector::Zero(setting_->dimension()), first_width, setting_->no_samples());
-  start.patient = true;
+  start.patient = start.descends = true;
   return start;
 }
 
@@ -111,6 +114,7 @@ Start Reheating::around(const Evaluated& best, const Samples& known) const {
   }
   Start start = start_at(best.x, width, known);
   start.best = best;
+  start.descends = true;
   return start;
 }
 
@@ -148,7 +152,11 @@ Start Reheating::next(const Archive& archive, Random& random) {
 /// At the one of a few random places that lies farthest from the known minima.
 Start Reheating::start_elsewhere(const Archive& archive, Random& random) const {
   const Box& box = setting_->box;
-  const auto [from, to] = box.window(archive.best().x);
+  // Where bounds are far or open, every other chain looks farther than the one before.
+  const double turn = starts_[kind_elsewhere];
+  const double width =
+      round_up(turn) % 2 == 1 ? 1 : std::pow(window_growth, std::fmod(turn / 2, most_windows));
+  const auto [from, to] = box.window(archive.best().x, width);
   Vector place;
   double farthest = -1;
   for (int candidate = 0; candidate < place_choices; ++candidate) {
@@ -159,6 +167,8 @@ Start Reheating::start_elsewhere(const Archive& archive, Random& random) const {
     if (distance > farthest) std::tie(place, farthest) = std::pair(x, distance);
   }
   Start start = start_at(place, elsewhere_width, archive.samples());
+  start.descends = !setting_->fits();
+  start.gaussian.stretch((to - from).cwiseMax(1));
   start.population = round_up(elsewhere_population * real(start.population));
   if (round_up(starts_[kind_elsewhere]) % 2 == 1 && !numbers_in(box.zeros()).empty()) {
     draw_magnitudes(start.gaussian, box, random);

@@ -10,7 +10,8 @@ namespace {
 
 // Empirical: with more parameters than this, the opening would take too much of a small budget.
 constexpr Index most_opening_axes = 40;
-// Empirical: an opening step is the first deviation, give or take this share of it.
+// Empirical: an opening step is this share of the first deviation, give or take the second share.
+constexpr double opening_share = 0.6;
 constexpr double opening_jitter = 0.25;
 // Empirical: the most points of a line, of a line in one round, and that an integer chooses among.
 constexpr Index longest_line = 400;
@@ -29,6 +30,11 @@ constexpr Index coupled_patience = 3;
 constexpr double full_share = 0.9;
 constexpr double minor_share = 0.3;
 
+bool has_equality(const Space& space) {
+  return std::ranges::any_of(space.constraints(),
+                             [](const KnownConstraint& c) { return c.bounds.equality(); });
+}
+
 double feasible_cost(const Evaluated& sample) {
   return sample.rank().feasible() ? sample.result[0] : not_a_number;
 }
@@ -46,7 +52,7 @@ Sweep::Sweep(std::shared_ptr<const Setting> setting, Random random)
   const Index n = box.dimension();
   Matrix points = Vector::Zero(n);
   if (wanted() && !box.has_levels() && n <= most_opening_axes) {
-    Vector steps = box.first_deviations();
+    Vector steps = opening_share * box.first_deviations();
     for (Index i = 0; i < n; ++i) {
       steps[i] *= random.uniform() < 0.5 ? -1 : 1;
       steps[i] *= (1 + opening_jitter * (2 * random.uniform() - 1));
@@ -80,7 +86,8 @@ void Sweep::rebase(const Evaluated& base) {
 }
 
 void Sweep::resume(const Evaluated& best, Index room) {
-  if (active() || !wanted() || !best.rank().feasible()) return;
+  if (active() || !wanted() || has_equality(setting_->box.space()) || !best.rank().feasible())
+    return;
   if (setting_->box.space().dimension() > Gaussian::most_correlated) return;
   const bool swept = !candidates_.first_round() && (best.x - base_.x).norm() < swept_distance;
   if (swept && !additive_ && !setting_->box.has_levels()) return;
@@ -90,8 +97,14 @@ void Sweep::resume(const Evaluated& best, Index room) {
 }
 
 void Sweep::take(const Evaluated& sample, Index ticket, Index room) {
-  if (!candidates_.remove(ticket)) return;
-  round_.add(sample);
+  const std::optional<Vector> listed = candidates_.find(ticket);
+  if (!listed) return;
+  // The line is blocked where a known constraint has moved its point.
+  Evaluated planned = setting_->nothing();
+  planned.x = *listed;
+  const bool moved = !setting_->box.space().allows(setting_->box.to_point(planned.x));
+  round_.add(moved ? planned : sample);
+  candidates_.remove(ticket);
   if (ticket == 0 && sample.rank().feasible()) rebase(sample);
   if (active()) return;
   const bool opening = candidates_.first_round();

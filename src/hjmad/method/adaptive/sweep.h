@@ -21,6 +21,7 @@ class Sweep {
   const Candidates& candidates() const { return candidates_; }
   Index evaluations() const { return candidates_.issued(); }
   bool active() const { return candidates_.size() > 0; }
+  bool opening() const { return active() && candidates_.first_round(); }
   /// The share of the evaluations that it deserves while it is active.
   double share() const;
 

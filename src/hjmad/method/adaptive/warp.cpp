@@ -26,7 +26,7 @@ double Warp::operator()(double value) const {
 }
 
 double Warp::inverse(double warped) const {
-  if (power == 1) return origin + scale * warped;
+  if (power == 1 || (!odd && warped < 0)) return origin + scale * warped;
   const double size = std::abs(warped);
   const double logarithm = power == 0 ? size : std::log1p(power * size) / power;
   return origin + scale * std::copysign(std::expm1(std::min(logarithm, largest_logarithm)), warped);
@@ -40,8 +40,11 @@ std::vector<Warp> cost_warps(const Vector& costs) {
   const double best = costs.minCoeff();
   const double gap = scale_of(costs.array() - best);
   // Empirical: none, three that tame a wall, and three that round off a cone.
-  return {{best, gap, 1}, {best, gap, 0},     {best, gap / 10, 0}, {best, gap / 30, 0.5},
-          {best, gap, 2}, {best, gap / 5, 2}, {best, gap / 30, 2}};
+  std::vector<Warp> warps{{best, gap, 1},        {best, gap, 0}, {best, gap / 10, 0},
+                          {best, gap / 30, 0.5}, {best, gap, 2}, {best, gap / 5, 2},
+                          {best, gap / 30, 2}};
+  for (Warp& warp : warps) warp.odd = false;
+  return warps;
 }
 
 std::vector<Warp> excess_warps(const Vector& excesses) {

@@ -13,6 +13,7 @@ struct Warp {
   double origin = 0;
   double scale = 1;
   double power = 1;
+  bool odd = true;  ///< If not, it goes on straight below the origin, where there are no samples.
 
   double operator()(double value) const;
   double inverse(double warped) const;

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <utility>
 
-#include "hjmad/method/adaptive/fit/geometry.h"
+#include "hjmad/method/adaptive/geometry.h"
 #include "hjmad/method/adaptive/model_prox.h"
 
 namespace hjmad::adaptive {

@@ -1,4 +1,4 @@
-#include "hjmad/method/adaptive/fit/geometry.h"
+#include "hjmad/method/adaptive/geometry.h"
 
 #include <algorithm>
 
