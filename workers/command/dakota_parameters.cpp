@@ -49,6 +49,7 @@ DakotaVariable variable_of(const Job& job, const DakotaSpec& dakota, const Param
 void add_variables(const Job& job, const DakotaSpec& dakota, std::span<const double> point,
                    DakotaRequest& request) {
   std::vector<std::pair<const Parameter*, double>> parameters;
+  parameters.reserve(point.size());
   for (std::size_t i = 0; i < point.size(); ++i)
     parameters.emplace_back(&job.space.parameters()[i], point[i]);
   if (!dakota.given)

@@ -42,6 +42,7 @@ Section table_for(Family family) {
 template <class Number>
 void set_numbers(Section& table, const char* key, Family family, double usual, const Number& of) {
   std::vector<double> numbers;
+  numbers.reserve(family.size());
   for (const Range& range : family) numbers.push_back(std::invoke(of, range));
   if (std::ranges::count(numbers, numbers[0]) != std::ssize(numbers)) {
     table.set(key, Value::list(numbers));

@@ -35,6 +35,7 @@ class DakotaStudy : public StudyFolder {
 
   static std::vector<std::string> names(const Job& job) {
     std::vector<std::string> all;
+    all.reserve(job.space.size());
     for (const Parameter& p : job.space.parameters()) all.push_back(p.name);
     return all;
   }
@@ -74,12 +75,19 @@ TEST_F(DakotaStudy, VariablesComeInDakotasOrder) {
   EXPECT_THAT(names(job), ElementsAre("cdv_1", "ddriv_1", "ddsiv_1", "ddsiv_2", "ddssv_1",
                                       "ddsrv_1", "csv_1", "dsriv_1"));
   std::vector<std::string> start;
+  start.reserve(job.space.size());
   for (std::size_t i = 0; i < job.space.size(); ++i)
     start.push_back(job.space.parameters()[i].format(job.space.start()[i]));
   EXPECT_THAT(start, ElementsAre("2", "-5", "1", "4", "c", "2.0", "0", "7"));
   EXPECT_EQ(
       job_of({.variables = "active all continuous_design 1 continuous_state 2"}).space.dimension(),
       3U);
+}
+
+TEST_F(DakotaStudy, APropertyMayComeBeforeItsKind) {
+  const Job job =
+      job_of({.variables = "descriptors 'n' discrete_design_set integer 1 elements 1 2"});
+  EXPECT_THAT(names(job), ElementsAre("n"));
 }
 
 TEST_F(DakotaStudy, LinearConstraintsAreKnownAndTheOthersReturned) {

@@ -74,6 +74,11 @@ TEST_F(NomadStudy, FixedVariablesShareTheirTable) {
   EXPECT_EQ(job.space.parameters()[3].step, 0.1);
 }
 
+TEST_F(NomadStudy, AHugeBoundOfADiscreteVariableIsOpen) {
+  const Job job = job_of("DIMENSION 1\nBB_EXE b\nX0 * 1\nBB_INPUT_TYPE *I\nLOWER_BOUND * -1e20");
+  EXPECT_EQ(job.space.parameters()[0].lower, -infinity);
+}
+
 TEST_F(NomadStudy, OutputsKeepTheirPlaces) {
   const Job job = job_of(R"(DIMENSION 1
     BB_EXE box

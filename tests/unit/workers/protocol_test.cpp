@@ -182,6 +182,15 @@ TEST_F(Protocols, SeveralObjectives) {
   EXPECT_THAT(box.constraints, testing::ElementsAre(2));
 }
 
+TEST_F(Protocols, ConstraintsThatAreAlikeShareATable) {
+  const std::string family = "[[constraint]]\nname = 'c'\ncount = 2\nupper = ";
+  EXPECT_THAT(dakota_writes("1 2 3 4", family + "[5, 6]").constraints,
+              testing::ElementsAre(2, 3, 4));
+  EXPECT_EQ(job.goal.constraints[1], (Constraint{"c_2", -infinity, 6}));
+  EXPECT_THROW(dakota_writes("1 2 3 4", family + "[5]"), InputError);
+  EXPECT_THROW(shell("echo 1", family + "5"), InputError);
+}
+
 TEST_F(Protocols, EachExperimentRunsOnceInAFreshDirectory) {
   write("driver", R"(#!/bin/sh
     [ -e used ] && exit 1

@@ -114,20 +114,22 @@ bool is_among(const std::string& name, const std::vector<std::string>& vocabular
   });
 }
 
+void add_property(Block& group, const Keyword& keyword) {
+  if (group.has(keyword.name)) refuse(keyword, "it is given twice for these variables; keep one");
+  group.keywords.push_back(keyword);
+}
+
 // The keywords of each kind, by its keyword and member. Each head has the number of variables.
 std::map<std::string, Block> groups_in(const Block& block) {
   std::map<std::string, Block> groups;
   std::string kind;
   Block* group = nullptr;
+  Block early;  // Dakota keeps what comes before any kind for the next one.
   for (const Keyword& keyword : block.keywords) {
     const bool member =
         keyword.name == "integer" || keyword.name == "string" || keyword.name == "real";
     if (is_among(keyword.name, property_keywords)) {
-      if (group == nullptr)
-        refuse(keyword, "it must follow a kind of variables, such as continuous_design");
-      if (group->has(keyword.name))
-        refuse(keyword, "it is given twice for these variables; keep one");
-      group->keywords.push_back(keyword);
+      add_property(group != nullptr ? *group : early, keyword);
     } else if (is_among(keyword.name, kind_keywords)) {
       if (member && !kind.ends_with("_set"))
         refuse(keyword, "it must follow discrete_design_set or discrete_state_set");
@@ -139,8 +141,12 @@ std::map<std::string, Block> groups_in(const Block& block) {
       if (group == nullptr || (keyword.words.empty() && !group->head.name.empty())) continue;
       if (!group->head.words.empty()) refuse(keyword, "it is given twice; keep one");
       group->head = keyword;
+      for (const Keyword& property : std::exchange(early.keywords, {}))
+        add_property(*group, property);
     }
   }
+  if (!early.keywords.empty())
+    refuse(early.keywords[0], "it must follow a kind of variables, such as continuous_design");
   return groups;
 }
 
@@ -284,6 +290,7 @@ void read_kind(const VariableKind& kind, const Block& group, Conversion& convers
 
 Section set_table(const Variable& variable) {
   std::vector<Value> choices;
+  choices.reserve(variable.elements.size());
   for (const Word& element : variable.elements) choices.push_back(element_value(variable, element));
   const Range& range = variable.range;
   Section table;

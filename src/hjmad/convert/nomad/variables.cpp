@@ -207,6 +207,10 @@ class VariableReader {
     const double step = range.integer ? std::max(given, 1.0) : given;
     if (step == 0) return;
     if (!range.integer || step > 1) range.step = step;
+    // A bound such as 1e20, where steps cannot be told apart, stands for none.
+    for (double* bound : {&range.lower, &range.upper}) {
+      if (std::abs(*bound) > Grid::most_steps * step) *bound *= infinity;
+    }
     // Adding 0 turns -0 into 0.
     const auto multiple = [&](double k) { return as_meant(k * step, std::abs(k * step)) + 0.0; };
     range.lower = multiple(std::ceil(range.lower / step - Grid::rounding));
