@@ -2,20 +2,23 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <optional>
+
 #include "hjmad/problem/text.h"
 
 namespace hjmad::convert {
 
 namespace fs = std::filesystem;
 
-bool needs_its_folder(Study& study, const std::set<fs::path>& named, const std::string& keyword,
-                      const Place& place) {
-  // Beyond these, copying would take a noticeable part of a short simulation.
+namespace {
+
+// What the study's folder holds, but for runs. Nothing if that is too much to copy.
+std::optional<std::vector<fs::path>> folder_entries(const Study& study) {
   constexpr std::uintmax_t most_bytes = 200U << 20U;
   constexpr std::size_t most_entries = 2000;
   std::uintmax_t bytes = 0;
-  std::size_t entries = 0;
-  bool needed = false;
+  std::vector<fs::path> entries;
   std::error_code error;
   for (fs::recursive_directory_iterator
            at(study.folder(), fs::directory_options::skip_permission_denied, error),
@@ -26,16 +29,28 @@ bool needs_its_folder(Study& study, const std::set<fs::path>& named, const std::
       at.disable_recursion_pending();
       continue;
     }
-    const fs::path name = at->path().lexically_relative(study.folder());
-    needed = needed || (name != study.file.filename() && !named.contains(name));
+    entries.push_back(at->path().lexically_relative(study.folder()));
     if (at->is_regular_file(ignored)) bytes += at->file_size(ignored);
-    if (bytes <= most_bytes && ++entries <= most_entries) continue;
-    study.notice(keyword, place,
-                 "the study's folder is too large to copy for each evaluation; list what the "
-                 "simulator reads from it under files or links");
-    return false;
+    if (bytes > most_bytes || entries.size() > most_entries) return std::nullopt;
   }
-  return needed;
+  return entries;
+}
+
+}  // namespace
+
+bool has_large_folder(const Study& study) { return !folder_entries(study); }
+
+bool needs_its_folder(Study& study, const std::set<fs::path>& named, const std::string& keyword,
+                      const Place& place) {
+  if (const auto entries = folder_entries(study)) {
+    return std::ranges::any_of(*entries, [&](const fs::path& name) {
+      return name != study.file.filename() && !named.contains(name);
+    });
+  }
+  study.notice(keyword, place,
+               "the study's folder is too large to copy for each evaluation; list what the "
+               "simulator reads from it under files or links");
+  return false;
 }
 
 void bring_folder(Study& study) {

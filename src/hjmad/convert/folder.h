@@ -14,6 +14,9 @@ namespace hjmad::convert {
 bool needs_its_folder(Study& study, const std::set<std::filesystem::path>& named,
                       const std::string& keyword, const Place& place);
 
+/// Whether copying the study's folder would take a noticeable part of a short simulation.
+bool has_large_folder(const Study& study);
+
 /// Sets `files` to the study's folder.
 void bring_folder(Study& study);
 

@@ -54,7 +54,7 @@ class Pest : public StudyFolder {
   }
 
   std::string mode = "estimation";
-  std::string parameters = "a log factor 10 1 1.0D+02 g 1 0 1";
+  std::string parameters = "a log factor 1.0+1 1 1.0D+02 g 1 0 1";
   std::string observations = "H1 1 2 heads\nh2 5 0 heads\nq 3 0.5 Flows";
   std::string command = "true";
   std::string files = "in.tpl in.dat\nout.ins out.dat";

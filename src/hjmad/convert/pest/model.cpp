@@ -4,8 +4,11 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
+#include <utility>
 
+#include "hjmad/convert/folder.h"
 #include "hjmad/convert/pest/command.h"
 #include "hjmad/convert/pest/words.h"
 #include "hjmad/job/instructions.h"
@@ -161,26 +164,6 @@ class Layout {
   std::ptrdiff_t depth_ = 0;
 };
 
-// A study's folder often holds PEST's own results, which may be far larger than the model.
-void note_large_folder(Study& study) {
-  constexpr std::uintmax_t large = 200'000'000;
-  constexpr int most_entries = 20'000;
-  std::uintmax_t bytes = 0;
-  std::error_code error;
-  fs::recursive_directory_iterator entry(study.folder(), error);
-  for (int i = 0; i < most_entries && !error && entry != fs::end(entry);
-       ++i, entry.increment(error)) {
-    std::error_code no_file;
-    const std::uintmax_t size = entry->file_size(no_file);
-    bytes += no_file ? 0 : size;
-  }
-  if (bytes < large) return;
-  study.notice("files", {},
-               fmt::format("each evaluation copies the study's folder, of {} MB or more. Move old "
-                           "results away, and list what is only read under links",
-                           bytes / 1'000'000));
-}
-
 std::string command_text(const Script& script, const fs::path& folder,
                          const std::string& last_line) {
   std::vector<std::string> lines;
@@ -218,7 +201,11 @@ void add_model(ControlFile& control, const std::string& last_line, Study& study)
   for (const auto* pairs : {&control.templates, &control.instructions}) {
     for (const FilePair& pair : *pairs) layout.add(pair.model_file, true);
   }
-  note_large_folder(study);
+  if (has_large_folder(study)) {
+    study.notice("files", {},
+                 "each evaluation copies the study's folder, which is large. Move PEST's old "
+                 "results away, and list what is only read under links");
+  }
   Section objective;
   objective.set("command", command_text(script, layout.in_work("."), last_line));
   if (script.searches_folder) objective.set("environment", Value::table({{"PATH", ".:$PATH"}}));

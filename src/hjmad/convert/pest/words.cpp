@@ -38,7 +38,11 @@ std::string_view without_comment(std::string_view line) {
 
 std::optional<double> number_in(std::string_view word) {
   if (word.find(',') != word.npos) return std::nullopt;
-  const auto number = parse_number(word, DecimalMark::point).value;
+  // Fortran reads 1.0+1 as 1.0e+1.
+  std::string text(trim(word));
+  const std::size_t sign = text.find_first_of("+-", 1);
+  if (sign != text.npos && text.find_first_not_of("0123456789.", 1) == sign) text.insert(sign, "e");
+  const auto number = parse_number(text, DecimalMark::point).value;
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
