@@ -11,6 +11,7 @@ from pathlib import Path
 
 import bbob
 import counts
+import families
 import fits
 import fronts
 from solvers import Bench
@@ -26,11 +27,11 @@ def first(instances: int) -> range:
 def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
     bench = Bench(options.out)
     plan = dict(zip((2, 5, 10), map(first, options.instances), strict=True))
-    solvers = ["hjmad", *CMA, *OTHERS, "hjmad, as published"]
+    solvers = ["hjmad", *CMA, "BOBYQA", *OTHERS, "hjmad, as published"]
 
     def main_study() -> None:
         bbob.shares(bench, plan, solvers)
-        bbob.losses(bench, plan, CMA + OTHERS)
+        bbob.losses(bench, plan, solvers[1:-1])
         bbob.curves(bench, plan, solvers, options.out / "bbob.png")
 
     return {
@@ -47,6 +48,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "published": lambda: counts.published(bench),
         "parts": lambda: bbob.parts(bench, {5: plan[5]}),
         "n20": lambda: bbob.shares(bench, {20: first(1)}, ["hjmad", *reversed(CMA)]),
+        **families.studies(bench),
         **fits.studies(bench, options.nist),
         **fronts.studies(bench),
     }

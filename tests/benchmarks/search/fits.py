@@ -14,11 +14,10 @@ from fit_problems import CUTEST, RUGGED, Fit, aquifer, cutest, nist, rugged
 from fit_runs import Trial, jacobians_needed, parameters, run_fit
 from runs import Trace, cached
 from solvers import Bench
-from tables import first_hits, median_count, print_table
+from tables import PRECISIONS, first_hits, median_count, print_table
 
 PEERS = ["DFO-LS", "SciPy least_squares"]
 LENGTHS = (5, 10, 25, 100)
-PRECISIONS = np.logspace(-1, -7, 7)
 
 
 def run(bench: Bench, solver: str, fit: Fit, trial: Trial) -> Trace:

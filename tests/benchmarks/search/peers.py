@@ -24,7 +24,7 @@ Objective = Callable[[Vector], float]
 Peer = Callable[[Objective, int, int], None]  # The objective, the dimension and the seed.
 
 
-def cma_starts(n: int, seed: int) -> Callable[[], Vector]:
+def centre_then_anywhere(n: int, seed: int) -> Callable[[], Vector]:
     random = np.random.default_rng(seed)
     starts = itertools.chain([np.zeros(n)], (random.uniform(-4, 4, n) for _ in itertools.count()))
     return lambda: next(starts)
@@ -36,11 +36,11 @@ def cma_options(seed: int) -> dict[str, object]:
 
 def ipop(f: Objective, n: int, seed: int, batch: int | None = None) -> None:
     options = cma_options(seed) | ({"popsize": batch} if batch else {})
-    cma.fmin2(f, cma_starts(n, seed), 2, options, restarts=20, incpopsize=1 if batch else 2)
+    cma.fmin2(f, centre_then_anywhere(n, seed), 2, options, restarts=20, incpopsize=1 if batch else 2)
 
 
 def lq_cma(f: Objective, n: int, seed: int) -> None:
-    cma.fmin_lq_surr2(f, cma_starts(n, seed), 2, cma_options(seed), restarts=20)
+    cma.fmin_lq_surr2(f, centre_then_anywhere(n, seed), 2, cma_options(seed), restarts=20)
 
 
 def differential_evolution(f: Objective, n: int, seed: int) -> None:
@@ -56,10 +56,13 @@ def basin_hopping(f: Objective, n: int, seed: int) -> None:
     optimize.basinhopping(f, np.zeros(n), niter=10**6, minimizer_kwargs=local, rng=seed)
 
 
-def direct(f: Objective, n: int, _seed: int) -> None:
-    solver = nlopt.opt(nlopt.GN_DIRECT_L, n)
-    solver.set_lower_bounds(-5)
-    solver.set_upper_bounds(5)
+def run_nlopt(method: int, f: Objective, start: Vector, bounds: tuple[float, float]) -> None:
+    solver = nlopt.opt(method, len(start))
+    solver.set_lower_bounds(bounds[0])
+    solver.set_upper_bounds(bounds[1])
+    if method == nlopt.LN_BOBYQA:
+        solver.set_initial_step(0.1 * (bounds[1] - bounds[0]))
+        solver.set_xtol_abs(1e-10)
     raised: list[Exception] = []
 
     def guarded(x: Vector, _gradient: Vector) -> float:
@@ -72,9 +75,20 @@ def direct(f: Objective, n: int, _seed: int) -> None:
 
     solver.set_min_objective(guarded)
     try:
-        solver.optimize(np.zeros(n))
-    except nlopt.ForcedStop:
-        raise raised[0] from None
+        solver.optimize(start)
+    except (nlopt.ForcedStop, nlopt.RoundoffLimited):
+        if raised:
+            raise raised[0] from None
+
+
+def direct(f: Objective, n: int, _seed: int) -> None:
+    run_nlopt(nlopt.GN_DIRECT_L, f, np.zeros(n), (-5, 5))
+
+
+def bobyqa(f: Objective, n: int, seed: int) -> None:
+    start = centre_then_anywhere(n, seed)
+    while True:
+        run_nlopt(nlopt.LN_BOBYQA, f, start(), (-5, 5))
 
 
 def nomad(f: Objective, n: int, seed: int) -> None:
@@ -118,6 +132,7 @@ PEERS: dict[str, Peer] = {
     "basin hopping": basin_hopping,
     "differential evolution": differential_evolution,
     "DIRECT-L": direct,
+    "BOBYQA": bobyqa,
     "NOMAD": nomad,
     "Optuna TPE": tree_parzen,
     "random search": random_search,

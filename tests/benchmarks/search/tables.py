@@ -11,6 +11,7 @@ from problems import Vector
 from runs import Trace
 
 TARGETS = np.logspace(2, -8, 51)  # BBOB's distances from the optimal value.
+PRECISIONS = np.logspace(-1, -7, 7)  # The same, as shares of the start's distance.
 
 
 def first_hits(trace: Trace, targets: Iterable[float] = TARGETS) -> Vector:

@@ -1,0 +1,62 @@
+"""The studies of short budgets, on families of problems from outside BBOB."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from family_problems import HELD_OUT, TUNED, Case, family
+from family_runs import run_case
+from runs import cached
+from solvers import Bench
+from tables import PRECISIONS, first_hits, print_table
+
+LENGTHS = (5, 10, 25, 50, 100)
+SOLVERS = {
+    "smooth": ["hjmad", "BOBYQA", "COBYQA", "hjmad, batch 32"],
+    "noisy": ["hjmad", "BOBYQA", "COBYQA"],
+    "inequalities": ["hjmad", "COBYQA"],
+    "equalities": ["hjmad", "COBYQA"],
+    "rugged": ["hjmad", "BOBYQA", "COBYQA", "lq-CMA-ES"],
+    "large": ["hjmad", "BOBYQA"],
+}
+
+
+def shares(
+    bench: Bench, title: str, cases: Sequence[Case], solvers: Sequence[str], lengths: Sequence[int]
+) -> None:
+    def hits(solver: str, case: Case) -> np.ndarray:
+        size = len(case.start) + 1
+        budget, seed = lengths[-1] * size, 1 + zlib.crc32(case.name.encode()) % 1000
+        key, compute = f"{solver} {case.name} {budget}", partial(run_case, solver, case, budget, seed)
+        trace = bench.ours(key, compute) if "hjmad" in solver else cached(bench.folder, key, compute)
+        return first_hits(trace, PRECISIONS) / size
+
+    def row(solver: str) -> list[str]:
+        reached = np.array([hits(solver, case) for case in cases])
+        return [solver, *(f"{(reached <= k).mean():.2f}" for k in lengths)]
+
+    header = ["Solver", *(f"k = {k}" for k in lengths)]
+    print_table(f"{title}: {len(cases)} problems", header, map(row, solvers))
+
+
+def families(bench: Bench, half: dict[str, str]) -> None:
+    for name, solvers in SOLVERS.items():
+        shares(bench, name, family(half, name), solvers, LENGTHS[: 3 if name == "large" else None])
+
+
+def against_bayesian(bench: Bench) -> None:
+    """It takes a good part of a second for each evaluation, so it gets only the smallest."""
+    cases = [case for case in family(HELD_OUT, "smooth") if len(case.start) <= 3]
+    shares(bench, "smooth, n ≤ 3", cases, ["hjmad", "Bayesian"], LENGTHS[:2])
+
+
+def studies(bench: Bench) -> dict[str, Callable[[], None]]:
+    return {
+        "families": lambda: families(bench, HELD_OUT),
+        "families-tuned": lambda: families(bench, TUNED),
+        "bayesian": lambda: against_bayesian(bench),
+    }
