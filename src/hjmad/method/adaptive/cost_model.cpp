@@ -9,9 +9,10 @@ namespace {
 // Empirical: the prior variances of the kernel's terms, beside that of a general quadratic term.
 constexpr double linear_variance = 50;
 constexpr double round_variance = 10;
-constexpr double axial_variance = 3;
 constexpr double cubic_variance = 0.1;
 constexpr double quartic_variance = 0.01;
+// Each axis has n − 1 interactions, and its own curvature should not drown in them.
+double axial_variance(Index n) { return std::max(3.0, 0.6 * real(n) - 2); }
 // Empirical: the prior for an excess that is all but linear or quadratic, as many are.
 constexpr double plain_linear_variance = 1e7;
 constexpr double plain_quadratic_variance = 1e3;
@@ -54,7 +55,7 @@ std::unique_ptr<CostModel> CostModel::fit(const Samples& samples, const Gaussian
           .quadratic = trend,
           .round = trend * round_variance,
           // Until the samples determine a quadratic, it leans towards one whose effects add up.
-          .axial = count < quadratic_terms(n) ? trend * axial_variance : 0,
+          .axial = count < quadratic_terms(n) ? trend * axial_variance(n) : 0,
           .axes = frame.factor.rowwise().normalized(),
           .cubic = trend * cubic_variance,
           .quartic = trend * quartic_variance});

@@ -26,7 +26,7 @@ constexpr double good_poisedness = 0.1;
 constexpr double least_poisedness = 1e-4;
 // How far the trust region moves towards the shape of the cost's contours with each result, and in
 // one round at most.
-constexpr double shape_rate = 0.15;
+double shape_rate(Index n) { return std::min(0.15, 1.5 / real(n)); }
 constexpr double most_shape_rate = 0.7;
 // When a fit's model sees no gain, a step along each axis checks it, at a radius within these
 // limits, and again nearer. That also gives the standard errors their two Jacobians.
@@ -123,7 +123,7 @@ Matrix Descent::plan_on_cost(const Round& round, Neighbourhood& neighbourhood) {
   Matrix points = spread_over_workers(*model, round);
   if (setting_->parts.metric) {
     const Expansion at = expand_lagrangian(*model, setting_->box);
-    const double rate = std::min(most_shape_rate, shape_rate * real(round.share));
+    const double rate = std::min(most_shape_rate, shape_rate(prox_.size()) * real(round.share));
     shape_.reshape(metric_from_curvature(at.gradient, at.hessian, rate));
   }
   return points;
