@@ -92,7 +92,7 @@ def test_a_fit_takes_the_same_forms():
         constraints=MIX,
         max_evaluations=80,
     )
-    assert fit.x.sum() == pytest.approx(1) and fit.cost < 1.55  # At the start 2.5, at best 1.5.
+    assert fit.x == pytest.approx([0, 1, 0], abs=1e-4)
 
 
 def test_errors_take_a_known_equality_to_hold():
