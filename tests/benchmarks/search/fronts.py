@@ -16,12 +16,11 @@ from solvers import Bench
 from tables import print_table
 
 LENGTHS = (20, 50, 200)
-QUICK = ["hjmad", "hjmad, batch 16", "NSGA-II", "NSGA-II, population 20"]
+QUICK = ["hjmad", "NSGA-II", "NSGA-II, population 20"]
 SLOW = ["DMulti-MADS", "Optuna TPE"]
 # The method was tuned on the odd functions, in instances 1 and 2.
 HELD_OUT = range(2, 56, 2)
 INSTANCE = 7
-BATCH_DIMENSION = 2
 # The slow peers take 10 to 100 ms for each evaluation. So they get every so many of those
 # functions, and a budget of so many times n.
 SLOW_PLAN = {2: (4, 200), 5: (5, 50), 10: (9, 50)}
@@ -83,14 +82,14 @@ def studies(bench: Bench) -> dict[str, Callable[[], None]]:
     def suite() -> None:
         for n, (stride, length) in SLOW_PLAN.items():
             problems = [biobj(function, n, INSTANCE) for function in HELD_OUT]
-            solvers = QUICK if n == BATCH_DIMENSION else [QUICK[0], *QUICK[2:]]
-            compare(bench, f"bbob-biobj, n = {n}", problems, solvers, LENGTHS[-1])
+            many = problems if n < 10 else problems[1::3]
+            compare(bench, f"bbob-biobj, n = {n}", many, QUICK, LENGTHS[-1])
             some = problems[stride // 2 :: stride]
-            compare(bench, f"Some of those, n = {n}", some, ["hjmad", *QUICK[2:], *SLOW], length)
+            compare(bench, f"Some of those, n = {n}", some, QUICK + SLOW, length)
 
     def designs() -> None:
         held_out = [make() for make in HELD_OUT_DESIGNS.values()]
-        compare(bench, "Designs", held_out, QUICK + SLOW, SLOW_DESIGN_LENGTH)
+        compare(bench, "Designs", held_out, [*QUICK, *SLOW, "hjmad, batch 16"], SLOW_DESIGN_LENGTH)
         tuning = [make() for make in TUNING_DESIGNS.values()]
         compare(bench, "Designs that were used for tuning", tuning, QUICK, LENGTHS[-1])
 
