@@ -31,8 +31,13 @@ def shares(
     def hits(solver: str, case: Case) -> np.ndarray:
         size = len(case.start) + 1
         budget, seed = lengths[-1] * size, 1 + zlib.crc32(case.name.encode()) % 1000
-        key, compute = f"{solver} {case.name} {budget}", partial(run_case, solver, case, budget, seed)
-        trace = bench.ours(key, compute) if "hjmad" in solver else cached(bench.folder, key, compute)
+        key, compute = (
+            f"{solver} {case.name} {budget}",
+            partial(run_case, solver, case, budget, seed),
+        )
+        trace = (
+            bench.ours(key, compute) if "hjmad" in solver else cached(bench.folder, key, compute)
+        )
         return first_hits(trace, PRECISIONS) / size
 
     def row(solver: str) -> list[str]:

@@ -36,7 +36,9 @@ def cma_options(seed: int) -> dict[str, object]:
 
 def ipop(f: Objective, n: int, seed: int, batch: int | None = None) -> None:
     options = cma_options(seed) | ({"popsize": batch} if batch else {})
-    cma.fmin2(f, centre_then_anywhere(n, seed), 2, options, restarts=20, incpopsize=1 if batch else 2)
+    cma.fmin2(
+        f, centre_then_anywhere(n, seed), 2, options, restarts=20, incpopsize=1 if batch else 2
+    )
 
 
 def lq_cma(f: Objective, n: int, seed: int) -> None:
