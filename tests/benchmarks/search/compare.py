@@ -37,7 +37,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
     return {
         "bbob": main_study,
         "batch": lambda: bbob.shares(bench, plan, ["hjmad, batch 32", "IPOP-CMA-ES, batch 32"]),
-        "fresh": lambda: bbob.shares(bench, dict.fromkeys(plan, range(701, 716)), ["hjmad"]),
+        "fresh": lambda: bbob.shares(bench, dict.fromkeys(plan, range(701, 711)), ["hjmad"]),
         "short": lambda: bbob.short_runs(
             bench, {2: first(2), 5: first(1)}, ["hjmad"], ["NOMAD", "Optuna TPE"]
         ),
