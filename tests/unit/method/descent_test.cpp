@@ -55,7 +55,8 @@ std::vector<Index> penalties_among(const std::vector<double>& costs) {
 TEST(Penalties, KnowsRoundOnesAtOnceAndOthersWhenTheyComeAgain) {
   EXPECT_EQ(penalties_among({3, 1e30, 99999, 5, 9.999e9, 1e10F}), (Indices{1, 2, 4, 5}));
   EXPECT_EQ(penalties_among({3, 2, 750, 4, 750, 750}), (Indices{4, 5}));
-  EXPECT_EQ(penalties_among({1e30, 1e30, 3, 1e30}), (Indices{1, 3}));
+  EXPECT_EQ(penalties_among({1e10, 1e10, 3, 1e10}), (Indices{1, 3}));
+  EXPECT_EQ(penalties_among({1e30}), Indices{0});
   EXPECT_EQ(penalties_among({3, 2, 4, 1.234e15}), Indices{3});
 }
 

@@ -81,6 +81,7 @@ std::vector<Observed> all_observed(const Conversion& conversion, const std::vect
   std::vector<Observed> all;
   for (std::size_t k = 0; k < experiments.size(); ++k) {
     std::vector<Observed> parts;
+    parts.reserve(terms.size());
     for (std::size_t i = 0; i < terms.size(); ++i)
       parts.push_back(observed_of(conversion, terms[i], experiments[k].measurements[i]));
     for (Observed& part :

@@ -17,8 +17,8 @@ namespace {
 const std::vector<std::string> method_keywords{
     "id_method",
     "model_pointer approx_model_pointer model_pointer_list",
-    "method_pointer approx_method_pointer opt_method_pointer method_pointer_list "
-    "global_method_pointer local_method_pointer top_method_pointer method_list",
+    ("method_pointer approx_method_pointer opt_method_pointer method_pointer_list "
+     "global_method_pointer local_method_pointer top_method_pointer method_list"),
     "method_name approx_method_name opt_method_name method_name_list",
     "max_function_evaluations",
     "solution_target solution_accuracy",
@@ -36,8 +36,9 @@ const std::vector<std::string> model_keywords{
     "active_subspace subspace",
     "adapted_basis",
     "random_field",
-    "truth_model_pointer actual_model_pointer high_fidelity_model_pointer ordered_model_fidelities "
-    "model_fidelity_sequence",
+    ("truth_model_pointer actual_model_pointer high_fidelity_model_pointer "
+     "ordered_model_fidelities "
+     "model_fidelity_sequence"),
     "dace_method_pointer"};
 
 const std::set<std::string> uncertainty_methods{"sampling",

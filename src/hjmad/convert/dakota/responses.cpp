@@ -33,8 +33,8 @@ const std::vector<std::string> response_keywords{
     "sense",
     "weights multi_objective_weights calibration_weights least_squares_weights",
     "primary_scales objective_function_scales calibration_term_scales least_squares_term_scales",
-    "primary_scale_types objective_function_scale_types calibration_term_scale_types "
-    "least_squares_term_scale_types",
+    ("primary_scale_types objective_function_scale_types calibration_term_scale_types "
+     "least_squares_term_scale_types"),
     "nonlinear_inequality_constraints num_nonlinear_inequality_constraints",
     "lower_bounds nonlinear_inequality_lower_bounds",
     "upper_bounds nonlinear_inequality_upper_bounds",

@@ -64,6 +64,7 @@ bool locate(std::vector<FilePair>& pairs, Study& study) {
 
 void check_templates(const ControlFile& control, bool all_there, Study& study) {
   std::vector<Parameter> parameters;
+  parameters.reserve(control.parameters.size());
   for (const ParameterRow& row : control.parameters)
     parameters.push_back({.name = to_lower(row.name), .lower = 0, .upper = 1});
   const Space space(std::move(parameters));

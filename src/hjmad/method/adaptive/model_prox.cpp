@@ -135,7 +135,7 @@ std::optional<Vector> model_prox(const LocalModel& simulated, const Region& regi
   const std::optional<Vector> relaxed = relaxed_prox(model, region, from, radius);
   if (!relaxed) return std::nullopt;
   // The continuous coordinates make up for the rounding of the others.
-  const Vector rounded = region.snap(*relaxed);
+  Vector rounded = region.snap(*relaxed);
   const std::optional<Region> part = region.at_levels_of(rounded);
   if (!part) return rounded;
   const std::optional<Vector> adjusted = relaxed_prox(model, *part, rounded, radius);

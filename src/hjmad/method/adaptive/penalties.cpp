@@ -13,8 +13,10 @@ namespace {
 // From this size on, a power of ten or a row of nines is a penalty at first sight, and from the
 // second on if it comes again. Either must be so many times the least cost's size above that cost.
 constexpr double plainly_large = 99999;
-constexpr double large = 999;
+constexpr double fairly_large = 999;
 constexpr double clear_height = 3;
+// From this size on, it needs no other cost to show it up.
+constexpr double unphysical = 1e19;
 // Any cost that comes again is a penalty if it lies so many times the range of the others above
 // them, and any cost at all that is so many times the usual size.
 constexpr double cliff_height = 3;
@@ -43,12 +45,12 @@ Vector Penalties::screen(Vector costs, const Vector& ids) {
 
 bool Penalties::is_penalty(double cost) const {
   if ((known_.array() == cost).any()) return true;
-  if (cost >= plainly_large && is_round(cost) && cost - least_ > clear_height * std::abs(least_))
-    return true;
+  const bool high = cost >= unphysical || cost - least_ > clear_height * std::abs(least_);
+  if (cost >= plainly_large && high && is_round(cost)) return true;
   if (first_.size() < least_first_costs) return false;
   const double usual = quantile(first_, usual_quantile);
   const double size = std::max(std::abs(usual), std::abs(least_));
-  return size > 0 && cost >= large && cost > absurd_height * size;
+  return size > 0 && cost >= fairly_large && cost > absurd_height * size;
 }
 
 void Penalties::learn(const Vector& costs, const Vector& ids) {
@@ -58,7 +60,7 @@ void Penalties::learn(const Vector& costs, const Vector& ids) {
     if (std::isnan(cost) || is_penalty(cost)) continue;
     if (cost == worst_ && ids[i] != worst_id_) {
       const bool alone = least_ == worst_;
-      const bool round = cost >= large && is_round(cost) &&
+      const bool round = cost >= fairly_large && is_round(cost) &&
                          (alone || cost - least_ > clear_height * std::abs(least_));
       const bool cliff =
           second_worst_ > least_ && cost - second_worst_ > cliff_height * (second_worst_ - least_);

@@ -19,8 +19,8 @@ constexpr double front_share = 0.65;
 constexpr double others_share = 0.15;
 // A penalty value is at least this large, and so many times larger than every cost below it. Unless
 // it is beyond any physical quantity, there are at least so many of those.
-constexpr double least_penalty_value = 1e6;
-constexpr double penalty_jump = 1e4;
+constexpr double least_penalty_value = 99999;
+constexpr double penalty_jump = 1e3;
 constexpr double unphysical = 1e19;
 constexpr Index least_below_penalty = 4;
 // Two of a model's samples lie at least this share of their distance from its centre apart.
