@@ -34,6 +34,7 @@ upper = 100
 scale = "log"        # For a range over several orders of magnitude.
 
 # Other kinds of parameter:
+#   start = 7                       without lower or upper, if it has no such bound
 #   type = "integer"                with lower and upper
 #   step = 0.5                      only lower plus whole steps
 #   choices = ["steel", "brass"]    in place of lower and upper
@@ -57,7 +58,12 @@ command = "awk -v x={{x}} -v y={{y}} 'BEGIN { print (x - 1)^2 + log(y / 3)^2 + 1
 # [[constraint]]
 # name = "stress"
 # pattern = 'stress = (\S+)'
-# upper = 250
+# upper = 250        # Or lower, or equals.
+
+# Other tables, which docs/job-file.md explains:
+#   [[constraint]] with expression = "x + y"    a known constraint, which costs no simulation
+#   [[criterion]], two to four                  a trade-off, in place of result
+#   [[observation]] with data                   a fit to measurements, in place of result
 
 [stop]
 max_evaluations = 200

@@ -30,6 +30,11 @@ std::string line_of(const char* label, const std::vector<Name>& names) {
   return names.empty() ? "" : fmt::format("{}: {}\n", label, text);
 }
 
+bool is_script(const fs::path& name) {
+  constexpr std::array endings{".awk", ".jl", ".pl", ".py", ".r", ".sh"};
+  return std::ranges::count(endings, to_lower(name.extension().string())) > 0;
+}
+
 }  // namespace
 
 FileAccount::FileAccount(const Job& job, fs::path directory)
@@ -88,7 +93,7 @@ std::string FileAccount::used(const std::map<fs::path, FileUse>& uses) const {
         line_of("old outputs that came in with the inputs", old_outputs) +
         safe_text(fmt::format("hint: to keep them out, set in [objective]: produces = [\"{}\"]\n",
                               fmt::join(products, "\", \"")));
-  } else if (!only_read.empty() && !job_.objective.produces) {
+  } else if (!std::ranges::all_of(only_read, is_script) && !job_.objective.produces) {
     text +=
         "hint: if the simulator should have written one of those, list it under produces in "
         "[objective]\n";

@@ -47,6 +47,9 @@ std::string_view syntax_hint(std::string_view problem, std::string_view line) {
   if (has(problem, "redefine")) {
     return "; give each key once, and head each parameter or constraint with double brackets";
   }
+  if (to_lower(trim(line)) == "pcf") {
+    return "; this is a PEST control file, so make a job of it with hjmad convert";
+  }
   if (has(line, "=")) return R"(; write numbers like 0.5 or 1e-3, and put text in "quotes")";
   return "; a job file is TOML, with lines like [table] and key = value";
 }

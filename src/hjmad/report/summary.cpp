@@ -335,7 +335,11 @@ std::optional<std::string> resume_command(const RunView& view) {
   if (view.run.stop_reason == StopReason::objective_failed) return command + " --retry-failed";
   if (view.state != RunState::finished) return command;
   if (view.run.stop_reason != StopReason::max_evaluations) return std::nullopt;
-  return fmt::format("{} --max-evaluations {}", command, 2 * view.run.search.samples.evaluations());
+  // After an accepted edit of a spent run, every sample counts as imported.
+  const SampleTable& samples = view.run.search.samples;
+  const std::int64_t budget =
+      samples.evaluations() > 0 ? 2 * samples.evaluations() : samples.size();
+  return fmt::format("{} --max-evaluations {}", command, budget);
 }
 
 std::string summary_text(const RunView& view, const std::vector<std::string>& more_state) {

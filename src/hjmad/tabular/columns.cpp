@@ -141,7 +141,17 @@ class ColumnReader {
     throw LineError(header_.record.line(), fmt::format("there is no column {}; {}",
                                                        name.number ? std::to_string(*name.number)
                                                                    : "'" + name.heading + "'",
-                                                       list_columns(header_.names)));
+                                                       list_columns(shown_names())));
+  }
+
+  // Split at blanks, "t (s),y (m)" has a column 't', but its rows show the true delimiter.
+  Cells shown_names() const {
+    const csv::Reader& record = header_.record;
+    if (record.delimiter() != csv::blanks) return header_.names;
+    const Cells names =
+        cells_of(record.text(), delimiter_of(record.next_line(), DecimalMark::either));
+    const bool fused = cells_of(record.next_line(), csv::blanks).size() == 1;
+    return fused && names.size() > 1 ? names : header_.names;
   }
 
   void take(const csv::Reader& record) {

@@ -135,7 +135,8 @@ Markup progress_answer(const Findings& found) {
 Markup how_to_go_on(const Findings& found) {
   const auto command = resume_command(found.view);
   if (!command) return {};
-  if (found.view.state != RunState::finished || found.progress.trend == Trend::failing)
+  if (found.view.state != RunState::finished || found.progress.trend == Trend::failing ||
+      found.view.run.search.samples.evaluations() == 0)
     return paragraph("To go on: " + code(*command));
   return paragraph(Markup::of("Doubling the budget would take about {} more: {}",
                               format_duration(found.view.run.elapsed()), code(*command)));
