@@ -103,7 +103,7 @@ TEST(Parameters, ThatCannotWorkAreRefused) {
       {"{name = 'a', lower = 0, upper = 1, step = 0.25, start = 0.3}", "such as 0.25"},
       {"{name = 'a', lower = 0, upper = 9, step = 1.5, type = 'integer'}", "whole number"}};
   for (const auto& [parameters, message] : cases)
-    EXPECT_THAT(refusal_of(three_parts + "," + parameters), HasSubstr(message));
+    EXPECT_THAT(refusal_of(fmt::format("{},{}", three_parts, parameters)), HasSubstr(message));
 }
 
 TEST(Constraints, ThatCannotWorkAreRefused) {

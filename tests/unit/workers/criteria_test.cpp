@@ -53,9 +53,8 @@ TEST_F(Criteria, ComeFromPythonInOrderOrByName) {
         "def short(x): return x, 2\n");
   const std::string tables = "'\n" + criteria_with({"", "expression = '-x'", ""}) +
                              "[[constraint]]\nname = 'heat'\nupper = 10";
-  for (const std::string name : {"listed", "named"})
-    EXPECT_THAT(outcome("python = 'm.py:" + name + tables),
-                GivesCriteria(std::vector{5., -5., 2.}));
+  for (const char* function : {"python = 'm.py:listed", "python = 'm.py:named"})
+    EXPECT_THAT(outcome(function + tables), GivesCriteria(std::vector{5., -5., 2.}));
   EXPECT_THAT(outcome("python = 'm.py:short" + tables), FailsWith("a dict of a, c, heat"));
 }
 

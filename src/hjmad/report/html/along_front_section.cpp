@@ -58,6 +58,7 @@ std::vector<Course> courses_of(const Findings& found) {
     return values;
   };
   std::vector<std::vector<double>> criteria;
+  criteria.reserve(found.job.goal.criteria.size());
   for (std::size_t k = 0; k < found.job.goal.criteria.size(); ++k)
     criteria.push_back(
         centred_ranks(column([&](const Best& point) { return point.objectives[k]; })));

@@ -137,6 +137,7 @@ Markup trade_off_answer(const Findings& found) {
   const Goal& goal = found.job.goal;
   const Front& front = found.view.front;
   std::vector<std::string> spans;
+  spans.reserve(goal.criteria.size());
   for (std::size_t k = 0; k < goal.criteria.size(); ++k)
     spans.push_back(goal.criteria[k].name + " is " + span_text(goal, front, k));
   std::string detail = fmt::format(
