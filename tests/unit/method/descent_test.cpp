@@ -36,6 +36,11 @@ TEST(Payoff, EndsInRipplesAndWhenTheRadiusCollapses) {
   EXPECT_TRUE(payoff_after(20, 0.5, 0.5).ended());
 }
 
+TEST(Payoff, EndsACrawlWhoseStepsHold) {
+  EXPECT_FALSE(payoff_after(50, 0.5, 1).ended());
+  EXPECT_TRUE(payoff_after(60, 0.5, 1).ended());
+}
+
 TEST(Payoff, GivesRipplesTimeWhileTheyStillGain) {
   const Payoff payoff = payoff_after(5, 100, 1);
   EXPECT_TRUE(payoff.rough());

@@ -68,6 +68,8 @@ constexpr double near_minimum = 0.3;
 // kept if they lie so many σ apart.
 constexpr double fallback_growth = 10;
 constexpr double least_spacing = 0.5;
+// It keeps this power of the descent's C.
+constexpr double kept_metric = 0.25;
 // Below this share of its first σ, a chain has chosen its basin and need not be patient.
 constexpr double impatient_share = 0.3;
 // A patient chain of a fit samples for at most so many populations, and another for one.
@@ -187,6 +189,9 @@ void Chain::descend(const Samples& round, const Evaluated& before, const Merit& 
 void Chain::resume_sampling() {
   phase_ = Phase::sampling;
   if (!best_.failed()) fallback_.x = best_.x;
+  // A model that has stopped paying may have mistaken the shape of the contours too.
+  auto [values, vectors] = spectrum(inner_products(fallback_.factor, fallback_.factor));
+  fallback_.reshape(scatter(vectors, values.array().max(tiny).pow(kept_metric - 1)));
   envelope_.move_to(fallback_);
   envelope_.keep_in_proportion();
   // Samples that lie close together would draw the model to the ripple that they lie in.

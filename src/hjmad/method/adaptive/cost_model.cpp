@@ -57,16 +57,16 @@ std::unique_ptr<CostModel> CostModel::fit(const Samples& samples, const Gaussian
           // Until the samples determine a quadratic, it leans towards one whose effects add up.
           .axial = count < quadratic_terms(n) ? trend * axial_variance(n) : 0,
           .axes = frame.factor.rowwise().normalized(),
-          .cubic = trend * cubic_variance,
-          .quartic = trend * quartic_variance});
+          .cubic = settings.graded ? trend * cubic_variance : 0,
+          .quartic = settings.graded ? trend * quartic_variance : 0});
   const Kernel& kernel = model->kernels_.front();
 
-  // What a quadratic leaves unexplained grows as the cube of the distance, and its variance as the
-  // square of that.
+  // What a quadratic leaves unexplained grows as the cube of the distance. In a cloud, it is better
+  // to let only its variance grow so.
   const Vector distances = (kernel.points().colwise().squaredNorm().array() + noise_core).sqrt();
-  const auto process =
-      GaussianProcess::condition(kernel.covariances(kernel.points()),
-                                 std::pow(10, settings.noise) * distances.array().cube().square());
+  const auto process = GaussianProcess::condition(
+      kernel.covariances(kernel.points()),
+      std::pow(10, settings.noise) * distances.array().pow(settings.graded ? 6 : 3));
   if (!process) return nullptr;
 
   model->outputs_.resize(static_cast<std::size_t>(samples.results.rows()));

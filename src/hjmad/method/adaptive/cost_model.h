@@ -15,6 +15,9 @@ struct Hyperparameters {
   double noise = -6;    ///< The variance that the model leaves unexplained.
   double length = 0.3;  ///< How far a departure from the quadratic reaches.
   double trend = 1;     ///< The variance of the quadratic, over that of the departures.
+  /// Not learnt. Whether the samples lie at all distances, as along a descent, and not in a cloud.
+  /// Higher terms then explain the far ones. In a cloud they would only blur the quadratic.
+  bool graded = true;
 };
 
 /// A model of the cost and of each excess, warped: a polynomial plus a Matérn Gaussian process.

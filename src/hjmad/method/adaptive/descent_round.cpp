@@ -110,7 +110,7 @@ Matrix Descent::missing_directions(const Vector& x, const Neighbourhood& neighbo
 Matrix Descent::plan_on_cost(const Round& round, Neighbourhood& neighbourhood) {
   payoff_.calibrate(round.samples.successes());
   if (round.doubted && !poised_) return round.lacking;
-  const std::unique_ptr<LocalModel> model = neighbourhood.fit(round.here);
+  const auto model = neighbourhood.fit_cost(round.here);
   if (!model) return round.anywhere(geometry_step);
   if (!aim(*model, round)) {
     // It sees nothing to gain. That must hold for poised samples, and for nearer ones.

@@ -27,7 +27,8 @@ constexpr double residual_cost = 1e3;
 constexpr double wall_distance = 1.1;
 Index most_residual_samples(Index n) { return std::max<Index>(150, 2 * n + 20); }
 // Other hyperparameters are tried after this many samples for each dimension, so many at a time.
-constexpr double trial_period = 0.25;
+constexpr double trial_period = 0.5;
+constexpr double graded_trial_period = 0.25;
 constexpr Index most_trials = 3;
 
 /// One step up or down in one hyperparameter. A more pliant kernel than these limits allow would
@@ -92,6 +93,7 @@ Samples Neighbourhood::nearest(const Gaussian& frame, Index count, Index referen
 
 std::unique_ptr<LocalModel> Neighbourhood::fit(const Gaussian& frame) {
   if (!setting_->parts.model || frame.diagonal()) return nullptr;
+  hyperparameters_.graded = false;
   std::unique_ptr<LocalModel> model = fit_cost(frame);
   if (!model || !setting_->fits()) return model;
   auto rival = fit_residuals(for_residuals(frame, true), frame);
@@ -104,8 +106,10 @@ std::unique_ptr<CostModel> Neighbourhood::fit_cost(const Gaussian& frame) {
   const Samples near = nearest(frame, model_size(), 2 * n + 2, farthest_ratio);
   if (near.size() == 0) return nullptr;
   std::unique_ptr<CostModel> model = CostModel::fit(near, frame, hyperparameters_);
-  const Index trials =
-      std::clamp<Index>(fresh_ / round_up(trial_period * real(n + 2)), model ? 0 : 1, most_trials);
+  const Index trials = std::clamp<Index>(
+      fresh_ /
+          round_up((hyperparameters_.graded ? graded_trial_period : trial_period) * real(n + 2)),
+      model ? 0 : 1, most_trials);
   if (trials > 0) fresh_ = 0;
   for (Index i = 0; i < trials; ++i) {
     const Hyperparameters other = varied(hyperparameters_, trial_);

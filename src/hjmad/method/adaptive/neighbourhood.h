@@ -26,7 +26,7 @@ class Neighbourhood {
   void thin(const Gaussian& frame, double distance);
   const Samples& samples() const { return samples_; }
 
-  /// The model that ranks the nearest samples best. Null if there is none.
+  /// The model that ranks a cloud of samples best. Null if there is none.
   std::unique_ptr<LocalModel> fit(const Gaussian& frame);
   /// Now and then tries other hyperparameters.
   std::unique_ptr<CostModel> fit_cost(const Gaussian& frame);

@@ -21,6 +21,13 @@ constexpr double most_step_weight = 0.6;
 constexpr double dwindled_share = 0.1;
 // The radius has collapsed when it has shrunk by this factor.
 constexpr double collapse = 100;
+// A shorter step that holds excuses this factor of it, and up to the second nothing is amiss.
+constexpr double excused_shrinkage = 3;
+constexpr double sound_shrinkage = 10;
+// A descent that has not arrived after this effort is crawling. Samples need longer in many
+// dimensions, so it may also have the second for each.
+constexpr double most_effort = 15;
+constexpr double most_effort_per_dimension = 1.2;
 // The first radius may be far off, so there is no verdict before this effort.
 constexpr double least_effort = 3;
 
@@ -28,6 +35,7 @@ constexpr double least_effort = 3;
 
 void Payoff::calibrate(const Samples& samples) {
   if (curvature_ > 0 || samples.size() < 2) return;
+  patience_ = std::max(most_effort, most_effort_per_dimension * real(samples.x.rows()));
   const Index others = samples.size() - 1;
   const Vector changes =
       (samples.results.row(0).tail(others).array() - samples.results(0, 0)).abs();
@@ -39,7 +47,7 @@ void Payoff::calibrate(const Samples& samples) {
 void Payoff::note_step(const Step& step, Index results, double radius) {
   level_ = step.level;
   radius_ = radius;
-  if (step.held && !step.held_back) widest_ = radius;
+  if (step.held && !step.held_back) widest_ /= excused_shrinkage;
   if (step.held || widest_ > 0) widest_ = std::max(widest_, radius);
 
   const double log_ratio =
@@ -56,11 +64,14 @@ void Payoff::note_round(double gain, double effort) {
   total_gain_ += gain;
 }
 
-bool Payoff::rough() const { return log_ratio_ > rough_log_ratio; }
+bool Payoff::rough() const {
+  return log_ratio_ > rough_log_ratio || radius_ < widest_ / sound_shrinkage;
+}
 
 bool Payoff::ended() const {
-  const bool caught = rough() && recent_gain_ <= dwindled_share * total_gain_;
-  return level_ || (effort_ > least_effort && (caught || radius_ < widest_ / collapse));
+  const bool caught = log_ratio_ > rough_log_ratio && recent_gain_ <= dwindled_share * total_gain_;
+  return level_ || effort_ > patience_ ||
+         (effort_ > least_effort && (caught || radius_ < widest_ / collapse));
 }
 
 void Payoff::serialize(const Serializer& io) {
@@ -70,6 +81,7 @@ void Payoff::serialize(const Serializer& io) {
   io("widest", widest_);
   io("level", level_);
   io("effort", effort_);
+  io("patience", patience_);
   io("recent_gain", recent_gain_);
   io("total_gain", total_gain_);
 }

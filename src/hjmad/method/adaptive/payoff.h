@@ -5,11 +5,12 @@
 namespace hjmad::adaptive {
 
 /// Tells when a descent on the cost has stopped paying, so that t should be raised. It has then
-/// met one of three things that samples cope with and a trust region does not.
+/// met one of four things that samples cope with and a trust region does not.
 ///
 /// - Ripples. A model of a smooth cost misses by less than the landscape's curvature would make of
 ///   the step. Ripples curve far more than the landscape that they lie on.
 /// - A kink, or noise. The radius collapses although the model still wants longer steps.
+/// - A valley with a bumpy floor. The steps hold, but never grow long enough to arrive.
 /// - A plateau. A step that should gain changes nothing.
 class Payoff {
  public:
@@ -29,7 +30,8 @@ class Payoff {
   /// Takes note of any round. `effort` is its size over n + 1.
   void note_round(double gain, double effort);
 
-  /// Whether the predictions have been missing by more than the curvature explains.
+  /// Whether the predictions have been missing by more than the curvature explains, or the radius
+  /// is beginning to collapse.
   bool rough() const;
   bool ended() const;
 
@@ -39,9 +41,10 @@ class Payoff {
   double curvature_ = 0;
   double log_ratio_ = 0;  ///< A moving average of log₁₀ (miss / (curvature · length²)).
   double radius_ = 0;
-  double widest_ = 0;  ///< The greatest radius since a step last held that it had not limited.
+  double widest_ = 0;  ///< The greatest radius so far, less what shorter steps have excused.
   bool level_ = false;
   double effort_ = 0;
+  double patience_ = infinity;  ///< The effort after which it is crawling.
   double recent_gain_ = 0;
   double total_gain_ = 0;
 };
