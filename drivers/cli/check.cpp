@@ -12,6 +12,7 @@
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/pairs.h"
 #include "hjmad/job/job.h"
+#include "hjmad/job/narrow_fields.h"
 #include "hjmad/method/allowed.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
@@ -47,6 +48,7 @@ void show_start(const Job& job) {
   std::cout.flush();
   if (const auto moved = start_notice(job.space)) std::cerr << *moved << '\n';
   for (const std::string& warning : stray_placeholders(job)) std::cerr << warning << '\n';
+  for (const std::string& warning : narrow_fields(job)) std::cerr << warning << '\n';
   for (const std::string& name : unused_parameters(job)) {
     std::cerr << fmt::format(
         "warning: the simulator never gets '{0}'; write {{{{{0}}}}} in the command or a template\n",

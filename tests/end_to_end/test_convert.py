@@ -91,6 +91,18 @@ def test_an_objective_that_is_a_formula_has_constraints_from_the_model(hjmad):
     assert "job.toml exists" in hjmad("convert", study / "case.pst", status=2).stderr
 
 
+def test_a_field_too_narrow_to_tell_values_apart_is_noticed(hjmad):
+    Path("deck.tpl").write_text("ptf $\n$rch$ $k           $\n")
+    Path("job.toml").write_text(
+        'parameter = [{ name = "rch", lower = 1e-4, upper = 9e-4 },'
+        ' { name = "k", lower = 1e-4, upper = 9e-4 }]\nstop.max_evaluations = 1\n'
+        'objective = { command = "echo 1", templates = ["deck.tpl"] }'
+    )
+    for command in (["check", "job.toml"], ["run", "job.toml", "--out", "run", "--workers", 0]):
+        warnings = hjmad(*command).stderr
+        assert "the field of 'rch' has room only for" in warnings and "'k'" not in warnings
+
+
 def test_braces_that_name_nothing_are_noticed(hjmad):
     Path("deck.tpl").write_text("{{1, 2}, {3, 4}}\n{{k}} {{k*2}}\n")
     Path("job.toml").write_text(

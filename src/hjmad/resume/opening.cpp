@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "hjmad/import/import.h"
+#include "hjmad/job/narrow_fields.h"
 #include "hjmad/method/allowed.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/resume/job_changes.h"
@@ -71,6 +72,7 @@ Run new_run(const Job& job, const std::filesystem::path& directory,
             const std::filesystem::path& start_from, const Notify& notify) {
   require_unused(directory);
   std::ranges::for_each(stray_placeholders(job), notify);
+  std::ranges::for_each(narrow_fields(job), notify);
   for (const std::string& name : unused_parameters(job)) {
     notify(fmt::format("warning: the simulator never gets '{}'; see: hjmad check", name));
   }
