@@ -41,7 +41,7 @@ std::vector<std::optional<std::size_t>> read_outputs(const Table& table, const G
   }
   if (protocol != Protocol::nomad && !table.has("outputs")) {
     // Dakota puts equality constraints last.
-    std::ranges::stable_partition(outputs, [&](const auto& output) {
+    std::stable_partition(outputs.begin(), outputs.end(), [&](const auto& output) {
       return *output < objectives || !goal.constraints[*output - objectives].equality();
     });
   }

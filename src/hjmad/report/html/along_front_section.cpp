@@ -31,8 +31,8 @@ std::vector<double> centred_ranks(std::vector<double> values) {
   std::vector<double> sorted = values;
   std::ranges::sort(sorted);
   for (double& value : values) {
-    const auto equal = std::ranges::equal_range(sorted, value);
-    value = static_cast<double>((equal.begin() - sorted.begin()) - (sorted.end() - equal.end()));
+    const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), value);
+    value = static_cast<double>((first - sorted.begin()) - (sorted.end() - last));
   }
   return values;
 }
