@@ -162,3 +162,17 @@ def test_known_constraints_cost_no_more_than_simulated_ones():
         for budget in (50, 200)
     )
     assert short == pytest.approx(long, rel=1e-5)
+
+
+def test_a_wide_batch_descends_a_curved_valley_in_few_rounds():
+    def valley(x, seed):
+        y = turned(x, seed) / 2 + 1
+        return (100 * (y[1:] - y[:-1] ** 2) ** 2 + (1 - y[:-1]) ** 2).sum()
+
+    ends = [
+        hjmad.minimize(
+            valley, [(-5, 5)] * 3, args=(seed,), max_evaluations=10 * 32, batch=32, seed=seed
+        ).fun
+        for seed in SEEDS
+    ]
+    assert np.median(ends) < 1e-10

@@ -93,7 +93,9 @@ void Descent::learn(const Samples& round, const Evaluated& before, const Evaluat
         round.size(), radius_);
   }
   const double effort = real(round.size()) / real(best.x.size() + 1);
-  payoff_.note_round(gain, effort);
+  // However wide a batch is, it takes only one step. Under the async schedule the model lags behind
+  // the steps, which samples put up with better, so there a descent gets no such allowance.
+  payoff_.note_round(gain, setting_->async ? effort : std::min(effort, 1.0));
   promise_ = std::max(promise_ * std::pow(promise_decay, effort), gain);
   if (gain > clear) confirmations_ = noisy_evaluations_ = 0;
 

@@ -57,7 +57,12 @@ class Descent {
   Matrix plan_on_cost(const Round& round, Neighbourhood& neighbourhood);
   Matrix plan_on_residuals(const Round& round, const Neighbourhood& neighbourhood);
   bool aim(const LocalModel& model, const Round& round);
-  Matrix spread_over_workers(const LocalModel& model, const Round& round);
+  // Work for more workers.
+  Matrix proxes_at_several_times(const LocalModel& model, const Round& round);
+  static void add_rival_proxes(Matrix& points, const Round& round,
+                               const Neighbourhood& neighbourhood);
+  void add_jacobians(Matrix& points, const Round& round) const;
+  void add_random_points(Matrix& points, const Round& round) const;
   /// A step along each axis of the frame, whatever is known.
   Matrix axis_steps(const Gaussian& steps, const Samples& samples) const;
 

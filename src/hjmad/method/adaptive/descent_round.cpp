@@ -37,9 +37,18 @@ constexpr double greatest_check = 1e-3;
 constexpr double noisy_radius = 0.5;
 constexpr Index enough_noise_checks = 2;
 constexpr double noise_check_step = 0.01;
-// Further workers try the prox at these multiples of its step. Points about a prox lie at these
-// shares of its step, taken as at least the last in radii: those for a Jacobian, and random ones.
+// Further workers try the prox at these multiples of its step. Two proxes differ by at least the
+// next share of a step.
 constexpr std::array other_times{0.3, 3.0, 0.1, 10.0};
+constexpr double least_difference = 0.1;
+// This share of the other workers, and at most so many, try the prox of a rival model. Its radius
+// lies between these multiples.
+constexpr double rival_share = 0.6;
+constexpr Index most_rivals = 24;
+constexpr double least_rival_radius = 0.4;
+constexpr double most_rival_radius = 4;
+// Points about a prox lie at these shares of its step, taken as at least the last in radii: those
+// for a Jacobian, and random ones.
 constexpr double jacobian_share = 0.1;
 constexpr double scatter_share = 0.5;
 constexpr double least_step = 0.02;
@@ -47,6 +56,14 @@ constexpr double least_step = 0.02;
 /// The samples within a whitened distance. They are nearest first.
 Samples within(const Samples& samples, const Gaussian& frame, double distance) {
   return samples.first((frame.whiten(samples.x).colwise().norm().array() <= distance).count());
+}
+
+/// Adds a prox from x to the others, unless it is much like one of them.
+bool add_if_new(Matrix& proxes, const Vector& prox, const Vector& x) {
+  const double apart = (proxes.colwise() - prox).colwise().norm().minCoeff();
+  if (prox == x || apart <= least_difference * (prox - x).norm()) return false;
+  proxes = side_by_side(proxes, prox);
+  return true;
 }
 
 }  // namespace
@@ -120,7 +137,9 @@ Matrix Descent::plan_on_cost(const Round& round, Neighbourhood& neighbourhood) {
     return round.anywhere(refinement);
   }
 
-  Matrix points = spread_over_workers(*model, round);
+  Matrix points = proxes_at_several_times(*model, round);
+  add_rival_proxes(points, round, neighbourhood);
+  add_random_points(points, round);
   if (setting_->parts.metric) {
     const Expansion at = expand_lagrangian(*model, setting_->box);
     const double rate = std::min(most_shape_rate, shape_rate(prox_.size()) * real(round.share));
@@ -139,7 +158,12 @@ Matrix Descent::plan_on_residuals(const Round& round, const Neighbourhood& neigh
     noise_checks_ += check ? 1 : 0;
     if (noisy_) return round.anywhere(check ? noise_check_step : 1);
   }
-  if (model && aim(*model, round)) return spread_over_workers(*model, round);
+  if (model && aim(*model, round)) {
+    Matrix points = proxes_at_several_times(*model, round);
+    add_jacobians(points, round);
+    add_random_points(points, round);
+    return points;
+  }
 
   // It sees nothing to gain. That must hold for fresh samples, and for nearer ones.
   const double least = least_check * (confirmations_++ == 0 ? 1 : refinement);
@@ -170,41 +194,60 @@ bool Descent::aim(const LocalModel& model, const Round& round) {
   return true;
 }
 
-/// The prox, the prox at other times t, and points about them for the next round's model.
-Matrix Descent::spread_over_workers(const LocalModel& model, const Round& round) {
+Matrix Descent::proxes_at_several_times(const LocalModel& model, const Round& round) {
   const Vector& x = round.best.x;
   const Index n = x.size();
-  const Index share = round.share;
   const double length = shortest_;
   Matrix proxes = prox_;
   for (const double factor : other_times) {
-    if (proxes.cols() >= (share > n ? share - n : (share + 2) / 3)) break;
+    if (proxes.cols() >= (round.share > n ? round.share - n : (round.share + 2) / 3)) break;
     if (factor > 1 && length < held_back) continue;
     const Vector other = model_prox(model, round.region, x, factor * length).value_or(prox_);
-    const double apart = (proxes.colwise() - other).colwise().norm().minCoeff();
-    if (apart <= jacobian_share * (other - x).norm()) continue;
-    proxes = side_by_side(proxes, other);
-    shortest_ = std::min(shortest_, radii_between(x, other));
+    if (add_if_new(proxes, other, x)) shortest_ = std::min(shortest_, radii_between(x, other));
   }
+  return proxes;
+}
 
-  // Residuals need only a Jacobian. The cost needs its curvature too, which random points tell.
-  Matrix points = proxes;
-  for (Index i = 0; i < proxes.cols() && setting_->fits(); ++i) {
-    const Index room = share - points.cols();
+/// Where plausible models disagree on the prox, both the minimum and the model's errors are likely
+/// to lie. This is akin to Thompson sampling.
+void Descent::add_rival_proxes(Matrix& points, const Round& round,
+                               const Neighbourhood& neighbourhood) {
+  const Vector& x = round.best.x;
+  const auto rivals = static_cast<Index>(rival_share * real(round.share - points.cols()));
+  for (Index i = 0; i < std::min(rivals, most_rivals); ++i) {
+    const auto rival = neighbourhood.fit_rival(round.here, round.random);
+    const double radius = least_rival_radius *
+                          std::pow(most_rival_radius / least_rival_radius, round.random.uniform());
+    if (rival) add_if_new(points, model_prox(*rival, round.region, x, radius).value_or(x), x);
+  }
+}
+
+/// About each prox, as far as there is room, so that the next round has one wherever it begins.
+void Descent::add_jacobians(Matrix& points, const Round& round) const {
+  const Vector& x = round.best.x;
+  const Index n = x.size();
+  const Index proxes = points.cols();
+  for (Index i = 0; i < proxes; ++i) {
+    const Index room = round.share - points.cols();
     if (room < (i == 0 ? 1 : n)) break;
-    const Vector prox = proxes.col(i);
+    const Vector prox = points.col(i);
     const Gaussian about =
         frame(prox, jacobian_share * std::max(least_step, radii_between(x, prox)));
     points = side_by_side(points, room >= n ? axis_steps(about, round.samples)
                                             : spanning_points({setting_->box, about, round.samples},
                                                               about, round.samples, huge, room));
   }
-  const Index spare = std::min(share - points.cols(), 2 * quadratic_terms(n));
-  if (spare == 0) return points;
-  const Gaussian about =
-      frame(prox_, scatter_share * std::max(least_step, length) / normal_length(n));
-  return side_by_side(points,
-                      setting_->box.snap_each(about.colour(normal_matrix(n, spare, round.random))));
+}
+
+/// About the prox. They tell the curvature there.
+void Descent::add_random_points(Matrix& points, const Round& round) const {
+  const Index n = prox_.size();
+  const Index spare = std::min(round.share - points.cols(), 2 * quadratic_terms(n));
+  if (spare == 0) return;
+  const double length = std::max(least_step, radii_between(round.best.x, prox_));
+  const Gaussian about = frame(prox_, scatter_share * length / normal_length(n));
+  points = side_by_side(
+      points, setting_->box.snap_each(about.colour(normal_matrix(n, spare, round.random))));
 }
 
 Matrix Descent::axis_steps(const Gaussian& steps, const Samples& samples) const {

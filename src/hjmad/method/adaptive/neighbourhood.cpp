@@ -30,6 +30,11 @@ Index most_residual_samples(Index n) { return std::max<Index>(150, 2 * n + 20); 
 constexpr double trial_period = 0.5;
 constexpr double graded_trial_period = 0.25;
 constexpr Index most_trials = 3;
+// A rival model takes at least this share of the samples. Its variances and its length differ by up
+// to these powers of ten.
+constexpr double least_rival_share = 0.3;
+constexpr double rival_variance = 2;
+constexpr double rival_length = 0.3;
 
 /// One step up or down in one hyperparameter. A more pliant kernel than these limits allow would
 /// predict better, but would lead into every ripple.
@@ -122,6 +127,16 @@ std::unique_ptr<CostModel> Neighbourhood::fit_cost(const Gaussian& frame) {
     }
   }
   return model;
+}
+
+std::unique_ptr<CostModel> Neighbourhood::fit_rival(const Gaussian& frame, Random& random) const {
+  const Samples near = nearest(frame, model_size(), 2 * frame.dimension() + 2, farthest_ratio);
+  const double share = std::pow(least_rival_share, random.uniform());
+  Hyperparameters settings = hyperparameters_;
+  settings.noise += rival_variance * (2 * random.uniform() - 1);
+  settings.trend += rival_variance * (2 * random.uniform() - 1);
+  settings.length += rival_length * (2 * random.uniform() - 1);
+  return CostModel::fit(near.first(round_up(share * real(near.size()))), frame, settings);
 }
 
 Samples Neighbourhood::for_residuals(const Gaussian& frame, bool noise) const {

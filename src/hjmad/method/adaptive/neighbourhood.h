@@ -5,6 +5,7 @@
 #include "hjmad/method/adaptive/cost_model.h"
 #include "hjmad/method/adaptive/fit/residual_model.h"
 #include "hjmad/method/adaptive/setting.h"
+#include "hjmad/method/random.h"
 
 namespace hjmad::adaptive {
 
@@ -30,6 +31,8 @@ class Neighbourhood {
   std::unique_ptr<LocalModel> fit(const Gaussian& frame);
   /// Now and then tries other hyperparameters.
   std::unique_ptr<CostModel> fit_cost(const Gaussian& frame);
+  /// Another that is plausible too: of fewer samples, and with hyperparameters drawn near those.
+  std::unique_ptr<CostModel> fit_rival(const Gaussian& frame, Random& random) const;
 
   /// The samples for a model of the residuals. It takes more to average out `noise`.
   Samples for_residuals(const Gaussian& frame, bool noise) const;
