@@ -37,16 +37,22 @@ Space mixed_space() {
                 {.name = "d", .kind = Kind::categorical, .choices = {"p", "q", "r"}}});
 }
 
-/// Stops and restores the search every few evaluations, through reheatings and sweeps.
+/// Stops and restores the search every few evaluations, through sweeps and into a later chain.
 void expect_resumes_exactly(const Space& space, const Goal& goal, const MethodOptions& options,
                             const testing::PointFunction& f, std::size_t workers = 1) {
-  constexpr std::int64_t budget = 600;
   Search unbroken(space, goal, options, workers);
-  drive(unbroken, f, budget);
+  std::int64_t budget = 0;
+  const auto reheated = [&] {
+    return goal.noisy || unbroken.record().state.integer("next_chain") > 1;
+  };
+  do {
+    drive(unbroken, f, budget += 100);
+  } while (!reheated() && budget < 1500);
+  ASSERT_TRUE(reheated());
+  drive(unbroken, f, budget += 100);
 
   const SearchRecord record = testing::drive_with_stops(space, goal, options, f, workers, budget);
   EXPECT_EQ(points_of(Search(space, goal, options, workers, record)), points_of(unbroken));
-  EXPECT_GT(unbroken.record().state.integer("next_chain"), goal.noisy ? 0 : 1);
 }
 
 TEST(Adaptive, ResumesBitForBit) {
@@ -93,8 +99,12 @@ TEST(Adaptive, AGivenBatchIsExactAndTheDefaultFillsEveryWorker) {
 
 TEST(Adaptive, IteratesCarryTheTimeTheViscosityAndTheGradient) {
   Search search(mixed_space(), {}, {}, 1);
-  drive(search, rugged, 200);
-  ASSERT_GT(search.iterates().size(), 10);
+  // Until it samples, since a descent has no gradient.
+  while (search.samples().size() < 500 &&
+         (search.iterates().size() <= 10 || search.iterates().back().gradient[0] == 0)) {
+    drive(search, rugged, search.samples().size() + 1);
+  }
+  ASSERT_NE(search.iterates().back().gradient[0], 0);
   EXPECT_EQ(search.iterates().front().x, mixed_space().start());
   for (const Iterate& iterate : search.iterates()) {
     EXPECT_TRUE(std::isnormal(iterate.t) && iterate.t > 0 && iterate.delta > 0);
