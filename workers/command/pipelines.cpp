@@ -60,6 +60,10 @@ std::vector<std::string> shell_named_in(const fs::path& file) {
   return flags && is_watched_shell(words[0]) ? words : std::vector<std::string>();
 }
 
+bool has_ended(const std::vector<std::pair<std::size_t, int>>& turn, std::size_t stage) {
+  return std::ranges::any_of(turn, [&](const auto& end) { return end.first == stage; });
+}
+
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
   for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
     text.replace(at, from.size(), to);
@@ -186,44 +190,53 @@ std::optional<std::string> PipelineWatch::watch_script(const fs::path& file) {
 
 std::optional<Outcome> PipelineWatch::crash(Evidence& evidence) const {
   if (pipelines_.empty()) return std::nullopt;
-  // For each pipeline, the stages that have ended, in that order, with their statuses.
-  std::vector<std::vector<std::pair<std::size_t, int>>> ends(pipelines_.size());
+  std::vector<Turn> turns(pipelines_.size());
   std::ifstream log(log_);
   std::size_t number = 0;
   for (std::pair<std::size_t, int> end; log >> number >> end.first >> end.second;) {
-    if (number >= ends.size() || end.first >= pipelines_[number].stages.size()) break;
-    const auto& [stages, place] = pipelines_[number];
-    auto& ended = ends[number];
-    // A stage that uses exec notes nothing, so this may be the pipeline's next turn in a loop.
-    if (std::ranges::any_of(ended, [&](const auto& other) { return other.first == end.first; }))
-      ended.clear();
-    ended.push_back(end);
-    if (ended.size() < stages.size()) continue;
-    // Nothing is hidden if the last stage fails: the script has seen that.
-    const bool hidden = std::ranges::count(ended, std::pair(stages.size() - 1, 0)) > 0;
-    std::size_t latest = 0;
-    for (const auto& [stage, status] : std::exchange(ended, {})) {
-      // A program may end in any way when its reader has left, as head does.
-      const bool cut_off = stage < latest || status == signalled + SIGPIPE;
-      latest = std::max(latest, stage);
-      const std::string program = excerpt(fs::path(stages[stage].program).filename().string());
-      if (!hidden || stage + 1 == stages.size()) continue;
-      const std::string where = fmt::format(
-          " in a pipeline\nit is {}, at place {} in {}\nhint: if that is no failure, write: "
-          "(PROGRAM || true) | ...",
-          program, stage + 1, place);
-      if (crash_signals.contains(status - signalled)) {
-        Outcome failure = Exit{.code = status}.failure(program);
-        failure.message += where;
+    if (number >= turns.size() || end.first >= pipelines_[number].stages.size()) break;
+    Turn& turn = turns[number];
+    // A stage that ends again belongs to the pipeline's next turn in a loop.
+    if (has_ended(turn, end.first)) {
+      if (auto failure = judge(pipelines_[number], std::exchange(turn, {}), evidence))
         return failure;
-      }
-      if (queries.contains(program)) continue;
-      const std::string one = "the simulator exited with status 1" + where;
-      const std::string more = "the simulator exited with a status above 1" + where;
-      if (status == 0) evidence.proved.insert({one, more});
-      if (status == 1 && !cut_off) evidence.proved.insert(more);
-      if (status != 0 && !cut_off) evidence.suspected.insert(status == 1 ? one : more);
     }
+    turn.push_back(end);
+  }
+  for (number = 0; number < turns.size(); ++number) {
+    if (auto failure = judge(pipelines_[number], turns[number], evidence)) return failure;
+  }
+  return std::nullopt;
+}
+
+std::optional<Outcome> PipelineWatch::judge(const Watched& pipeline, const Turn& turn,
+                                            Evidence& evidence) {
+  const auto& [stages, place] = pipeline;
+  // Nothing is hidden if the last stage fails: the script has seen that.
+  if (std::ranges::count(turn, std::pair(stages.size() - 1, 0)) == 0) return std::nullopt;
+  std::size_t latest = 0;
+  for (const auto& [stage, status] : turn) {
+    // A program may end in any way when its reader has left, as head does.
+    const bool cut_off =
+        stage < latest || status == signalled + SIGPIPE || !has_ended(turn, stage + 1);
+    latest = std::max(latest, stage);
+    if (stage + 1 == stages.size()) continue;
+    const std::string program = excerpt(fs::path(stages[stage].program).filename().string());
+    const std::string where = fmt::format(
+        " in a pipeline\nit is {}, at place {} in {}\nhint: if that is no failure, write: "
+        "(PROGRAM || true) | ...",
+        program, stage + 1, place);
+    if (crash_signals.contains(status - signalled)) {
+      Outcome failure = Exit{.code = status}.failure(program);
+      failure.message += where;
+      return failure;
+    }
+    if (queries.contains(program)) continue;
+    const std::string one = "the simulator exited with status 1" + where;
+    const std::string more = "the simulator exited with a status above 1" + where;
+    if (status == 0) evidence.proved.insert({one, more});
+    if (status == 1 && !cut_off) evidence.proved.insert(more);
+    if (status != 0 && !cut_off) evidence.suspected.insert(status == 1 ? one : more);
   }
   return std::nullopt;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "workers/command/shell.h"
@@ -35,6 +36,10 @@ class PipelineWatch {
     std::string place;
   };
 
+  /// The stages that have ended in one run of a pipeline, in that order, with their statuses. A
+  /// stage is missing if it used exec, or if SIGPIPE ended the subshell itself.
+  using Turn = std::vector<std::pair<std::size_t, int>>;
+
   /// A shell script among the words of a command, and what must go before word `at` to watch it.
   struct Launch {
     std::size_t at = 0;
@@ -45,6 +50,8 @@ class PipelineWatch {
   std::vector<Launch> watch_scripts(const std::vector<ShellWord>& words);
   /// Returns the command that runs the rewritten script, or nothing if it has no pipeline.
   std::optional<std::string> watch_script(const std::filesystem::path& file);
+  static std::optional<Outcome> judge(const Watched& pipeline, const Turn& turn,
+                                      Evidence& evidence);
 
   ProcessSpec& program_;
   std::filesystem::path log_;

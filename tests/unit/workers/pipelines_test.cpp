@@ -21,7 +21,8 @@ TEST_F(Pipelines, HideNoCrash) {
         "leave 136 | cat", "(cd . && crash) | cat", "{ crash; } | cat", "v=$(crash | cat); echo $v",
         "echo \"`crash | cat`\"", "if true; then crash <<END | cat # it's\ninput | x\nEND\nfi",
         "for i in 1; do crash; done | cat", "case a in (b|c) ;; a|d) crash | cat ;; esac",
-        "f() { crash | cat; }; f", "crash | head -1"}) {
+        "f() { crash | cat; }; f", "crash | head -1", "while :; do echo; done | crash | cat",
+        "exec true | crash | cat"}) {
     EXPECT_THAT(shell(script, path), FailsWith("in a pipeline")) << script;
   }
   EXPECT_THAT(
