@@ -171,6 +171,7 @@ def test_a_short_fit_is_called_converged_only_at_its_minimum(hjmad):
     for budget in (6, 45):
         hjmad("run", job, "--out", budget, "--workers", 0, "--max-evaluations", budget)
         hjmad("report", budget)
+        assert ("has converged" in hjmad("status", budget).stdout) == (budget == 45)
     assert "too early to tell" in Path("6/report.html").read_text()
     assert "It has converged" in Path("45/report.html").read_text()
 

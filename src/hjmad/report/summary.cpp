@@ -8,6 +8,7 @@
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/analysis/progress.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
@@ -45,6 +46,8 @@ std::string aligned(const TextRows& rows) {
 std::string stop_sentence(StopReason reason, const Job& job) {
   switch (reason) {
     case StopReason::max_evaluations:
+      // As after an accepted edit of a finished run.
+      if (job.stop.max_evaluations == 0) return "Finished: none of the budget is left.";
       return fmt::format("Finished: the budget of {} is spent.",
                          wording::count(job.stop.max_evaluations.value_or(0), "evaluation"));
     case StopReason::target:
@@ -160,9 +163,9 @@ std::string beside_parameter(const std::optional<Calibration>& fit, const RunVie
                : std::string(parameter_remark(fit, view, i));
 }
 
-std::string best_text(const RunView& view, const Best& best) {
-  std::string obstacle;
-  const std::optional<Calibration> fit = examine_fit(view, obstacle);
+std::string best_text(const RunView& view, const std::optional<Calibration>& fit,
+                      const std::string& obstacle) {
+  const Best& best = *view.best;
   const auto assignment = [](const std::string& name, const std::string& value,
                              const std::string& unit) {
     return safe_text(fmt::format("{} = {}{}{}", name, value, unit.empty() ? "" : " ", unit));
@@ -268,7 +271,13 @@ std::string place_on_front(const RunView& view, const Best& point) {
                      wording::count(std::ssize(points), "point"));
 }
 
-std::string next_steps_text(const RunView& view) {
+const char* use_of_more_budget(const RunView& view, const std::optional<Calibration>& fit) {
+  return fit && analysis::trace_progress(view, fit->uncertainty).trend == analysis::Trend::converged
+             ? "look for a better basin; this one has converged"
+             : "search further";
+}
+
+std::string next_steps_text(const RunView& view, const std::optional<Calibration>& fit) {
   const std::string directory = wording::path_argument(view.directory);
   const bool broken = view.run.stop_reason == StopReason::objective_failed;
   TextRows rows;
@@ -278,7 +287,7 @@ std::string next_steps_text(const RunView& view) {
   }
   if (const auto command = resume_command(view)) {
     rows.push_back({*command, broken                             ? "go on, once it is mended"
-                              : view.state == RunState::finished ? "search further"
+                              : view.state == RunState::finished ? use_of_more_budget(view, fit)
                                                                  : "go on"});
   }
   if (view.holder || view.queued) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
@@ -347,8 +356,10 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   std::string text = state_sentence(view) + '\n';
   for (const std::string& line : more_state) text += line + '\n';
   text += effort_text(view, use);
+  std::string obstacle;
+  const std::optional<Calibration> fit = examine_fit(view, obstacle);
   if (view.best) {
-    text += '\n' + best_text(view, *view.best) +
+    text += '\n' + best_text(view, fit, obstacle) +
             sameness_text(view.run.search.samples, *view.best) + doubts_text(view);
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";
@@ -358,7 +369,7 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
     text += '\n' + outages + '\n';
   }
   if (const auto advice = batch_advice(use); advice && view.best) text += '\n' + *advice + '\n';
-  return text + next_steps_text(view);
+  return text + next_steps_text(view, fit);
 }
 
 }  // namespace hjmad

@@ -21,6 +21,12 @@ TEST(Summary, GivesTheBestFeasiblePointAndWhatToDoNext) {
                     HasSubstr("hjmad resume 'my run' --max-evaluations 6")));
 }
 
+TEST(Summary, SaysWhenAnEditHasLeftNoBudget) {
+  hjmad::Run run = run_of(beam_job, {success({1, 3, 0}, 10, {100})});
+  run.setup.max_evaluations = 0;
+  EXPECT_THAT(summary_text({"run", run}), HasSubstr("Finished: none of the budget is left."));
+}
+
 TEST(Summary, SaysWhenNoPointIsFeasible) {
   const RunView view(
       "run", run_of(beam_job, {success({1, 3, 0}, 1, {400}), success({2, 1, 0}, 7, {300})}));
