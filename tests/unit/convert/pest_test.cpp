@@ -113,6 +113,13 @@ TEST_F(Pest, InequalitiesCountOnlyWhenBroken) {
   EXPECT_EQ(phi(job(), {{2}, {5}, {0}}), 4 + 9);
 }
 
+TEST_F(Pest, AGroupThatIsNotListedGetsANotice) {
+  more = "* observation groups\nHeads\nflow";
+  job();
+  EXPECT_THAT(read("job.toml"),
+              AllOf(HasSubstr("Note on flows"), testing::Not(HasSubstr("Note on heads"))));
+}
+
 TEST_F(Pest, KeywordFilesTakeTheirTablesFromOthers) {
   write("Data/par.csv",
         "x,Name,Transform,Value,lower_bound,upper_bound,group,partied\n"

@@ -80,6 +80,7 @@ class ControlReader {
       guarded(line.place, line.text, [&] { file_.priors.push_back(to_prior(line)); });
     tie_parameters();
     if (study_.refusals.empty()) check_counts();
+    check_groups();
     return std::move(file_);
   }
 
@@ -200,6 +201,7 @@ class ControlReader {
 
   // OBGNME [GTARG] [COVFLE]
   void read_group(const Row& row) {
+    if (!row.words.empty()) groups_.insert(to_lower(row.words[0]));
     if (row.words.size() > 1 && !number_in(row.words.back()))
       file_.covariance_files[to_lower(row.words[0])] = {row.place, row.words.back()};
   }
@@ -255,12 +257,26 @@ class ControlReader {
     for (const char* name : {"NPARGP", "NOBSGP", "NTPLFLE"}) file_.take(name);
   }
 
+  // A group's name can make a limit of an observation, so a mistyped one changes the problem.
+  void check_groups() {
+    if (groups_.empty()) return;
+    for (const auto* rows : {&file_.observations, &file_.priors}) {
+      for (const ObservationRow& row : *rows) {
+        if (!groups_.insert(row.group).second) continue;
+        study_.notice(row.group, row.place,
+                      "it is not listed under * observation groups, and is taken as a further "
+                      "group; mend it if it is mistyped");
+      }
+    }
+  }
+
   Study& study_;
   ControlFile file_;
   std::string section_;
   Place heading_;
   std::size_t lines_in_section_ = 0;
   std::optional<double> templates_;
+  std::set<std::string> groups_;  ///< Of observations.
   std::vector<Row> ties_;
   std::vector<Line> equations_;
 };
