@@ -105,6 +105,21 @@ std::vector<KnownConstraint> conflicting(const Space& space) {
       named.size() == 1 ? "it" : "them all", named.size() == 1 ? "it" : "one"));
 }
 
+/// Bounds such as 0 and 1e20 have their centre where nobody meant to look.
+std::optional<std::string> far_start_notice(const Space& space) {
+  constexpr double unphysical = 1e19;
+  for (const Axis& axis : space.axes()) {
+    const Parameter& p = space.parameters()[axis.parameter];
+    const double centre = space.start()[axis.parameter];
+    const double nearer = std::min(std::abs(p.lower), std::abs(p.upper));
+    if (p.start || std::abs(centre) < unphysical || nearer > std::sqrt(unphysical)) continue;
+    return fmt::format(
+        "'{}' starts at {}, the centre of its bounds. If the far one stands for none, give a start",
+        p.name, wording::quantity(centre));
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<Point> nearest_allowed(const Space& space, const Point& point) {
@@ -125,7 +140,7 @@ Space with_allowed_start(Space space) {
 }
 
 std::optional<std::string> start_notice(const Space& space) {
-  if (!space.start_moved()) return std::nullopt;
+  if (!space.start_moved()) return far_start_notice(space);
   const Point given = Space(space.parameters()).start();
   std::vector<std::string> reasons;
   for (const Breach& breach : breaches(space, given)) reasons.push_back(breach.clause);
@@ -137,8 +152,11 @@ std::optional<std::string> start_notice(const Space& space) {
     moves.push_back(
         fmt::format("{} = {}", p.name, p.discrete() ? p.format(value) : wording::quantity(value)));
   }
-  return fmt::format("the start is infeasible: {}. It is moved to {}", wording::list(reasons, 3),
-                     wording::list(moves));
+  const bool chosen = std::ranges::any_of(space.parameters(),
+                                          [](const Parameter& p) { return p.start.has_value(); });
+  return fmt::format("the start is infeasible{}: {}. It is moved to {}",
+                     chosen ? "" : " (none is given, so it is the centre)",
+                     wording::list(reasons, 3), wording::list(moves));
 }
 
 std::vector<Breach> breaches(const Space& space, const Point& point) {

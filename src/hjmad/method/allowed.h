@@ -24,7 +24,7 @@ std::optional<Point> nearest_allowed(const Space& space, const Point& point);
 /// names of the constraints that conflict.
 Space with_allowed_start(Space space);
 
-/// What the user should know if the start was moved, or nothing.
+/// What the user should know if the start was moved or lies absurdly far out, or nothing.
 std::optional<std::string> start_notice(const Space& space);
 
 /// Why a point is not allowed, such as "'total' is 1.2 but must equal 1 ± 1e-6".

@@ -76,8 +76,17 @@ TEST(Constraints, AreKnownIfTheyHaveAnExpression) {
   EXPECT_THAT(job.goal.constraints, ElementsAre(Constraint{"flow", 2, 2, 0.1}));
   EXPECT_EQ(std::get<CommandSpec>(job.objective.simulator).readings.size(), 2U);
   EXPECT_EQ(start_notice(job.space),
-            "the start is infeasible: 'total' is 1.5 but must equal 1 ± 1e-6. It is moved to "
+            "the start is infeasible (none is given, so it is the centre): 'total' is 1.5 but must "
+            "equal 1 ± 1e-6. It is moved to "
             "x_1 = 0.333333, x_2 = 0.333333 and x_3 = 0.333333");
+}
+
+TEST(Parameters, WithOneHugeBoundAskForAStart) {
+  const auto notice = [](Parameter p) { return start_notice(Space({std::move(p)})).value_or(""); };
+  EXPECT_THAT(notice({"k", 0, 1e20}), testing::HasSubstr("'k' starts at 5e19"));
+  EXPECT_EQ(notice({.name = "k", .lower = 0, .upper = 1e20, .start = 1}), "");
+  EXPECT_EQ(notice({"k", -1e20, 1e20}), "");
+  EXPECT_EQ(notice({"k", 1e18, 1e21}), "");
 }
 
 TEST(Parameters, ThatCannotWorkAreRefused) {
