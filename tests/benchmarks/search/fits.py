@@ -31,9 +31,11 @@ def first_gap(fit: Fit) -> float:
     return fit.squares(fit.start) - fit.least
 
 
-def count(bench: Bench, solver: str, fit: Fit, length: int, share: float = 1e-3) -> float:
+def count(
+    bench: Bench, solver: str, fit: Fit, length: int, share: float = 1e-3, seed: int = 1
+) -> float:
     """The evaluations to come within that share of the least sum, in `length` (n + 1)."""
-    trial = Trial(length * (len(fit.start) + 1), fit.least * (1 + share))
+    trial = Trial(length * (len(fit.start) + 1), fit.least * (1 + share), seed)
     return first_hits(run(bench, solver, fit, trial), [fit.least * share])[0]
 
 
@@ -87,7 +89,11 @@ def inversions(bench: Bench, sizes: Sequence[int] = (10, 20, 50, 200)) -> None:
 def many_minima(bench: Bench, instances: range = range(1, 5)) -> None:
     fits = [rugged(name, i) for name in RUGGED for i in instances]
     solvers = ["hjmad", "hjmad, from the sum", "DFO-LS"]
-    counts = {solver: [count(bench, solver, fit, 200, 0.01) for fit in fits] for solver in solvers}
+    # With one seed, all fits of a size would restart at the same places and share their luck.
+    counts = {
+        solver: [count(bench, solver, fit, 200, 0.01, seed) for seed, fit in enumerate(fits, 1)]
+        for solver in solvers
+    }
     solved_table("Fits with many minima, to 1% within 200 (n + 1)", counts)
 
 
