@@ -14,9 +14,13 @@ if(HJMAD_SANITIZE STREQUAL address)
                       -fno-sanitize=null,alignment,vptr,function,pointer-overflow
                       -fsanitize-address-outline-instrumentation
                       -fsanitize-address-use-after-return=never)
+  # Eigen's own assertions and ASan check what we ask of it.
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/unchecked.txt CONTENT "[undefined]\nsrc:*/Eigen/*\n")
+  add_compile_options(-fsanitize-ignorelist=${PROJECT_BINARY_DIR}/unchecked.txt)
   add_link_options(-fsanitize=address,undefined)
 else()
   add_compile_options(-fsanitize=thread)
+  add_compile_definitions(EIGEN_DONT_VECTORIZE EIGEN_NO_DEBUG)
   add_link_options(-fsanitize=thread)
 endif()
 
@@ -43,7 +47,7 @@ endfunction()
 # Declares the target sanitized_tests, of these test programs.
 function(hjmad_sanitize)
   # Unoptimised, Eigen would take a hundred times as long to run.
-  target_compile_options(hjmad_method PRIVATE -O1)
+  target_compile_options(hjmad_method PRIVATE -O1 -fno-unroll-loops)
   get_property(layers GLOBAL PROPERTY hjmad_layers)
   list(REMOVE_ITEM layers hjmad_method)
   hjmad_precompile(layer_headers LIBRARY TARGETS ${layers})

@@ -7,6 +7,7 @@ hjmad_layer(report
   PUBLIC hjmad::job hjmad::store
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_compile_definitions(hjmad_report PRIVATE HJMAD_VERSION="${PROJECT_VERSION}")
+hjmad_compile_quickly(hjmad_report)
 
 # Four units compile side by side.
 set_target_properties(hjmad_report PROPERTIES UNITY_BUILD_MODE GROUP)

@@ -5,6 +5,7 @@ add_executable(bare_spawn bare_spawn.cpp)
 
 add_executable(simulated_cluster simulated_cluster.cpp)
 target_link_libraries(simulated_cluster PRIVATE hjmad::coordinator fmt::fmt)
+hjmad_compile_quickly(simulated_cluster)
 
 add_library(long_series MODULE long_series.cpp)
 target_link_libraries(long_series PRIVATE hjmad_plugin_header)
