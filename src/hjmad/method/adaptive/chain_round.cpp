@@ -16,10 +16,9 @@ constexpr double least_share = 0.1;
 // A round has a sample for every so many dimensions: there a fit costs more, and one changes it
 // less.
 constexpr Index dimensions_per_sample = 8;
-// Under the async schedule, a round takes this share of the results that are in flight, and
-// that of a descent on the cost the second share.
-constexpr double async_round = 0.15;
-constexpr double async_descent_round = 0.5;
+// Under the async schedule, a round takes this share of the results that are in flight. Shorter
+// rounds would repeat each other's steps before any result of those has come.
+constexpr double async_round = 0.5;
 // With so many workers the prox is also tried at a second and a third t. If the radius holds it
 // back, by this share of the radius, those are this factor farther and nearer.
 constexpr Index workers_for_two_times = 6;
@@ -86,7 +85,7 @@ void Chain::plan_descent(const Merit& merit, Index share, Random& random) {
   envelope_.move_to(descent_.gaussian(best_.x));
   estimate_ = descent_.prox();
   // Under the async schedule, the rest of the round's points serve the next model.
-  const double awaited = setting_->fits() ? 1 : async_descent_round;
+  const double awaited = setting_->fits() ? 1 : async_round;
   round_size_ = std::max<Index>({1, setting_->async ? round_up(awaited * real(share)) : 0,
                                  setting_->async && !setting_->fits() ? 0 : candidates_.size()});
 }
