@@ -83,7 +83,7 @@ TEST(Constraints, AreKnownIfTheyHaveAnExpression) {
 
 TEST(Parameters, WithOneHugeBoundAskForAStart) {
   const auto notice = [](Parameter p) { return start_notice(Space({std::move(p)})).value_or(""); };
-  EXPECT_THAT(notice({"k", 0, 1e20}), testing::HasSubstr("'k' starts at 5e19"));
+  EXPECT_THAT(notice({"k", 0, 1e20}), testing::HasSubstr("'k' starts at 5e+19"));
   EXPECT_EQ(notice({.name = "k", .lower = 0, .upper = 1e20, .start = 1}), "");
   EXPECT_EQ(notice({"k", -1e20, 1e20}), "");
   EXPECT_EQ(notice({"k", 1e18, 1e21}), "");
