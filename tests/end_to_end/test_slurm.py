@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mpi
-from support import await_held, calls, edit, hold_from, release, wait_for, write_job
+from support import PARAMETERS, await_held, calls, edit, hold_from, release, wait_for, write_job
 
 
 def submit(hjmad, *flags, table="tasks = 3", out="run", **job):
@@ -148,6 +148,24 @@ def test_a_dead_rank_is_outlasted_or_resumed(hjmad, slurm, launcher, rank):
     slurm.drain()
     assert len(calls()) == 40 + (1 if outlasted else 2)
     assert_unbroken(hjmad, 1)
+
+
+def test_a_trade_off_outlasts_a_kill_with_the_table_that_was_submitted(hjmad, slurm):
+    criteria = '[[criterion]]\nname = "f"\n[[criterion]]\nname = "g"\nexpression = "x + y"\n'
+    job = write_job(stop=f"{criteria}[slurm]\ntasks = 3")
+    edit(job, PARAMETERS, '[[parameter]]\ntable = "box.csv"\n')
+    Path("box.csv").write_text("name,lower,upper\nx,-5,5\ny,-6,4\n")
+    hjmad("run", job, "--out", "plain", "--workers", 0)
+    hold_from(10)
+    hjmad("submit", job, "--out", "run")
+    await_held(2)
+    edit("box.csv", "x,-5,5", "x,-5,6")
+    slurm.kill_rank(0)
+    await_log("resuming it in this allocation")
+    release()
+    slurm.drain()
+    assert hjmad.status("run")["state"] == "finished"
+    assert hjmad.samples("run") == hjmad.samples("plain")
 
 
 def test_stop_ends_a_running_job_for_good(hjmad, slurm):
