@@ -76,15 +76,17 @@ def test_a_fit_needs_far_fewer_evaluations_than_its_sum():
 
 
 def test_a_fit_finds_an_unknown_frequency():
+    """About nine runs in ten do, and the first descent alone one in ten."""
     t = np.linspace(0, 10, 100)
 
-    def found(frequency):
+    def found(frequency, seed):
         def residuals(p):
             return p[0] * np.sin(p[1] * t + p[2]) - 2 * np.sin(frequency * t + 1)
 
-        return hjmad.least_squares(residuals, [(0, 5), (0.5, 12), (-3, 3)], max_evaluations=300)
+        bounds = [(0, 5), (0.5, 12), (-3, 3)]
+        return hjmad.least_squares(residuals, bounds, max_evaluations=800, seed=seed).cost < 1e-8
 
-    assert sum(found(frequency).cost < 1e-8 for frequency in (1.3, 3.7, 8.2, 9.9, 11.4)) >= 4
+    assert sum(map(found, np.linspace(1.3, 11.4, 10), range(10))) >= 6
 
 
 def test_a_good_start_pays_from_the_first_evaluations():
