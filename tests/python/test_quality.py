@@ -150,6 +150,19 @@ def test_equalities_and_narrow_bands_are_met(known, total, band, least):
         assert result.fun == pytest.approx(least, rel=1e-3)
 
 
+def test_two_curved_equalities_take_few_simulations_with_every_seed():
+    limits = [
+        hjmad.Constraint(lambda x: x @ x, equals=9),
+        hjmad.Constraint(lambda x: x @ x - 2 * x[0], equals=8),
+    ]
+    for seed in range(1, 21):
+        result = hjmad.minimize(
+            np.sum, [(-6, 9)] * 3, constraints=limits, max_evaluations=60, seed=seed
+        )
+        assert result.success
+        assert result.fun == pytest.approx(0.5 - np.sqrt(17.5), rel=1e-4)
+
+
 def test_known_constraints_cost_no_more_than_simulated_ones():
     def f(x):
         assert x.sum() <= 2 and x @ x <= 1.2

@@ -103,6 +103,21 @@ TEST(Reheating, AnInfeasibleMinimumDoesNotOutrankAFeasibleOne) {
   EXPECT_EQ(state.array("record/x").values, std::vector{-0.2});
 }
 
+TEST(Reheating, OnlyAFeasibleMinimumTurnsLaterChainsAway) {
+  const auto setting = unit_setting(1, 2);
+  for (const double excess : {-1e-5, 1e-5}) {
+    const Function f = [=](const Vector& x) { return Vector{{x[0], 0.2 - x[0] + excess}}; };
+    Reheating reheating(setting);
+    reheating.retire(settled_at(setting, evaluate(f, Vector{{0.2}}).at(0)));
+    Start start = reheating.around(evaluate(f, Vector{{0.18}}).at(0),
+                                   evaluate(f, Matrix{{0.18, 0.16, 0.14, 0.1, 0}}));
+    start.kind = 0;
+    Chain chain = chain_from(setting, start);
+    ASSERT_TRUE(chain.approaches(evaluate(f, Vector{{0.2}}).at(0)));
+    EXPECT_EQ(reheating.repeats(chain), excess < 0);
+  }
+}
+
 /// The least cost that the sweep finds before it stops, and its evaluations.
 std::pair<double, Index> sweep_alone(const Function& f) {
   Sweep sweep(unit_setting(3), seeded_random());

@@ -80,5 +80,24 @@ TEST(Limits, OppositeOnesWithoutRoomBecomeAnEqualityThatAStepMeets) {
   EXPECT_NEAR(step.s.sum(), 0.002, 1e-6);
 }
 
+TEST(Limits, KnowTheRoomBetweenOppositeOnes) {
+  Limits limits{Matrix(2, 0)};
+  limits.add(Vector{{2, 0}}, 1);
+  limits.add(Vector{{-1, 0}}, 0.25);
+  limits.add(Vector{{0, 1}}, 1);
+  EXPECT_EQ(limits.rooms(), (Vector{{0.75, 0.75, infinity}}));
+}
+
+TEST(Merit, WeighsAnExcessByItsSpreadEvenIfMostSamplesLieOnTheConstraint) {
+  const auto worth_of_an_excess = [](const Vector& excesses) {
+    Matrix results(2, 5);
+    results << -2, -1, 0, 1, 2, excesses.transpose();
+    return Merit({Matrix::Zero(1, 5), results, Vector::Zero(5)}, 3).of(Vector{{0, 1}});
+  };
+  EXPECT_DOUBLE_EQ(worth_of_an_excess(Vector{{-2, -1, 0, 1, 2}}), 3);
+  EXPECT_DOUBLE_EQ(worth_of_an_excess(Vector{{-2, -1e-3, 0, 1e-3, 1e-3}}), 3);
+  EXPECT_GT(worth_of_an_excess(Vector{{-2, -1, 0, 1, 1e30}}), 1e-4);
+}
+
 }  // namespace
 }  // namespace hjmad::adaptive

@@ -145,6 +145,22 @@ TEST(ModelProx, FollowsACurvedConstraintAndStaysShortOfFailures) {
   EXPECT_NEAR(prox_of(cliff, 10)[0], 0.07, 0.03);
 }
 
+TEST(ModelProx, LandsOnAnEqualityFromEitherSideHoweverPoorTheModel) {
+  for (const double offset : {-0.01, -1e-4, 1e-4, 0.01}) {
+    const Function ring = [=](const Vector& x) {
+      const double value = x[0] + 2 * x.squaredNorm() + 0.01 * std::sin(90 * x[1]) + offset;
+      return Vector{{(x - Vector{{0.3, 0.1}}).squaredNorm(), value - 1e-6, -value - 1e-6}};
+    };
+    Samples samples = evaluate(ring, Vector::Zero(2), 40);
+    samples.add(scattered(ring, 2, 40));
+    const auto model = CostModel::fit(samples, frame_at_origin(2), {});
+    ASSERT_GT(model->error(1), 1e-3);
+    EXPECT_NEAR(model->predict(Vector::Zero(2))(1, 0), samples.results(1, 0), 1e-9) << offset;
+    EXPECT_LT(model->predict(prox_of(*model, 0.5, samples)).bottomRows(2).maxCoeff(), 1e-9)
+        << offset;
+  }
+}
+
 TEST(ModelProx, FindsTheMeanTheMedianAndTheMidrange) {
   const Function f = [](const Vector& x) -> Vector {
     return 100 * (x[0] - Vector{{0, 0.01, 0.02, 0.03, 0.24}}.array());

@@ -49,9 +49,10 @@ class AdaptiveMethod final : public Method {
 
   std::unique_ptr<Proposals> ask() const override {
     const Chain& lead = chains_.front();
-    // No line search is as quick as a descent whose predictions hold.
-    const bool sweeping = sweep_.opening() || (sweep_.active() && sweep_credit_ >= 0 &&
-                                               !(lead.kind() < 0 && lead.smooth()));
+    // No line search is as quick as a descent whose predictions hold, unless all the lines are
+    // searched at once.
+    const bool waits = lead.kind() < 0 && lead.smooth() && setting_->width <= setting_->dimension();
+    const bool sweeping = sweep_.opening() || (sweep_.active() && sweep_credit_ >= 0 && !waits);
     const Index wanted = sweeping ? sweep_.candidates().size() : lead.wanted();
     const Index batch = exact_batch_ || chains_.size() > 1
                             ? setting_->width

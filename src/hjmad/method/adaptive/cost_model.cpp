@@ -85,7 +85,15 @@ std::unique_ptr<CostModel> CostModel::fit(const Samples& samples, const Gaussian
   const auto sound = [](const Output& one) {
     return one.weights.size() > 0 && one.weights.allFinite();
   };
-  return std::ranges::all_of(model->outputs_, sound) ? std::move(model) : nullptr;
+  if (!std::ranges::all_of(model->outputs_, sound)) return nullptr;
+  // The process misses even its own samples by more than an equality's tolerance. A descent steps
+  // from the nearest, so its excesses are made exact there.
+  for (Index j = 1; j < model->outputs() && settings.graded; ++j) {
+    const Expansion near = model->expand(j, whitened.col(count - 1), Expansion::Order::value, 0);
+    model->outputs_[static_cast<std::size_t>(j)].shift =
+        model->warp(j)(samples.results(j, 0)) - near.value;
+  }
+  return model;
 }
 
 /// Keeps the kernel and the warp under which the nearest values are likeliest, each left out in
@@ -121,14 +129,17 @@ Matrix CostModel::predict(const Matrix& points) const {
   for (Index j = 0; j < outputs(); ++j) {
     const Output& one = at(j);
     results.row(j) = inner_products(one.weights, covariances[one.kernel]);
-    for (double& value : results.row(j)) value = one.warp.inverse(value);
+    for (double& value : results.row(j)) value = one.warp.inverse(value + one.shift);
   }
   return results;
 }
 
 Expansion CostModel::expand(Index output, const Vector& z, Expansion::Order order,
                             double /*smoothing*/) const {
-  return kernels_[at(output).kernel].expand(z, scale_, at(output).weights, order);
+  const Output& one = at(output);
+  Expansion sum = kernels_[one.kernel].expand(z, scale_, one.weights, order);
+  sum.value += one.shift;
+  return sum;
 }
 
 std::vector<double> CostModel::newton_steps(double /*radius*/) const {

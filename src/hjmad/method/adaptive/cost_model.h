@@ -54,6 +54,7 @@ class CostModel final : public LocalModel {
     Vector weights{};
     double error = 0;
     double likelihood = -infinity;
+    double shift = 0;  ///< Added to the process.
   };
 
   const Output& at(Index output) const { return outputs_[static_cast<std::size_t>(output)]; }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "hjmad/method/adaptive/excesses.h"
 #include "hjmad/method/adaptive/known_constraints.h"
 
 namespace hjmad::adaptive {
@@ -11,11 +12,6 @@ namespace {
 
 using Order = Expansion::Order;
 
-// Empirical: a step stays inside each modelled constraint by this share of that model's error.
-constexpr double constraint_margin = 0.4;
-// Empirical: and by this share of the excess that it starts with, up to this share of the radius.
-constexpr double overshoot = 0.3;
-constexpr double most_overshoot = 0.02;
 // Empirical: a limit that is broken by more radii than this is taken to be broken by that many.
 constexpr double most_broken = 3;
 // Empirical: limits that contradict each other have multipliers of more gradients than this, which
@@ -52,20 +48,6 @@ Step newton_step(const LocalModel& model, const Expansion& cost, const Limits& r
                     .cwiseMin(largest_multiplier * cost.gradient.norm())
                     .cwiseQuotient(lengths);
   return step;
-}
-
-/// How far inside each constraint a step from the whitened point `start` aims. From just outside
-/// one, it aims about as far inside, or it would only ever come nearer.
-Vector margins_from(const LocalModel& model, const Vector& start, double radius) {
-  Vector margins(model.outputs() - 1);
-  for (Index j = 0; j < margins.size(); ++j) {
-    margins[j] = constraint_margin * model.error(j + 1);
-    if (model.error(j + 1) == 0 || model.expand(j + 1, start, Order::value, 0).value <= 0) continue;
-    const Expansion excess = model.expand(j + 1, start, Order::gradient, 0);
-    margins[j] +=
-        std::min(overshoot * excess.value, most_overshoot * radius * excess.gradient.norm());
-  }
-  return margins;
 }
 
 /// An exact penalty function (section 17.2), with twice the multipliers as its weights.
@@ -124,7 +106,7 @@ std::optional<Vector> relaxed_prox(const LocalModel& model, const Region& region
     x = next;
     if (arrived && smoothing == sharpest) break;
   }
-  return x;
+  return within_margins(model, region, margins, x, radius);
 }
 
 }  // namespace

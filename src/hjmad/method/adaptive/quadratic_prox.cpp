@@ -67,6 +67,16 @@ double Limits::add(const Vector& gradient, double slack) {
   return length;
 }
 
+Vector Limits::rooms() const {
+  const Matrix cosines = inner_products(normals, normals);
+  Vector result(slacks.size());
+  for (Index i = 0; i < slacks.size(); ++i) {
+    const auto opposite = cosines.col(i).array() <= opposite_cosine;
+    result[i] = std::max(0.0, slacks[i] + opposite.select(slacks, infinity).minCoeff());
+  }
+  return result;
+}
+
 void Limits::reconcile() {
   const Matrix cosines = inner_products(normals, normals);
   for (Index i = 0; i < slacks.size(); ++i) {

@@ -13,6 +13,8 @@ struct Limits {
 
   /// Adds gradientᵀ s ≤ slack, and returns the length by which that was divided.
   double add(const Vector& gradient, double slack);
+  /// How far each limit lies from the nearest opposite one. Infinite if it has none.
+  Vector rooms() const;
   /// Lets two opposite limits that leave no room between them meet midway, as an equality.
   void reconcile();
 };

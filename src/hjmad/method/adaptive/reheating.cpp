@@ -215,7 +215,9 @@ void Reheating::inherit_metric(Gaussian& gaussian) const {
 
 bool Reheating::repeats(const Chain& chain) const {
   if (chain.kind() < 0 || minima_.size() == 0) return false;
-  return chain.approaches(minima_.nearest(chain.best().x, 1).at(0));
+  // A chain that ended outside the constraints may have stopped just short of its minimum.
+  const Evaluated minimum = minima_.nearest(chain.best().x, 1).at(0);
+  return minimum.rank().feasible() && chain.approaches(minimum);
 }
 
 void Reheating::retire(const Chain& chain) {

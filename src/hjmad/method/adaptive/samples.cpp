@@ -62,10 +62,14 @@ void Samples::serialize(const Serializer& io) {
 Merit::Merit(const Samples& nearby, double penalty)
     : multiples_(Vector::Ones(nearby.results.rows())) {
   if (multiples_.size() < 2) return;
+  // Most samples may lie on a constraint, and only the farthest tell how fast its excess grows.
+  // Empirical: one that is so many times farther than most is wild, and counts as that far.
+  constexpr double wild_ratio = 1e4;
   const Matrix results = nearby.successes().results;
   for (Index j = 0; j < multiples_.size() && results.cols() > 0; ++j) {
-    const double typical = typical_size(results.row(j).array() - quantile(results.row(j), 0.5));
-    if (typical > 0) multiples_[j] = typical;
+    const Vector deviations = (results.row(j).array() - quantile(results.row(j), 0.5)).abs();
+    const double spread = std::min(deviations.maxCoeff(), wild_ratio * typical_size(deviations));
+    if (spread > 0) multiples_[j] = spread;
   }
   multiples_ = (penalty * multiples_[0] / multiples_.array()).min(huge).eval();
 }

@@ -60,7 +60,7 @@ struct Samples {
 /// each output varies among some nearby results, so that the outputs' units do not matter.
 class Merit {
  public:
-  /// `penalty` is how many typical differences in cost one typical excess is worth.
+  /// `penalty` is how many spreads of the cost one spread of an excess is worth.
   Merit(const Samples& nearby, double penalty);
 
   /// A number for each column: lower is better, and NaN means failed.
