@@ -21,17 +21,15 @@ SLOW = ["DMulti-MADS", "Optuna TPE"]
 # The method was tuned on the odd functions, in instances 1 and 2.
 HELD_OUT = range(2, 56, 2)
 INSTANCE = 7
-# The slow peers take 10 to 100 ms for each evaluation. So they get every so many of those
-# functions, and a budget of so many times n.
-SLOW_PLAN = {2: (4, 200), 5: (5, 50), 10: (9, 50)}
-SLOW_DESIGN_LENGTH = 50
+# The slow peers get every so many of those functions, by dimension.
+SLOW_STRIDES = {2: 4, 5: 5, 10: 9}
 
 
-def volumes(bench: Bench, solver: str, problems: Sequence[TradeOff], length: int = 200) -> Vector:
+def volumes(bench: Bench, solver: str, problems: Sequence[TradeOff]) -> Vector:
     """The hypervolume by problem, after n, 2 n, … evaluations."""
 
     def one(problem: TradeOff) -> list[float]:
-        budget = (length if solver in SLOW else LENGTHS[-1]) * len(problem.lower)
+        budget = LENGTHS[-1] * len(problem.lower)
         key, run = (
             f"{solver} {problem.name} {budget}",
             partial(run_front, solver, problem, budget, 1),
@@ -42,20 +40,16 @@ def volumes(bench: Bench, solver: str, problems: Sequence[TradeOff], length: int
     return np.array([one(problem) for problem in problems])
 
 
-def compare(
-    bench: Bench, title: str, problems: Sequence[TradeOff], solvers: Iterable[str], length: int
-) -> None:
+def compare(bench: Bench, title: str, problems: Sequence[TradeOff], solvers: Iterable[str]) -> None:
     ours = volumes(bench, "hjmad", problems)
 
     def cell(solver: str, theirs: Vector, k: int) -> str:
-        if k > theirs.shape[1]:
-            return "–"
         mean = f"{theirs[:, k - 1].mean():.3f}"
         ahead = [(ours[:, j - 1] > theirs[:, k - 1]).sum() for j in (k, k // 2)]
         return mean if "hjmad" in solver else f"{mean} ({ahead[0]}, {ahead[1]})"
 
     def row(solver: str) -> list[str]:
-        theirs = volumes(bench, solver, problems, length)
+        theirs = volumes(bench, solver, problems)
         reached = ours >= theirs[:, -1:]
         needed = np.where(reached.any(axis=1), reached.argmax(axis=1) + 1, math.inf)
         share = "" if "hjmad" in solver else f"{np.median(needed) / theirs.shape[1]:.2f}"
@@ -80,17 +74,17 @@ def own_times(bench: Bench) -> None:
 
 def studies(bench: Bench) -> dict[str, Callable[[], None]]:
     def suite() -> None:
-        for n, (stride, length) in SLOW_PLAN.items():
+        for n, stride in SLOW_STRIDES.items():
             problems = [biobj(function, n, INSTANCE) for function in HELD_OUT]
             many = problems if n < 10 else problems[1::3]
-            compare(bench, f"bbob-biobj, n = {n}", many, QUICK, LENGTHS[-1])
+            compare(bench, f"bbob-biobj, n = {n}", many, QUICK)
             some = problems[stride // 2 :: stride]
-            compare(bench, f"Some of those, n = {n}", some, QUICK + SLOW, length)
+            compare(bench, f"Some of those, n = {n}", some, QUICK + SLOW)
 
     def designs() -> None:
         held_out = [make() for make in HELD_OUT_DESIGNS.values()]
-        compare(bench, "Designs", held_out, [*QUICK, *SLOW, "hjmad, batch 16"], SLOW_DESIGN_LENGTH)
+        compare(bench, "Designs", held_out, [*QUICK, *SLOW, "hjmad, batch 16"])
         tuning = [make() for make in TUNING_DESIGNS.values()]
-        compare(bench, "Designs that were used for tuning", tuning, QUICK, LENGTHS[-1])
+        compare(bench, "Designs that were used for tuning", tuning, QUICK)
 
     return {"fronts": suite, "front-designs": designs, "front-time": lambda: own_times(bench)}
