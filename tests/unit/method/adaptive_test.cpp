@@ -71,7 +71,7 @@ TEST(Adaptive, ACrawlingChainIsSuspendedForAWhileAlsoAcrossAResume) {
   Search search(cube(2, -50, 50), {}, {}, 1);
   const auto drive_until_suspended = [&](std::int64_t count) {
     while (search.record().state.integer("suspended/count") != count &&
-           search.samples().size() < 2000) {
+           search.samples().size() < 6000) {
       drive(search, gorge, search.samples().size() + 10);
     }
   };

@@ -33,7 +33,12 @@ Payoff payoff_after(int steps, double miss_per_square, double shrinkage) {
 TEST(Payoff, EndsInRipplesAndWhenTheRadiusCollapses) {
   EXPECT_FALSE(payoff_after(20, 0.5, 1).ended());
   EXPECT_TRUE(payoff_after(20, 100, 1).ended());
-  EXPECT_TRUE(payoff_after(20, 0.5, 0.5).ended());
+  EXPECT_FALSE(payoff_after(20, 2, 1).ended());
+  EXPECT_TRUE(payoff_after(20, 2, 0.5).ended());
+}
+
+TEST(Payoff, GoesOnWhileTheMissesShrinkWithTheRadius) {
+  EXPECT_FALSE(payoff_after(20, 0.5, 0.5).ended());
 }
 
 TEST(Payoff, EndsACrawlWhoseStepsHold) {

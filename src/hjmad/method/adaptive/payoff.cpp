@@ -70,8 +70,9 @@ bool Payoff::rough() const {
 
 bool Payoff::ended() const {
   const bool caught = log_ratio_ > rough_log_ratio && recent_gain_ <= dwindled_share * total_gain_;
-  return level_ || effort_ > patience_ ||
-         (effort_ > least_effort && (caught || radius_ < widest_ / collapse));
+  // The radius also shrinks on arriving at a smooth minimum, but there the misses stay small.
+  const bool collapsed = log_ratio_ > 0 && radius_ < widest_ / collapse;
+  return level_ || effort_ > patience_ || (effort_ > least_effort && (caught || collapsed));
 }
 
 void Payoff::serialize(const Serializer& io) {

@@ -9,7 +9,7 @@ namespace hjmad::adaptive {
 ///
 /// - Ripples. A model of a smooth cost misses by less than the landscape's curvature would make of
 ///   the step. Ripples curve far more than the landscape that they lie on.
-/// - A kink, or noise. The radius collapses although the model still wants longer steps.
+/// - A kink, or noise. The radius collapses, and the misses do not shrink as a smooth cost's would.
 /// - A valley with a bumpy floor. The steps hold, but never grow long enough to arrive.
 /// - A plateau. A step that should gain changes nothing.
 class Payoff {
