@@ -10,7 +10,7 @@ cd "$(dirname "$0")/.."
 
 build_packages="g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-serialization-dev
   libhdf5-dev zlib1g-dev libeigen3-dev libtomlplusplus-dev libcli11-dev libfmt-dev
-  nlohmann-json3-dev librandom123-dev libre2-dev libmuparserx-dev pkg-config"
+  nlohmann-json3-dev librandom123-dev libre2-dev pkg-config"
 test_packages="libgtest-dev libgmock-dev gfortran hdf5-tools ngspice slurmctld slurmd
   slurm-client munge iproute2 procps chromium file dpkg-dev pybind11-dev python3-dev python3-pytest
   python3-numpy python3-scipy python3-h5py python3-pip make"

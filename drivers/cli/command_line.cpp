@@ -7,8 +7,8 @@
 #include <charconv>
 #include <iostream>
 
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/suggestion.h"
 
 namespace hjmad::cli {
 namespace {

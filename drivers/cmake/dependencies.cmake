@@ -53,12 +53,6 @@ hjmad_provide(nlohmann_json TARGET nlohmann_json::nlohmann_json OLDEST 3.9
   URL https://github.com/nlohmann/json/archive/refs/tags/v3.11.3.tar.gz
   SHA256 0d8ef5af7f9794e3263480193c491549b2ba6cc74bb018906202ada498a79406
   INCLUDE include HEADER nlohmann/json.hpp)
-# Not muparser, which distributions link with OpenMP's runtime. Under OMP_PROC_BIND, merely loading
-# that would bind hjmad and all its simulators to one core.
-hjmad_provide(muparserx TARGET muparserx::muparserx OLDEST 4.0.11 WITHOUT_PACKAGE LIBRARY muparserx
-  URL https://github.com/beltoforion/muparserx/archive/refs/tags/v4.0.12.tar.gz
-  SHA256 941c79f9b8b924f2f22406af8587177b4b185da3c968dbe8dc371b9dbe117f6e
-  INCLUDE parser HEADER mpParser.h SOURCES parser/*.cpp)
 # Any installed RE2 will do. Its sources must be from before June 2023, when it took on Abseil.
 hjmad_provide(re2 TARGET re2::re2 WITHOUT_PACKAGE LIBRARY re2
   URL https://github.com/google/re2/archive/refs/tags/2022-06-01.tar.gz

@@ -133,7 +133,7 @@ def test_hjmad_names_all_that_it_lacks_at_once():
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("MPI", "HDF5", "Boost")]
     options = ["-DHJMAD_FETCH=OFF", "-DHJMAD_IGNORE_INSTALLED=ON", *hidden]
     said = cmake("-S", ROOT, "-B", "build", *options, status=1)
-    for name in ("fmt", "Eigen3", "re2", "muparserx", "MPI", "HDF5", "Boost"):
+    for name in ("fmt", "Eigen3", "re2", "MPI", "HDF5", "Boost"):
         assert f"- {name}" in said
     assert said.count("CMake Error") == 1
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include "hjmad/job/suggestion.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/tabular/cells.h"
 #include "hjmad/tabular/header.h"

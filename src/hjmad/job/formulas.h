@@ -4,7 +4,7 @@
 #include <set>
 #include <span>
 
-#include "hjmad/job/expression.h"
+#include "hjmad/problem/expression.h"
 
 namespace hjmad {
 

@@ -14,6 +14,5 @@ inline constexpr std::size_t choices = 10'000;
 inline constexpr std::size_t name_bytes = 200;
 inline constexpr std::size_t template_bytes = 256U << 20U;
 inline constexpr std::size_t data_bytes = 256U << 20U;
-inline constexpr std::size_t expression_bytes = 100'000;
 
 }  // namespace hjmad::limits

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {

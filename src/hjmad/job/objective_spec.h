@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "hjmad/job/dakota_spec.h"
-#include "hjmad/job/expression.h"
+#include "hjmad/problem/expression.h"
 #include "hjmad/problem/number.h"
 #include "hjmad/tabular/dates.h"
 

@@ -10,8 +10,8 @@
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/names.h"
 #include "hjmad/job/sections.h"
-#include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::sections {

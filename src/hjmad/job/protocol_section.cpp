@@ -7,9 +7,9 @@
 
 #include "hjmad/job/protocol_files.h"
 #include "hjmad/job/sections.h"
-#include "hjmad/job/suggestion.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/criteria.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::sections {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <map>
 
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {

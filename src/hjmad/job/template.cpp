@@ -9,9 +9,9 @@
 #include <utility>
 
 #include "hjmad/job/job_limits.h"
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/number.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {

@@ -185,49 +185,6 @@ TEST_F(Data, AWrongKeyIsRefusedWithTheCure) {
               HasSubstr("remove sense"));
 }
 
-const std::vector<Parameter> formula_parameters{
-    {.name = "e"},
-    {.name = "wall thickness"},
-    {.name = "ρ"},
-    {.name = "mesh", .kind = Kind::categorical, .choices = {"10", "20"}},
-    {.name = "metal", .kind = Kind::categorical, .choices = {"steel"}}};
-
-TEST(Expression, IsArithmeticOnTheParameters) {
-  const Point point{2, 3, 100, 1, 0};
-  const std::vector<std::pair<const char*, double>> cases{
-      {"-e^2 + 1/2", -3.5},
-      {"e ** 3 ** 2", 512},
-      {"2e1*e - -{{wall thickness}}", 43},
-      {"log10 (ρ) * mesh", 40},
-      {"log(exp(e))", 2},
-      {"max(1, e, .5) + floor(2.7) + ceil(0.1) + round(e / 3)", 6},
-      {"e < 1 ? 0 : cos(pi)", -1},
-      {"e * (1 + 1) - (2)", 2},
-      {"1e-3 * 1e300", 1e297},
-      {"2^-1 + ρ^0.5", 10.5}};
-  for (const auto& [text, value] : cases)
-    EXPECT_DOUBLE_EQ(Expression(text, formula_parameters)(point), value) << text;
-  EXPECT_FALSE(std::isfinite(Expression("sqrt(1 - e)", formula_parameters)(point)));
-  EXPECT_FALSE(std::isfinite(Expression("1 / (e - 2)", formula_parameters)(point)));
-  EXPECT_THAT(Expression("mesh + e + e", formula_parameters).uses(), ElementsAre(0, 3));
-}
-
-TEST(Expression, RefusesWhatIsNoFormula) {
-  const std::vector<std::pair<std::string, std::string>> cases{{"mash", "did you mean 'mesh'"},
-                                                               {"sqr(e)", "did you mean 'sqrt'"},
-                                                               {"e = 3", "cannot stand"},
-                                                               {"2e", "2 * x"},
-                                                               {"(e", "no formula"},
-                                                               {"e e", "no formula"},
-                                                               {"1, 2", "no formula"},
-                                                               {"e < 1", "compares"},
-                                                               {"metal", "no number"},
-                                                               {" ", "empty"}};
-  for (const auto& one : cases)
-    EXPECT_THAT(error_from([&] { Expression(one.first, formula_parameters); }),
-                HasSubstr(one.second));
-}
-
 std::vector<std::string> instructed(const std::string& lines, std::string_view output) {
   return Instructions("pif ~\r\n" + lines, "m.ins").apply(output, DecimalMark::either);
 }

@@ -97,7 +97,7 @@ TEST(Parameters, ThatCannotWorkAreRefused) {
       {"{name = 'a', expression = 'x_4'}", "parameter.expression: unknown parameter 'x_4'"},
       {"{name = 'a', expression = '2 * x'}", "'x' stands for 3 numbers"},
       {"{name = 'a', expression = 'sum([1, 2] * x)'}", "the list has 2 members and 'x' has 3"},
-      {"{name = 'a', expression = 'sum(x'}", "a ) is missing"},
+      {"{name = 'a', expression = 'sum(x'}", "expected a ) at its end"},
       {"{name = 'a', expression = 'x_1', start = 1}", "remove start"},
       {"{name = 'a', expression = 'sqrt(-1 - x_1)'}", "'a' has no value"},
       {"{name = 'x_2', fixed = 1}", "'x_2' is used twice"},

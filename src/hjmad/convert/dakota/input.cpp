@@ -10,9 +10,9 @@
 #include <sstream>
 #include <utility>
 
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/number.h"
 #include "hjmad/problem/parameter.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::convert::dakota {

@@ -12,8 +12,8 @@
 #include "hjmad/convert/ranges.h"
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/protocol_files.h"
-#include "hjmad/job/suggestion.h"
 #include "hjmad/problem/criteria.h"
+#include "hjmad/problem/suggestion.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::convert {

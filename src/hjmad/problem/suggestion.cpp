@@ -1,4 +1,4 @@
-#include "hjmad/job/suggestion.h"
+#include "hjmad/problem/suggestion.h"
 
 #include <fmt/format.h>
 
@@ -6,11 +6,12 @@
 #include <map>
 #include <numeric>
 
-#include "hjmad/job/job_limits.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad {
 namespace {
+
+constexpr std::size_t most_compared_bytes = 200;
 
 // Edits between two words, where swapping neighbours counts as one.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -70,7 +71,7 @@ const std::map<std::string, std::string> synonyms{{"min", "lower"},
 }  // namespace
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& allowed) {
-  const std::string typed = to_lower(word.substr(0, limits::name_bytes));
+  const std::string typed = to_lower(word.substr(0, most_compared_bytes));
   const std::string* nearest = nullptr;
   std::size_t least = std::max<std::size_t>(typed.size() / 3, 1) * 2 + 2;
   for (const std::string& candidate : allowed) {
