@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/symptom.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/report/summary.h"
 #include "hjmad/report/trade_off.h"
@@ -48,10 +49,12 @@ void Progress::note(const Sample& sample) {
   front_.add(sample);
   if (sample.outcome.ok()) return note_success(sample.outcome);
   if (causes_.size() == most_causes) return;
+  const Symptom symptom(sample.outcome);
   const std::string cause = sample.outcome.message.substr(0, sample.outcome.message.find('\n'));
-  if (!causes_.insert(cause).second) return;
+  if (!causes_.insert(cause + symptom.words).second) return;
   clear();
-  say(fmt::format("evaluation {} failed: {}", sample.id, cause));
+  say(fmt::format("evaluation {} failed: {}{}", sample.id, cause,
+                  symptom.last_line.empty() ? "" : " (" + symptom.last_line + ")"));
 }
 
 void Progress::note_success(const Outcome& outcome) {

@@ -23,6 +23,8 @@ constexpr double longest_pause = 60;
 // Probes have ids beyond the budget, so they share no work directory with a sample.
 constexpr std::int64_t first_probe_without_budget = 1'000'000'000;
 
+bool has_timed_out(const Sample& sample) { return sample.outcome.status == Status::timeout; }
+
 }  // namespace
 
 Triage::Triage(Search& search, Supervisor& supervisor, const Limits& limits,
@@ -56,7 +58,8 @@ void Triage::recall_record() {
 
 std::vector<Trial> Triage::ask(std::size_t most, double now) {
   // Trials in flight may belong to the batch that a rewind undoes.
-  if (state_ == State::recovered && (!on_trial() || turns_.empty())) repeat_suspects();
+  const bool repeats_due = state_ == State::recovered || state_ == State::doubtful;
+  if (repeats_due && (!on_trial() || turns_.empty())) repeat_suspects();
 
   std::vector<Trial> trials;
   const bool probe_due = (state_ == State::probing || in_outage()) && !probe_ && now >= next_probe_;
@@ -71,7 +74,17 @@ std::vector<Trial> Triage::ask(std::size_t most, double now) {
     given_back_.pop_front();
   }
   for (const Trial& trial : trials) turns_[trial.id] = next_turn_++;
-  return trials;
+  const auto answered =
+      std::erase_if(trials, [&](const Trial& trial) { return answer_from_memory(trial, now); });
+  return trials.empty() && answered > 0 ? ask(most, now) : trials;
+}
+
+/// After a rewind, the search asks again for points that have timed out.
+bool Triage::answer_from_memory(const Trial& trial, double now) {
+  auto known = time_outs_.extract(trial.id);
+  if (!known || known.mapped().x != trial.x) return false;
+  tell(std::move(known.mapped()), now);
+  return true;
 }
 
 void Triage::give_back(Trial trial) {
@@ -208,12 +221,21 @@ void Triage::take_probe(const Outcome& outcome, std::int64_t turn, double now) {
 
 /// A new kind of failure gets a second try, since an outage may have ended before the probe began.
 void Triage::acquit_simulator() {
-  if (any_unfamiliar()) {
+  std::vector<std::int64_t> repeated;
+  for (const Suspect& suspect : suspects_) {
+    if (!has_timed_out(suspect.sample)) repeated.push_back(suspect.sample.id);
+  }
+  if (!any_unfamiliar()) {
+    tolerance_ = std::min(2 * std::max(tolerance_, suspects_.size()), most_tolerance_);
+  } else if (!repeated.empty()) {
     for (const Suspect& suspect : suspects_) familiar_.insert(suspect.symptom.words);
-    state_ = State::recovered;
+    state_ = State::doubtful;
+    supervisor_.notify(
+        fmt::format("a new kind of failure may have been a short outage, so {} tried once more",
+                    repeated.size() == 1 ? fmt::format("evaluation {} is", repeated[0])
+                                         : fmt::format("{} evaluations are", repeated.size())));
     return;
   }
-  tolerance_ = std::min(2 * std::max(tolerance_, suspects_.size()), most_tolerance_);
   state_ = State::calm;
   convict([](const Suspect&) { return true; });
 }
@@ -248,11 +270,18 @@ void Triage::note_outage(double now) {
 }
 
 void Triage::repeat_suspects() {
+  const auto is_spared = [&](const Suspect& suspect) {
+    return state_ == State::doubtful && has_timed_out(suspect.sample);
+  };
   if (on_trial()) {
+    for (const Suspect& suspect : suspects_) {
+      if (is_spared(suspect)) time_outs_[suspect.sample.id] = suspect.sample;
+    }
     search_.rewind(std::move(*before_trial_));
     before_trial_.reset();
     given_back_.clear();
   } else {
+    convict(is_spared);
     std::ranges::sort(suspects_, std::greater(), [](const Suspect& s) { return s.sample.id; });
     for (Suspect& suspect : suspects_) {
       given_back_.push_front({suspect.sample.id, std::move(suspect.sample.x)});

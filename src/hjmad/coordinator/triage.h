@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "hjmad/coordinator/supervisor.h"
-#include "hjmad/coordinator/symptom.h"
 #include "hjmad/method/search.h"
+#include "hjmad/problem/symptom.h"
 
 namespace hjmad {
 
@@ -64,6 +64,7 @@ class Triage {
     probing,
     outage,
     recovered,  ///< The suspects are to be evaluated again.
+    doubtful,   ///< The same, though no probe has failed. Time-outs are too dear for that.
     given_up,
   };
 
@@ -75,6 +76,7 @@ class Triage {
   };
 
   void recall_record();
+  bool answer_from_memory(const Trial& trial, double now);
   void suspect(Sample sample, std::int64_t turn, double now);
   bool familiar(const Symptom& symptom) const;
   bool any_unfamiliar() const;
@@ -106,6 +108,7 @@ class Triage {
   State state_ = State::calm;
   std::vector<Suspect> suspects_;
   std::optional<SearchRecord> before_trial_;
+  std::unordered_map<std::int64_t, Sample> time_outs_;  ///< That a rewind has undone, by id.
   std::set<std::string> familiar_;  ///< The symptoms of failures that have counted.
   std::size_t tolerance_;           ///< So many familiar suspects call for a probe.
   std::size_t most_tolerance_;

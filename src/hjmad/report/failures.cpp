@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "hjmad/problem/duration.h"
+#include "hjmad/problem/symptom.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 
@@ -23,6 +24,7 @@ std::vector<FailureGroup> group_failures(const SampleTable& samples) {
   std::vector<FailureGroup> groups;
   if (samples.failures() == 0) return groups;
   std::unordered_map<std::string, std::size_t> places;
+  std::vector<std::unordered_map<std::string, std::size_t>> line_places;
   samples.for_each([&](const Sample& sample) {
     if (sample.outcome.ok() || sample.worker == Sample::imported) return;
     const auto [place, added] = places.try_emplace(cause_of(sample.outcome), groups.size());
@@ -31,9 +33,38 @@ std::vector<FailureGroup> group_failures(const SampleTable& samples) {
     ++group.count;
     group.last_id = sample.id;
     group.seconds += sample.seconds;
+
+    line_places.resize(groups.size());
+    const Symptom symptom(sample.outcome);
+    std::vector<LastLine>& lines = group.last_lines;
+    const auto [line, is_new] = line_places[place->second].try_emplace(symptom.words, lines.size());
+    if (is_new) lines.push_back({.text = symptom.last_line, .first_id = sample.id});
+    ++lines[line->second].count;
   });
+  for (FailureGroup& group : groups) {
+    std::ranges::stable_sort(group.last_lines, std::greater(), &LastLine::count);
+  }
   std::ranges::stable_sort(groups, std::greater(), &FailureGroup::count);
   return groups;
+}
+
+std::vector<std::string> describe(const FailureGroup& group) {
+  constexpr std::size_t most_lines = 3;
+  if (group.last_lines.size() == 1 && !group.last_lines[0].text.empty()) {
+    return {fmt::format("{} ({})", group.cause, group.last_lines[0].text)};
+  }
+  std::vector<std::string> lines{group.cause};
+  std::int64_t rest = 0;
+  for (const LastLine& line : group.last_lines) {
+    if (line.text.empty()) continue;
+    if (lines.size() > most_lines) {
+      rest += line.count;
+    } else {
+      lines.push_back(fmt::format("{} after: {}", wording::whole(line.count), line.text));
+    }
+  }
+  if (rest > 0) lines.push_back(fmt::format("{} after other lines", wording::whole(rest)));
+  return lines;
 }
 
 bool mostly_failed(const SampleTable& samples) {

@@ -10,13 +10,21 @@
 
 namespace hjmad {
 
+/// The failures of one cause after which the simulator's last line was alike.
+struct LastLine {
+  std::string text;  ///< That of the first. Empty if the simulator said nothing.
+  std::int64_t count = 0;
+  std::int64_t first_id = 0;
+};
+
 /// The failures that have one cause.
 struct FailureGroup {
   std::string cause;
   std::int64_t count = 0;
   std::int64_t first_id = 0;
   std::int64_t last_id = 0;
-  double seconds = 0;  ///< Spent on them.
+  double seconds = 0;                  ///< Spent on them.
+  std::vector<LastLine> last_lines{};  ///< The most frequent first.
 };
 
 /// The first line of a failure's message, safe to show.
@@ -24,6 +32,9 @@ std::string cause_of(const Outcome& outcome);
 
 /// Groups the run's own failures by cause, the most frequent first.
 std::vector<FailureGroup> group_failures(const SampleTable& samples);
+
+/// The cause, with the simulator's last line beside it, or below it the most frequent ones.
+std::vector<std::string> describe(const FailureGroup& group);
 
 /// Whether more than half of the run's own evaluations failed, and enough to matter.
 bool mostly_failed(const SampleTable& samples);

@@ -131,6 +131,11 @@ Json json_of(const std::vector<FailureGroup>& groups) {
     causes[i]["cause"] = groups[i].cause;
     causes[i]["count"] = groups[i].count;
     causes[i]["first_id"] = groups[i].first_id;
+    Json& lines = causes[i]["last_lines"] = Json::array();
+    for (const LastLine& line : groups[i].last_lines) {
+      if (line.text.empty() || lines.size() == causes_in_json) continue;
+      lines.push_back({{"text", line.text}, {"count", line.count}, {"first_id", line.first_id}});
+    }
   }
   return causes;
 }

@@ -223,15 +223,20 @@ std::string failures_text(const RunView& view) {
   if (groups.empty()) return "";
   TextRows rows;
   std::int64_t last = 0;
+  std::size_t causes = 0;
   for (const FailureGroup& group : groups) {
-    if (rows.size() < causes_in_summary)
-      rows.push_back({wording::count(group.count, "time"), group.cause});
     last = std::max(last, group.last_id);
+    if (causes == causes_in_summary) continue;
+    ++causes;
+    const std::vector<std::string> lines = describe(group);
+    rows.push_back({wording::count(group.count, "time"), lines[0]});
+    for (std::size_t i = 1; i < lines.size(); ++i) rows.push_back({"", "  " + lines[i]});
   }
   std::string text = "\nFailures:\n" + aligned(rows);
-  if (groups.size() > rows.size()) {
-    text += fmt::format("  and {}\n",
-                        wording::count(std::ssize(groups) - std::ssize(rows), "other cause"));
+  if (groups.size() > causes) {
+    text += fmt::format(
+        "  and {}\n",
+        wording::count(static_cast<std::int64_t>(groups.size() - causes), "other cause"));
   }
   if (const auto stretch = dominant_stretch(view.run.search.samples); stretch && view.best) {
     text += fmt::format("Evaluations {} to {} all failed, as they would in an outage.\n",

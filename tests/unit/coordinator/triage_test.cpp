@@ -1,9 +1,10 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <map>
 #include <random>
 
-#include "hjmad/coordinator/symptom.h"
+#include "hjmad/problem/symptom.h"
 #include "tests/unit/coordinator/plane.h"
 
 namespace hjmad {
@@ -23,8 +24,10 @@ struct Study : Supervisor {
   std::string outage_message = "exit status 1";
   double seconds_to_fail = 0.01;
   std::function<bool(const Trial&)> fails_anyway = [](const Trial&) { return false; };
+  std::function<bool(const Trial&)> times_out = [](const Trial&) { return false; };
 
   std::int64_t calls = 0;
+  std::map<std::int64_t, int> calls_of;
   SearchRecord stored;
   SearchRecord left_by_a_kill;  ///< At the last call within the outage.
   std::vector<Incident> incidents;
@@ -35,6 +38,10 @@ struct Study : Supervisor {
     const Workers* clock = nullptr;
     SimulatedWorkers simulated(workers, [&](const Trial& trial) {
       ++calls;
+      ++calls_of[trial.id];
+      if (times_out(trial)) {
+        return Result{trial.id, Outcome::failure("timed out", Status::timeout), 30};
+      }
       if (clock->now() >= from && clock->now() < until) {
         left_by_a_kill = stored;
         return Result{trial.id, Outcome::failure(outage_message), seconds_to_fail};
@@ -54,6 +61,7 @@ struct Study : Supervisor {
     Study plain;
     plain.batch = batch;
     plain.fails_anyway = fails_anyway;
+    plain.times_out = times_out;
     plain.stop.max_outage = 0;
     return points_of(plain.run());
   }
@@ -195,6 +203,35 @@ TEST(Outage, RealFailuresPayLittleForIt) {
   }
 }
 
+TEST(Outage, ThatIsOnlySuspectedRunsNoTimeOutTwice) {
+  for (const auto& [workers, batch] : {std::pair{1, 1}, {1, 4}, {3, 8}, {8, 8}}) {
+    for (const Schedule schedule : {Schedule::batch, Schedule::async}) {
+      for (std::int64_t first = 20; first < 25; ++first) {
+        // Of three failures in a row, the bits say which are time-outs.
+        for (int bits = 1; bits < 8; ++bits) {
+          Study study;
+          study.workers = workers;
+          study.batch = batch;
+          study.schedule = schedule;
+          study.fails_anyway = [=](const Trial& t) { return t.id >= first && t.id < first + 3; };
+          study.times_out = [=, fails = study.fails_anyway](const Trial& t) {
+            return fails(t) && (bits >> (t.id - first)) % 2 == 1;
+          };
+          const Search search = study.run();
+          EXPECT_EQ(study.stored.samples.failures(), 3);
+          EXPECT_EQ(study.stored.samples.evaluations(), outage_budget);
+          for (const auto& [id, calls] : study.calls_of) {
+            EXPECT_TRUE(calls == 1 || !study.times_out({id, {}})) << id << ' ' << bits;
+          }
+          if (schedule == Schedule::batch && first == 22) {
+            EXPECT_EQ(points_of(search), study.unbroken());
+          }
+        }
+      }
+    }
+  }
+}
+
 TEST(Outage, AFlakySimulatorStillFinishes) {
   std::minstd_rand random;
   Study study;
@@ -214,6 +251,7 @@ TEST(Symptom, DependsOnNeitherThePointNorTheFolder) {
   EXPECT_FALSE(of("diverged at 3 in /licence/8").names_a_service);
   EXPECT_TRUE(of("License checkout failed").names_a_service);
   EXPECT_TRUE(Symptom(Outcome::failure("it returned 1\nno licence\nplugin: a.so")).names_a_service);
+  EXPECT_EQ(of("bad mesh\n  | *****").last_line, "bad mesh");
   EXPECT_EQ(of("no licence").headline, "exit status 1 (no licence)");
 }
 

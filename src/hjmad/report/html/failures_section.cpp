@@ -135,12 +135,16 @@ Markup cause_details(const Findings& found, const FailureGroup& group, bool open
   if (message.size() > longest_message) {
     message.replace(longest_message / 2, message.size() - longest_message, "\n[...]\n");
   }
-  return folded(
-      Markup::of("<b class=\"tally\">{} ×</b> {}", wording::whole(group.count), group.cause),
-      note(fmt::format("The first was evaluation {}, with {}.", first.id,
-                       wording::list(settings, 12))) +
-          Markup::of("<pre>{}</pre>", message),
-      open);
+  const std::vector<std::string> lines = describe(group);
+  Markup title =
+      Markup::of("<b class=\"tally\">{} ×</b> {}", wording::whole(group.count), lines[0]);
+  for (std::size_t i = 1; i < lines.size(); ++i)
+    title += Markup::of("<br><small>{}</small>", lines[i]);
+  return folded(title,
+                note(fmt::format("The first was evaluation {}, with {}.", first.id,
+                                 wording::list(settings, 12))) +
+                    Markup::of("<pre>{}</pre>", message),
+                open);
 }
 
 /// Failures on one worker alone point to its node, and not to the parameters.

@@ -1,4 +1,4 @@
-#include "hjmad/coordinator/symptom.h"
+#include "hjmad/problem/symptom.h"
 
 #include <algorithm>
 #include <array>
@@ -28,10 +28,15 @@ std::string plain_words(const std::string& line) {
 
 /// The cause may be followed by the simulator's own explanation, and then by what was run.
 bool is_context(std::string_view line) {
-  constexpr std::array<std::string_view, 6> labels{
-      "command:", "python:", "plugin:", "attempts:", "directory:", "end of"};
+  constexpr std::array<std::string_view, 7> labels{
+      "command:", "python:", "plugin:", "attempts:", "directory:", "end of", "hint:"};
   return std::ranges::any_of(labels,
                              [&](std::string_view label) { return line.starts_with(label); });
+}
+
+/// Such as the row of stars below an error.
+bool is_decoration(std::string_view line) {
+  return line.find_first_not_of(" \t|*-=_+#%~!.") == std::string_view::npos;
 }
 
 bool has_service_word(const std::string& words) {
@@ -52,13 +57,14 @@ Symptom::Symptom(const Outcome& failure) {
   for (int number = 2; std::getline(lines, line); ++number) {
     const bool quoted = line.starts_with(quoted_line);
     if (!quoted && (number > 2 || is_context(line))) continue;
+    if (is_decoration(line)) continue;
     last_output = trim(std::string_view(line).substr(quoted ? quoted_line.size() : 0));
     names_a_service = names_a_service || has_service_word(plain_words(last_output));
   }
   words += plain_words(last_output);
-  if (headline.find(last_output) == std::string::npos) {
-    headline += " (" + excerpt(last_output, longest_quote) + ")";
-  }
+  if (headline.find(last_output) != std::string::npos) return;
+  last_line = excerpt(last_output, longest_quote);
+  headline += " (" + last_line + ")";
 }
 
 bool Symptom::resembles(const Symptom& other) const {

@@ -14,7 +14,8 @@ struct Symptom {
   /// Whether both begin alike, as two exit statuses do, or two time-outs.
   bool resembles(const Symptom& other) const;
 
-  std::string headline;  ///< The cause and that line as they stand, to show.
+  std::string last_line;  ///< As it stands. Empty if there is none, or the cause already has it.
+  std::string headline;   ///< The cause and that line, to show.
   std::string words;
   bool names_a_service = false;  ///< It speaks of a licence, a server or a connection.
 };
