@@ -21,6 +21,7 @@
 #include "drivers/cli/processes.h"
 #include "drivers/cli/relay.h"
 #include "drivers/cli/signals.h"
+#include "hjmad/launch/allocation.h"
 #include "hjmad/launch/nesting.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/slurm/client.h"
@@ -62,6 +63,7 @@ pid_t start_launcher(const Launcher& launcher, const MpiLibrary& library, RankRe
   // Out of Ctrl-C's reach: a launcher would answer it by killing every rank.
   ::setpgid(0, 0);
   std::signal(SIGTTOU, SIG_IGN);
+  shield_from_requests();
   die_with(parent);
   ::dup2(::open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
   relay.redirect();
@@ -155,9 +157,7 @@ class Attendant {
 }  // namespace
 
 std::int64_t available_slots() {
-  if (const char* tasks = std::getenv("SLURM_NTASKS"); tasks != nullptr && std::atoi(tasks) > 1) {
-    return std::atoi(tasks) - 1;
-  }
+  if (const auto slots = Allocation::of(own_variables()).slots) return std::max(1, *slots - 1);
   cpu_set_t allowed;
   std::int64_t cpus = ::sched_getaffinity(0, sizeof allowed, &allowed) == 0
                           ? CPU_COUNT(&allowed)

@@ -7,7 +7,7 @@
 
 namespace hjmad::cli {
 
-/// The CPUs that this process may use, or its Slurm allocation's tasks less the coordinator's.
+/// The CPUs that this process may use, or its allocation's slots less the coordinator's.
 std::int64_t available_slots();
 
 /// Runs this very command again on the ranks of a launcher, and returns the exit status. Passes

@@ -16,6 +16,7 @@
 #include "drivers/cli/worker_rank.h"
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
+#include "hjmad/launch/allocation.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/transport/heartbeat.h"
@@ -120,6 +121,7 @@ class Rank {
       say(fmt::format("--workers is ignored, since the launcher gave {} ranks", others + 1));
     }
     if (others == 0) return {run_in_process(request, job, spawner_), false};
+    if (const auto warning = crowding_warning(spawner_.environment(), size())) say(*warning);
     ranks_per_worker_ = static_cast<int>(each);
     MpiWorkers workers(channel_, ranks_per_worker_, heartbeat());
     return run_segment(request, job, workers, [&] { set_up_workers(job, request.directory); });
@@ -185,7 +187,7 @@ int run_in_process(const RunRequest& request, const Job& job, Spawner& spawner) 
   }
   std::unique_ptr<Objective> objective;
   const Evaluate evaluate = [&](const Trial& trial) {
-    return evaluate_unless_terminated(*objective, trial);
+    return evaluate_unless_signalled(*objective, trial, spawner);
   };
   LocalWorker worker([&](const Work& work) { return perform(work, evaluate); }, std::launch::async);
   const SegmentEnd end = run_segment(request, job, worker, [&] {

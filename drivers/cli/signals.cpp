@@ -2,10 +2,12 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 
 #include "drivers/cli/console.h"
+#include "hjmad/launch/allocation.h"
 
 namespace hjmad::cli {
 namespace {
@@ -21,7 +23,7 @@ std::atomic<int> status_at_alarm = exit_status::resumable;
 void note_signal(int number) {
   if (number == SIGALRM) ::_exit(status_at_alarm);
   if (number == SIGINT) ++interrupts;
-  if (number == SIGUSR1) ++warnings;
+  if (std::ranges::count(warning_signals, number) > 0) ++warnings;
   if (number == SIGTERM || number == SIGHUP) got_termination = true;
   if (signalled_request() == StopRequest::abandon && !alarm_is_set.exchange(true))
     ::alarm(grace_seconds);
@@ -34,10 +36,20 @@ void install(int number) {
   ::sigaction(number, &action, nullptr);
 }
 
+void mask_requests(int how) {
+  sigset_t requests;
+  sigemptyset(&requests);
+  sigaddset(&requests, SIGINT);
+  for (const int number : warning_signals) sigaddset(&requests, number);
+  ::pthread_sigmask(how, &requests, nullptr);
+}
+
 }  // namespace
 
 void catch_signals() {
-  for (const int number : {SIGALRM, SIGINT, SIGTERM, SIGUSR1}) install(number);
+  for (const int number : {SIGALRM, SIGINT, SIGTERM}) install(number);
+  for (const int number : warning_signals) install(number);
+  mask_requests(SIG_UNBLOCK);  // A rank inherits its launcher's mask.
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) install(SIGHUP);  // nohup has its way.
   std::signal(SIGPIPE, SIG_IGN);
 }
@@ -50,7 +62,9 @@ StopRequest signalled_request() {
 
 bool terminated() { return got_termination; }
 
-int warning_count() { return warnings; }
+int request_count() { return interrupts + warnings; }
+
+void shield_from_requests() { mask_requests(SIG_BLOCK); }
 
 void exit_within(unsigned seconds, int status) {
   status_at_alarm = status;

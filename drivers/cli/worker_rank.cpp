@@ -1,7 +1,6 @@
 #include "drivers/cli/worker_rank.h"
 
 #include <chrono>
-#include <cstdlib>
 #include <memory>
 #include <thread>
 #include <utility>
@@ -24,16 +23,16 @@ void assist(Channel& channel, Objective* objective) {
 
 }  // namespace
 
-std::optional<Outcome> evaluate_unless_terminated(Objective& objective, const Trial& trial) {
+std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Trial& trial,
+                                                 const Spawner& spawner) {
   using namespace std::chrono_literals;
   if (!terminated()) {
-    const int warnings_before = warning_count();
+    const int requests = request_count();
+    const int hits = spawner.signal_hits();
     Outcome outcome = objective.evaluate(trial);
-    // Whoever killed the simulator may be on the way to this process.
-    if (outcome.killed) std::this_thread::sleep_for(500ms);
-    const bool hit_by_warning = !outcome.ok() && warning_count() != warnings_before &&
-                                std::getenv("SLURM_JOB_ID") != nullptr;
-    if (!terminated() && !hit_by_warning) return outcome;
+    // Whoever signalled the simulator may be on the way to this process and its helper.
+    if (outcome.killed || request_count() != requests) std::this_thread::sleep_for(500ms);
+    if (!terminated() && spawner.signal_hits() == hits) return outcome;
   }
   std::this_thread::sleep_for(50ms);  // The trial may come straight back.
   return std::nullopt;
@@ -67,7 +66,8 @@ void work(Channel& channel, Spawner& spawner, const std::function<void()>& aband
   const std::optional<Communicator>& group = placement.group;
   if (!group) {
     return serve(
-        channel, [&](const Trial& trial) { return evaluate_unless_terminated(*objective, trial); },
+        channel,
+        [&](const Trial& trial) { return evaluate_unless_signalled(*objective, trial, spawner); },
         abandon);
   }
   if (group->rank() > 0) return assist(channel, objective.get());

@@ -8,8 +8,10 @@
 
 namespace hjmad::cli {
 
-/// Evaluates unless the job is being ended: a simulator that is killed with it has not failed.
-std::optional<Outcome> evaluate_unless_terminated(Objective& objective, const Trial& trial);
+/// Gives nothing if a signal to the whole job has reached the simulator: one that dies of it has
+/// not failed, and one that answers it by ending early has not succeeded.
+std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Trial& trial,
+                                                 const Spawner& spawner);
 
 /// A rank's place among the workers.
 struct Placement {

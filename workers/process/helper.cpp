@@ -11,6 +11,7 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "hjmad/launch/allocation.h"
 #include "workers/disk/files.h"
 #include "workers/process/process_spec.h"
 #include "workers/process/tree.h"
@@ -88,11 +89,13 @@ int execute_child(void* argument) {
 
 class Helper {
  public:
-  explicit Helper(int socket) : socket_(socket) {
+  Helper(int socket, std::atomic<int>& signal_hits) : socket_(socket), signal_hits_(signal_hits) {
     sigset_t heeded;
     sigemptyset(&heeded);
     sigaddset(&heeded, SIGCHLD);
     sigaddset(&heeded, withdrawal_signal());
+    sigaddset(&heeded, SIGINT);
+    for (const int number : warning_signals) sigaddset(&heeded, number);
     signals_ = signalfd(-1, &heeded, SFD_CLOEXEC | SFD_NONBLOCK);
   }
 
@@ -154,7 +157,9 @@ class Helper {
   /// Returns whether to go on.
   bool notice_signals() {
     for (signalfd_siginfo info{}; read(signals_, &info, sizeof info) > 0;) {
-      if (static_cast<int>(info.ssi_signo) == withdrawal_signal()) return false;
+      const auto number = static_cast<int>(info.ssi_signo);
+      if (number == withdrawal_signal()) return false;
+      if (number != SIGCHLD && !Tree::ignores(number)) ++signal_hits_;
     }
     tree_.reap();
     if (!running_ || !tree_.status()) return true;
@@ -170,6 +175,7 @@ class Helper {
   }
 
   int socket_;
+  std::atomic<int>& signal_hits_;
   int signals_ = -1;
   Tree tree_{0};
   bool running_ = false;
@@ -181,8 +187,8 @@ class Helper {
 
 int withdrawal_signal() { return SIGRTMIN; }
 
-void run_helper(int socket) noexcept {
-  Helper(detach(socket)).run();
+void run_helper(int socket, std::atomic<int>& signal_hits) noexcept {
+  Helper(detach(socket), signal_hits).run();
   _exit(0);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 namespace hjmad::workers {
 
 /// The life of the spawner's helper process, which serves these frames until the socket closes:
@@ -10,7 +12,9 @@ namespace hjmad::workers {
 ///                  left of the process's tree.
 ///     stop         Ends the process, if it still runs.
 ///     remove PATH  A folder to remove at the end.
-[[noreturn]] void run_helper(int socket) noexcept;
+///
+/// It counts Spawner::signal_hits() in `signal_hits`.
+[[noreturn]] void run_helper(int socket, std::atomic<int>& signal_hits) noexcept;
 
 /// Ends the helper as the closing of its socket does. No batch system sends it.
 int withdrawal_signal();

@@ -12,6 +12,8 @@
 #include <cstring>
 #include <system_error>
 
+#include "hjmad/launch/allocation.h"
+
 namespace hjmad::workers {
 namespace {
 
@@ -42,7 +44,7 @@ bool read_block(Descriptor& pipe, OutputLog& log) {
 
 bool ends_runs(int signal) {
   return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP ||
-         signal == SIGUSR1;
+         std::ranges::count(warning_signals, signal) > 0;
 }
 
 }  // namespace

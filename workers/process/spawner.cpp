@@ -1,5 +1,6 @@
 #include "workers/process/spawner.h"
 
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 
@@ -12,13 +13,25 @@
 #include "workers/process/helper.h"
 
 namespace hjmad {
+namespace {
 
-Spawner::Spawner() : environment_(own_variables()) {
+std::shared_ptr<std::atomic<int>> make_shared_counter() {
+  using Counter = std::atomic<int>;
+  void* memory =
+      mmap(nullptr, sizeof(Counter), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED)
+    throw std::system_error(errno, std::generic_category(), "cannot map memory");
+  return {new (memory) Counter(0), [](Counter* counter) { munmap(counter, sizeof(Counter)); }};
+}
+
+}  // namespace
+
+Spawner::Spawner() : environment_(own_variables()), signal_hits_(make_shared_counter()) {
   auto [ours, theirs] = workers::make_socket_pair();
   std::fflush(nullptr);  // Or a plugin's process would print our buffered output again.
   helper_ = fork();
   if (helper_ < 0) throw std::system_error(errno, std::generic_category(), "cannot fork");
-  if (helper_ == 0) workers::run_helper(theirs.get());
+  if (helper_ == 0) workers::run_helper(theirs.get(), *signal_hits_);
   socket_ = std::move(ours);
 }
 

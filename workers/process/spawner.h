@@ -2,7 +2,9 @@
 
 #include <sys/types.h>
 
+#include <atomic>
 #include <filesystem>
+#include <memory>
 
 #include "workers/process/descriptor.h"
 #include "workers/process/process_spec.h"
@@ -24,6 +26,10 @@ class Spawner {
   /// Has the folder removed when this process ends, even by SIGKILL.
   void remove_at_exit(const std::filesystem::path& folder) const;
 
+  /// How often INT or a batch system's warning has reached the helper, and so every process of the
+  /// job. One that the whole simulator ignores does not count.
+  int signal_hits() const { return *signal_hits_; }
+
   /// The helper's process.
   pid_t helper() const { return helper_; }
   /// Has another worker's helper act as if that worker had ended.
@@ -37,6 +43,7 @@ class Spawner {
  private:
   workers::Environment environment_;
   workers::Descriptor socket_;
+  std::shared_ptr<std::atomic<int>> signal_hits_;  ///< In memory that the helper shares.
   pid_t helper_ = 0;
 };
 

@@ -3,11 +3,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "workers/disk/files.h"
@@ -32,7 +34,26 @@ std::vector<pid_t> descendants() {
   return {found.begin() + 1, found.end()};
 }
 
+/// Whether the signal is in a mask of /proc/PID/status, such as "SigIgn:".
+bool is_in_mask(pid_t pid, std::string_view mask, int signal) {
+  std::ifstream status("/proc/" + std::to_string(pid) + "/status");
+  for (std::string line; std::getline(status, line);) {
+    if (!line.starts_with(mask)) continue;
+    return (std::strtoull(line.c_str() + mask.size(), nullptr, 16) >> (signal - 1)) % 2 == 1;
+  }
+  return false;
+}
+
 }  // namespace
+
+bool Tree::ignores(int signal) {
+  const std::vector<pid_t> all = descendants();
+  if (signal == SIGURG) {  // It is ignored by default.
+    return std::ranges::none_of(all, [&](pid_t pid) { return is_in_mask(pid, "SigCgt:", signal); });
+  }
+  return !all.empty() &&
+         std::ranges::all_of(all, [&](pid_t pid) { return is_in_mask(pid, "SigIgn:", signal); });
+}
 
 bool Tree::reap() {
   for (;;) {

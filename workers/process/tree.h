@@ -20,6 +20,9 @@ class Tree {
   /// Sends TERM to all, and KILL to those left after `grace`.
   void end(std::chrono::milliseconds grace);
 
+  /// Whether the signal leaves every process as it is.
+  static bool ignores(int signal);
+
   /// The root's wait status, once it has been collected.
   std::optional<int> status() const { return status_; }
 

@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <system_error>
 
+#include "hjmad/launch/allocation.h"
 #include "hjmad/launch/launch.h"
 #include "hjmad/launch/nesting.h"
 
@@ -58,11 +59,6 @@ std::vector<std::string> words_of(const std::string& text) {
   return {std::istream_iterator<std::string>(stream), {}};
 }
 
-bool in_allocation(const Variables& variables) {
-  return std::ranges::any_of(std::array{"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"},
-                             [&](const char* name) { return variables.contains(name); });
-}
-
 std::vector<Option> options_for(Kind kind, const MpiLibrary& library, const RankRequest& request,
                                 const Variables& variables) {
   std::vector<Option> options;
@@ -78,7 +74,8 @@ std::vector<Option> options_for(Kind kind, const MpiLibrary& library, const Rank
       add({"--enable-recovery"}, kind == Kind::open_mpi_4 && request.outlast_losses);
       if (kind == Kind::open_mpi_5 && request.outlast_losses) {
         // Without ULFM, a rank aborts when a TCP peer dies. With it, Open MPI does not use UCX.
-        const bool ulfm = in_allocation(variables) && library.has_ulfm && !request.needs_fabric;
+        const bool ulfm =
+            Allocation::of(variables).may_span_hosts() && library.has_ulfm && !request.needs_fabric;
         add(ulfm ? Option{"--with-ft", "ulfm"} : Option{"--runtime-options", "recoverable"});
       }
       add({"--output", ":raw"}, kind == Kind::open_mpi_5);  // Or it holds a progress line back.
@@ -104,7 +101,7 @@ std::vector<Option> options_for(Kind kind, const MpiLibrary& library, const Rank
 }
 
 Variables settings_for(Kind kind, const MpiLibrary& library, const Variables& variables) {
-  const bool one_host = !in_allocation(variables);
+  const bool one_host = !Allocation::of(variables).may_span_hosts();
   Variables settings;
   if (kind == Kind::open_mpi_4 || kind == Kind::open_mpi_5) {
     const std::string prefix = kind == Kind::open_mpi_4 ? "OMPI_MCA_" : "PRTE_MCA_";
@@ -113,6 +110,10 @@ Variables settings_for(Kind kind, const MpiLibrary& library, const Variables& va
     if (one_host) {
       // It would insist on ssh.
       settings[prefix + (kind == Kind::open_mpi_4 ? "plm_rsh_agent" : "plm_ssh_agent")] = "false";
+      if (variables.contains("PE_HOSTFILE")) {
+        settings[prefix + (kind == Kind::open_mpi_4 ? "plm_rsh" : "plm_ssh") + "_disable_qrsh"] =
+            "1";
+      }
       if (!variables.contains(network + "exclude")) settings[network + "include"] = "lo";
     }
   }

@@ -10,6 +10,8 @@
 #include <sstream>
 #include <string_view>
 
+#include "hjmad/launch/allocation.h"
+
 namespace hjmad {
 namespace {
 
@@ -77,12 +79,21 @@ void keep_to_the_cores(Variables& variables) {
 
 /// Or the launcher of every worker would adopt the whole allocation, start on its first node, and
 /// make a step of each evaluation. Slurm itself asks for some of that, since 23.11.
-void keep_to_the_host(Variables& variables) {
+void keep_to_the_host(Variables& variables, Allocation::System system) {
+  // What Open MPI and Hydra call their ways to use a batch system.
+  constexpr std::array<std::string_view, 8> batch_ways{"slurm", "tm",      "pbs",        "pbsdsh",
+                                                       "lsf",   "blaunch", "gridengine", "sge"};
   const auto set = [&](const char* name, const char* value) {
-    if (!variables.contains(name) || variables[name] == "slurm") variables[name] = value;
+    if (!variables.contains(name) || std::ranges::count(batch_ways, variables[name]) > 0) {
+      variables[name] = value;
+    }
   };
   for (const char* name : {"OMPI_MCA_ras", "OMPI_MCA_plm", "PRTE_MCA_ras", "PRTE_MCA_plm"}) {
-    set(name, "^slurm");
+    set(name, system == Allocation::System::slurm ? "^slurm" : "^tm,pbs,lsf,gridengine");
+  }
+  if (system == Allocation::System::grid_engine) {
+    set("OMPI_MCA_plm_rsh_disable_qrsh", "1");
+    set("PRTE_MCA_plm_ssh_disable_qrsh", "1");
   }
   set("HYDRA_RMK", "user");
   set("I_MPI_HYDRA_RMK", "user");
@@ -135,7 +146,8 @@ Variables without_launcher(Variables variables) {
     variables.erase(path);
   }
   keep_to_the_cores(variables);
-  if (variables.contains("SLURM_JOB_ID")) keep_to_the_host(variables);
+  const Allocation::System system = Allocation::of(variables).system;
+  if (system != Allocation::System::none) keep_to_the_host(variables, system);
   return variables;
 }
 

@@ -3,7 +3,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <gmock/gmock.h>
+#include <unistd.h>
 
+#include <fstream>
+
+#include "hjmad/launch/allocation.h"
 #include "hjmad/launch/launcher.h"
 #include "hjmad/launch/nesting.h"
 #include "hjmad/problem/errors.h"
@@ -146,6 +150,50 @@ TEST(Nesting, KeepsEveryLauncherOutOfSlurm) {
   EXPECT_THAT(without_launcher({{"SLURM_JOB_ID", "1"}, {"HYDRA_BOOTSTRAP", "slurm"}}),
               IsSupersetOf({Pair("HYDRA_BOOTSTRAP", "ssh"), Pair("HYDRA_RMK", "user"),
                             Pair("PRTE_MCA_ras", "^slurm"), Pair("OMPI_MCA_plm", "^slurm")}));
+}
+
+TEST(Nesting, KeepsEveryLauncherOutOfTheOtherBatchSystems) {
+  for (const char* mark : {"PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE"}) {
+    EXPECT_THAT(without_launcher({{mark, "1"}, {"I_MPI_HYDRA_BOOTSTRAP", "lsf"}}),
+                IsSupersetOf({Pair("I_MPI_HYDRA_BOOTSTRAP", "ssh"), Pair("HYDRA_RMK", "user"),
+                              Pair("OMPI_MCA_ras", "^tm,pbs,lsf,gridengine"),
+                              Pair("PRTE_MCA_plm", "^tm,pbs,lsf,gridengine")}));
+  }
+}
+
+TEST(Allocation, HasTheSlotsThatItsSystemNames) {
+  const std::string file = testing::TempDir() + "hosts-" + std::to_string(::getpid());
+  const auto of = [&](const Variables& variables, const char* hosts = "") {
+    std::ofstream(file) << hosts;
+    const Allocation allocation = Allocation::of(variables);
+    std::filesystem::remove(file);
+    return std::pair(allocation.slots.value_or(0), allocation.hosts);
+  };
+  const Variables pbs{{"PBS_JOBID", "1.a"}, {"PBS_NODEFILE", file}, {"NCPUS", "8"}};
+  EXPECT_THAT(of(pbs, "a\na\nb\n"), Pair(3, 2));
+  EXPECT_THAT(of(pbs, "a\n"), Pair(8, 1));
+  EXPECT_THAT(of({{"PBS_JOBID", "1"}, {"PBS_NP", "6"}}), Pair(6, 0));
+  EXPECT_THAT(of({{"LSB_JOBID", "1"}, {"LSB_MCPU_HOSTS", "a 4 b 3 "}}), Pair(7, 2));
+  EXPECT_THAT(of({{"LSB_JOBID", "1"}, {"LSB_HOSTS", "a a a"}}), Pair(3, 1));
+  EXPECT_THAT(of({{"LSB_JOBID", "1"}, {"LSB_DJOB_NUMPROC", "5"}}), Pair(5, 0));
+  EXPECT_THAT(of({{"PE_HOSTFILE", file}}, "a 7 q@a UNDEFINED\na 1 r@a 0,1\n"), Pair(8, 1));
+  EXPECT_THAT(of({{"SGE_ROOT", "/"}, {"JOB_ID", "1"}, {"NSLOTS", "1"}}), Pair(1, 1));
+  EXPECT_THAT(of({{"SGE_ROOT", "/"}, {"NSLOTS", "4"}}), Pair(0, 0));
+  EXPECT_THAT(of({{"SLURM_JOB_ID", "1"}, {"SLURM_NTASKS", "9"}, {"PBS_JOBID", "1"}}), Pair(9, 0));
+  EXPECT_THAT(of({{"SLURM_JOB_ID", "1"}, {"SLURM_NTASKS", "1"}}), Pair(0, 0));
+}
+
+TEST(Allocation, WarnsOfALauncherThatUsesOneHostOfSeveral) {
+  const auto warns = [](int ranks, const char* here) {
+    return crowding_warning({{"LSB_JOBID", "1"},
+                             {"LSB_MCPU_HOSTS", "a 4 b 4"},
+                             {"OMPI_COMM_WORLD_LOCAL_SIZE", here}},
+                            ranks)
+        .has_value();
+  };
+  EXPECT_TRUE(warns(8, "8"));
+  EXPECT_FALSE(warns(8, "4"));
+  EXPECT_FALSE(warns(5, "5"));
 }
 
 }  // namespace
