@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iostream>
 #include <memory>
 
@@ -11,6 +12,7 @@
 #include "hjmad/report/status_json.h"
 #include "hjmad/report/summary.h"
 #include "hjmad/resume/resumption.h"
+#include "workers/template_copies.h"
 #include "workers/write_inputs.h"
 
 namespace hjmad::cli {
@@ -23,15 +25,28 @@ struct BestArguments {
   bool json = false;
 };
 
+bool has_changed_template(const Job& job, const std::map<std::string, std::string>& identity) {
+  return std::ranges::any_of(template_identity(job), [&](const auto& entry) {
+    return !identity.contains(entry.first) || identity.at(entry.first) != entry.second;
+  });
+}
+
 void write_best_inputs(const RunView& view, const Best& best, const std::filesystem::path& folder) {
   if (std::filesystem::exists(folder) &&
       !(std::filesystem::is_directory(folder) && std::filesystem::is_empty(folder))) {
     throw InputError(
         fmt::format("--inputs: {} is not an empty folder; name a new one", folder.string()));
   }
-  const Job job = current_job(view.run.setup, view.directory, {.stored_job = true});
-  if (objective_identity(job) != view.run.setup.objective_identity) {
+  Job job = current_job(view.run.setup, view.directory, {.stored_job = true});
+  const std::vector<std::string> missing = do_without_missing_inputs(job, view.directory);
+  if (has_changed_template(job, view.run.setup.objective_identity)) {
     say("a template has changed since the run, and is filled in as it is now");
+  }
+  if (!missing.empty()) {
+    say(fmt::format("warning: the run keeps templates only. Bring these from the job's folder: {}",
+                    wording::list(missing)));
+  } else if (std::error_code gone; !std::filesystem::exists(job.file.parent_path(), gone)) {
+    say("the job's folder is gone, so bring any script that the command names");
   }
   const std::string command = write_inputs(job, best.x, folder, best.id);
   say(fmt::format("{} {}{}",

@@ -4,6 +4,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <system_error>
 #include <utility>
 
 #include "drivers/cli/console.h"
@@ -14,6 +15,7 @@
 #include "hjmad/report/summary.h"
 #include "hjmad/slurm/submission.h"
 #include "workers/directory/work_directory.h"
+#include "workers/template_copies.h"
 
 namespace hjmad::cli {
 namespace {
@@ -118,6 +120,11 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
   RunStore store(request.directory);
   Run run = prepare_run(request, job, store);
   set_up_workers();
+  try {
+    keep_template_copies(job, request.directory);
+  } catch (const std::system_error& error) {
+    say(fmt::format("warning: the run keeps no copy of its templates: {}", error.what()));
+  }
   FileChecks files(job, request.directory, run);
   // It goes round again if some successes turn out to have been failures.
   for (bool first = true;; first = false) {

@@ -85,6 +85,40 @@ def test_best_writes_the_input_files_of_a_moved_job_and_overwrites_nothing(hjmad
     assert "{{x}}" in Path("moved/deck.txt").read_text()
 
 
+def test_a_run_writes_its_inputs_without_its_job(hjmad):
+    job = write_job(
+        4,
+        objective='command = "cat in/deck"\ntemplates = ["in/deck"]\nfiles = ["mesh"]',
+        folder="mine",
+    )
+    Path("mine/in").mkdir()
+    Path("mine/in/deck").write_text("{{y}}\n{{x}}\n")
+    Path("mine/mesh").touch()
+    hjmad("run", job, "--out", "run", "--workers", 0)
+    Path("mine").rename("gone")
+    said = hjmad("best", "run", "--inputs", "case").stderr
+    assert "from the job's folder: mesh" in said
+    assert "changed" not in said
+    assert Path("case/in/deck").read_text() == Path("run/work/best/in/deck").read_text()
+    Path("run/template-copies/in/deck").unlink()
+    assert "run/work/best" in hjmad("best", "run", "--inputs", "other", status=2).stderr
+
+
+def test_the_simulators_last_line_stands_beside_each_cause(hjmad):
+    script = (
+        "case {{id}} in 2|6) echo mesh {{id}} is folded; exit 1;; 4) echo diverged >&2; exit 1;; "
+        "8) echo no memory; exit 2;; esac; echo {{x}}"
+    )
+    ran = hjmad("run", write_job(10, objective=f'command = "{script}"'), "--out", "run", "-w", 0)
+    assert "evaluation 4 failed: the simulator exited with status 1 (diverged)" in ran.stderr
+    hjmad("report", "run")
+    for text in (ran.stdout, hjmad("status", "run").stdout, Path("run/report.html").read_text()):
+        for line in ("2 after: mesh 2 is folded", "1 after: diverged", "status 2 (no memory)"):
+            assert line in text
+    lines = hjmad.status("run")["failure_causes"][0]["last_lines"]
+    assert lines[1] == {"text": "diverged", "count": 1, "first_id": 4}
+
+
 def test_an_export_that_cannot_be_written_is_an_error(hjmad, beam):
     with open("/dev/full", "w") as full:
         assert "No space left" in hjmad("export", beam, stdout=full, status=1).stderr

@@ -44,6 +44,18 @@ def test_a_killed_fit_is_read_whole_anywhere_and_goes_on(hjmad, load, count):
         np.testing.assert_array_equal(file["fit/data"], run.quantities["wave"].data)
 
 
+def test_a_checkpoint_never_shows_the_rows_of_another_run(hjmad, monkeypatch):
+    job = write_fit(LONG, 2)
+    for name in ("one", "other"):
+        hjmad("run", job, "--out", name, "--workers", 0)
+    shutil.copy("one/run.h5", "alone.h5")
+    monkeypatch.chdir("other")
+    with h5py.File("../alone.h5") as file:
+        assert np.isnan(file["observations"][()]).all()
+    with h5py.File("../one/run.h5") as file, h5py.File("../one/observations.h5") as rows:
+        np.testing.assert_array_equal(file["observations"], rows["observations"])
+
+
 def test_an_edited_prior_changes_the_earlier_misfits(hjmad, load):
     with write_fit(SHORT, 8).open("a") as job:
         job.write('[[observation]]\nname = "near"\nexpression = "x - 1"\n')

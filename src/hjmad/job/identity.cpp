@@ -134,13 +134,21 @@ Identity objective_identity(const Job& job) {
     identity["objective.environment." + name] = value;
   }
   for (const Input& input : job.objective.inputs) {
-    if (input.mode == Input::Mode::fill) {
-      const auto bytes = read_bytes(job.file.parent_path() / input.source, limits::template_bytes);
-      identity["objective.templates." + input.target.string()] =
-          "checksum " + content_checksum(bytes);
-    } else {
+    if (input.mode != Input::Mode::fill) {
       identity["objective.files." + input.target.string()] = input.source;
     }
+  }
+  identity.merge(template_identity(job));
+  return identity;
+}
+
+Identity template_identity(const Job& job) {
+  Identity identity;
+  for (const Input& input : job.objective.inputs) {
+    if (input.mode != Input::Mode::fill) continue;
+    const auto bytes = read_bytes(job.file.parent_path() / input.source, limits::template_bytes);
+    identity["objective.templates." + input.target.string()] =
+        "checksum " + content_checksum(bytes);
   }
   return identity;
 }

@@ -14,6 +14,9 @@ namespace hjmad {
 /// the job folder is. Reads the templates.
 std::map<std::string, std::string> objective_identity(const Job& job);
 
+/// Its part for the templates.
+std::map<std::string, std::string> template_identity(const Job& job);
+
 /// Sixteen hexadecimal digits, the same in every release.
 std::string content_checksum(std::string_view bytes);
 

@@ -187,9 +187,10 @@ Dataset File::add(const std::string& name, hid_t type, const Shape& shape) const
                                    layout_for(type, shape), H5P_DEFAULT)));
 }
 
-// HDF5 looks for the source of a virtual dataset beside the file that names it, and for an external
-// raw file in the reader's working directory.
-void File::add_view(const std::string& name, const std::string& source, const Shape& shape) const {
+// HDF5 looks for the source of a virtual dataset beside the file that names it, and then in the
+// reader's working directory. So only a name that is unique keeps another run's rows out.
+void File::add_view(const std::string& name, const std::string& source, const std::string& shown,
+                    const Shape& shape) const {
   const Handle space = space_of(shape);
   const std::vector<hsize_t> start(shape.size(), 0);
   const std::vector<hsize_t> extents(shape.begin(), shape.end());
@@ -198,7 +199,7 @@ void File::add_view(const std::string& name, const std::string& source, const Sh
   const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
   const double unknown = std::numeric_limits<double>::quiet_NaN();
   checked(H5Pset_fill_value(layout, type_of<double>(), &unknown));
-  checked(H5Pset_virtual(layout, space, source.c_str(), name.c_str(), space));
+  checked(H5Pset_virtual(layout, space, source.c_str(), shown.c_str(), space));
   Handle(
       H5Dcreate2(handle_, name.c_str(), type_of<double>(), space, H5P_DEFAULT, layout, H5P_DEFAULT))
       .close();

@@ -33,6 +33,7 @@ struct RecordIntake {
     if (record.row) {
       if (!index.layout() || index.damaged(*record.row)) {
         scan.damaged_rows.insert(sample.id);
+        if (index.ends_before(*record.row)) scan.unwritten_rows.insert(sample.id);
         return;
       }
       sample.outcome.observations = index.handle(index.rows[sample.id] = *record.row);

@@ -19,6 +19,7 @@ struct JournalScan {
   std::vector<Incident> incidents;
   bool has_layout = false;
   std::set<std::int64_t> damaged_rows;      ///< The ids of sound lines whose observations are not.
+  std::set<std::int64_t> unwritten_rows;    ///< Those of them that lie beyond the file's end.
   std::vector<bool> holds;                  ///< By id: whether the journal has that sample.
   std::int64_t added = 0;                   ///< Samples that the table lacked.
   std::vector<std::int64_t> damaged_lines;  ///< Unsound lines that have a sound one after them.

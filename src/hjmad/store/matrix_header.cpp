@@ -35,11 +35,11 @@ std::string header_message(HeaderMessage type, std::string data) {
   return u<2>(static_cast<std::uint64_t>(type)) + u<2>(data.size()) + u<4>(0) + data;
 }
 
-std::string object_header(const std::vector<std::string>& messages) {
+std::string object_header(std::uint64_t links, const std::vector<std::string>& messages) {
   std::string all;
   for (const std::string& message : messages) all += message;
   // Version, messages, links to the object, size, padding.
-  return u<2>(1) + u<2>(messages.size()) + u<4>(1) + u<4>(all.size()) + u<4>(0) + all;
+  return u<2>(1) + u<2>(messages.size()) + u<4>(links) + u<4>(all.size()) + u<4>(0) + all;
 }
 
 std::string ieee_double() {
@@ -51,29 +51,36 @@ std::string ieee_double() {
 }
 
 std::string dataset_header(std::uint64_t rows, std::uint64_t columns) {
-  return object_header({
-      // Version, rank, no maximum sizes.
-      header_message(HeaderMessage::dataspace,
-                     u<1>(1) + u<1>(2) + u<6>(0) + u<8>(rows) + u<8>(columns)),
-      header_message(HeaderMessage::datatype, ieee_double()),
-      // Version, allocated early, never filled, no value.
-      header_message(HeaderMessage::fill_value, u<1>(2) + u<1>(1) + u<1>(1) + u<1>(0)),
-      // Version, contiguous, address, size.
-      header_message(HeaderMessage::layout, u<1>(3) + u<1>(1) + u<8>(matrix_header_bytes) +
-                                                u<8>(rows * columns * sizeof(double))),
-  });
+  return object_header(
+      2, {
+             // Version, rank, no maximum sizes.
+             header_message(HeaderMessage::dataspace,
+                            u<1>(1) + u<1>(2) + u<6>(0) + u<8>(rows) + u<8>(columns)),
+             header_message(HeaderMessage::datatype, ieee_double()),
+             // Version, allocated early, never filled, no value.
+             header_message(HeaderMessage::fill_value, u<1>(2) + u<1>(1) + u<1>(1) + u<1>(0)),
+             // Version, contiguous, address, size.
+             header_message(HeaderMessage::layout, u<1>(3) + u<1>(1) + u<8>(matrix_header_bytes) +
+                                                       u<8>(rows * columns * sizeof(double))),
+         });
 }
 
-std::string group_header(std::string_view name, std::uint64_t address) {
-  return object_header({
-      // No heap and no tree: the links are messages of this header.
-      header_message(HeaderMessage::link_info,
-                     u<2>(0) + u<8>(undefined_address) + u<8>(undefined_address)),
-      header_message(HeaderMessage::group_info, u<2>(0)),
-      // Version, a hard link.
-      header_message(HeaderMessage::link,
-                     u<1>(1) + u<1>(0) + u<1>(name.size()) + std::string(name) + u<8>(address)),
-  });
+std::string hard_link(std::string_view name, std::uint64_t address) {
+  // Version, no flags.
+  return header_message(HeaderMessage::link,
+                        u<1>(1) + u<1>(0) + u<1>(name.size()) + std::string(name) + u<8>(address));
+}
+
+std::string group_header(std::string_view name, std::string_view alias, std::uint64_t address) {
+  return object_header(
+      1, {
+             // No heap and no tree: the links are messages of this header.
+             header_message(HeaderMessage::link_info,
+                            u<2>(0) + u<8>(undefined_address) + u<8>(undefined_address)),
+             header_message(HeaderMessage::group_info, u<2>(0)),
+             hard_link(name, address),
+             hard_link(alias, address),
+         });
 }
 
 std::string superblock(std::uint64_t root_address, std::uint64_t file_bytes) {
@@ -87,15 +94,21 @@ std::string superblock(std::uint64_t root_address, std::uint64_t file_bytes) {
 
 }  // namespace
 
-std::string matrix_header(std::string_view name, std::uint64_t rows, std::uint64_t columns) {
+std::string matrix_header(std::string_view name, std::string_view alias, std::uint64_t rows,
+                          std::uint64_t columns) {
   const std::string dataset = dataset_header(rows, columns);
   std::string header = superblock(superblock_bytes + dataset.size(),
                                   matrix_header_bytes + rows * columns * sizeof(double));
   assert(header.size() == superblock_bytes);
-  header += dataset + group_header(name, superblock_bytes);
+  header += dataset + group_header(name, alias, superblock_bytes);
   assert(header.size() <= matrix_header_bytes);
   header.resize(matrix_header_bytes);
   return header;
+}
+
+std::string alias_in(std::string_view header, std::string_view prefix, std::size_t length) {
+  const std::size_t start = header.find(u<1>(length) + std::string(prefix));
+  return start == header.npos ? "" : std::string(header.substr(start + 1, length));
 }
 
 }  // namespace hjmad

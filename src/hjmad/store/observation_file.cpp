@@ -5,6 +5,7 @@
 
 #include <cassert>
 #include <numeric>
+#include <random>
 #include <utility>
 
 #include "hjmad/store/matrix_header.h"
@@ -18,6 +19,23 @@ std::uint64_t row_offset(std::uint64_t row, std::size_t width) {
 
 std::string_view raw_bytes(const std::vector<double>& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)};
+}
+
+/// The alias in the file's header, or else a new one.
+std::string alias_for(const File& file) {
+  constexpr std::string_view prefix = "rows-";
+  std::random_device random;
+  const std::string fresh = fmt::format("{}{:08x}{:08x}", prefix, random(), random());
+  std::string header(matrix_header_bytes, '\0');
+  file.read_at(0, std::as_writable_bytes(std::span(header)));
+  const std::string found = alias_in(header, prefix, fresh.size());
+  return found.empty() ? fresh : found;
+}
+
+bool is_cut_off(const File& file, ObservationRow row, std::size_t width) {
+  std::byte last{};
+  return !file.read_at(row_offset(static_cast<std::uint64_t>(row.number) + 1, width) - 1,
+                       {&last, 1});
 }
 
 /// Null if the row is cut off or fails its checksum.
@@ -47,6 +65,12 @@ std::function<Observations::Values()> ObservationIndex::reader(ObservationRow ro
     if (!file) throw StoreError(name + " is missing; copy it along with the rest of the run");
     Observations::Values values = read_row(*file, row, width);
     if (values) return values;
+    if (is_cut_off(*file, row, width)) {
+      throw StoreError(fmt::format(
+          "{} ends before row {}. If the run is live, try again; otherwise hjmad resume repeats "
+          "that evaluation",
+          name, row.number));
+    }
     throw StoreError(fmt::format("{} is damaged at row {}; hjmad resume repeats that evaluation",
                                  name, row.number));
   };
@@ -56,23 +80,31 @@ bool ObservationIndex::damaged(ObservationRow row) const {
   return file_ && !read_row(*file_, row, layout_.value().width());
 }
 
+bool ObservationIndex::ends_before(ObservationRow row) const {
+  return file_ && is_cut_off(*file_, row, layout_.value().width());
+}
+
+std::string ObservationIndex::alias() const {
+  return file_ ? alias_for(*file_) : observation_dataset;
+}
+
 void ObservationIndex::sync() const {
   if (file_) file_->sync();
 }
 
 ObservationWriter::ObservationWriter(const std::filesystem::path& path, std::size_t width)
-    : file_(path, O_WRONLY | O_CREAT), width_(width), sync_(file_) {
+    : file_(path, O_RDWR | O_CREAT), width_(width), alias_(alias_for(file_)), sync_(file_) {
   // A part of a row at the end belongs to no sample, and the next row takes its place.
   const std::uintmax_t size = std::filesystem::file_size(path);
   if (size > matrix_header_bytes) rows_ = (size - matrix_header_bytes) / (width * sizeof(double));
-  file_.write_at(0, matrix_header(observation_dataset, rows_, width_));
+  file_.write_at(0, matrix_header(observation_dataset, alias_, rows_, width_));
   File(std::filesystem::absolute(path).parent_path(), O_RDONLY | O_DIRECTORY).sync();
 }
 
 ObservationRow ObservationWriter::append(const std::vector<double>& values) {
   assert(values.size() == width_);
   file_.write_at(row_offset(rows_, width_), raw_bytes(values));
-  file_.write_at(0, matrix_header(observation_dataset, rows_ + 1, width_));
+  file_.write_at(0, matrix_header(observation_dataset, alias_, rows_ + 1, width_));
   sync_.request();
   return {static_cast<std::int64_t>(rows_++), crc32_of(raw_bytes(values))};
 }

@@ -56,6 +56,10 @@ class ObservationIndex {
   std::function<Observations::Values()> reader(ObservationRow row) const;
   /// Reads the row. Nothing is known of a missing file, so its rows pass.
   bool damaged(ObservationRow row) const;
+  /// Whether the file ends before the row does.
+  bool ends_before(ObservationRow row) const;
+  /// A name for the rows that no other run's file has.
+  std::string alias() const;
   /// Returns once the rows are on the disk.
   void sync() const;
 
@@ -79,6 +83,7 @@ class ObservationWriter {
  private:
   File file_;
   std::size_t width_;
+  std::string alias_;
   std::uint64_t rows_ = 0;
   BackgroundSync sync_;
 };

@@ -69,12 +69,14 @@ void note_row_damage(const std::set<std::int64_t>& ids, const RunLock* held, Loa
     loaded.notices.push_back(missing);
   }
   if (ids.empty()) return;
+  const bool unwritten = std::ranges::includes(loaded.journal.unwritten_rows, ids);
   loaded.notices.push_back(fmt::format(
-      "the stored observations of evaluation {}{} are damaged; a resume repeats what is lost",
-      *ids.begin(), ids.size() > 1 ? fmt::format(" and {} more", ids.size() - 1) : ""));
+      "the stored observations of evaluation {}{} are {}; a resume repeats what is lost",
+      *ids.begin(), ids.size() > 1 ? fmt::format(" and {} more", ids.size() - 1) : "",
+      unwritten ? "missing, as in a copy of a live run or after a power cut" : "damaged"));
 }
 
-void note_journal_damage(const RunFiles& files, const RunLock* held, LoadedRun& loaded) {
+void note_journal_damage(const RunFiles& files, LoadedRun& loaded) {
   const JournalScan& journal = loaded.journal;
   if (const std::size_t count = journal.damaged_lines.size(); count > 0) {
     loaded.notices.push_back(fmt::format(
@@ -82,8 +84,7 @@ void note_journal_damage(const RunFiles& files, const RunLock* held, LoadedRun& 
         files.journal().string(), journal.damaged_lines.front(),
         count > 1 ? fmt::format(" and {} more", count - 1) : ""));
   }
-  // A live run's last line may simply be on its way.
-  if (!journal.torn_tail.empty() && (held != nullptr || !live_holder(files.directory))) {
+  if (!journal.torn_tail.empty()) {
     loaded.notices.push_back(fmt::format("dropped a torn tail of {} bytes from {}",
                                          journal.torn_tail.size(), files.journal().string()));
   }
@@ -142,8 +143,13 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
                                          run.search.samples.size(),
                                          source ? source->filename().string() + " and " : ""));
   }
-  note_journal_damage(files, held, loaded);
+  // What a live run has appended may simply be on its way, in any order.
+  const std::size_t certain = loaded.notices.size();
+  note_journal_damage(files, loaded);
   note_row_damage(lost, held, loaded);
+  if (held == nullptr && loaded.notices.size() > certain && live_holder(directory)) {
+    loaded.notices.resize(certain);
+  }
   if (loaded.journal.added > 0) {
     run.stop_reason.reset();
     extend_last_segment(run);

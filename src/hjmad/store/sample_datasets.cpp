@@ -220,7 +220,8 @@ void write_observations(const h5::File& file, const SampleTable& samples,
   if (!layout) return write_short_responses(file, samples, count, first.size());
   file.write_text("fit/file", layout->file);
   file.write("samples/crc32", {checksums.size()}, checksums);
-  if (count > 0) file.add_view(observation_dataset, layout->file, {count, layout->width()});
+  if (count > 0)
+    file.add_view(observation_dataset, layout->file, index.alias(), {count, layout->width()});
 }
 
 SampleTable read_samples(const h5::File& file, ObservationIndex& index) {

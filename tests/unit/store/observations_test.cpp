@@ -217,5 +217,17 @@ TEST_F(StoredFit, ARecordThatIsReplacedKeepsItsRows) {
   EXPECT_THAT(sound_ids(load_run(files.directory)), ElementsAre(2));
 }
 
+TEST_F(StoredFit, RowsThatLagBehindTheJournalAreNoDamage) {
+  start(300);
+  go_on({3, 4});
+  fs::resize_file(rows(), offset(2));
+  {
+    const RunStore live(files.directory);
+    EXPECT_THAT(load_run(files.directory).notices, ElementsAre());
+  }
+  EXPECT_THAT(load_run(files.directory).notices,
+              ElementsAre(HasSubstr("3 and 1 more are missing, as in a copy of a live run")));
+}
+
 }  // namespace
 }  // namespace hjmad
