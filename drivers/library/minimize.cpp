@@ -228,9 +228,8 @@ FrontSummary pareto(MPI_Comm communicator,
     const std::vector<double> numbers = f(x);
     if (const std::size_t wanted = simulated + goal.constraints.size(); numbers.size() != wanted)
       return Outcome::failure(fmt::format("it gave {} numbers for {}", numbers.size(), wanted));
-    const auto constraints = std::span(numbers).subspan(simulated);
-    return goal.judge({all_objectives(goal, x, std::span(numbers).first(simulated)),
-                       {constraints.begin(), constraints.end()}});
+    const auto split = numbers.begin() + static_cast<std::ptrdiff_t>(simulated);
+    return goal.judge(x, {{numbers.begin(), split}, {split, numbers.end()}});
   };
   Findings found = optimize(communicator, judged, parameters, trading);
   return {static_cast<const Summary&>(found), std::move(found.front)};

@@ -90,7 +90,7 @@ class Builtin : public Objective {
     for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = trial.x[i] - spec_.shift[i];
     if (goal_.criteria.empty()) return Outcome::of(function_(moved_));
     const std::vector<double> simulated(objective_names(goal_).size(), function_(moved_));
-    return goal_.judge({.objectives = all_objectives(goal_, trial.x, simulated)});
+    return goal_.judge(trial.x, {.objectives = simulated});
   }
 
  private:

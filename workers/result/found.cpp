@@ -53,8 +53,8 @@ Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::v
           found[i], mark, goal.criteria.empty() ? "the result" : "criterion '" + names[i] + "'"));
     }
     return goal.judge(
-        {.objectives = all_objectives(goal, point, simulated),
-         .constraints = to_constraints(goal, std::span(found).subspan(names.size()), mark)});
+        point, {.objectives = std::move(simulated),
+                .constraints = to_constraints(goal, std::span(found).subspan(names.size()), mark)});
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

@@ -307,10 +307,10 @@ class CsvImport {
     for (const std::size_t column : objectives_) {
       if (is_short_scientific(cell(row, column))) shortened_ = cell(row, column);
     }
-    const auto simulated = numbers(row, objectives_);
+    auto simulated = numbers(row, objectives_);
     auto constraints = simulated ? numbers(row, constraints_) : std::nullopt;
     if (!simulated || !constraints) return std::nullopt;
-    return job_.goal.judge({all_objectives(job_.goal, x, *simulated), std::move(*constraints)});
+    return job_.goal.judge(x, {std::move(*simulated), std::move(*constraints)});
   }
 
   std::optional<std::vector<double>> numbers(const Row& row,

@@ -102,10 +102,10 @@ class Translation {
 
   /// Values the numbers by this job's data and expressions. Returns whether that could be done.
   bool judge_again(const Point& x, Outcome& outcome) try {
-    Response response = results_.apply(outcome, x);
+    Response response = results_.apply(outcome);
     if (!job_.goal.fit.empty())
       response.observations = observations_.apply(outcome.observations, x);
-    outcome = job_.goal.judge(std::move(response));
+    outcome = job_.goal.judge(x, std::move(response));
     if (!outcome.ok()) intake_.leave_out(outcome.message);
     return outcome.ok();
   } catch (const StoreError& error) {

@@ -75,7 +75,7 @@ ResultMatch::ResultMatch(const Job& earlier, const Job& job) : goal_(job.goal) {
   }
 }
 
-Response ResultMatch::apply(const Outcome& earlier, const Point& x) const {
+Response ResultMatch::apply(const Outcome& earlier) const {
   std::vector<double> recorded =
       earlier.objectives.empty() ? std::vector{earlier.value} : earlier.objectives;
   recorded.insert(recorded.end(), earlier.constraints.begin(), earlier.constraints.end());
@@ -85,7 +85,7 @@ Response ResultMatch::apply(const Outcome& earlier, const Point& x) const {
     const bool objective = i + goal_.constraints.size() < places_.size();
     (objective ? simulated : response.constraints).push_back(recorded[places_[i]]);
   }
-  if (goal_.fit.empty()) response.objectives = all_objectives(goal_, x, simulated);
+  if (goal_.fit.empty()) response.objectives = std::move(simulated);
   return response;
 }
 

@@ -21,8 +21,8 @@ class ResultMatch {
   /// For the user: numbers that have another name or unit now.
   const std::vector<std::string>& notices() const { return notices_; }
 
-  /// The job's objectives and constraints at `x`, from an earlier success there.
-  Response apply(const Outcome& earlier, const Point& x) const;
+  /// The job's simulated objectives and constraints, from an earlier success.
+  Response apply(const Outcome& earlier) const;
 
  private:
   const Goal& goal_;

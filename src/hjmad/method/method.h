@@ -38,6 +38,7 @@ struct Evaluation {
   std::int64_t id = -1;         ///< The sample's. A point that is proposed again keeps it.
   Observations observations{};  ///< A fit's.
   std::vector<double> costs{};  ///< Goal::costs, if there are several criteria.
+  Observations outputs{};       ///< As in Outcome. They are equally long in every success.
 
   bool failed() const { return std::isnan(cost); }
 };

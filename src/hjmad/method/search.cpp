@@ -20,19 +20,6 @@ namespace {
 // rounds to move on by itself before random new points are added.
 constexpr std::int64_t patience_in_rounds = 30;
 
-/// A series without data may have any length. But one that is cut short would seem to fit better.
-Outcome comparable(Outcome outcome, const Outcome& earlier, const Fit& fit) {
-  const std::vector<std::size_t>& lengths = outcome.observations.lengths();
-  const std::vector<std::size_t>& usual = earlier.observations.lengths();
-  if (lengths.size() != usual.size()) return Outcome::failure(fit.mismatch(outcome.observations));
-  for (std::size_t i = 0; i < lengths.size(); ++i) {
-    if (lengths[i] == usual[i]) continue;
-    return Outcome::failure(fmt::format("'{}' has {} values, and earlier evaluations gave {}",
-                                        fit.quantities[i].name, lengths[i], usual[i]));
-  }
-  return outcome;
-}
-
 /// A method need not know the constraints. It is told the result of the point that stood in.
 Point allowed_for(const Space& space, const Point& proposed) {
   return nearest_allowed(space, proposed).value_or(space.start());
@@ -67,20 +54,24 @@ Sample Search::tell(Sample sample) {
                                  sample.id, sample.outcome.constraints.size(),
                                  goal_.constraints.size()));
   }
-  if (const auto best = goal_.fit.empty() ? std::nullopt : best_.best();
-      best && sample.outcome.ok()) {
-    sample.outcome =
-        comparable(std::move(sample.outcome), samples_.at(best->id).outcome, goal_.fit);
-  }
+  if (first_series_) sample.outcome = goal_.comparable(std::move(sample.outcome), *first_series_);
   Awaited& awaited = found->second;
   sample.x = std::move(awaited.x);
   sample.iteration = awaited.iteration;
   samples_.put(sample);
-  best_.add(sample);
+  take_note(sample);
+  begun_.erase(sample.id);
   if (awaited.route == Route::tell) to_tell_.push_back({sample.id, awaited.origin});
   if (awaited.route == Route::adopt) to_adopt_.push_back({sample.id, {}});
   awaited_.erase(found);
   return sample;
+}
+
+void Search::take_note(const Sample& sample) {
+  best_.add(sample);
+  const Outcome& outcome = sample.outcome;
+  if (!first_series_ && !(outcome.observations.empty() && outcome.outputs.empty()))
+    first_series_ = outcome;
 }
 
 bool Search::update_due() const {
@@ -252,7 +243,8 @@ Evaluation Search::evaluation_of(const Sample& sample, const Origin& origin) con
           .origin = origin,
           .id = sample.id,
           .observations = sample.outcome.observations,
-          .costs = goal_.costs(sample.outcome.objectives)};
+          .costs = goal_.costs(sample.outcome.objectives),
+          .outputs = sample.outcome.outputs};
 }
 
 }  // namespace hjmad

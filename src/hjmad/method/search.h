@@ -23,6 +23,8 @@ struct SearchRecord {
   SampleTable samples;  ///< May run ahead of the state: the search catches up without evaluating.
   std::vector<Iterate> iterates;
   State state;  ///< Empty for a search that has not begun.
+  /// By id, the points of which some cases have been simulated. They are asked for again.
+  std::map<std::int64_t, Point> begun{};
 
   /// Lets a new method take over, for when its options have changed. It adopts every sample.
   void forget_method();
@@ -37,8 +39,8 @@ struct SearchRecord {
 ///     }
 class Search {
  public:
-  /// See make_method for `workers`. Samples imported into a new record inform the method. A start
-  /// that is not allowed is moved, as by with_allowed_start.
+  /// See make_method for `workers`, which the cases share. Samples imported into a new record
+  /// inform the method. A start that is not allowed is moved, as by with_allowed_start.
   Search(Space space, Goal goal, const MethodOptions& options, std::size_t workers,
          SearchRecord record = {});
 
@@ -115,6 +117,8 @@ class Search {
   void begin(const State& state);
   void restore_position(const State& state);
   void catch_up_async();
+  void await_begun();
+  void take_note(const Sample& sample);
   bool seen(std::int64_t id) const;
   std::vector<std::int64_t> retried_ids() const;
   void adopt_recorded(const std::function<bool(const Sample&)>& wanted);
@@ -141,6 +145,8 @@ class Search {
   std::vector<Iterate> iterates_;
   BestTracker best_;
   PointIndex index_;
+  std::map<std::int64_t, Point> begun_;
+  std::optional<Outcome> first_series_;  ///< The first outcome with any. It sets their lengths.
 
   Position position_;
   Position batch_start_;            ///< What is saved under the batch schedule.

@@ -35,10 +35,12 @@ State state_at(std::int64_t next_id) {
 
 void SearchRecord::forget_method() {
   std::vector<std::int64_t> gaps;
-  for (std::int64_t id = 0; id < samples.end_id(); ++id) {
-    if (!samples.contains(id)) gaps.push_back(id);
+  const std::int64_t end =
+      std::max(samples.end_id(), begun.empty() ? 0 : begun.rbegin()->first + 1);
+  for (std::int64_t id = 0; id < end; ++id) {
+    if (!samples.contains(id) && !begun.contains(id)) gaps.push_back(id);
   }
-  state = state_at(samples.end_id());
+  state = state_at(end);
   state.integers["search/open_ids"] = std::move(gaps);
 }
 
@@ -50,8 +52,9 @@ Search::Search(Space space, Goal goal, const MethodOptions& options, std::size_t
       workers_(workers),
       samples_(std::move(record.samples)),
       iterates_(std::move(record.iterates)),
-      best_(goal_) {
-  samples_.for_each([&](const Sample& sample) { best_.add(sample); });
+      best_(goal_),
+      begun_(std::move(record.begun)) {
+  samples_.for_each([&](const Sample& sample) { take_note(sample); });
   begin(record.state);
 }
 
@@ -60,7 +63,11 @@ void Search::begin(const State& state) {
   position_ = {.next_id = samples_.imported(), .next_draw = samples_.imported()};
   if (!state.empty()) restore_position(state);
 
-  method_ = make_method(space_, goal_, options_, workers_);
+  // Under the async schedule, the workers that are left over start on one more point.
+  const std::size_t cases = goal_.case_count();
+  const std::size_t points =
+      (workers_ + (options_.schedule == Schedule::async ? cases - 1 : 0)) / cases;
+  method_ = make_method(space_, goal_, options_, std::max<std::size_t>(points, 1));
   if (state.arrays.contains("ewma_gradient")) {
     method_->restore(state, samples_);
   } else {
@@ -75,9 +82,24 @@ void Search::begin(const State& state) {
   samples_.for_each([&](const Sample& sample) {
     if (seen(sample.id)) index_.add(index_key(space_, sample.x), sample.id);
   });
+  await_begun();
   proposals_ = method_->ask();
   open_iteration();
   update();
+}
+
+/// A batch run that repeats its steps comes to its begun points by itself. Others must adopt them.
+void Search::await_begun() {
+  for (const auto& [id, x] : begun_) {
+    if (options_.schedule == Schedule::batch && !seen(id)) continue;
+    for (; position_.next_id <= id; ++position_.next_id, ++position_.next_draw)
+      position_.open_ids.insert(position_.next_id);
+    position_.open_ids.erase(id);
+    position_.redo_ids.erase(id);
+    index_.add(index_key(space_, x), id);
+    awaited_.emplace(id, Awaited{x, {}, Route::adopt, static_cast<std::int32_t>(iterates_.size())});
+    queue_.push_back(id);
+  }
 }
 
 bool Search::seen(std::int64_t id) const {
@@ -156,7 +178,7 @@ SearchRecord Search::record() const {
   state.set_integer("search/next_repeats", position.replication.next);
   set_list(state, "search/redo_ids", {position.redo_ids.begin(), position.redo_ids.end()});
   if (options_.schedule == Schedule::batch) set_list(state, "search/retried_ids", retried_ids());
-  return {samples_, iterates_, std::move(state)};
+  return {samples_, iterates_, std::move(state), begun_};
 }
 
 void Search::retry_failures() {

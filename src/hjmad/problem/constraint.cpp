@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "hjmad/problem/errors.h"
@@ -16,6 +17,11 @@ double Constraint::leeway() const {
 
 double Constraint::least() const { return lower - leeway(); }
 double Constraint::most() const { return upper + leeway(); }
+
+std::size_t Constraint::worst(std::span<const double> members) const {
+  const auto excess = [&](double value) { return std::max(lower - value, value - upper); };
+  return static_cast<std::size_t>(std::ranges::max_element(members, {}, excess) - members.begin());
+}
 
 void Constraint::validate() const {
   if (!(lower <= upper) || (equality() && std::isinf(lower))) {

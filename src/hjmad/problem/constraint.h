@@ -19,6 +19,10 @@ struct Constraint {
   double lower = -std::numeric_limits<double>::infinity();
   double upper = std::numeric_limits<double>::infinity();
   std::optional<double> tolerance{};  ///< By how much a bound may be passed.
+  /// In a goal: a formula of outputs and parameters, each of whose members must lie within the
+  /// bounds. Empty if the simulator gives the number.
+  std::string expression{};
+  std::vector<std::size_t> cases{};  ///< In a goal: those that it is limited to, ascending.
 
   bool equality() const { return lower == upper; }
   /// The tolerance, or its default.
@@ -27,6 +31,8 @@ struct Constraint {
   double least() const;
   double most() const;
   bool admits(double value) const { return value >= least() && value <= most(); }
+  /// The place of the member that lies farthest beyond a bound, or else nearest to one.
+  std::size_t worst(std::span<const double> members) const;
 
   /// Throws SettingError unless some value lies within the bounds.
   void validate() const;

@@ -1,29 +1,22 @@
 #include "hjmad/problem/criteria.h"
 
-#include <cassert>
-
 namespace hjmad {
 
 std::vector<std::string> objective_names(const Goal& goal) {
-  if (goal.criteria.empty()) return {"value"};
   std::vector<std::string> names;
+  if (goal.criteria.empty() && goal.expression.empty()) names.emplace_back("value");
   for (const Criterion& criterion : goal.criteria) {
-    if (!criterion.formula) names.push_back(criterion.name);
+    if (!criterion.formula && criterion.expression.empty()) names.push_back(criterion.name);
   }
   return names;
 }
 
-std::vector<double> all_objectives(const Goal& goal, std::span<const double> point,
-                                   std::span<const double> simulated) {
-  assert(simulated.size() == objective_names(goal).size());
-  if (goal.criteria.empty()) return {simulated[0]};
-  std::vector<double> objectives;
-  objectives.reserve(goal.criteria.size());
-  auto next = simulated.begin();
-  for (const Criterion& criterion : goal.criteria) {
-    objectives.push_back(criterion.formula ? criterion.formula->value(point) : *next++);
+std::vector<std::string> constraint_names(const Goal& goal) {
+  std::vector<std::string> names;
+  for (const Constraint& constraint : goal.constraints) {
+    if (constraint.expression.empty()) names.push_back(constraint.name);
   }
-  return objectives;
+  return names;
 }
 
 }  // namespace hjmad

@@ -41,6 +41,8 @@ struct Quantity {
   std::vector<std::size_t> gaps{};
   std::vector<std::string> labels{};  ///< The name of each datum, if they have names.
   Limit limit = Limit::none;          ///< A run has it from the job's text, and does not store it.
+  /// The cases whose series, end to end, are its simulated values. Ascending, or empty for all.
+  std::vector<std::size_t> cases{};
 
   bool operator==(const Quantity&) const = default;
 };

@@ -1,10 +1,7 @@
 #include "hjmad/problem/goal.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace hjmad {
 namespace {
@@ -27,32 +24,6 @@ Rank Rank::of(double cost, std::span<const double> relative_excesses) {
   Rank rank{0, cost};
   for (const double excess : relative_excesses) rank.violation += std::max(excess, 0.0);
   return rank;
-}
-
-Outcome Goal::judge(Response response) const {
-  if (response.constraints.size() != constraints.size()) {
-    return Outcome::failure(fmt::format("it gave {} constraint values, and the problem has {}",
-                                        response.constraints.size(), constraints.size()));
-  }
-  if (std::string why = fit.mismatch(response.observations); !why.empty()) {
-    return Outcome::failure(std::move(why));
-  }
-  const std::size_t objectives = fit.empty() ? std::max<std::size_t>(criteria.size(), 1) : 0;
-  if (response.objectives.size() != objectives) {
-    return Outcome::failure(fmt::format("it gave {} objective values, and the problem has {}",
-                                        response.objectives.size(), objectives));
-  }
-  for (std::size_t i = 0; i < criteria.size(); ++i) {
-    if (std::isfinite(response.objectives[i])) continue;
-    return Outcome::failure(fmt::format("'{}' is {}", criteria[i].name, response.objectives[i]));
-  }
-  const double value = fit.empty() ? response.objectives[0]
-                                   : total_loss(fit.loss, fit.residuals(response.observations));
-  Outcome outcome = Outcome::of(value, std::move(response.constraints));
-  if (!outcome.ok()) return outcome;
-  outcome.observations = std::move(response.observations);
-  if (!criteria.empty()) outcome.objectives = std::move(response.objectives);
-  return outcome;
 }
 
 std::vector<double> Goal::costs(std::span<const double> objectives) const {

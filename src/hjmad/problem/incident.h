@@ -20,6 +20,7 @@ struct Incident {
   std::string host{};
   std::int64_t evaluation = -1;  ///< The id of the one that it interrupted, or −1.
   std::string cause{};
+  std::int32_t case_index = 0;  ///< Of that evaluation.
 
   bool operator==(const Incident&) const = default;
 };

@@ -1,5 +1,7 @@
 #include "hjmad/problem/response.h"
 
+#include <algorithm>
+#include <array>
 #include <cassert>
 #include <mutex>
 #include <numeric>
@@ -26,12 +28,14 @@ Observations::Observations(const std::vector<std::vector<double>>& series) {
 Observations::Observations(std::vector<std::size_t> lengths, std::function<Values()> read) {
   if (lengths.empty()) return;
   // A run's samples all have the same lengths, and there may be as many as observations.
-  thread_local std::shared_ptr<const std::vector<std::size_t>> latest;
-  if (!latest || *latest != lengths) {
-    latest = std::make_shared<std::vector<std::size_t>>(std::move(lengths));
-  }
+  thread_local std::array<std::shared_ptr<const std::vector<std::size_t>>, 4> latest;
+  auto* found =
+      std::ranges::find_if(latest, [&](auto& known) { return known && *known == lengths; });
+  if (found == latest.end())
+    *--found = std::make_shared<std::vector<std::size_t>>(std::move(lengths));
+  std::rotate(latest.begin(), found, found + 1);
   content_ = std::make_shared<Content>();
-  content_->lengths = latest;
+  content_->lengths = latest[0];
   content_->read = std::move(read);
 }
 

@@ -7,11 +7,11 @@
 
 namespace hjmad {
 
-/// What a simulation gives for the measured quantities of a fit: the series of each quantity, end
-/// to end. It never changes and is cheap to copy. A stored run leaves the numbers on disk.
+/// Series end to end: those that a simulation gives for the measured quantities of a fit, or its
+/// outputs. It never changes and is cheap to copy. A stored run leaves the numbers on disk.
 class Observations {
  public:
-  /// The most that one simulation may give.
+  /// The most observations that one evaluation of a fit may give.
   static constexpr std::size_t most = 100'000;
 
   using Values = std::shared_ptr<const std::vector<double>>;
@@ -45,6 +45,7 @@ struct Response {
   std::vector<double> objectives{};  ///< None for a fit.
   std::vector<double> constraints{};
   Observations observations{};
+  Observations outputs{};  ///< A series for each of Goal::slots().
 };
 
 }  // namespace hjmad

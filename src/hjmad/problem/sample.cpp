@@ -14,7 +14,12 @@ std::string_view to_string(Status status) {
 
 Response Outcome::response() const {
   const bool single = objectives.empty() && observations.empty();
-  return {single ? std::vector{value} : objectives, constraints, observations};
+  return {single ? std::vector{value} : objectives, constraints, observations, outputs};
+}
+
+std::vector<CaseRun> Sample::simulations() const {
+  if (worker == imported) return {};
+  return runs.empty() ? std::vector<CaseRun>{{0, worker, started, seconds}} : runs;
 }
 
 Outcome Outcome::of(double value, std::vector<double> constraints) {

@@ -14,6 +14,7 @@ struct SampleTable::Block {
   struct Row {
     bool present = false;
     Status status = Status::failed;
+    Purpose purpose = Purpose::search;
     std::uint32_t parameters = 0;
     std::uint32_t constraints = 0;
     std::uint32_t objectives = 0;
@@ -25,11 +26,24 @@ struct SampleTable::Block {
     double seconds = 0;
   };
 
+  /// A column that most runs lack is empty, or has an entry for each row.
+  template <typename T>
+  static void write_rare(std::vector<T>& column, std::size_t slot, const T& value) {
+    if (!value.empty()) column.resize(capacity);
+    if (!column.empty()) column[slot] = value;
+  }
+
+  template <typename T>
+  static T read_rare(const std::vector<T>& column, std::size_t slot) {
+    return column.empty() ? T() : column[slot];
+  }
+
   void write(std::size_t slot, const Sample& sample) {
     const Outcome& outcome = sample.outcome;
     if (numbers.empty()) numbers.reserve(capacity * (sample.x.size() + outcome.constraints.size()));
     rows[slot] = {.present = true,
                   .status = outcome.status,
+                  .purpose = sample.purpose,
                   .parameters = static_cast<std::uint32_t>(sample.x.size()),
                   .constraints = static_cast<std::uint32_t>(outcome.constraints.size()),
                   .objectives = static_cast<std::uint32_t>(outcome.objectives.size()),
@@ -42,8 +56,9 @@ struct SampleTable::Block {
     numbers.insert(numbers.end(), sample.x.begin(), sample.x.end());
     numbers.insert(numbers.end(), outcome.constraints.begin(), outcome.constraints.end());
     numbers.insert(numbers.end(), outcome.objectives.begin(), outcome.objectives.end());
-    if (!outcome.observations.empty()) observations.resize(capacity);
-    if (!observations.empty()) observations[slot] = outcome.observations;
+    write_rare(observations, slot, outcome.observations);
+    write_rare(outputs, slot, outcome.outputs);
+    write_rare(runs, slot, sample.runs);
     if (!outcome.ok()) messages[slot] = outcome.message;
   }
 
@@ -56,7 +71,10 @@ struct SampleTable::Block {
     const double* objectives = x + row.parameters + row.constraints;
     sample.outcome.constraints.assign(x + row.parameters, objectives);
     sample.outcome.objectives.assign(objectives, objectives + row.objectives);
-    sample.outcome.observations = observations.empty() ? Observations() : observations[slot];
+    sample.outcome.observations = read_rare(observations, slot);
+    sample.outcome.outputs = read_rare(outputs, slot);
+    sample.runs = read_rare(runs, slot);
+    sample.purpose = row.purpose;
     sample.outcome.message.clear();
     if (row.status != Status::ok) sample.outcome.message = messages.at(slot);
     sample.iteration = row.iteration;
@@ -67,7 +85,9 @@ struct SampleTable::Block {
 
   std::array<Row, capacity> rows{};
   std::vector<double> numbers;
-  std::vector<Observations> observations;  ///< Empty, or one for each row.
+  std::vector<Observations> observations;
+  std::vector<Observations> outputs;
+  std::vector<std::vector<CaseRun>> runs;
   std::map<std::size_t, std::string> messages;
 };
 
