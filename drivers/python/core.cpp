@@ -111,19 +111,23 @@ void tell(Search& search, std::int64_t id, double value, std::vector<double> con
 }
 
 /// Returns why the evaluation failed, if it did.
+std::string tell_response(Search& search, std::int64_t id, Response response) {
+  return search.tell({.id = id, .outcome = search.goal().judge(std::move(response))})
+      .outcome.message;
+}
+
 std::string tell_fit(Search& search, std::int64_t id, const py::list& arrays,
                      std::vector<double> constraints) {
   std::vector<std::vector<double>> series;
   for (const py::handle array : arrays) series.push_back(numbers_from(array));
   Response response{.constraints = std::move(constraints), .observations = Observations(series)};
-  return search.tell({.id = id, .outcome = search.goal().judge(std::move(response))})
-      .outcome.message;
+  return tell_response(search, id, std::move(response));
 }
 
-void tell_criteria(Search& search, std::int64_t id, std::vector<double> values,
-                   std::vector<double> constraints) {
+std::string tell_values(Search& search, std::int64_t id, std::vector<double> values,
+                        std::vector<double> constraints) {
   Response response{.objectives = std::move(values), .constraints = std::move(constraints)};
-  search.tell({.id = id, .outcome = search.goal().judge(std::move(response))});
+  return tell_response(search, id, std::move(response));
 }
 
 /// The points, the criteria and the constraints of the front, each row after row, and the index of
@@ -190,6 +194,9 @@ PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate);
   module.def("start_of",
              [](const py::list& parameters) { return space_from(parameters, py::list()).start(); });
+  module.def("total_loss", [](std::uint8_t loss, const py::object& residuals) {
+    return total_loss(static_cast<Loss>(loss), numbers_from(residuals));
+  });
   py::class_<Search> search_class(module, "Search");
   bind_record(search_class);
   search_class
@@ -200,7 +207,7 @@ PYBIND11_MODULE(_core, module) {
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
-      .def("tell_criteria", &tell_criteria, "id"_a, "values"_a, "constraints"_a)
+      .def("tell_values", &tell_values, "id"_a, "values"_a, "constraints"_a)
       .def("front", &front)
       .def("best", &best)
       .def("best_residuals", &best_residuals)

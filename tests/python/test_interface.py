@@ -137,3 +137,19 @@ def test_the_manuals_examples_run():
             exec(example, names)
     assert names["result"].x == pytest.approx([1, 0], abs=1e-3)
     assert names["optimizer"].result.nfev == 500
+
+
+@pytest.mark.parametrize(
+    ("solve", "f", "constraints", "cause"),
+    [
+        (hjmad.minimize, lambda x: np.inf, [], "inf"),
+        (hjmad.minimize, lambda x: np.ma.masked, [], "nan"),
+        (hjmad.minimize, bowl, [lambda x: [0, 0], lambda x: np.nan], "'constraints[1]' is nan"),
+        (hjmad.least_squares, lambda x: [0, np.nan, 0], [], "is nan. it is number 2 of 3"),
+        (hjmad.pareto, lambda x: [0, np.nan], [], "'fun[1]' is nan"),
+    ],
+)
+def test_a_search_in_which_nothing_succeeds_says_why(solve, f, constraints, cause):
+    result = solve(f, BOX, constraints=constraints, max_evaluations=9)
+    assert not result.success and cause in result.message.lower()
+    assert result.message.startswith("no evaluation has succeeded: in 9 of 9, ")

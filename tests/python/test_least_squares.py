@@ -1,10 +1,12 @@
 """Fits through least_squares and Optimizer."""
 
 import pickle
+import re
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 import hjmad
 
@@ -163,7 +165,8 @@ def test_a_short_series_fails_its_evaluation_and_is_never_the_best():
         (lambda x: {"y": line(x)}, {"data": DATA}, "must be dicts too"),
         (line, {"data": {"y": DATA}, "sigma": {"z": 1}}, "sigma has the names"),
         (lambda x: None, {}, "real numbers"),
-        (lambda x: 1j * line(x), {}, "real numbers"),
+        (lambda x: 1j * line(x), {"data": DATA}, "complex, and the data are real"),
+        (line, {"sigma": [1, 2]}, "are 12, and sigma has 2"),
         (lambda x: np.zeros(100_001), {}, "the limit is 100000"),
     ],
 )
@@ -180,3 +183,109 @@ def test_ask_and_tell_fit_as_least_squares_does():
         optimizer.tell(first, line(first))
     expected = fit(line, max_evaluations=40, batch=4, data=DATA)
     assert optimizer.result.fun.tolist() == expected.fun.tolist()
+
+
+def box_of(bounds, x0=None, solve=hjmad.least_squares):
+    """The corners that a search reaches when it is drawn down, and up."""
+    f = (lambda x: x) if solve is hjmad.least_squares else np.linalg.norm
+    ends = [
+        solve(lambda x, far=far: f(x - far), bounds, x0=x0, max_evaluations=40).x
+        for far in (-50, 50)
+    ]
+    return np.transpose(ends).round(1).tolist()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("bounds", "x0", "pairs"),
+    [
+        (([0, 1, 2], [3, 4, 5]), None, [[0, 3], [1, 4], [2, 5]]),
+        (([1], [3]), None, [[1, 3]]),
+        ((0, [3, 4]), None, [[0, 3], [0, 4]]),
+        ((0, 3), [1, 2], [[0, 3], [0, 3]]),
+        (([0, 0], [10, 3]), None, [[0, 10], [0, 3]]),
+        (([0, 10], [0, 3]), None, [[0, 10], [0, 3]]),
+        ([(0, 1), (2, 10)], None, [[0, 1], [2, 10]]),
+        (optimize.Bounds([0, 1], [2, 10]), None, [[0, 2], [1, 10]]),
+    ],
+)
+def test_bounds_with_one_reading_may_be_scipys(bounds, x0, pairs):
+    assert box_of(bounds, x0) == pairs
+
+
+@pytest.mark.parametrize("kind", [tuple, list, np.array])
+@pytest.mark.parametrize(
+    ("rows", "x0", "pairs"),
+    [
+        ([[0, 1], [2, 10]], [0.5, 3], [[0, 1], [2, 10]]),
+        ([[0, 1], [2, 10]], [1.5, 3], [[0, 2], [1, 10]]),
+    ],
+)
+def test_bounds_with_two_readings_say_which_was_taken(kind, rows, x0, pairs):
+    taken = str([(float(lower), float(upper)) for lower, upper in pairs])
+    with pytest.warns(UserWarning, match=re.escape(f"read as the pairs {taken}")):
+        assert box_of(kind(rows), x0) == pairs
+
+
+def test_only_a_tuple_is_taken_for_scipys_where_pairs_would_fix_a_parameter():
+    with pytest.warns(UserWarning, match="two readings"):
+        assert box_of(([0, 0], [3, 10])) == [[0, 3], [0, 10]]
+        assert box_of([[0, 0], [3, 10]]) == [[0, 0], [3, 10]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_minimize_doubts_only_a_tuple_of_lists():
+    for bounds in ((0, 1), (2, 10)), [[0, 1], [2, 10]], np.array([[0, 1], [2, 10]]):
+        assert box_of(bounds, solve=hjmad.minimize) == [[0, 1], [2, 10]]
+    with pytest.warns(UserWarning, match="two readings"):
+        hjmad.Optimizer(([0, 1], [2, 10]))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sigma", [None, 0.1 + T])
+@pytest.mark.parametrize("wrap", [lambda r: r, lambda r: [r[:6], r[6:]]])
+def test_a_masked_residual_is_a_gap(sigma, wrap):
+    data = np.ma.masked_where(np.arange(12) == 3, np.where(np.arange(12) == 3, -999, DATA))
+    result, expected = (
+        fit(lambda x: wrap(line(x) - data), sigma=sigma),
+        fit(line, data=data, sigma=sigma),
+    )
+    assert result.fun.tolist() == expected.fun.tolist() and result.failures == 0
+    assert result.parameter_errors == pytest.approx(expected.parameter_errors)
+
+
+@pytest.mark.parametrize("start", [[1, -1], [2, 0], [1, -3]])
+@pytest.mark.parametrize("batch", [1, None])
+def test_a_mask_that_comes_and_goes_is_a_failure(start, batch):
+    calls = []
+
+    def in_logs(x):
+        calls.append(x)
+        return {"log": np.ma.log(line(x) + 0.5) - np.log(2.5 - T), "none": 0}
+
+    result = fit(in_logs, x0=start, max_evaluations=120, batch=batch)
+    assert result.fun.size == 13 and result.x == pytest.approx([2, -1], abs=1e-3)
+    assert result.nfev == len(calls)
+    assert result.failures == sum(line(x).min() <= -0.5 for x in calls)
+
+
+def test_complex_residuals_and_data_count_by_their_two_parts():
+    def response(x):
+        return x[0] / (1 + 1j * x[1] * T)
+
+    data, sigma = response([4, 0.7]) + NOISE * (1 - 2j), 0.1 + T
+    theirs = optimize.least_squares(lambda x: ((response(x) - data) / sigma).view(float), [3, 1])
+    for result in (
+        fit(lambda x: response(x) - data, sigma=sigma),
+        fit(response, data=data, sigma=sigma),
+    ):
+        assert result.x == pytest.approx(theirs.x, abs=1e-4)
+        assert result.fun.view(complex) == pytest.approx((response(result.x) - data) / sigma)
+
+
+def test_the_cost_under_huber_is_scipys():
+    def wild(x):
+        return residuals(x) + 30 * (T == 0)
+
+    theirs = optimize.least_squares(wild, [1, 1], loss="huber", f_scale=1.345)
+    assert fit(wild, loss="huber", max_evaluations=150).cost == pytest.approx(theirs.cost, rel=1e-5)

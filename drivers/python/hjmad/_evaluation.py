@@ -99,7 +99,13 @@ class Session:
         self.optimizer.tell(points, values, [self._row(*output) for output in outputs])
 
     def _row(self, value: Any, limited: list[Vector]) -> Vector:
-        sound = self._objective.settings_for(value) is not None
-        if not (sound and all(np.isfinite(one).all() for one in limited)):
-            return np.full(sum(constraint.lower.size for constraint in self.simulated), np.nan)
-        return np.concatenate([[], *map(Constraint.fitted, self.simulated, limited)])
+        if (
+            self._objective.settings_for(value) is not None
+            and np.isfinite(np.concatenate([[], *limited])).all()
+        ):
+            return np.concatenate([[], *map(Constraint.fitted, self.simulated, limited)])
+        # A failure's sizes may be wrong. Only what is not finite is kept, as its cause.
+        pairs = zip(self.simulated, limited, strict=True)
+        return np.concatenate(
+            [[], *(np.full(c.lower.size, one[~np.isfinite(one)].sum()) for c, one in pairs)]
+        )

@@ -2,56 +2,83 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
-from typing import Literal, TypeAlias, get_args
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import most_observations
-from ._numbers import real_numbers
+from ._core import most_observations, total_loss
+from ._numbers import any_numbers, real_numbers, unmasked
 
 Loss: TypeAlias = Literal["squares", "absolute", "huber", "largest"]
 Values: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
 Series: TypeAlias = NDArray[np.float64]
 
 
-def numbers_of(label: str, given: object) -> NDArray[np.float64]:
-    """NumPy alone would read the numbers that a masked array hides."""
-    if isinstance(given, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(given), np.nan, real_numbers(label, given.data))
-    return real_numbers(label, given)
-
-
-def copy_of(outputs: Values) -> Values:
+def copy_of(outputs: Values) -> NDArray[Any] | dict[str, NDArray[Any]]:
     """A function may fill the same array again at its next call."""
     if isinstance(outputs, Mapping):
-        return {name: numbers_of(f"the values of {name!r}", one) for name, one in outputs.items()}
-    return numbers_of("a function's values", outputs)
+        return {name: any_numbers(f"the values of {name!r}", one) for name, one in outputs.items()}
+    return any_numbers("a function's values", outputs)
+
+
+def real_and_imaginary(numbers: NDArray[Any]) -> Series:
+    return numbers.astype(complex).view(np.float64)
+
+
+@dataclass(frozen=True)
+class Form:
+    """What an array of residuals is like. With `data`, the data tell that."""
+
+    gaps: NDArray[np.bool_]
+    is_complex: bool
+
+    def series(self, values: NDArray[Any]) -> Series | str:
+        if self.gaps.any() and values.size != self.gaps.size:
+            return f"are {values.size}, and were {self.gaps.size} before"
+        kept = values.ravel()[~self.gaps] if self.gaps.any() else values.ravel()
+        if self.is_complex:
+            return real_and_imaginary(kept)
+        return "are complex, and must be real like the rest" if np.iscomplexobj(kept) else kept
 
 
 class Quantity:
-    """One series. Empty `data` or `sigma` were not given. A NaN in the data is a gap."""
+    """One series. Empty `data` or `sigma` were not given. A NaN in the data is a gap. A complex
+    datum counts as two: its real and its imaginary part."""
+
+    # The optimizers that earlier releases pickled lack these.
+    is_complex = False
+    divisors: Series = np.empty(0)
+    """A sigma for each residual. Which of them count is not known before the first result."""
 
     def __init__(self, name: str | None, data: object, sigma: object) -> None:
         self.name = "residuals" if name is None else str(name)
         where = "" if name is None else f"[{name!r}]"
-        self.data = np.empty(0) if data is None else numbers_of(f"data{where}", data)
-        self.sigma = np.empty(0) if sigma is None else numbers_of(f"sigma{where}", sigma)
+        self.data = np.empty(0) if data is None else unmasked(any_numbers(f"data{where}", data))
+        self.sigma = np.empty(0) if sigma is None else real_numbers(f"sigma{where}", sigma)
         self.shape = self.data.shape
         self.kept = ~np.isnan(self.data).ravel()
+        self.is_complex = np.iscomplexobj(self.data)
         if data is not None:
             if not self.kept.any() or np.isinf(self.data).any():
                 raise ValueError(f"data{where} must hold finite numbers, with NaN for a gap")
             if sigma is not None and self.sigma.size != 1:
                 self.sigma = self._for_each_datum(self.sigma, where)[self.kept]
+                self.sigma = self.sigma.repeat(2 if self.is_complex else 1)
             self.data = self.data.ravel()[self.kept]
+            self.data = real_and_imaginary(self.data) if self.is_complex else self.data
         self.sigma = self.sigma.ravel()
         usable = np.isfinite(self.sigma) & (self.sigma > 0)
         if sigma is not None and not (usable.size and usable.all()):
             raise ValueError(
                 f"sigma{where} must be finite and above 0; a NaN in data drops a datum"
             )
+        if data is None and self.sigma.size > 1:
+            self.divisors, self.sigma = self.sigma, np.ones(1)
 
     def _for_each_datum(self, sigma: NDArray[np.float64], where: str) -> Series:
         try:
@@ -62,20 +89,28 @@ class Quantity:
                 "give one sigma, or one for each datum"
             ) from None
 
-    def series(self, values: NDArray[np.float64]) -> Series | None:
-        """Without the data's gaps. None if the values are not shaped as the data are."""
-        if not self.data.size:
-            return values.ravel()
-        if values.size != self.kept.size:
-            return None
-        mine, theirs = ([n for n in shape if n != 1] for shape in (self.shape, values.shape))
-        if min(len(mine), len(theirs)) > 1 and mine != theirs:  # Transposed, most likely.
-            return None
-        return values.ravel() if self.data.size == self.kept.size else values.ravel()[self.kept]
+    def series(self, values: NDArray[Any], form: Form | None) -> Series | str:
+        """Without the gaps, or what is wrong with the values."""
+        if self.data.size:
+            mine, theirs = ([n for n in shape if n != 1] for shape in (self.shape, values.shape))
+            transposed = min(len(mine), len(theirs)) > 1 and mine != theirs
+            if values.size != self.kept.size or transposed:
+                return f"have shape {values.shape}, and the data have {self.shape}"
+            if np.iscomplexobj(values) and not self.is_complex:
+                return "are complex, and the data are real; take abs() or .real"
+            return Form(~self.kept, self.is_complex).series(values)
+        if self.divisors.size:
+            if values.size != self.divisors.size:
+                return f"are {values.size}, and sigma has {self.divisors.size}"
+            values = values.ravel() / self.divisors
+        return (form or Form(np.zeros(0, bool), np.iscomplexobj(values))).series(values)
 
 
 class Fit:
     """With dicts for `data` or `sigma`, each name is a quantity. Otherwise there is just one."""
+
+    _forms: dict[str | None, Form] | None = None
+    """By name. None where the gaps are those of the data, or the fit was pickled without any."""
 
     def __init__(self, loss: Loss, data: Values | None, sigma: Values | None) -> None:
         if loss not in get_args(Loss):
@@ -104,38 +139,76 @@ class Fit:
             ]
         require_few_enough(sum(quantity.data.size for quantity in self.quantities))
         self._lengths: list[int] | None = None
+        self._forms = {} if data is None else None
+
+    def draft(self) -> Fit:
+        """A copy that can learn from results which may yet be refused."""
+        other = copy.copy(self)
+        other._forms = copy.copy(self._forms)
+        return other
+
+    def learn_forms(self, outputs: Values) -> bool:
+        """A residual is a gap if every result masks it. Returns whether gaps have just closed."""
+        if self._forms is None:
+            return False
+        arrays = self._in_order(outputs)
+        given = np.concatenate([np.ma.compressed(array) for array in arrays.values()])
+        if not (given.size and np.isfinite(given).all()):
+            return False
+        closed = False
+        for name, array in arrays.items():
+            mask = np.ma.getmaskarray(array).ravel()
+            form = self._forms.setdefault(name, Form(mask, np.iscomplexobj(array)))
+            if mask.size == form.gaps.size and (form.gaps & ~mask).any():
+                self._forms[name], closed = Form(form.gaps & mask, form.is_complex), True
+        return closed
 
     def observations(self, outputs: Values) -> list[Series] | str:
         """A series for each quantity, or why the outputs do not match the data.
 
         Raises for what can only be a slip in the caller's code.
         """
-        arrays = self._in_order(copy_of(outputs))
-        require_few_enough(0 if self.quantities[0].data.size else sum(a.size for a in arrays))
-        if len(arrays) == 1 and arrays[0].size == 1 and not np.isfinite(arrays[0]).all():
+        arrays = {name: unmasked(array) for name, array in self._in_order(outputs).items()}
+        first, *others = arrays.values()
+        if not others and first.size == 1 and not np.isfinite(first).all():
             return [np.array([np.nan])] * len(self.quantities)
         if self._named and not isinstance(outputs, Mapping):
             raise TypeError(f"the values must be a dict with the names {self._names}")
-        if len(arrays) > len(self.quantities):
-            lengths = [array.size for array in arrays]
-            arrays = [np.concatenate([array.ravel() for array in arrays])]
-            if np.isfinite(arrays[0]).all():
-                self._lengths = self._lengths or lengths
-                if lengths != self._lengths:
-                    return f"{self._names} have {lengths} values, and had {self._lengths} before"
         result = []
-        for quantity, array in zip(self.quantities, arrays, strict=True):
-            if (series := quantity.series(array)) is None:
-                what = f"the values of {quantity.name!r}" if self._named else "the values"
-                return f"{what} have shape {array.shape}, and the data have {quantity.shape}"
+        for (name, array), quantity in zip(arrays.items(), cycle(self.quantities)):
+            series = quantity.series(array, (self._forms or {}).get(name))
+            if isinstance(series, str):
+                return (
+                    f"the values {series}" if name is None else f"the values of {name!r} {series}"
+                )
             result.append(series)
+        require_few_enough(sum(series.size for series in result))
+        if len(result) > len(self.quantities):
+            result = [np.concatenate(result)]
+            if np.isfinite(result[0]).all():
+                sizes = [array.size for array in arrays.values()]
+                self._lengths = self._lengths or sizes
+                if sizes != self._lengths:
+                    return f"{self._names} have {sizes} values, and had {self._lengths} before"
         return result
 
-    def _in_order(self, outputs: Values) -> list[NDArray[np.float64]]:
+    def misfit(self, series: list[Series]) -> float:
+        """Of a fit without data."""
+        sigmas = [quantity.sigma if quantity.sigma.size else 1 for quantity in self.quantities]
+        return total_loss(self.loss, np.concatenate(list(map(np.divide, series, sigmas))))
+
+    def cost(self, residuals: Series) -> float:
+        """SciPy's, which has no loss like "absolute" or "largest"."""
+        if get_args(Loss)[self.loss] == "huber":
+            return total_loss(self.loss, residuals) / 2
+        return float(residuals @ residuals) / 2
+
+    def _in_order(self, outputs: Values) -> dict[str | None, NDArray[Any]]:
         if not isinstance(outputs, Mapping):
-            return [np.asarray(outputs)]
+            return {None: np.asanyarray(outputs)}
         if self._names is None:
-            if self.quantities[0].data.size or self.quantities[0].sigma.size > 1:
+            only = self.quantities[0]
+            if only.data.size or only.divisors.size or only.sigma.size > 1:
                 raise TypeError("the values are a dict, so data and sigma must be dicts too")
             if not outputs:
                 raise ValueError("the values are an empty dict; give NaN for a failure")
@@ -144,7 +217,7 @@ class Fit:
         surplus = len(outputs) > len(self._names) and not self.quantities[0].data.size
         if surplus or not all(name in outputs for name in self._names):
             raise ValueError(f"the values have the names {list(outputs)}; expected {self._names}")
-        return [np.asarray(outputs[name]) for name in self._names]
+        return {name: np.asanyarray(outputs[name]) for name in self._names}
 
 
 def require_few_enough(observations: int) -> None:

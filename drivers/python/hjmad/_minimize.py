@@ -63,7 +63,7 @@ def minimize(
         method: "paper" is the method as published, with its settings in `options`.
     """
     objective = f if isinstance(f, Objective) else Objective(f)
-    parameters = parameters_from(bounds, x0)
+    parameters = parameters_from(bounds, x0, is_fit=isinstance(objective, Residuals))
     if max_evaluations is None:
         max_evaluations = EVALUATIONS_PER_PARAMETER * max(1, len(parameters))
     make = partial(
@@ -109,8 +109,11 @@ def least_squares(
 
     Args:
         residuals: Takes an array, and returns an array of residuals or a dict of them by name. With
-            `data`, it returns the simulated values instead. NaN or infinity among them marks a
-            failed evaluation. An exception reaches the caller.
+            `data`, it returns the simulated values instead. They may be complex. NaN or infinity
+            among them marks a failed evaluation, and a residual that is always masked is a gap. An
+            exception reaches the caller.
+        bounds: As for `minimize`, or SciPy's (lowers, uppers). Two rows of two are read as pairs if
+            that makes sense, with a warning if both readings do.
         data: The measured values, shaped as the function's. NaN is a gap, which drops that datum.
         sigma: Their standard deviation: one number, one for each, or a dict of either. A residual
             is (simulated - data) / sigma.

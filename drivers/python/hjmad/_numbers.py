@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,14 +20,36 @@ def whole_number(name: str, value: SupportsIndex | float, least: int, most: int 
     return number
 
 
-def real_numbers(name: str, given: object) -> NDArray[np.float64]:
-    """NumPy alone would read None as NaN, and a forgotten `return` as a failed evaluation."""
+def any_numbers(name: str, given: Any) -> NDArray[Any]:
+    """A copy as floats or complex numbers, which keeps a mask.
+
+    NumPy alone would read None as NaN, and a forgotten `return` as a failed evaluation.
+    """
+    parts = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(part, np.ma.MaskedArray) for part in parts):
+        masked: Any = np.ma.stack(parts) if parts is given else given
+        numbers = any_numbers(name, np.ma.getdata(masked))
+        return np.ma.array(numbers, mask=np.ma.getmaskarray(masked).copy())
     array = np.asarray(given)
+    if array.dtype.kind == "c":
+        return array.astype(complex)
     if array.dtype.kind in "biuf":
         return array.astype(float)
     if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
         return array.astype(float)
     raise TypeError(f"{name} must be real numbers, with NaN for a failure, but got {given!r}")
+
+
+def unmasked(numbers: NDArray[Any]) -> NDArray[Any]:
+    """With NaN for each masked number. NumPy alone would read what the mask hides."""
+    return np.ma.filled(numbers, np.nan)
+
+
+def real_numbers(name: str, given: object) -> NDArray[np.float64]:
+    numbers = unmasked(any_numbers(name, given))
+    if numbers.dtype.kind == "c":
+        raise TypeError(f"{name} must be real numbers, but got {given!r}; take abs() or .real")
+    return numbers
 
 
 def as_arguments(args: object) -> tuple[object, ...]:

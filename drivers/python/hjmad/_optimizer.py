@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from numbers import Number
 from typing import Any, Literal, get_args
@@ -13,23 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._constraints import Constraint, Constraints, constraints_from, for_the_core
 from ._core import Search, start_of
-from ._fit import Fit, Loss, Values
+from ._fit import Fit, Loss, Values, copy_of
 from ._numbers import real_numbers, whole_number
 from ._result import Errors, FitResult, FrontResult, Result
-from ._saving import Call, Saved
+from ._saving import Call, Saved, with_only
 from ._space import Bounds, parameters_from
+from ._warning import warn_outside
 
 LARGEST_BATCH = 1_000_000
 
 
-def warn_outside(message: str) -> None:
-    """Blames the line that called the package."""
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, stacklevel=level)
-
-
+Key = tuple[float, ...]
 Sense = Literal["minimize", "maximize"]
 
 
@@ -39,6 +32,14 @@ def maximised(criteria: int | Sequence[Sense]) -> list[bool]:
     if not (2 <= len(criteria) <= 4 and all(sense in get_args(Sense) for sense in criteria)):
         raise ValueError(f"the senses are {criteria!r}; give 2 to 4 of 'minimize' or 'maximize'")
     return [sense == "maximize" for sense in criteria]
+
+
+def for_each_point(values: Any, single: bool) -> list[Any]:
+    if single or isinstance(values, Mapping):
+        return [values]
+    if isinstance(values, Sequence | np.ndarray):
+        return list(values)
+    raise TypeError("values must be a list or an array, with an entry for each point")
 
 
 class Optimizer:
@@ -84,7 +85,8 @@ class Optimizer:
             raise ValueError(f"method is {method!r}; it must be 'adaptive' or 'paper'")
         if options and method != "paper":
             raise ValueError("the adaptive method has no options; they are for method='paper'")
-        parameters = parameters_from(bounds, x0)
+        is_fit = any(argument is not None for argument in (loss, data, sigma))
+        parameters = parameters_from(bounds, x0, is_fit)
         self._size = len(parameters)
         if isinstance(constraints, int | Number):
             constraints = [Constraint(upper=0)] * whole_number("constraints", constraints, 0, 10**5)
@@ -96,13 +98,13 @@ class Optimizer:
         self._budget = (
             None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
         )
-        self._awaited: dict[tuple[float, ...], list[int]] = {}
-        is_fit = any(argument is not None for argument in (loss, data, sigma))
+        self._awaited: dict[Key, list[int]] = {}
         self._fit = Fit("squares" if loss is None else loss, data, sigma) if is_fit else None
         self._maximised = [] if criteria is None else maximised(criteria)
         if self._maximised and (is_fit or method != "adaptive"):
             raise ValueError("criteria go with neither a fit nor method='paper'")
         self._warned = False
+        self._causes: Counter[str] = Counter()
         self._interrupted = False
         self._calls: list[Call] | None = [] if self._asynchronous else None
         self._settings: dict[str, Any] = {
@@ -133,6 +135,7 @@ class Optimizer:
         return {**vars(self), "_search": Saved(self._search.record(), in_flight, self._calls)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self._causes = Counter()  # Earlier releases kept none.
         vars(self).update(state)
         self._search = self._new_search()
         if not state["_search"].restore(self._search, self._budget):
@@ -184,7 +187,7 @@ class Optimizer:
         elif self._fit is None:
             results = real_numbers("values", values).ravel().tolist()
         else:
-            results = self._observations(self._fit, values, single=rows.ndim == 1)
+            results = [copy_of(one) for one in for_each_point(values, single=rows.ndim == 1)]
         if len(results) != len(keys):
             raise ValueError(f"got {len(results)} values for {len(keys)} points; each needs one")
         excesses = real_numbers("constraints", constraints)
@@ -192,7 +195,7 @@ class Optimizer:
         if excesses.size != shape[0] * shape[1] or (excesses.ndim > 1 and excesses.shape != shape):
             raise ValueError(f"constraints has shape {excesses.shape}, but {shape} is expected")
 
-        told: dict[tuple[float, ...], int] = {}
+        told: dict[Key, int] = {}
         for key in keys:
             told[key] = told.get(key, 0) + 1
             if told[key] > len(self._awaited.get(key, ())):
@@ -201,7 +204,10 @@ class Optimizer:
                     "pass the points exactly as ask() gave them"
                 )
         limited = excesses.reshape(shape).tolist()
-        causes = [self._tell_one(*one) for one in zip(keys, results, limited, strict=True)]
+        if self._fit is None:
+            causes = [self._tell_one(*one) for one in zip(keys, results, limited, strict=True)]
+        else:
+            causes = self._tell_fit(self._fit, keys, results, limited)
         if any(causes) and not self._warned:
             self._warned = True
             warn_outside(f"an evaluation counts as failed: {max(causes)}")
@@ -212,37 +218,77 @@ class Optimizer:
             raise ValueError(f"values has shape {rows.shape}; a point has {count} criteria")
         return [tuple(row) for row in rows.reshape(-1, count).tolist()]
 
-    def _observations(self, fit: Fit, values: Any, single: bool) -> list[Any]:
-        """For each point, its series or why it has none."""
-        if single or isinstance(values, Mapping):
-            values = [values]
-        elif isinstance(values, Sequence | np.ndarray):
-            values = list(values)
-        else:
-            raise TypeError("values must be a list or an array, with an entry for each point")
-        results = [fit.observations(outputs) for outputs in values]
-        all_wrong = results and all(isinstance(result, str) for result in results)
-        if all_wrong and self._search.best() is None:
+    def _tell_fit(
+        self, fit: Fit, keys: list[Key], outputs: list[Any], limited: list[list[float]]
+    ) -> list[str]:
+        fit = fit.draft()
+        closed = [fit.learn_forms(one) for one in outputs]
+        results = [fit.observations(one) for one in outputs]
+        has_succeeded = self._search.failures() < self._search.evaluations()
+        if results and all(isinstance(result, str) for result in results) and not has_succeeded:
             raise ValueError(results[0])
-        return results
+        outdated = any(closed) and has_succeeded
+        if outdated and sum(map(len, self._awaited.values())) > len(keys):
+            raise ValueError(
+                "a residual that was masked so far, and so counted as a gap, now has a value; give "
+                "NaN where an evaluation fails, or tell this result with all others in flight"
+            )
+        self._fit = self._settings["fit"] = fit
+        told = list(zip(keys, results, limited, strict=True))
+        return self._start_over(fit, told) if outdated else [self._tell_one(*one) for one in told]
 
-    def _tell_one(self, key: tuple[float, ...], result: Any, constraints: list[float]) -> str:
-        """Returns the cause of a failure that the caller has not marked as one."""
+    def _start_over(self, fit: Fit, told: list[tuple[Key, Any, list[float]]]) -> list[str]:
+        """What seemed a gap was a failure of the function, in every evaluation before these."""
+        kept = {}
+        for key, series, constraints in told:
+            number = self._take_number(key)
+            self._search.tell(number, np.nan, constraints)
+            if (
+                not isinstance(series, str)
+                and np.isfinite(np.concatenate([*series, constraints])).all()
+            ):
+                kept[number] = (fit.misfit(series), constraints, series)
+        self._search.rewind(with_only(self._search.record(), kept), keep_method=False)
+        self._calls = None
+        return [series for _, series, _ in told if isinstance(series, str)]
+
+    def _take_number(self, key: Key) -> int:
         number = self._awaited[key].pop(0)
         if not self._awaited[key]:
             del self._awaited[key]
         if self._calls is not None:
             self._calls.append(("tell", number))
-        if isinstance(result, tuple):
-            self._search.tell_criteria(number, result, constraints)
-            return ""
-        if isinstance(result, list):
+        return number
+
+    def _tell_one(self, key: Key, result: Any, constraints: list[float]) -> str:
+        """Returns the cause of a failure that the caller has not marked as one."""
+        number = self._take_number(key)
+        if isinstance(result, str):
+            self._search.tell(number, np.nan, constraints)
+            cause = unmarked = result
+        elif isinstance(result, list):
             cause = self._search.tell_fit(number, result, constraints)
             marked = cause and not np.isfinite(np.concatenate([*result, constraints])).all()
-            return "" if marked else cause
-        mismatch = isinstance(result, str)
-        self._search.tell(number, np.nan if mismatch else result, constraints)
-        return str(result) if mismatch else ""
+            unmarked = "" if marked else cause
+        else:
+            values = result if isinstance(result, tuple) else [result]
+            cause, unmarked = self._search.tell_values(number, values, constraints), ""
+        if cause and self._search.failures() == self._search.evaluations():
+            self._causes[self._named(cause, constraints)] += 1
+        return unmarked
+
+    def _named(self, cause: str, constraints: list[float]) -> str:
+        """On one line, and with a constraint's name in place of its number."""
+        for (name, *_), value in zip(self._settings["constraints"], constraints, strict=True):
+            if not np.isfinite(value) and "constraint" in cause:
+                return f"'{name}' is {value}"
+        return cause.replace("\n", ". ")
+
+    def _why_nothing(self) -> str:
+        if not self._causes:
+            return "no evaluation has succeeded"
+        ((cause, count),) = self._causes.most_common(1)
+        return f"no evaluation has succeeded: in {count} of {self._search.evaluations()}, {cause}"
 
     @property
     def done(self) -> bool:
@@ -255,7 +301,7 @@ class Optimizer:
         search = self._search
         best = search.best()
         if best is None:
-            message = "no evaluation has succeeded"
+            message = self._why_nothing()
         elif not best["feasible"]:
             message = "no point has met the constraints"
         elif search.exhausted():
@@ -280,7 +326,7 @@ class Optimizer:
         if self._fit is None:
             return result
         residuals = np.frombuffer(search.best_residuals())
-        cost = float(residuals @ residuals) / 2 if best else np.nan
+        cost = self._fit.cost(residuals) if best else np.nan
         errors = Errors(self._size, search.uncertainty_later())
         return FitResult(
             **{**result, "fun": residuals}, cost=cost, misfit=result.fun, _errors=errors

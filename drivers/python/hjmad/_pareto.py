@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ._constraints import Vector
 from ._evaluation import Objective
-from ._fit import numbers_of
 from ._minimize import minimize
+from ._numbers import real_numbers
 from ._optimizer import Sense
 from ._result import FrontResult
 from ._space import Bounds
@@ -22,7 +22,7 @@ class Criteria(Objective):
 
     def read(self, returned: object) -> Vector:
         """Empty for a lone NaN or infinity, which marks a failure of any number of criteria."""
-        numbers = numbers_of("a function's values", returned).ravel()
+        numbers = real_numbers("a function's values", returned).ravel()
         if numbers.size == 1 and not np.isfinite(numbers[0]):
             return numbers[:0]
         if not 2 <= numbers.size <= 4:

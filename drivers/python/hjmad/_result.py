@@ -87,7 +87,7 @@ class FitResult(Result):
     fun: NDArray[np.float64]  # type: ignore[assignment]
     """The residuals at `x`, end to end. For a noisy function, their mean over the `repeats`."""
     cost: float
-    """Half their sum of squares."""
+    """Half their sum of squares, or of their Huber loss."""
     misfit: float
     """The value that was minimised: the loss of the residuals."""
     _errors: Errors = field(repr=False)

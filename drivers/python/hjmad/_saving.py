@@ -5,11 +5,27 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from ._core import Search
+from ._fit import Series
 
 Trials: TypeAlias = list[tuple[int, list[float]]]
 Call: TypeAlias = tuple[Literal["ask", "tell"], int]
 """With the number of points that were asked for, or the id that was told."""
+
+
+def with_only(
+    record: tuple[Any, ...], successes: dict[int, tuple[float, list[float], list[Series]]]
+) -> tuple[Any, ...]:
+    """A fit's record in which these ids have such a misfit, constraints and observations, and all
+    others have failed."""
+    samples: list[tuple[Any, ...]] = []
+    for number, x, iteration, *_ in record[0]:
+        value, constraints, series = successes.get(number, (np.nan, [], []))
+        observations = [one.size for one in series], bytearray(b"".join(map(bytes, series)))
+        samples.append((number, x, iteration, value, constraints, [], *observations))
+    return samples, *record[1:]
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import Any, ParamSpec, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._optimizer import warn_outside
 from ._result import Result
 from ._space import Bounds, Parameter, parameters_from
+from ._warning import warn_outside
 
 Arguments = ParamSpec("Arguments")
 
@@ -53,6 +53,8 @@ def as_method(
         warn_outside(f"hjmad ignores the options {', '.join(unknown)}")
     most_iterations = given.get("maxiter") or np.inf
     stopped = False
+    if isinstance(bounds, tuple):  # Here they can only be pairs.
+        bounds = list(bounds)
 
     def watch(result: Result) -> bool:
         nonlocal stopped
