@@ -11,6 +11,7 @@
 #include "hjmad/method/allowed.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/formula/program.h"
 #include "hjmad/problem/front.h"
 #include "hjmad/problem/residuals.h"
 
@@ -74,18 +75,38 @@ std::vector<Constraint> constraints_from(const SimulatedLimits& given) {
   return constraints;
 }
 
+void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter> parameters) {
+  const auto texts = [&](const char* key) { return given.attr(key).cast<std::vector<std::string>>(); };
+  for (std::string& name : texts("outputs")) goal.outputs.push_back({.name = std::move(name)});
+  const std::vector<std::string> objectives = texts("objectives");
+  for (std::size_t i = 0; i < objectives.size(); ++i) {
+    if (goal.criteria.empty()) {
+      goal.expression = objectives[i];
+    } else if (formula::other_names(objectives[i], parameters).empty()) {
+      goal.criteria.at(i).formula = known_formula(objectives[i], parameters);
+    } else {
+      goal.criteria.at(i).expression = objectives[i];
+    }
+  }
+  const std::vector<std::string> constraints = texts("constraints");
+  for (std::size_t i = 0; i < constraints.size(); ++i) goal.constraints.at(i).expression = constraints[i];
+  goal.compile(parameters);
+}
+
 std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedLimits& constraints,
                                     bool noisy, std::uint64_t seed,
                                     std::optional<std::size_t> batch, bool asynchronous,
                                     std::size_t workers,
                                     const std::optional<std::map<std::string, double>>& paper,
                                     const std::string& without, const py::object& fit,
-                                    const std::vector<bool>& maximised, const py::list& known) {
-  const Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
+                                    const std::vector<bool>& maximised, const py::list& known, const py::object& formulas) {
+  Space space = space_from(parameters, known);
+  Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
                   .constraints = constraints_from(constraints),
                   .noisy = noisy,
                   .fit = fit_from(fit),
                   .criteria = criteria_from(maximised)};
+  if (!formulas.is_none()) add_formulas(goal, formulas, space.parameters());
   const MethodOptions options{.name = paper ? MethodName::paper : MethodName::adaptive,
                               .seed = seed,
                               .batch = batch,
@@ -95,7 +116,7 @@ std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedL
                                         .model = without != "model",
                                         .reheating = without != "reheating",
                                         .sweep = without != "sweep"}};
-  return std::make_unique<Search>(space_from(parameters, known), goal, options, workers);
+  return std::make_unique<Search>(std::move(space), goal, options, workers);
 }
 
 py::list ask(Search& search, std::size_t count, std::optional<std::int64_t> budget) {
@@ -110,28 +131,21 @@ void tell(Search& search, std::int64_t id, double value, std::vector<double> con
   search.tell({.id = id, .outcome = Outcome::of(value, std::move(constraints))});
 }
 
-/// Returns why the evaluation failed, if it did.
-std::string tell_response(Search& search, std::int64_t id, Response response) {
-  return search.tell({.id = id, .outcome = search.goal().judge(std::move(response))})
-      .outcome.message;
-}
-
-std::string tell_fit(Search& search, std::int64_t id, const py::list& arrays,
-                     std::vector<double> constraints) {
+Observations series_from(const py::list& arrays) {
   std::vector<std::vector<double>> series;
   for (const py::handle array : arrays) series.push_back(numbers_from(array));
-  Response response{.constraints = std::move(constraints), .observations = Observations(series)};
-  return tell_response(search, id, std::move(response));
+  return series.empty() ? Observations() : Observations(series);
 }
 
-std::string tell_values(Search& search, std::int64_t id, std::vector<double> values,
-                        std::vector<double> constraints) {
-  Response response{.objectives = std::move(values), .constraints = std::move(constraints)};
-  return tell_response(search, id, std::move(response));
+/// Takes what was simulated. Returns why the evaluation failed, if it did.
+std::string tell_response(Search& search, std::int64_t id, const Point& x, std::vector<double> values,
+                          std::vector<double> constraints, const py::list& observations,
+                          const py::list& outputs) {
+  Response response{std::move(values), std::move(constraints), series_from(observations), series_from(outputs)};
+  return search.tell({.id = id, .outcome = search.goal().judge(x, std::move(response))}).outcome.message;
 }
 
-/// The points, the criteria and the constraints of the front, each row after row, and the index of
-/// the compromise.
+/// The points, the criteria and the constraints of the front, each row after row, the index of the compromise, and the ids.
 py::tuple front(const Search& search) {
   const Front found = find_front(search.samples(), search.goal());
   const auto rows = [&](std::vector<double> Best::*field) {
@@ -140,10 +154,12 @@ py::tuple front(const Search& search) {
       numbers.insert(numbers.end(), (point.*field).begin(), (point.*field).end());
     return bytes_from(numbers);
   };
+  py::list ids;
+  for (const Best& point : found.points()) ids.append(point.id);
   std::optional<std::ptrdiff_t> compromise;
   if (!found.empty()) compromise = &found.compromise() - found.points().data();
   return py::make_tuple(rows(&Best::x), rows(&Best::objectives), rows(&Best::constraints),
-                        compromise);
+compromise, ids);
 }
 
 py::bytearray best_residuals(const Search& search) {
@@ -168,7 +184,7 @@ py::cpp_function uncertainty_later(const Search& search) {
 py::object best(const Search& search) {
   const std::optional<Best> found = search.best();
   if (!found) return py::none();
-  return py::dict("x"_a = found->x, "fun"_a = found->value, "constraints"_a = found->constraints,
+  return py::dict("id"_a = found->id, "x"_a = found->x, "fun"_a = found->value, "constraints"_a = found->constraints,
                   "feasible"_a = found->feasible, "repeats"_a = found->repeats,
                   "standard_error"_a = found->standard_error);
 }
@@ -194,6 +210,7 @@ PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate);
   module.def("start_of",
              [](const py::list& parameters) { return space_from(parameters, py::list()).start(); });
+  module.def("names_in", [](const std::string& text) { return formula::other_names(text, {}); });
   module.def("total_loss", [](std::uint8_t loss, const py::object& residuals) {
     return total_loss(static_cast<Loss>(loss), numbers_from(residuals));
   });
@@ -203,11 +220,11 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&make_search), "parameters"_a, "constraints"_a = 0, "noisy"_a = false,
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
            "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none(),
-           "maximised"_a = std::vector<bool>(), "known"_a = py::list())
+           "maximised"_a = std::vector<bool>(), "known"_a = py::list(), "formulas"_a = py::none())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
-      .def("tell_fit", &tell_fit, "id"_a, "series"_a, "constraints"_a)
-      .def("tell_values", &tell_values, "id"_a, "values"_a, "constraints"_a)
+.def("tell_response", &tell_response)
+.def("check_lengths", [](const Search& search, const std::vector<std::size_t>& lengths) { search.goal().formulas(lengths); })
       .def("front", &front)
       .def("best", &best)
       .def("best_residuals", &best_residuals)

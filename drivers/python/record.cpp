@@ -1,5 +1,6 @@
 // A search's record as tuples, lists and dicts, for pickling.
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -11,22 +12,30 @@ namespace {
 using Numbers = std::vector<double>;
 using Sizes = std::vector<std::size_t>;
 
-/// The id, x, iteration, value, constraints, criteria, lengths of the series, and observations.
-using PlainSample =
-    std::tuple<std::int64_t, Numbers, std::int32_t, double, Numbers, Numbers, Sizes, py::bytearray>;
+/// The id, x, iteration, value, constraints and criteria. Then the lengths and the values of the
+/// observations, and of the outputs.
+using PlainSample = std::tuple<std::int64_t, Numbers, std::int32_t, double, Numbers, Numbers, Sizes,
+                               py::bytearray, Sizes, py::bytearray>;
 using PlainIterate = std::tuple<Numbers, double, double, Numbers>;
 using PlainState = std::pair<std::map<std::string, std::pair<Sizes, Numbers>>,
                              std::map<std::string, std::vector<std::int64_t>>>;
 using PlainRecord = std::tuple<std::vector<PlainSample>, std::vector<PlainIterate>, PlainState>;
 
+Observations series_of(const Sizes& lengths, const py::bytearray& values) {
+  if (lengths.empty()) return {};
+  return Observations::of(lengths, numbers_from(py::memoryview(values).attr("cast")("d")));
+}
+
+py::bytearray bytes_of(const Observations& series) {
+  return bytes_from(series.empty() ? Numbers() : *series.values());
+}
+
 Sample sample_from(const PlainSample& plain) {
-  const auto& [id, x, iteration, value, constraints, criteria, lengths, observations] = plain;
+  const auto& [id, x, iteration, value, constraints, criteria, lengths, observations, output_lengths, outputs] = plain;
   Sample sample{id, x, Outcome::of(value, constraints), iteration};
   sample.outcome.objectives = criteria;
-  if (!lengths.empty()) {
-    sample.outcome.observations =
-        Observations::of(lengths, numbers_from(py::memoryview(observations).attr("cast")("d")));
-  }
+  sample.outcome.observations = series_of(lengths, observations);
+  sample.outcome.outputs = series_of(output_lengths, outputs);
   return sample;
 }
 
@@ -35,11 +44,9 @@ PlainRecord plain_record(const Search& search) {
   PlainRecord plain;
   record.samples.for_each([&](const Sample& sample) {
     const Outcome& outcome = sample.outcome;
-    const Observations& series = outcome.observations;
     std::get<0>(plain).emplace_back(sample.id, sample.x, sample.iteration, outcome.value,
                                     outcome.constraints, outcome.objectives,
-                                    series.empty() ? Sizes() : series.lengths(),
-                                    bytes_from(series.empty() ? Numbers() : *series.values()));
+                                    outcome.observations.lengths(), bytes_of(outcome.observations), outcome.outputs.lengths(), bytes_of(outcome.outputs));
   });
   for (const Iterate& iterate : record.iterates)
     std::get<1>(plain).emplace_back(iterate.x, iterate.t, iterate.delta, iterate.gradient);
@@ -49,7 +56,7 @@ PlainRecord plain_record(const Search& search) {
   return plain;
 }
 
-void rewind_to(Search& search, const PlainRecord& plain, bool keep_method) {
+SearchRecord record_from(const PlainRecord& plain) {
   const auto& [samples, iterates, state] = plain;
   SearchRecord record;
   for (const PlainSample& sample : samples) record.samples.put(sample_from(sample));
@@ -58,15 +65,28 @@ void rewind_to(Search& search, const PlainRecord& plain, bool keep_method) {
   for (const auto& [name, array] : state.first)
     record.state.arrays[name] = {array.first, array.second};
   record.state.integers = state.second;
-  if (!keep_method) record.forget_method();
+  return record;
+}
+
+/// Lets a new method take over the results, and await the points in flight. Returns false, and
+/// drops those points, if the space does not allow them all.
+bool take_over(Search& search, const PlainRecord& plain, const std::map<std::int64_t, Point>& in_flight) {
+  SearchRecord record = record_from(plain);
+  const bool allowed = std::ranges::all_of(
+      in_flight, [&](const auto& trial) { return search.space().allows(trial.second); });
+  if (allowed) record.begun = in_flight;
+  record.forget_method();
   search.rewind(std::move(record));
+  if (allowed) search.ask(in_flight.size());
+  return allowed;
 }
 
 }  // namespace
 
 void bind_record(py::class_<Search>& search) {
   search.def("record", &plain_record)
-      .def("rewind", &rewind_to, py::arg("record"), py::arg("keep_method"))
+      .def("rewind", [](Search& self, const PlainRecord& plain) { self.rewind(record_from(plain)); })
+.def("take_over", &take_over)
       .def("tell_again", [](Search& self, const PlainSample& one) { self.tell(sample_from(one)); });
 }
 

@@ -85,6 +85,11 @@ Constraint constraint_from(const NamedBounds& limit) {
   return constraint;
 }
 
+Formula known_formula(const std::string& text, std::span<const Parameter> parameters) {
+  const Expression expression(text, parameters);
+  return {text, expression, expression.uses()};
+}
+
 Space space_from(const py::list& parameters, const py::list& known) {
   std::vector<Parameter> converted;
   for (const py::handle given : parameters)
@@ -92,6 +97,10 @@ Space space_from(const py::list& parameters, const py::list& known) {
   std::vector<KnownConstraint> constraints;
   for (const py::handle given : known) {
     const auto [limits, source] = given.cast<std::pair<std::vector<NamedBounds>, py::object>>();
+    if (py::isinstance<py::str>(source)) {
+      constraints.push_back({constraint_from(limits.at(0)), known_formula(source.cast<std::string>(), converted)});
+      continue;
+    }
     const auto function = std::make_shared<VectorFunction>(source);
     for (std::size_t i = 0; i < limits.size(); ++i) {
       const auto entry = [function, i](std::span<const double> x) { return function->entry(i, x); };

@@ -145,7 +145,7 @@ def test_the_manuals_examples_run():
         (hjmad.minimize, lambda x: np.inf, [], "inf"),
         (hjmad.minimize, lambda x: np.ma.masked, [], "nan"),
         (hjmad.minimize, bowl, [lambda x: [0, 0], lambda x: np.nan], "'constraints[1]' is nan"),
-        (hjmad.least_squares, lambda x: [0, np.nan, 0], [], "is nan. it is number 2 of 3"),
+        (hjmad.least_squares, lambda x: [0, np.nan, 0], [], "is nan; it is number 2 of 3"),
         (hjmad.pareto, lambda x: [0, np.nan], [], "'fun[1]' is nan"),
     ],
 )

@@ -1,6 +1,7 @@
 """An Optimizer that is saved and loaded goes on as if it had not been."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,6 +43,7 @@ def points_of(f, settings, saved_every, constraint=lambda x: ()):
         (value, {"constraints": [HALF, hjmad.Constraint(lower=0.2)]}, lambda x: x[1]),
         (lambda x: {"a": x - 1, "b": x[0] * x[1]}, {"loss": "squares"}, lambda x: ()),
         (lambda x: [value(x), x[0]], {"criteria": 2}, lambda x: ()),
+        (lambda x: {"a": value(x), "b": x}, {"expression": "a + max(b)"}, lambda x: ()),
     ],
 )
 def test_it_goes_on_identically(schedule, f, settings, constraint):
@@ -49,6 +51,50 @@ def test_it_goes_on_identically(schedule, f, settings, constraint):
     optimizer = hjmad.Optimizer(BOX, **settings)
     assert pickle.loads(pickle.dumps(optimizer)).ask().tolist() == optimizer.ask().tolist()
     assert points_of(f, settings, 17, constraint) == points_of(f, settings, 1000, constraint)
+
+
+FUNCTIONS = {
+    "value": value,
+    "async": value,
+    "paper": value,
+    "fit": lambda x: x - 1,
+    "front": lambda x: [value(x), x[0]],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", FUNCTIONS)
+def test_those_of_an_earlier_release_open_whole(kind):
+    """That release pickled each after 20 of 60 evaluations, with its result and two points in
+    flight. The fit has a sigma for each residual, and "value" the known constraint HALF."""
+    saved = pickle.loads((Path(__file__).parent / "released.pickle").read_bytes())[kind]
+    optimizer, result, in_flight = pickle.loads(saved)
+    assert optimizer.result.nfev == 20
+    assert np.array_equal(optimizer.result.x, result.x)
+    assert np.array_equal(optimizer.result.fun, result.fun)
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    for x in in_flight:
+        optimizer.tell(x, FUNCTIONS[kind](x))
+    while not optimizer.done:
+        points = optimizer.ask()
+        optimizer.tell(points, [FUNCTIONS[kind](x) for x in points])
+    assert optimizer.result.nfev == 60 and optimizer.result.success
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("schedule", ["batch", "async"])
+def test_points_in_flight_outlast_another_method(schedule):
+    optimizer = hjmad.Optimizer(BOX, schedule=schedule, batch=6, max_evaluations=30)
+    first, *flying = optimizer.ask(4)
+    optimizer.tell(first, 7.0)
+    optimizer._settings["seed"] = 2
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    optimizer.tell(flying, [5.0, -100.0, 6.0])
+    told = 4
+    while len(points := optimizer.ask()):
+        optimizer.tell(points, [value(x) for x in points])
+        told += len(points)
+    assert optimizer.result.nfev == told == 30 and optimizer.result.x.tolist() == flying[1].tolist()
 
 
 class Limit:

@@ -9,11 +9,13 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._formulas import outputs_in, quote_entries
 from ._numbers import as_arguments, real_numbers
+from ._space import Parameter
 
 Vector: TypeAlias = NDArray[np.float64]
 Limit: TypeAlias = tuple[str, float, float, float | None]
-Known: TypeAlias = tuple[list[Limit], list[Vector] | Callable[[bytearray], Vector]]
+Known: TypeAlias = tuple[list[Limit], str | list[Vector] | Callable[[bytearray], Vector]]
 
 
 class Constraint:
@@ -22,6 +24,8 @@ class Constraint:
     Args:
         fun: A function, or the weights of a linear constraint: a row, or a matrix. `Optimizer`
             needs no function for values that come with `tell`.
+        expression: In place of `fun`, a formula of the outputs and of x[0], x[1] and so on. Each
+            of its members must lie within the bounds. It is known unless it names an output.
         lower, upper: One number, or one for each value. Where they are equal, it is an equality.
         equals: Sets both.
         tolerance: By how much a bound may be passed. For an equality by default 1e-6 of its value,
@@ -30,12 +34,15 @@ class Constraint:
             constraint is evaluated. A linear constraint is always known.
     """
 
+    expression = ""  # The constraints that earlier releases pickled lack it.
+
     def __init__(
         self,
         fun: Callable[..., ArrayLike] | ArrayLike | None = None,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
         *,
+        expression: str | None = None,
         equals: ArrayLike | None = None,
         tolerance: float | None = None,
         known: bool = False,
@@ -55,12 +62,30 @@ class Constraint:
         self.name = name
         self.fun = fun if callable(fun) else None
         self.weights = None
+        if isinstance(fun, str) and expression is None:
+            fun, expression = None, fun
+        if expression is not None:
+            self._take_formula(expression, has_function=fun is not None, known=known)
+            return
         if fun is not None and not callable(fun):
             dense = fun.toarray() if hasattr(fun, "toarray") else fun
             self.weights = np.atleast_2d(real_numbers("a constraint's weights", dense))
         self.known = bool(known) or self.weights is not None
         if self.known and fun is None:
             raise ValueError("a known constraint needs a function, or weights")
+
+    def _take_formula(self, expression: str, has_function: bool, known: bool) -> None:
+        if has_function or not isinstance(expression, str):
+            raise TypeError("give a constraint either a function, or an expression as text")
+        if self.lower.size != 1:
+            raise ValueError(
+                f"{expression!r} takes one bound for all its members; for one each, return them as "
+                "an output and subtract that, as in 'gain - limit'"
+            )
+        outputs = outputs_in(expression)
+        if known and outputs:
+            raise ValueError(f"{expression!r} names the output {outputs[0]!r}, so it is not known")
+        self.expression, self.known = expression, not outputs
 
     def __call__(self, x: Vector) -> Vector:
         if self.weights is not None:
@@ -150,10 +175,14 @@ def constraint_from(entry: Any, name: str) -> Constraint:
     )
 
 
-def for_the_core(known: Sequence[Constraint], start: Vector) -> list[Known]:
+def for_the_core(
+    known: Sequence[Constraint], parameters: list[Parameter], start: Vector
+) -> list[Known]:
     """A function's values at the start tell how many it has."""
 
     def convert(constraint: Constraint) -> Known:
+        if constraint.expression:
+            return constraint.limits(), quote_entries(constraint.expression, parameters)
         weights = constraint.weights
         if weights is None:
             sized = constraint.sized(constraint(start.copy()).size)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._constraints import Constraint, Vector
+from ._formulas import copy_of_outputs
 from ._numbers import real_numbers
 from ._optimizer import Optimizer
 
@@ -26,6 +27,11 @@ class Objective:
     """For the optimizer."""
 
     def read(self, returned: Any) -> Any:
+        if isinstance(returned, Mapping):
+            raise TypeError(
+                f"the function returned the outputs {list(returned)}; say what to minimise, as in "
+                "expression='max(gain)'"
+            )
         numbers = real_numbers("a function's values", returned)
         if numbers.size != 1:
             raise ValueError(f"a function returned {numbers.size} numbers; it must return one")
@@ -38,6 +44,16 @@ class Objective:
     def fitted(self, value: Any, settings: Mapping[str, Any]) -> Any:
         """The value as an optimizer with these settings takes it."""
         return value
+
+
+class Outputs(Objective):
+    """A function that gives a dict, for formulas."""
+
+    def read(self, returned: Any) -> Any:
+        return copy_of_outputs(returned)
+
+    def settings_for(self, value: Any) -> Mapping[str, Any] | None:
+        return self.settings if value else None
 
 
 @dataclass(frozen=True)
@@ -62,8 +78,8 @@ class Session:
     ) -> None:
         self._make = make
         self._objective = objective
-        self._known = [constraint for constraint in given if constraint.known]
-        self.simulated = [constraint for constraint in given if not constraint.known]
+        self._given = given
+        self.simulated = [c for c in given if not (c.known or c.expression)]
         self._settings = objective.settings
         self._failed_batches: list[list[Output]] | None = []
         self.optimizer = make(constraints=given, **self._settings)
@@ -85,11 +101,14 @@ class Session:
         pairs = list(zip(self.simulated, limited, strict=True))
         if settings is self._settings and all(c.lower.size == one.size for c, one in pairs):
             return
-        self.simulated = [constraint.sized(one.size) for constraint, one in pairs]
+        sized = {constraint: constraint.sized(one.size) for constraint, one in pairs}
+        self.simulated = list(sized.values())
         self._settings = settings
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They were given the first time.
-            self.optimizer = self._make(constraints=self.simulated + self._known, **settings)
+            self.optimizer = self._make(
+                constraints=[sized.get(c, c) for c in self._given], **settings
+            )
             for earlier in failed_batches:
                 self._tell(self.optimizer.ask(), earlier)
         self.optimizer.ask()

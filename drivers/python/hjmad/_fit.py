@@ -192,11 +192,6 @@ class Fit:
                     return f"{self._names} have {sizes} values, and had {self._lengths} before"
         return result
 
-    def misfit(self, series: list[Series]) -> float:
-        """Of a fit without data."""
-        sigmas = [quantity.sigma if quantity.sigma.size else 1 for quantity in self.quantities]
-        return total_loss(self.loss, np.concatenate(list(map(np.divide, series, sigmas))))
-
     def cost(self, residuals: Series) -> float:
         """SciPy's, which has no loss like "absolute" or "largest"."""
         if get_args(Loss)[self.loss] == "huber":

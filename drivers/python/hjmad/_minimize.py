@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, SupportsFloat
@@ -10,7 +10,7 @@ from typing import Any, Literal, SupportsFloat
 from numpy.typing import ArrayLike
 
 from ._constraints import Constraints, constraints_from
-from ._evaluation import Evaluation, Objective, Session
+from ._evaluation import Evaluation, Objective, Outputs, Session
 from ._fit import Loss, Values, copy_of
 from ._numbers import as_arguments
 from ._optimizer import Optimizer
@@ -23,9 +23,10 @@ EVALUATIONS_PER_PARAMETER = 200
 
 @also_for_scipy
 def minimize(
-    f: Callable[..., SupportsFloat] | Objective,
+    f: Callable[..., SupportsFloat | Mapping[str, Any]] | Objective,
     bounds: Bounds = None,
     *,
+    expression: str | Sequence[str] | None = None,
     args: Any = (),
     max_evaluations: int | None = None,
     x0: ArrayLike | None = None,
@@ -48,6 +49,8 @@ def minimize(
             search goes on. An exception reaches the caller.
         bounds: A (lower, upper) pair or a `Parameter` for each entry of x, or SciPy's `Bounds`.
             With `x0`, a bound may be None or infinite, and `bounds` may be None.
+        expression: What to minimise, as a formula of outputs and of x[0], x[1] and so on, such as
+            "mass + 100 * max(drag)". `f` then returns a dict of numbers and arrays by name.
         args: Further arguments of `f`.
         max_evaluations: Never exceeded. By default 200 for each parameter.
         x0: The first point to evaluate. By default the centre.
@@ -62,7 +65,10 @@ def minimize(
         map: Evaluates a batch. Give a pool's `map`, and a `batch`, to evaluate in parallel.
         method: "paper" is the method as published, with its settings in `options`.
     """
-    objective = f if isinstance(f, Objective) else Objective(f)
+    if not isinstance(f, Objective) and not isinstance(expression, str | None):
+        raise TypeError(f"expression is {expression!r}; give one as text, or several to pareto")
+    plain = Objective if expression is None else Outputs
+    objective = f if isinstance(f, Objective) else plain(f)
     parameters = parameters_from(bounds, x0, is_fit=isinstance(objective, Residuals))
     if max_evaluations is None:
         max_evaluations = EVALUATIONS_PER_PARAMETER * max(1, len(parameters))
@@ -70,6 +76,7 @@ def minimize(
         Optimizer,
         parameters,
         max_evaluations=max_evaluations,
+        expression=expression,
         seed=seed,
         batch=batch,
         noisy=noisy,

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._constraints import Constraint, Constraints, constraints_from, for_the_core
 from ._core import Search, start_of
-from ._fit import Fit, Loss, Values, copy_of
+from ._fit import Fit, Loss, Values
+from ._formulas import Formulas, as_shown, by_row, quote_entries
 from ._numbers import real_numbers, whole_number
+from ._responses import Response, of_numbers, of_series
 from ._result import Errors, FitResult, FrontResult, Result
-from ._saving import Call, Saved, with_only
-from ._space import Bounds, parameters_from
+from ._saving import Call, Saved, Trials, as_failures
+from ._space import Bounds, Parameter, parameters_from
 from ._warning import warn_outside
 
 LARGEST_BATCH = 1_000_000
@@ -34,12 +36,16 @@ def maximised(criteria: int | Sequence[Sense]) -> list[bool]:
     return [sense == "maximize" for sense in criteria]
 
 
-def for_each_point(values: Any, single: bool) -> list[Any]:
-    if single or isinstance(values, Mapping):
-        return [values]
-    if isinstance(values, Sequence | np.ndarray):
-        return list(values)
-    raise TypeError("values must be a list or an array, with an entry for each point")
+def formulas_from(
+    expression: str | Sequence[str] | None, simulated: list[Constraint], parameters: list[Parameter]
+) -> Formulas | None:
+    if expression is None and not any(one.expression for one in simulated):
+        return None
+    objectives = expression if isinstance(expression, list | tuple) else [expression]
+    return Formulas(
+        [] if expression is None else [quote_entries(text, parameters) for text in objectives],
+        [quote_entries(one.expression, parameters) for one in simulated for _ in one.limits()],
+    )
 
 
 class Optimizer:
@@ -57,13 +63,17 @@ class Optimizer:
     Any of `loss`, `data` and `sigma` makes it a fit, as in `least_squares`: a point's value is then
     an array or a dict, and the result a FitResult. `criteria`, a number or a list of senses, makes
     it a search for a front, as in `pareto`: a point's value is then one for each criterion, and
-    the result a FrontResult. The other arguments are those of `minimize`.
+    the result a FrontResult. With `expression`, or a list of them for a front, a point's value is
+    a dict of outputs. The other arguments are those of `minimize`.
     """
+
+    _formulas: Formulas | None = None  # The optimizers that earlier releases pickled lack it.
 
     def __init__(
         self,
         bounds: Bounds = None,
         *,
+        expression: str | Sequence[str] | None = None,
         x0: ArrayLike | None = None,
         max_evaluations: int | None = None,
         seed: int = 1,
@@ -91,7 +101,8 @@ class Optimizer:
         if isinstance(constraints, int | Number):
             constraints = [Constraint(upper=0)] * whole_number("constraints", constraints, 0, 10**5)
         given = constraints_from(constraints)
-        limits = [limit for one in given if not one.known for limit in one.limits()]
+        simulated = [one for one in given if not one.known]
+        limits = [limit for one in simulated for limit in one.limits()]
         self._known = [one for one in given if one.known]
         self._constraints = len(limits)
         self._asynchronous = schedule == "async"
@@ -100,9 +111,14 @@ class Optimizer:
         )
         self._awaited: dict[Key, list[int]] = {}
         self._fit = Fit("squares" if loss is None else loss, data, sigma) if is_fit else None
+        if criteria is None and isinstance(expression, list | tuple):
+            criteria = len(expression)
         self._maximised = [] if criteria is None else maximised(criteria)
         if self._maximised and (is_fit or method != "adaptive"):
             raise ValueError("criteria go with neither a fit nor method='paper'")
+        self._formulas = formulas_from(expression, simulated, parameters)
+        self._check_formulas()
+        self._outputs: dict[int, dict[str, Any]] = {}
         self._warned = False
         self._causes: Counter[str] = Counter()
         self._interrupted = False
@@ -118,32 +134,58 @@ class Optimizer:
             "paper": dict(options or {}) if method == "paper" else None,
             "fit": self._fit,
             "maximised": self._maximised,
+            "formulas": self._formulas,
         }
         self._search = self._new_search()
         if notice := self._search.start_notice():
             warn_outside(notice)
 
+    def _check_formulas(self) -> None:
+        if self._formulas is None:
+            return
+        count, wanted = len(self._formulas.objectives), len(self._maximised) or 1
+        if self._fit is not None and count:
+            raise ValueError("a fit minimises its misfit, and takes no expression")
+        if self._fit is None and not count:
+            raise ValueError(
+                "a constraint names an output, so the function gives a dict; say what to minimise, "
+                "as in expression='mass'"
+            )
+        if self._fit is None and count != wanted:
+            raise ValueError(
+                f"there are {wanted} criteria, so expression must be a list of {wanted}"
+            )
+
     def _new_search(self) -> Search:
-        start = np.array(start_of(self._settings["parameters"]))
-        return Search(**self._settings, known=for_the_core(self._known, start))
+        parameters = self._settings["parameters"]
+        known = for_the_core(self._known, parameters, np.array(start_of(parameters)))
+        return Search(**self._settings, known=known)
+
+    def _in_flight(self) -> Trials:
+        return sorted((n, list(x)) for x, numbers in self._awaited.items() for n in numbers)
 
     def __getstate__(self) -> dict[str, Any]:
         self._require_whole()
         if not self._asynchronous:
             self.ask(0)  # Learns from a complete batch, as a restored search does at once.
-        in_flight = sorted((n, list(x)) for x, numbers in self._awaited.items() for n in numbers)
-        return {**vars(self), "_search": Saved(self._search.record(), in_flight, self._calls)}
+        return {
+            **vars(self),
+            "_search": Saved(self._search.record(), self._in_flight(), self._calls),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._causes = Counter()  # Earlier releases kept none.
+        self._causes, self._outputs = Counter(), {}  # Earlier releases kept neither.
         vars(self).update(state)
         self._search = self._new_search()
-        if not state["_search"].restore(self._search, self._budget):
+        restored = state["_search"].restore(self._search, self._budget)
+        if restored != "identical":
+            self._calls = None
+        if restored == "results":
             warn_outside(
-                "another version of hjmad, or other known constraints, saved this optimizer; it "
-                "goes on from the results that were told, without the points in flight"
+                "the known constraints have changed since this optimizer was saved; it goes on "
+                "from the results that were told, without the points in flight"
             )
-            self._awaited, self._calls = {}, None
+            self._awaited = {}
 
     def _require_whole(self) -> None:
         if self._interrupted:
@@ -170,7 +212,10 @@ class Optimizer:
         return np.array([x for _, x in trials], dtype=float).reshape(-1, self._size)
 
     def tell(
-        self, points: ArrayLike, values: Values | Sequence[Values], constraints: ArrayLike = ()
+        self,
+        points: ArrayLike,
+        values: Values | Sequence[Values | Mapping[str, Any]],
+        constraints: ArrayLike = (),
     ) -> None:
         """Takes the results of one asked point or of several, in any order.
 
@@ -181,20 +226,36 @@ class Optimizer:
         if rows.ndim not in (1, 2) or rows.shape[-1] != self._size:
             raise ValueError(f"points has shape {rows.shape}; a point has {self._size} entries")
         keys = [tuple(row) for row in rows.reshape(-1, self._size).tolist()]
-        results: list[Any]
-        if self._maximised:
-            results = self._criteria(values)
-        elif self._fit is None:
-            results = real_numbers("values", values).ravel().tolist()
+        if self._fit is None and self._formulas is None:
+            responses = of_numbers(values, len(self._maximised))
         else:
-            results = [copy_of(one) for one in for_each_point(values, single=rows.ndim == 1)]
-        if len(results) != len(keys):
-            raise ValueError(f"got {len(results)} values for {len(keys)} points; each needs one")
-        excesses = real_numbers("constraints", constraints)
-        shape = (len(keys), self._constraints)
-        if excesses.size != shape[0] * shape[1] or (excesses.ndim > 1 and excesses.shape != shape):
-            raise ValueError(f"constraints has shape {excesses.shape}, but {shape} is expected")
+            responses = of_series(values, single=rows.ndim == 1, is_fit=self._fit is not None)
+        if len(responses) != len(keys):
+            raise ValueError(f"got {len(responses)} values for {len(keys)} points; each needs one")
+        limited = real_numbers("constraints", constraints)
+        shape = (len(keys), len(self._told_constraints()))
+        if limited.size != shape[0] * shape[1] or (limited.ndim > 1 and limited.shape != shape):
+            raise ValueError(f"constraints has shape {limited.shape}, but {shape} is expected")
+        for response, row in zip(responses, limited.reshape(shape).tolist(), strict=True):
+            response.constraints = row
+        self._require_awaited(keys)
+        self._take_series(responses)
+        causes = [self._tell_one(*one) for one in zip(keys, responses, strict=True)]
+        if self._formulas and not (self._maximised or self._settings["noisy"]):
+            best = self._search.best()
+            self._outputs = {best["id"]: self._outputs[best["id"]]} if best else {}
+        if any(causes) and not self._warned:
+            self._warned = True
+            warn_outside(f"an evaluation counts as failed: {max(causes)}")
 
+    def _told_constraints(self) -> list[str]:
+        """The names of those whose values come with each result."""
+        names = [name for name, *_ in self._settings["constraints"]]
+        if self._formulas is None:
+            return names
+        return [n for n, text in zip(names, self._formulas.constraints, strict=True) if not text]
+
+    def _require_awaited(self, keys: list[Key]) -> None:
         told: dict[Key, int] = {}
         for key in keys:
             told[key] = told.get(key, 0) + 1
@@ -203,86 +264,49 @@ class Optimizer:
                     f"the point {list(key)} was not asked for, or was told already; "
                     "pass the points exactly as ask() gave them"
                 )
-        limited = excesses.reshape(shape).tolist()
-        if self._fit is None:
-            causes = [self._tell_one(*one) for one in zip(keys, results, limited, strict=True)]
-        else:
-            causes = self._tell_fit(self._fit, keys, results, limited)
-        if any(causes) and not self._warned:
-            self._warned = True
-            warn_outside(f"an evaluation counts as failed: {max(causes)}")
 
-    def _criteria(self, values: object) -> list[tuple[float, ...]]:
-        rows, count = real_numbers("values", values), len(self._maximised)
-        if rows.ndim not in (1, 2) or (rows.size and rows.shape[-1] != count):
-            raise ValueError(f"values has shape {rows.shape}; a point has {count} criteria")
-        return [tuple(row) for row in rows.reshape(-1, count).tolist()]
-
-    def _tell_fit(
-        self, fit: Fit, keys: list[Key], outputs: list[Any], limited: list[list[float]]
-    ) -> list[str]:
-        fit = fit.draft()
-        closed = [fit.learn_forms(one) for one in outputs]
-        results = [fit.observations(one) for one in outputs]
+    def _take_series(self, responses: list[Response]) -> None:
+        """A mismatch in the first results is a slip in the caller's code. Later it is a failure."""
+        fit = None if self._fit is None else self._fit.draft()
+        gaps_closed = fit is not None and sum(fit.learn_forms(one.given) for one in responses)
+        for response in responses:
+            if fit is not None:
+                response.take_observations(fit)
+            if self._formulas is not None:
+                response.take_outputs(self._formulas, self._search)
         has_succeeded = self._search.failures() < self._search.evaluations()
-        if results and all(isinstance(result, str) for result in results) and not has_succeeded:
-            raise ValueError(results[0])
-        outdated = any(closed) and has_succeeded
-        if outdated and sum(map(len, self._awaited.values())) > len(keys):
-            raise ValueError(
-                "a residual that was masked so far, and so counted as a gap, now has a value; give "
-                "NaN where an evaluation fails, or tell this result with all others in flight"
-            )
+        unmarked = [response for response in responses if not response.failure]
+        if unmarked and all(response.mismatch for response in unmarked) and not has_succeeded:
+            raise ValueError(unmarked[0].mismatch)
         self._fit = self._settings["fit"] = fit
-        told = list(zip(keys, results, limited, strict=True))
-        return self._start_over(fit, told) if outdated else [self._tell_one(*one) for one in told]
+        if gaps_closed and has_succeeded:
+            # What seemed a gap was a failure of the function, in every evaluation so far.
+            self._search.take_over(as_failures(self._search.record()), dict(self._in_flight()))
+            self._calls = None
 
-    def _start_over(self, fit: Fit, told: list[tuple[Key, Any, list[float]]]) -> list[str]:
-        """What seemed a gap was a failure of the function, in every evaluation before these."""
-        kept = {}
-        for key, series, constraints in told:
-            number = self._take_number(key)
-            self._search.tell(number, np.nan, constraints)
-            if (
-                not isinstance(series, str)
-                and np.isfinite(np.concatenate([*series, constraints])).all()
-            ):
-                kept[number] = (fit.misfit(series), constraints, series)
-        self._search.rewind(with_only(self._search.record(), kept), keep_method=False)
-        self._calls = None
-        return [series for _, series, _ in told if isinstance(series, str)]
-
-    def _take_number(self, key: Key) -> int:
+    def _tell_one(self, key: Key, response: Response) -> str:
+        """Returns the cause of a failure that the caller has not marked as one."""
         number = self._awaited[key].pop(0)
         if not self._awaited[key]:
             del self._awaited[key]
         if self._calls is not None:
             self._calls.append(("tell", number))
-        return number
-
-    def _tell_one(self, key: Key, result: Any, constraints: list[float]) -> str:
-        """Returns the cause of a failure that the caller has not marked as one."""
-        number = self._take_number(key)
-        if isinstance(result, str):
-            self._search.tell(number, np.nan, constraints)
-            cause = unmarked = result
-        elif isinstance(result, list):
-            cause = self._search.tell_fit(number, result, constraints)
-            marked = cause and not np.isfinite(np.concatenate([*result, constraints])).all()
-            unmarked = "" if marked else cause
+        if cause := response.failure or response.mismatch:
+            self._search.tell(number, np.nan, [])
         else:
-            values = result if isinstance(result, tuple) else [result]
-            cause, unmarked = self._search.tell_values(number, values, constraints), ""
-        if cause and self._search.failures() == self._search.evaluations():
-            self._causes[self._named(cause, constraints)] += 1
-        return unmarked
-
-    def _named(self, cause: str, constraints: list[float]) -> str:
-        """On one line, and with a constraint's name in place of its number."""
-        for (name, *_), value in zip(self._settings["constraints"], constraints, strict=True):
-            if not np.isfinite(value) and "constraint" in cause:
-                return f"'{name}' is {value}"
-        return cause.replace("\n", ". ")
+            numbers = response.values, response.constraints, response.observations, response.outputs
+            cause = self._search.tell_response(number, key, *numbers)
+        if not cause:
+            if self._formulas is not None:
+                self._outputs[number] = response.given
+            return ""
+        cause = cause.replace("\n", "; ")
+        if self._search.failures() == self._search.evaluations():
+            odd = zip(self._told_constraints(), response.constraints, strict=True)
+            named = (f"'{name}' is {value}" for name, value in odd if not np.isfinite(value))
+            self._causes[next(named, cause) if cause.startswith("constraint") else cause] += 1
+        marked = response.failure or not (response.mismatch or response.is_finite())
+        return "" if marked else cause
 
     def _why_nothing(self) -> str:
         if not self._causes:
@@ -309,6 +333,7 @@ class Optimizer:
         else:
             message = "max_evaluations was reached" if self.done else "the search can go on"
         best = best or {}
+        outputs = self._outputs.get(best.get("id", -1), {})
         result = Result(
             x=np.array(best.get("x", [np.nan] * self._size)),
             fun=best.get("fun", np.nan),
@@ -320,6 +345,7 @@ class Optimizer:
             constraints=np.array(best.get("constraints", [np.nan] * self._constraints)),
             repeats=best.get("repeats", 0),
             standard_error=best.get("standard_error"),
+            outputs={name: as_shown(value) for name, value in outputs.items()},
         )
         if self._maximised:
             return self._front(result)
@@ -333,12 +359,13 @@ class Optimizer:
         )
 
     def _front(self, result: Result) -> FrontResult:
-        x, fun, constraints, compromise = self._search.front()
+        x, fun, constraints, compromise, ids = self._search.front()
         values = np.frombuffer(fun).reshape(-1, len(self._maximised))
         rows = {
             "x": np.frombuffer(x).reshape(len(values), self._size),
             "fun": values,
             "constraints": np.frombuffer(constraints).reshape(len(values), self._constraints),
+            "outputs": by_row([self._outputs.get(number, {}) for number in ids]),
             "success": compromise is not None,
         }
         return FrontResult(**{**result, **rows}, compromise=compromise)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._constraints import Vector
-from ._evaluation import Objective
+from ._evaluation import Objective, Outputs
 from ._minimize import minimize
 from ._numbers import real_numbers
 from ._optimizer import Sense
@@ -22,6 +22,11 @@ class Criteria(Objective):
 
     def read(self, returned: object) -> Vector:
         """Empty for a lone NaN or infinity, which marks a failure of any number of criteria."""
+        if isinstance(returned, Mapping):
+            raise TypeError(
+                f"the function returned the outputs {list(returned)}; name the criteria, as in "
+                "expression=['mass', 'max(stress)']"
+            )
         numbers = real_numbers("a function's values", returned).ravel()
         if numbers.size == 1 and not np.isfinite(numbers[0]):
             return numbers[:0]
@@ -49,10 +54,11 @@ class Criteria(Objective):
 
 
 def pareto(
-    f: Callable[..., ArrayLike],
+    f: Callable[..., ArrayLike | Mapping[str, Any]],
     bounds: Bounds = None,
     *,
     senses: Sequence[Sense] | None = None,
+    expression: Sequence[str] | None = None,
     **arguments: Any,
 ) -> FrontResult:
     """Looks for the Pareto front: where no criterion can improve unless another worsens.
@@ -61,13 +67,18 @@ def pareto(
         f: Takes an array and returns 2 to 4 numbers, in any units. NaN or infinity, among them or
             in their place, marks a failed evaluation. An exception reaches the caller.
         senses: "minimize" or "maximize" for each criterion. By default all are minimised.
+        expression: A formula for each criterion. `f` then returns a dict of outputs by name.
 
     The other arguments are those of `minimize`, but for `target`.
     """
     if "target" in arguments:
         raise TypeError("a front has no one value to reach; leave out target")
-    result = minimize(
-        Criteria(f, {"criteria": 2 if senses is None else senses}), bounds, **arguments
-    )
+    if expression is None:
+        objective: Objective = Criteria(f, {"criteria": 2 if senses is None else senses})
+    elif isinstance(expression, str):
+        raise TypeError("a front needs a list of 2 to 4 expressions, one for each criterion")
+    else:
+        objective = Outputs(f, {"criteria": senses})
+    result = minimize(objective, bounds, expression=expression, **arguments)
     assert isinstance(result, FrontResult)
     return result

@@ -29,6 +29,8 @@ class Result(Mapping[str, Any]):
     constraints: NDArray[np.float64]
     repeats: int
     standard_error: float | None
+    outputs: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    """With formulas, all that the function gave at `x`. For a noisy one, the first time."""
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._keys():
@@ -47,7 +49,7 @@ class Result(Mapping[str, Any]):
 
 @dataclass(frozen=True, eq=False)
 class FrontResult(Result):
-    """A Pareto front. `x`, `fun` and `constraints` have a row for each of its points.
+    """A Pareto front. `x`, `fun`, `constraints` and each output have a row for each of its points.
 
     They run from the best in the first criterion to the worst. There are none unless `success`.
     """

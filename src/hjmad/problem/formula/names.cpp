@@ -34,7 +34,11 @@ Node Names::node_for(std::string_view name, bool quoted) {
   std::optional<Node> node = find_exact(name);
   if (!node && pi) return {.operation = Operation::constant, .constant = std::numbers::pi};
   if (!node) node = find_family(name);
-  if (!node) refuse(name);
+  if (!node) {
+    if (unknown_ == nullptr) refuse(name);
+    unknown_->emplace_back(name);
+    node = Node{.operation = Operation::symbol};
+  }
   node->name = name;
   return known_.emplace(name, *node).first->second;
 }

@@ -12,8 +12,10 @@ namespace hjmad::formula {
 /// Finds what the names in one formula stand for, and notes in its program what it uses.
 class Names {
  public:
-  Names(std::span<const Parameter> parameters, std::span<const Symbol> symbols, Program& program)
-      : parameters_(parameters), symbols_(symbols), program_(program) {}
+  /// With `unknown`, an unknown name is noted there, and is no error.
+  Names(std::span<const Parameter> parameters, std::span<const Symbol> symbols, Program& program,
+        std::vector<std::string>* unknown = nullptr)
+      : parameters_(parameters), symbols_(symbols), program_(program), unknown_(unknown) {}
 
   /// `name` must outlive this. Within {{ }}, it is `quoted`, and then no constant. Throws
   /// InputError for an unknown name, and for a parameter whose choices are words.
@@ -28,6 +30,7 @@ class Names {
   std::span<const Parameter> parameters_;
   std::span<const Symbol> symbols_;
   Program& program_;
+  std::vector<std::string>* unknown_;
   std::unordered_map<std::string_view, Node> known_;
 };
 

@@ -69,6 +69,9 @@ class FormulaParser {
       : program_(program), names_(std::move(names)), rest_(trim(program.text)) {}
 
   void take_all() {
+    if (rest_.empty()) throw InputError("it is empty");
+    if (program_.text.size() > most_bytes)
+      throw InputError(fmt::format("a formula has at most {} bytes", most_bytes));
     const std::size_t root = take_choice();
     if (!rest_.empty()) expected("an operator");
     if (is_truth(root)) {
@@ -275,14 +278,18 @@ void sort_uniquely(std::vector<std::size_t>& places) {
 
 Program parse(std::string text, std::span<const Parameter> parameters,
               std::span<const Symbol> symbols, Shape result) {
-  if (trim(text).empty()) throw InputError("it is empty");
-  if (text.size() > most_bytes)
-    throw InputError(fmt::format("a formula has at most {} bytes", most_bytes));
   Program program{.text = std::move(text), .result = result};
   FormulaParser(program, Names(parameters, symbols, program)).take_all();
   sort_uniquely(program.parameters);
   sort_uniquely(program.symbols);
   return program;
+}
+
+std::vector<std::string> other_names(std::string text, std::span<const Parameter> parameters) {
+  Program program{.text = std::move(text), .result = Shape::either};
+  std::vector<std::string> names;
+  FormulaParser(program, Names(parameters, {}, program, &names)).take_all();
+  return names;
 }
 
 }  // namespace hjmad::formula

@@ -60,6 +60,9 @@ struct Program {
 Program parse(std::string text, std::span<const Parameter> parameters,
               std::span<const Symbol> symbols, Shape result);
 
+/// The names in a formula that are no parameter's, each once. Throws InputError for bad syntax.
+std::vector<std::string> other_names(std::string text, std::span<const Parameter> parameters);
+
 struct Layout {
   struct Slot {
     Shape shape = Shape::number;
