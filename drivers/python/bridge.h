@@ -23,7 +23,8 @@ Constraint constraint_from(const NamedBounds& limit);
 /// Of a text that names only parameters.
 Formula known_formula(const std::string& text, std::span<const Parameter> parameters);
 
-/// Each of `known` is some limits, and a row of weights for each, one function for all, or a formula.
+/// Each of `known` is some limits, and a row of weights for each, one function for all, or a
+/// formula.
 Space space_from(const py::list& parameters, const py::list& known);
 
 /// Through the buffer protocol, which unlike pybind11's arrays suits every version of NumPy.

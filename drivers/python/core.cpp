@@ -76,7 +76,9 @@ std::vector<Constraint> constraints_from(const SimulatedLimits& given) {
 }
 
 void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter> parameters) {
-  const auto texts = [&](const char* key) { return given.attr(key).cast<std::vector<std::string>>(); };
+  const auto texts = [&](const char* key) {
+    return given.attr(key).cast<std::vector<std::string>>();
+  };
   for (std::string& name : texts("outputs")) goal.outputs.push_back({.name = std::move(name)});
   const std::vector<std::string> objectives = texts("objectives");
   for (std::size_t i = 0; i < objectives.size(); ++i) {
@@ -89,7 +91,8 @@ void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter
     }
   }
   const std::vector<std::string> constraints = texts("constraints");
-  for (std::size_t i = 0; i < constraints.size(); ++i) goal.constraints.at(i).expression = constraints[i];
+  for (std::size_t i = 0; i < constraints.size(); ++i)
+    goal.constraints.at(i).expression = constraints[i];
   goal.compile(parameters);
 }
 
@@ -99,13 +102,14 @@ std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedL
                                     std::size_t workers,
                                     const std::optional<std::map<std::string, double>>& paper,
                                     const std::string& without, const py::object& fit,
-                                    const std::vector<bool>& maximised, const py::list& known, const py::object& formulas) {
+                                    const std::vector<bool>& maximised, const py::list& known,
+                                    const py::object& formulas) {
   Space space = space_from(parameters, known);
   Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
-                  .constraints = constraints_from(constraints),
-                  .noisy = noisy,
-                  .fit = fit_from(fit),
-                  .criteria = criteria_from(maximised)};
+            .constraints = constraints_from(constraints),
+            .noisy = noisy,
+            .fit = fit_from(fit),
+            .criteria = criteria_from(maximised)};
   if (!formulas.is_none()) add_formulas(goal, formulas, space.parameters());
   const MethodOptions options{.name = paper ? MethodName::paper : MethodName::adaptive,
                               .seed = seed,
@@ -138,14 +142,17 @@ Observations series_from(const py::list& arrays) {
 }
 
 /// Takes what was simulated. Returns why the evaluation failed, if it did.
-std::string tell_response(Search& search, std::int64_t id, const Point& x, std::vector<double> values,
-                          std::vector<double> constraints, const py::list& observations,
-                          const py::list& outputs) {
-  Response response{std::move(values), std::move(constraints), series_from(observations), series_from(outputs)};
-  return search.tell({.id = id, .outcome = search.goal().judge(x, std::move(response))}).outcome.message;
+std::string tell_response(Search& search, std::int64_t id, const Point& x,
+                          std::vector<double> values, std::vector<double> constraints,
+                          const py::list& observations, const py::list& outputs) {
+  Response response{std::move(values), std::move(constraints), series_from(observations),
+                    series_from(outputs)};
+  return search.tell({.id = id, .outcome = search.goal().judge(x, std::move(response))})
+      .outcome.message;
 }
 
-/// The points, the criteria and the constraints of the front, each row after row, the index of the compromise, and the ids.
+/// The points, the criteria and the constraints of the front, each row after row, the index of the
+/// compromise, and the ids.
 py::tuple front(const Search& search) {
   const Front found = find_front(search.samples(), search.goal());
   const auto rows = [&](std::vector<double> Best::*field) {
@@ -159,7 +166,7 @@ py::tuple front(const Search& search) {
   std::optional<std::ptrdiff_t> compromise;
   if (!found.empty()) compromise = &found.compromise() - found.points().data();
   return py::make_tuple(rows(&Best::x), rows(&Best::objectives), rows(&Best::constraints),
-compromise, ids);
+                        compromise, ids);
 }
 
 py::bytearray best_residuals(const Search& search) {
@@ -184,9 +191,9 @@ py::cpp_function uncertainty_later(const Search& search) {
 py::object best(const Search& search) {
   const std::optional<Best> found = search.best();
   if (!found) return py::none();
-  return py::dict("id"_a = found->id, "x"_a = found->x, "fun"_a = found->value, "constraints"_a = found->constraints,
-                  "feasible"_a = found->feasible, "repeats"_a = found->repeats,
-                  "standard_error"_a = found->standard_error);
+  return py::dict("id"_a = found->id, "x"_a = found->x, "fun"_a = found->value,
+                  "constraints"_a = found->constraints, "feasible"_a = found->feasible,
+                  "repeats"_a = found->repeats, "standard_error"_a = found->standard_error);
 }
 
 std::optional<Point> last_iterate(const Search& search) {
@@ -223,8 +230,11 @@ PYBIND11_MODULE(_core, module) {
            "maximised"_a = std::vector<bool>(), "known"_a = py::list(), "formulas"_a = py::none())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
-.def("tell_response", &tell_response)
-.def("check_lengths", [](const Search& search, const std::vector<std::size_t>& lengths) { search.goal().formulas(lengths); })
+      .def("tell_response", &tell_response)
+      .def("check_lengths",
+           [](const Search& search, const std::vector<std::size_t>& lengths) {
+             search.goal().formulas(lengths);
+           })
       .def("front", &front)
       .def("best", &best)
       .def("best_residuals", &best_residuals)

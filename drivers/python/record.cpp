@@ -31,7 +31,8 @@ py::bytearray bytes_of(const Observations& series) {
 }
 
 Sample sample_from(const PlainSample& plain) {
-  const auto& [id, x, iteration, value, constraints, criteria, lengths, observations, output_lengths, outputs] = plain;
+  const auto& [id, x, iteration, value, constraints, criteria, lengths, observations,
+               output_lengths, outputs] = plain;
   Sample sample{id, x, Outcome::of(value, constraints), iteration};
   sample.outcome.objectives = criteria;
   sample.outcome.observations = series_of(lengths, observations);
@@ -46,7 +47,8 @@ PlainRecord plain_record(const Search& search) {
     const Outcome& outcome = sample.outcome;
     std::get<0>(plain).emplace_back(sample.id, sample.x, sample.iteration, outcome.value,
                                     outcome.constraints, outcome.objectives,
-                                    outcome.observations.lengths(), bytes_of(outcome.observations), outcome.outputs.lengths(), bytes_of(outcome.outputs));
+                                    outcome.observations.lengths(), bytes_of(outcome.observations),
+                                    outcome.outputs.lengths(), bytes_of(outcome.outputs));
   });
   for (const Iterate& iterate : record.iterates)
     std::get<1>(plain).emplace_back(iterate.x, iterate.t, iterate.delta, iterate.gradient);
@@ -70,7 +72,8 @@ SearchRecord record_from(const PlainRecord& plain) {
 
 /// Lets a new method take over the results, and await the points in flight. Returns false, and
 /// drops those points, if the space does not allow them all.
-bool take_over(Search& search, const PlainRecord& plain, const std::map<std::int64_t, Point>& in_flight) {
+bool take_over(Search& search, const PlainRecord& plain,
+               const std::map<std::int64_t, Point>& in_flight) {
   SearchRecord record = record_from(plain);
   const bool allowed = std::ranges::all_of(
       in_flight, [&](const auto& trial) { return search.space().allows(trial.second); });
@@ -85,8 +88,9 @@ bool take_over(Search& search, const PlainRecord& plain, const std::map<std::int
 
 void bind_record(py::class_<Search>& search) {
   search.def("record", &plain_record)
-      .def("rewind", [](Search& self, const PlainRecord& plain) { self.rewind(record_from(plain)); })
-.def("take_over", &take_over)
+      .def("rewind",
+           [](Search& self, const PlainRecord& plain) { self.rewind(record_from(plain)); })
+      .def("take_over", &take_over)
       .def("tell_again", [](Search& self, const PlainSample& one) { self.tell(sample_from(one)); });
 }
 

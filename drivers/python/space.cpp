@@ -98,7 +98,8 @@ Space space_from(const py::list& parameters, const py::list& known) {
   for (const py::handle given : known) {
     const auto [limits, source] = given.cast<std::pair<std::vector<NamedBounds>, py::object>>();
     if (py::isinstance<py::str>(source)) {
-      constraints.push_back({constraint_from(limits.at(0)), known_formula(source.cast<std::string>(), converted)});
+      constraints.push_back(
+          {constraint_from(limits.at(0)), known_formula(source.cast<std::string>(), converted)});
       continue;
     }
     const auto function = std::make_shared<VectorFunction>(source);

@@ -7,7 +7,17 @@ from ._optimizer import Optimizer
 from ._pareto import pareto
 from ._result import FitResult, FrontResult, Result
 from ._space import Parameter
-from .load import Incident, Iterates, KnownConstraint, Quantity, Run, Samples, load
+from .load import (
+    Incident,
+    Iterates,
+    KnownConstraint,
+    Output,
+    Quantity,
+    Run,
+    Samples,
+    Simulations,
+    load,
+)
 
 __all__ = [
     "Constraint",
@@ -17,11 +27,13 @@ __all__ = [
     "Iterates",
     "KnownConstraint",
     "Optimizer",
+    "Output",
     "Parameter",
     "Quantity",
     "Result",
     "Run",
     "Samples",
+    "Simulations",
     "__version__",
     "least_squares",
     "load",

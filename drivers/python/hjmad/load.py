@@ -15,11 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _STATUSES = ("ok", "failed", "timeout")
 _SENSES = ("minimize", "maximize")
 _LOSSES = ("squares", "absolute", "huber", "largest")
 _INCIDENTS = ("lost_worker", "outage")
+_PURPOSES = ("search", "given", "sweep", "sample", "scatter", "posterior", "check")
+_SLOT_KINDS = ("output", "constraint", "positions")
+_SHAPES = ("number", "series", "either")
 _HEADER_BYTES = 512  # Of the file that holds long responses.
 
 
@@ -38,9 +41,36 @@ class Samples:
     seconds: NDArray[np.float64]
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)))
     """A column for each of the run's `criteria`. `f` is then the first."""
+    purpose: NDArray[np.str_] = field(default_factory=lambda: np.empty(0, str))
+    """Why the point was evaluated: "search", unless it was asked for."""
 
     def __len__(self) -> int:
         return len(self.id)
+
+
+@dataclass(frozen=True)
+class Simulations:
+    """With several cases, where and when each ran. `id` is its sample's, and `case` an index."""
+
+    id: NDArray[np.int64]
+    case: NDArray[np.int32]
+    worker: NDArray[np.int32]
+    started: NDArray[np.float64]
+    seconds: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+
+@dataclass(frozen=True)
+class Output:
+    """A number or a series that the simulator gives by name."""
+
+    unit: str
+    position_name: str
+    """Empty unless the series has positions."""
+    cases: list[str]
+    """Those that give it."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +112,7 @@ class Incident:
     host: str
     evaluation: int
     cause: str
+    case: str = ""
 
 
 @dataclass(frozen=True)
@@ -99,19 +130,51 @@ class _Row(NamedTuple):
     crc32: int
 
 
+class _Slot(NamedTuple):
+    """What one series among the outputs' values is."""
+
+    kind: str
+    name: str
+    case: str
+    is_series: bool
+
+
 @dataclass
 class _Responses:
-    """Each success's observations, or the row of `file` that holds them."""
+    """Each success's observations and then its outputs, or the row of `file` that holds them."""
 
     lengths: list[int] = field(default_factory=list)
     by_id: dict[int, NDArray[np.float64] | _Row] = field(default_factory=dict)
     file: Path | None = None
+    output_lengths: list[int] = field(default_factory=list)
+    slots: list[_Slot] = field(default_factory=list)
+
+    def table(self, ids: Any, columns: NDArray[np.intp]) -> NDArray[np.float64]:
+        """NaN for a sample without a response."""
+        ids = np.asarray(ids)
+        values = np.full((*ids.shape, len(columns)), np.nan)
+        for index, id_ in np.ndenumerate(ids):
+            if int(id_) in self.by_id:
+                values[index] = self.read(int(id_))[columns]
+        return values
+
+    def outputs(self, ids: Any, kind: str, name: str, case: str | None) -> NDArray[np.float64]:
+        places = [i for i, slot in enumerate(self.slots) if slot[:2] == (kind, name)]
+        picked = [i for i in places if case in (None, self.slots[i].case)]
+        if not picked:
+            cases = [self.slots[i].case for i in places if self.slots[i].case]
+            raise KeyError(f"{case!r} is none of the cases of {name!r}, which are {cases}")
+        lengths = self.output_lengths or [int(not slot.is_series) for slot in self.slots]
+        edges = sum(self.lengths) + np.cumsum([0, *lengths])
+        values = self.table(ids, np.concatenate([np.arange(*edges[i : i + 2]) for i in picked]))
+        is_number = values.shape[-1] == 1 and not self.slots[picked[0]].is_series
+        return values[..., 0] if is_number else values
 
     def read(self, id_: int) -> NDArray[np.float64]:
         row = self.by_id[id_]
         if not isinstance(row, _Row):
             return row
-        size = 8 * sum(self.lengths)
+        size = 8 * (sum(self.lengths) + sum(self.output_lengths))
         with open(self.file or "", "rb") as rows:
             rows.seek(_HEADER_BYTES + row.number * size)
             values = rows.read(size)
@@ -152,19 +215,45 @@ class Run:
     derived: dict[str, str] = field(default_factory=dict)
     """The expression of each derived parameter. They are among the `parameters`."""
     known_constraints: dict[str, KnownConstraint] = field(default_factory=dict)
+    cases: list[str] = field(default_factory=list)
+    outputs: dict[str, Output] = field(default_factory=dict)
+    simulations: Simulations = field(default_factory=lambda: _simulations_of([]))
 
     def column(self, name: str) -> NDArray[Any]:
-        """The value of a parameter, criterion or constraint in each sample; choices as text."""
+        """A parameter, criterion, constraint or output in each sample; choices as text."""
         if name in self.criteria:
             return self.samples.objectives[:, list(self.criteria).index(name)]
         if name in self.constraints:
             return self.samples.constraints[:, self.constraints.index(name)]
+        if name in self.outputs:
+            return self.output(name)
         if name not in self.parameters:
-            raise KeyError(
-                f"{name!r} is none of {[*self.parameters, *self.criteria, *self.constraints]}"
-            )
+            names = [*self.parameters, *self.criteria, *self.constraints, *self.outputs]
+            raise KeyError(f"{name!r} is none of {names}")
         values = self.samples.x[:, self.parameters.index(name)]
         return np.array(self.choices[name])[values.astype(int)] if name in self.choices else values
+
+    def output(
+        self, name: str, case: str | None = None, rows: Any = slice(None)
+    ) -> NDArray[np.float64]:
+        """An output in each sample: a number, or a row of its members. NaN for a failure.
+
+        Without `case`, the members of all its cases stand end to end. `rows` is as for
+        `observations`. With several cases, `name` may also be a constraint that each of them gives.
+        """
+        kinds = {slot.name: slot.kind for slot in reversed(self._responses.slots)}
+        if name not in kinds:
+            raise KeyError(f"{name!r} is none of the outputs {list(self.outputs)}")
+        return self._responses.outputs(self.samples.id[rows], kinds[name], name, case)
+
+    def positions(
+        self, name: str, case: str | None = None, rows: Any = slice(None)
+    ) -> NDArray[np.float64]:
+        """Like `output`, but where each member lies, such as its frequency."""
+        names = [key for key, output in self.outputs.items() if output.position_name]
+        if name not in names:
+            raise KeyError(f"{name!r} is none of the outputs with positions {names}")
+        return self._responses.outputs(self.samples.id[rows], "positions", name, case)
 
     def observations(self, name: str | None = None, rows: Any = slice(None)) -> NDArray[np.float64]:
         """What a fit's simulator gave for one quantity, or for all of them end to end.
@@ -178,12 +267,7 @@ class Run:
         edges = np.cumsum([0, *(responses.lengths or [0] * len(self.quantities))])
         place = None if name is None else list(self.quantities).index(name)
         first, end = (0, edges[-1]) if place is None else edges[place : place + 2]
-        ids = np.asarray(self.samples.id[rows])
-        values = np.full((*ids.shape, end - first), np.nan)
-        for index, id_ in np.ndenumerate(ids):
-            if int(id_) in responses.by_id:
-                values[index] = responses.read(int(id_))[first:end]
-        return values
+        return responses.table(self.samples.id[rows], np.arange(first, end))
 
     def residuals(self, name: str | None = None, rows: Any = slice(None)) -> NDArray[np.float64]:
         """Like `observations`, but (simulated - data) / sigma."""
@@ -248,11 +332,48 @@ def _texts(dataset: Any) -> list[str]:
     return [text.decode(errors="replace") for text in np.atleast_1d(dataset[()])]
 
 
-def _read_incidents(group: Any) -> list[Incident]:
+def _case_name(cases: list[str], index: int) -> str:
+    return cases[index] if 0 <= index < len(cases) else ""
+
+
+def _read_incidents(group: Any, cases: list[str]) -> list[Incident]:
     columns = {name: group[name][()].tolist() for name in group}
     columns["kind"] = [_INCIDENTS[kind] for kind in columns["kind"]]
     columns |= {name: _texts(group[name]) for name in ("host", "cause")}
+    indices = columns.get("case", [-1] * len(columns["kind"]))
+    columns["case"] = [_case_name(cases, index) for index in indices]
     return list(map(Incident, *(columns[column.name] for column in fields(Incident))))
+
+
+def _simulations_of(rows: Any) -> Simulations:
+    """From rows of the five fields."""
+    columns = np.array(rows, dtype=float).reshape(-1, 5).T
+    kinds = (np.int64, np.int32, np.int32, np.float64, np.float64)
+    return Simulations(*(column.astype(kind) for column, kind in zip(columns, kinds, strict=True)))
+
+
+def _read_simulations(file: Any) -> Simulations:
+    ids = np.repeat(file["samples/id"][()], file["samples/simulations"][()])
+    return Simulations(ids, *(file["simulations"][one.name][()] for one in fields(Simulations)[1:]))
+
+
+def _read_outputs(group: Any, run: Run) -> None:
+    names, shapes = _texts(group["name"]), group["shape"][()]
+    labels = map(_texts, (group["unit"], group["position_name"]))
+    run.outputs.update(
+        (name, Output(unit, at, [])) for name, unit, at in zip(names, *labels, strict=True)
+    )
+    for number, index, case_index in zip(
+        *(group[key][()] for key in ("kind", "index", "case")), strict=True
+    ):
+        kind, case = _SLOT_KINDS[number], _case_name(run.cases, case_index)
+        if kind == "constraint":
+            slot = _Slot(kind, run.constraints[index], case, is_series=False)
+        else:
+            slot = _Slot(kind, names[index], case, _SHAPES[shapes[index]] == "series")
+        run._responses.slots.append(slot)
+        if kind == "output" and case:
+            run.outputs[slot.name].cases.append(case)
 
 
 def _read_known_constraints(group: Any) -> dict[str, KnownConstraint]:
@@ -275,17 +396,21 @@ def _read_quantities(group: Any) -> dict[str, Quantity]:
     return dict(zip(_texts(group["name"]), quantities, strict=True))
 
 
-def _read_responses(file: Any, folder: Path) -> _Responses:
-    responses = _Responses(file["fit/length"][()].tolist())
+def _read_responses(file: Any, folder: Path, responses: _Responses) -> None:
+    datasets = {"fit": "observations", "outputs": "outputs/values"}
+    groups = [group for group in datasets if group in file]
+    responses.lengths, responses.output_lengths = (
+        file[group]["length"][()].tolist() if group in file else [] for group in datasets
+    )
     ids, rows = file["samples/id"][()], file["samples/row"][()]
     present = rows >= 0
-    if "fit/file" in file:
-        responses.file = (folder / _texts(file["fit/file"])[0]).absolute()
+    entries: Any
+    if "file" in file[groups[0]]:
+        responses.file = (folder / _texts(file[groups[0]]["file"])[0]).absolute()
         entries = map(_Row, rows[present].tolist(), file["samples/crc32"][()][present].tolist())
     else:
-        entries = file["observations"][()][rows[present]]
+        entries = np.hstack([file[datasets[group]][()] for group in groups])[rows[present]]
     responses.by_id.update(zip(ids[present].tolist(), entries, strict=True))
-    return responses
 
 
 def _read_checkpoint(path: Path) -> Run:
@@ -304,12 +429,15 @@ def _read_checkpoint(path: Path) -> Run:
             criteria = dict(zip(texts("criteria/name"), senses, strict=True))
         # The dataset of objectives is there only once an evaluation has given several.
         samples: dict[str, Any] = {
-            "objectives": np.full((len(file["samples/id"]), len(criteria)), np.nan)
+            "objectives": np.full((len(file["samples/id"]), len(criteria)), np.nan),
+            "purpose": np.zeros(len(file["samples/id"]), int),
         }
         for column in fields(Samples):
             if column.name not in samples or column.name in file["samples"]:
                 samples[column.name] = file["samples"][column.name][()]
         samples["status"] = np.array(_STATUSES)[samples["status"]]
+        samples["purpose"] = np.array(_PURPOSES)[samples["purpose"]]
+        cases = texts("cases/name") if "cases" in file else []
         failed = file["failures/id"][()].tolist()
         names = texts("parameters/name")
         lists = {name: f"parameters/choices/{column}" for column, name in enumerate(names)}
@@ -323,21 +451,26 @@ def _read_checkpoint(path: Path) -> Run:
             sense=texts("job/sense")[0],
             stop_reason=texts("stop_reason")[0] or None,
             job_text=texts("job/text")[0],
-            incidents=_read_incidents(file["incidents"]) if "incidents" in file else [],
+            incidents=_read_incidents(file["incidents"], cases) if "incidents" in file else [],
             criteria=criteria,
+            cases=cases,
+            simulations=_read_simulations(file) if "simulations" in file else _simulations_of([]),
         )
         if "parameters/expression" in file:
             expressions = zip(names, texts("parameters/expression"), strict=True)
             run.derived.update((name, text) for name, text in expressions if text)
         if "known_constraints" in file:
             run.known_constraints.update(_read_known_constraints(file["known_constraints"]))
+        if "outputs" in file:
+            _read_outputs(file["outputs"], run)
+        if "fit" in file or "outputs" in file:
+            _read_responses(file, path.parent, run._responses)
         if "fit" not in file:
             return run
         return replace(
             run,
             loss=_LOSSES[file["fit/loss"][()]],
             quantities=_read_quantities(file["fit"]),
-            _responses=_read_responses(file, path.parent),
         )
 
 
@@ -366,7 +499,12 @@ def _numbers(words: Iterator[str]) -> list[float]:
     return [float(word) for word in islice(words, int(next(words)))]
 
 
-def _parse_incident(words: Iterator[str]) -> Incident:
+def _lengths(words: Iterator[str]) -> list[int]:
+    """None at the end of a record, which an older format has sooner."""
+    return [int(word) for word in islice(words, int(next(words, 0)))]
+
+
+def _parse_incident(words: Iterator[str], cases: list[str]) -> Incident:
     kind, time, seconds, worker, host, evaluation, cause = map(_unescaped, islice(words, 7))
     return Incident(
         _INCIDENTS[int(kind)],
@@ -376,11 +514,12 @@ def _parse_incident(words: Iterator[str]) -> Incident:
         host,
         int(evaluation),
         cause,
+        _case_name(cases, int(next(words, -1))),
     )
 
 
 def _parse_sample(status: str, words: Iterator[str], run: Run) -> tuple[dict[str, Any], str]:
-    """A row of Samples and the failure's message. Enters the observations in the run."""
+    """A row of Samples and the failure's message. Enters the response in the run."""
     row: dict[str, Any] = {name: int(next(words)) for name in ("id", "iteration", "worker")}
     row |= {name: float(next(words)) for name in ("started", "seconds", "f")}
     row |= {"status": status, "x": _numbers(words)}
@@ -388,16 +527,28 @@ def _parse_sample(status: str, words: Iterator[str], run: Run) -> tuple[dict[str
     row["objectives"] = [np.nan] * len(run.criteria)
     message = _unescaped(next(words))
     responses = run._responses
+    row |= {"purpose": _PURPOSES[0], "simulations": []}
+    series: list[float] = []
     for part in words:
         if part == "objectives":
             row["objectives"] = _numbers(words)
         elif part == "observations":
-            responses.lengths = [int(length) for length in _numbers(words)]
-            responses.by_id[row["id"]] = np.array(_numbers(words))
+            responses.lengths = _lengths(words)
+            series += _numbers(words)
+        elif part == "outputs":
+            responses.output_lengths = _lengths(words)
+            series += _numbers(words)
+        elif part == "cases":
+            count = int(next(words))
+            row["simulations"] = [[row["id"], *map(float, islice(words, 4))] for _ in range(count)]
+        elif part == "purpose":
+            row["purpose"] = _PURPOSES[int(next(words))]
         elif part == "row":
             responses.by_id[row["id"]] = _Row(int(next(words)), int(next(words)))
         else:
             break
+    if series:
+        responses.by_id[row["id"]] = np.array(series)
     return row, message
 
 
@@ -414,21 +565,21 @@ def _with_journal(run: Run, path: Path) -> Run:
         kind, first, _ = (record + b"\t\t").split(b"\t", 2)
         if kind == b"job":
             _require_known_format(path, int(first))
-        if kind == b"job" or (kind == b"ok" and int(first) in succeeded):
+        if kind in (b"job", b"case") or (kind == b"ok" and int(first) in succeeded):
             continue
         words = iter(record.decode(errors="replace").split("\t")[1:])
         if kind == b"rows" and responses.file is None:
             responses.file = (path.parent / next(words)).absolute()
-            responses.lengths = [int(length) for length in _numbers(words)]
+            responses.lengths, responses.output_lengths = _lengths(words), _lengths(words)
         elif kind == b"incident":
-            incident = _parse_incident(words)
+            incident = _parse_incident(words, run.cases)
             incidents[incident.kind, incident.time, incident.worker] = incident
         elif kind.decode() in _STATUSES:
             id_, when = int(first), [float(time) for time in record.split(b"\t", 6)[4:6]]
             if succeeded.get(id_, when) != when:
                 continue
-            if succeeded.pop(id_, None):
-                responses.by_id.pop(id_, None)
+            succeeded.pop(id_, None)
+            responses.by_id.pop(id_, None)
             row, message = _parse_sample(kind.decode(), words, run)
             if responses.damaged(id_):
                 torn.add(id_)
@@ -453,4 +604,18 @@ def _with_journal(run: Run, path: Path) -> Run:
         after = np.array([row[column.name] for row in rows.values()], before.dtype)
         columns[column.name] = np.concatenate([before[kept], after])[order]
     stop_reason = run.stop_reason if len(order) == len(old) else None
-    return replace(run, samples=Samples(**columns), messages=messages, stop_reason=stop_reason)
+    return replace(
+        run,
+        samples=Samples(**columns),
+        messages=messages,
+        stop_reason=stop_reason,
+        simulations=_replaced(run.simulations, rows),
+    )
+
+
+def _replaced(old: Simulations, rows: dict[int, dict[str, Any]]) -> Simulations:
+    """With the simulations of these samples in place of those that they had."""
+    kept = np.column_stack(list(vars(old).values()))[~np.isin(old.id, list(rows))]
+    new = np.reshape([one for row in rows.values() for one in row["simulations"]], (-1, 5))
+    both = np.concatenate([kept, new])
+    return _simulations_of(both[np.argsort(both[:, 0], kind="stable")])
