@@ -47,6 +47,7 @@ void show_start(const Job& job) {
   }
   std::cout.flush();
   if (const auto moved = start_notice(job.space)) std::cerr << *moved << '\n';
+  for (const std::string& warning : job.file_warnings) std::cerr << warning << '\n';
   for (const std::string& warning : stray_placeholders(job)) std::cerr << warning << '\n';
   for (const std::string& warning : narrow_fields(job)) std::cerr << warning << '\n';
   for (const std::string& name : unused_parameters(job)) {
@@ -148,6 +149,7 @@ int check_job(const CheckArguments& arguments) {
   job.objective.keep = Keep::all;
   job.objective.keep_failed = 1;
   std::cout << arguments.job.string() << " is a valid job\n";
+  for (const std::string& line : job.file_account) std::cout << line << '\n';
   show_start(job);
 
   Spawner spawner;

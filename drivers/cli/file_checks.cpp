@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "drivers/cli/console.h"
 
 namespace hjmad::cli {
@@ -9,7 +11,9 @@ namespace hjmad::cli {
 FileChecks::FileChecks(const Job& job, const std::filesystem::path& directory, const Run& run)
     : used_files_(job, directory),
       hindsight_(job, directory),
+      remarks_(job, directory),
       evaluations_before_(run.search.samples.evaluations()) {
+  say(job.file_warnings);
   const SampleTable& samples = run.search.samples;
   if (run.segments.empty() || samples.size() == samples.failures()) return;
   say(used_files_.changes_since(run.segments.back().unix_time));
@@ -25,9 +29,11 @@ std::vector<std::string> FileChecks::look(const SampleTable& samples, bool last)
     any_refuted_ = !hindsight_.refuted(samples).empty();
     next_hindsight_ = now + std::chrono::seconds(1);
   }
-  if (!doubled && !(last && made > looked_after_)) return {};
+  if (!doubled && !last) return {};
+  std::vector<std::string> warnings = remarks_.look(samples, last);
+  if (made > looked_after_) std::ranges::move(used_files_.look(), std::back_inserter(warnings));
   looked_after_ = made;
-  return used_files_.look();
+  return warnings;
 }
 
 std::vector<Sample> FileChecks::withdraw(Run& run) {

@@ -9,15 +9,17 @@
 #include "hjmad/job/job.h"
 #include "hjmad/store/run.h"
 #include "workers/simulator/evidence.h"
+#include "workers/simulator/remarks.h"
 #include "workers/used_files.h"
 
 namespace hjmad::cli {
 
-/// What the coordinator can see of the simulator's files: changes to those of the job, and
-/// successes that later evaluations show to have failed.
+/// What the coordinator can see of the simulator's files: changes to those of the job, the
+/// workers' remarks on its output, and successes that later evaluations show to have failed.
 class FileChecks {
  public:
-  /// Warns of the changes since the run last started. The job must outlive it.
+  /// Warns of doubtful lines in the data, and of the changes since the run last started. The job
+  /// must outlive it.
   FileChecks(const Job& job, const std::filesystem::path& directory, const Run& run);
 
   /// Call it often. It looks ever more seldom, and always if `last`. Returns warnings.
@@ -30,6 +32,7 @@ class FileChecks {
  private:
   workers::UsedFiles used_files_;
   workers::Hindsight hindsight_;
+  workers::RemarkWatch remarks_;
   std::int64_t evaluations_before_;
   std::int64_t looked_after_ = 0;  ///< So many new evaluations.
   std::chrono::steady_clock::time_point next_hindsight_;

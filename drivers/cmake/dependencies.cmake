@@ -62,7 +62,7 @@ hjmad_provide(re2 TARGET re2::re2 WITHOUT_PACKAGE LIBRARY re2
 hjmad_provide(ZLIB TARGET ZLIB::ZLIB WITHOUT_PACKAGE LIBRARY z
   URL https://github.com/madler/zlib/releases/download/v1.3.1/zlib-1.3.1.tar.gz
   SHA256 9a93b2b7dfdac77ceba5a558a580e74667dd6fede4585b91eefb60f03b72df23
-  INCLUDE . HEADER zlib.h SOURCES crc32.c)
+  INCLUDE . HEADER zlib.h SOURCES adler32.c crc32.c inffast.c inflate.c inftrees.c zutil.c)
 
 # These three are the site's to provide.
 function(hjmad_require name found version oldest)

@@ -171,11 +171,12 @@ void fuzz_data(std::string_view text) {
   DataFile data{.file = file_with(text),
                 .values = {{.heading = "v"}},
                 .positions = {{.heading = "t"}},
-                .sigma = {{.heading = "e"}}};
+                .sigma = {{.heading = "e"}},
+                .interpolated = true};
   if (text.size() % 4 == 0)
     data = {.file = data.file, .values = {{.number = 2}}, .positions = {{.number = 1}}};
   if (text.size() % 4 == 1) data = {.file = data.file, .values = {{.heading = "v"}}};
-  const DataRows rows = read_data_file(data, "/");
+  const DataRows rows = DataFiles("/").read(data);
   require(rows.positions.size() == (data.positions.empty() ? 0 : rows.values.size()));
   require(rows.sigma.size() == (data.sigma ? rows.values.size() : 0));
   for (const double position : rows.positions)

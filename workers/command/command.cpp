@@ -8,6 +8,7 @@
 #include "workers/command/protocol.h"
 #include "workers/process/process.h"
 #include "workers/result/results.h"
+#include "workers/simulator/remarks.h"
 
 namespace hjmad::workers {
 namespace {
@@ -21,6 +22,8 @@ class Command : public Simulator {
         invocation_(job, spec_),
         environment_(job, context),
         results_(job),
+        remarks_(job, context.run_directory, context.worker),
+        transcript_(context.transcript),
         exchange_(job) {}
 
   std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
@@ -83,10 +86,17 @@ class Command : public Simulator {
   }
 
   Outcome read_results(const Attempt& attempt) {
-    if (spec_.protocol == Protocol::none)
-      return results_.judge(attempt.directory, attempt.values.point);
-    return exchange_.read(attempt.runs, attempt.run, attempt.eval_id(), attempt.directory,
-                          results_);
+    if (spec_.protocol != Protocol::none) {
+      return exchange_.read(attempt.runs, attempt.run, attempt.eval_id(), attempt.directory,
+                            results_);
+    }
+    Outcome outcome = results_.judge(attempt.directory, attempt.values.point);
+    if (transcript_ != nullptr) {
+      results_.remarks().show(*transcript_);
+    } else if (outcome.ok()) {
+      remarks_.add(attempt.values.id, results_.remarks());
+    }
+    return outcome;
   }
 
   const Job& job_;
@@ -95,6 +105,8 @@ class Command : public Simulator {
   Invocation invocation_;
   SimulatorEnvironment environment_;
   Results results_;
+  RemarkLog remarks_;
+  std::ostream* transcript_;
   Exchange exchange_;
 };
 

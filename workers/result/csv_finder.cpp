@@ -32,6 +32,7 @@ class NamedColumnFinder : public Finder {
   void reset() override {
     header_.clear();
     row_.clear();
+    rows_ = 0;
     outline_.clear();
     in_rows_ = false;
   }
@@ -42,7 +43,7 @@ class NamedColumnFinder : public Finder {
       if (take_header(line)) continue;
       if (header_.empty()) {
         outline(line);
-      } else if (is_table_row(line) && (row_.empty() || !first_)) {
+      } else if (is_table_row(line) && (++rows_ == 1 || !first_)) {
         row_ = line;
       }
     }
@@ -54,15 +55,16 @@ class NamedColumnFinder : public Finder {
       return Found::missing(fmt::format("{} has no column '{}'\n{}{}", source, name_,
                                         tabular::list_columns(names), suggestion(name_, names)));
     }
-    if (std::ranges::count(header_, name_) > 1)
-      return Found::missing(fmt::format("{} has more than one column '{}'", source, name_));
     if (row_.empty()) return Found::missing(source + " has no row below its header");
     csv::Reader record(row_, delimiter_);
     record.next();
     const Cells cells = tabular::cells_of(record, header_.size());
     if (!tabular::fits(cells, header_))
       return misfit_row(source, "does not match its header", row_);
-    return {cells[static_cast<std::size_t>(std::ranges::find(header_, name_) - header_.begin())]};
+    const std::vector<std::size_t> places = tabular::columns_named(header_, name_);
+    if (std::ranges::any_of(places, [&](std::size_t i) { return cells[i] != cells[places[0]]; }))
+      return Found::missing(fmt::format("{} has more than one column '{}'", source, name_));
+    return {.text = cells[places[0]], .row = first_ ? 1 : rows_, .rows = rows_};
   }
 
  private:
@@ -79,6 +81,7 @@ class NamedColumnFinder : public Finder {
         header_ = std::move(cells);
         delimiter_ = delimiter;
         row_.clear();
+        rows_ = 0;
         return true;
       }
     }
@@ -99,6 +102,7 @@ class NamedColumnFinder : public Finder {
   char delimiter_ = ',';
   Cells header_;
   std::string row_;
+  std::size_t rows_ = 0;  // Below the header.
   std::string outline_;
   bool in_rows_ = false;
 };
@@ -111,14 +115,20 @@ class NumberedColumnFinder : public Finder {
 
   void reset() override {
     lines_.clear();
+    rows_ = 0;
     done_ = false;
+    ended_ = false;
   }
 
   void scan(std::string_view window, std::size_t settled) override {
     std::deque<std::string_view> recent;
-    for (std::string_view rest = window.substr(0, settled); !rest.empty() && !done_;) {
+    for (std::string_view rest = window.substr(0, settled); !rest.empty() && !ended_;) {
       const std::string_view line = csv::take_line(rest);
       if (!is_table_row(line)) continue;
+      const bool numeric = tabular::has_numeric_word(line);
+      ended_ = done_ && !numeric;
+      if (!ended_) rows_ = numeric ? rows_ + 1 : 0;
+      if (done_) continue;
       recent.push_back(line);
       if (recent.size() > lines_kept) recent.pop_front();
       done_ = first_ && tabular::count_numeric(
@@ -160,7 +170,7 @@ class NumberedColumnFinder : public Finder {
           fmt::format("{}\nabove it: {}\nhint: if that is as it should be, use a pattern",
                       found.problem, excerpt(*above, 200)));
     }
-    return {cells[column_ - 1]};
+    return {.text = cells[column_ - 1], .row = first_ ? 1 : rows_, .rows = rows_};
   }
 
  private:
@@ -211,7 +221,9 @@ class NumberedColumnFinder : public Finder {
   bool first_;
   DecimalMark mark_;
   std::deque<std::string> lines_;
-  bool done_ = false;
+  std::size_t rows_ = 0;  // Lines with numbers, one after another.
+  bool done_ = false;     // The first row has been found,
+  bool ended_ = false;    // and so has the end of its table.
 };
 
 }  // namespace

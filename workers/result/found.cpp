@@ -16,8 +16,10 @@ double finite_number(const Found& found, DecimalMark mark, std::string_view what
     throw InputError(fmt::format("{} is missing: {}", what, found.problem));
   const ParsedNumber number = parse_number(found.text, found.point ? DecimalMark::point : mark);
   if (!number.value) {
-    const std::string_view hint =
-        number.reason.starts_with("is ambiguous") ? decimal_advice : found.advice;
+    const std::string_view hint = number.reason.starts_with("is ambiguous") ? decimal_advice
+                                  : tabular::is_complex(found.text) && found.rows > 0
+                                      ? tabular::part_advice
+                                      : found.advice;
     throw InputError(fmt::format("{} {}\nfound: '{}'{}{}", what, number.reason,
                                  excerpt(trim(found.text), 200),
                                  hint.empty() ? "" : "\nhint: ", hint));
@@ -27,6 +29,30 @@ double finite_number(const Found& found, DecimalMark mark, std::string_view what
 }
 
 }  // namespace
+
+void Remarks::note_row(std::string_view what, const Reading& place, const Found& found) {
+  constexpr std::size_t most_lengths = 16;
+  if (found.rows == 0) return;
+  const bool table = place.form == Reading::Form::csv;
+  const std::string source = place.file.empty() ? "stdout" : place.file;
+  const std::size_t choices = place.where.empty() ? found.rows : found.choices;
+  if (found.rows > 1 || table) {
+    std::string note = fmt::format("{} is {} {} of {} in {}", what, table ? "row" : "match",
+                                   found.row, found.rows, source);
+    if (choices > 1) note += place.first ? ", the first" : ", the last";
+    if (choices > 1 && !place.where.empty()) note += fmt::format(" of {}", choices);
+    if (!place.where.empty()) note += " where " + tabular::describe(place.where);
+    notes.push_back(std::move(note));
+  }
+  if (lengths.size() >= most_lengths || (choices == 1 && !place.where.empty())) return;
+  lengths[fmt::format("the {} of {} in {}", table ? "table" : "list of matches", what, source)] =
+      choices;
+}
+
+void Remarks::show(std::ostream& out) const {
+  for (const std::string& note : notes) out << "note: " << note << '\n';
+  for (const auto& [subject, text] : warnings) out << "warning: " << text << '\n';
+}
 
 std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
                                    DecimalMark mark) {

@@ -7,8 +7,10 @@
 #include <cmath>
 #include <functional>
 
+#include "hjmad/problem/angles.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/tabular/dates.h"
+#include "workers/result/branches.h"
 
 namespace hjmad::workers {
 namespace {
@@ -17,6 +19,10 @@ namespace {
 // smaller of these shares of the outermost step, and of the whole range.
 constexpr double slack_of_step = 1e-3;
 constexpr double slack_of_range = 1e-6;
+
+constexpr std::string_view loop_advice =
+    "\nhint: a loop is interpolated if its data go round it in the same way. Otherwise pair by "
+    "time, with at, or row by row, without at";
 
 // A simulated series, by ascending position.
 class Curve {
@@ -27,16 +33,27 @@ class Curve {
                    std::ranges::is_sorted(positions, std::greater())) {
     for (std::size_t i = 0; i < positions.size(); ++i) knots_.push_back({positions[i], values[i]});
     std::ranges::stable_sort(knots_, {}, &Knot::position);
-    check_single_valued();
   }
 
-  std::vector<double> at_data() const {
-    const auto [least, most] = std::ranges::minmax(quantity_.positions);
+  // Whether it has a value at each of these positions without following its turns.
+  bool is_plain_at(std::span<const double> wanted) const {
+    const auto hit = [&](double position) {
+      return std::ranges::binary_search(knots_, position, {}, &Knot::position);
+    };
+    return monotonic_ || (jumps() == 0 && std::ranges::all_of(wanted, hit));
+  }
+
+  std::vector<double> at(std::span<const double> wanted) const {
+    check_single_valued();
+    const auto [least, most] = std::ranges::minmax(wanted);
     check_covers(least, most);
     check_finite_between(least, most);
     std::vector<double> values;
-    values.reserve(quantity_.positions.size());
-    for (const double position : quantity_.positions) values.push_back(at(position));
+    values.reserve(wanted.size());
+    for (std::size_t begin = 0, end = 0; begin < wanted.size(); begin = end) {
+      while (end < wanted.size() && wanted[end] == wanted[begin]) ++end;
+      add_values_at(wanted[begin], end - begin, values);
+    }
     return values;
   }
 
@@ -46,16 +63,34 @@ class Curve {
     double value;
   };
 
-  // A position may come twice, before and after a jump. Where most do, several curves are mixed.
-  void check_single_valued() const {
-    std::size_t jumps = 0;
+  std::size_t jumps() const {
+    std::size_t count = 0;
     for (std::size_t i = 1; i < knots_.size(); ++i) {
       if (knots_[i].position == knots_[i - 1].position && knots_[i].value != knots_[i - 1].value)
-        ++jumps;
+        ++count;
     }
-    if (monotonic_ ? 2 * jumps < knots_.size() : jumps == 0) return;
+    return count;
+  }
+
+  // A position may come twice, before and after a jump. Where most do, several curves are mixed.
+  void check_single_valued() const {
+    if (monotonic_ ? 2 * jumps() < knots_.size() : jumps() == 0) return;
     refuse("has several values at one position",
-           "it may hold several curves or runs, or print its positions with too few digits");
+           fmt::format("it may hold several curves or runs, or print its positions with too few "
+                       "digits{}",
+                       monotonic_ ? "" : loop_advice));
+  }
+
+  // Data that stand on both sides of a jump are paired with the simulated values there, in order.
+  void add_values_at(double position, std::size_t count, std::vector<double>& values) const {
+    const auto same = std::ranges::equal_range(knots_, position, {}, &Knot::position);
+    if (count > 1 && count == same.size()) {
+      for (const Knot& knot : same) values.push_back(knot.value);
+    } else if (count == 2 && !same.empty()) {
+      values.insert(values.end(), {same.front().value, same.back().value});
+    } else {
+      values.insert(values.end(), count, value_at(position));
+    }
   }
 
   void check_covers(double least, double most) const {
@@ -83,17 +118,17 @@ class Curve {
     }
   }
 
-  double at(double position) const {
+  double value_at(double position) const {
     const auto right = std::ranges::upper_bound(knots_, position, {}, &Knot::position);
     if (right == knots_.begin()) return right->value;
     const Knot& left = right[-1];
     if (left.position == position || right == knots_.end()) return left.value;
     if (!monotonic_) {
       refuse("turns back", fmt::format("its positions neither rise nor fall throughout, so it has "
-                                       "no one value at {}",
-                                       show(position)));
+                                       "no one value at {}{}",
+                                       show(position), loop_advice));
     }
-    return std::lerp(left.value, right->value,
+    return std::lerp(left.value, nearest_turn(right->value, left.value, quantity_.period),
                      (position - left.position) / (right->position - left.position));
   }
 
@@ -126,7 +161,18 @@ std::vector<double> interpolate(std::span<const double> positions, std::span<con
     throw InputError(fmt::format("a position of '{}' is missing, NaN or infinite", quantity.name));
   // The simulator went by the data's rows, as round a loop.
   if (std::ranges::equal(positions, quantity.positions)) return {values.begin(), values.end()};
-  return Curve(positions, values, quantity).at_data();
+  const std::span<const double> wanted = quantity.positions;
+  const Curve whole(positions, values, quantity);
+  const std::vector<Branch> branches =
+      whole.is_plain_at(wanted) ? std::vector<Branch>() : pair_branches(positions, wanted);
+  if (branches.empty()) return whole.at(wanted);
+  std::vector<double> paired;
+  for (const auto& [simulated, data] : branches) {
+    if (data.size == 0) continue;
+    const Curve curve(simulated.of(positions), simulated.of(values), quantity);
+    std::ranges::copy(curve.at(data.of(wanted)), std::back_inserter(paired));
+  }
+  return paired;
 }
 
 }  // namespace hjmad::workers

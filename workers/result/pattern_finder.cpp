@@ -20,6 +20,8 @@ class PatternFinder : public Finder {
     found_.reset();
     stray_.reset();
     from_ = 0;
+    matches_ = 0;
+    counted_ = !first_;
   }
 
   void scan(std::string_view window, std::size_t settled) override {
@@ -43,7 +45,10 @@ class PatternFinder : public Finder {
   }
 
   Found result(const std::string& source) const override {
-    return stray_ ? Matcher::stray(*stray_, source) : found_.value_or(matcher_.unmatched(source));
+    if (stray_) return Matcher::stray(*stray_, source);
+    Found found = found_ ? *found_ : matcher_.unmatched(source);
+    if (counted_) found.row = found.rows = matches_;
+    return found;
   }
 
  private:
@@ -53,14 +58,19 @@ class PatternFinder : public Finder {
       // In a flood of matches, only the last ones matter.
       const std::size_t recent = window.rfind('\n', settled - recent_bytes) + 1;
       const auto match = recent > from_ ? matcher_.find(window, recent) : std::nullopt;
-      if (match && !match->whole.empty() && begin_in(window, match->whole) < settled)
+      if (match && !match->whole.empty() && begin_in(window, match->whole) < settled) {
         from_ = recent;
+        counted_ = false;
+      }
     }
     std::optional<Pattern::Match> last;
     while (from_ < settled && !(first_ && last)) {
       const auto match = matcher_.find(window, from_);
       if (!match || begin_in(window, match->whole) >= settled) break;
-      if (!match->whole.empty()) last = match;
+      if (!match->whole.empty()) {
+        last = match;
+        ++matches_;
+      }
       from_ = begin_in(window, match->whole) + std::max<std::size_t>(match->whole.size(), 1);
     }
     return last;
@@ -69,6 +79,8 @@ class PatternFinder : public Finder {
   Matcher matcher_;
   bool first_;
   std::size_t from_ = 0;
+  std::size_t matches_ = 0;
+  bool counted_ = false;  // No match was skipped.
   std::optional<Found> found_;
   std::string model_;                 // The start of the match that gave found_.
   std::optional<std::string> stray_;  // The line of a label that should have given the result.

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "hjmad/problem/angles.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
@@ -89,7 +90,9 @@ Results::Results(const Job& job)
   }
   if (command_.protocol != Protocol::none) return;
   for (const Reading& reading : command_.readings) {
-    if (reading.form == Reading::Form::named) {
+    if (!reading.where.empty() || reading.part)
+      pickers_.try_emplace(finders_.size(), reading, std::nullopt, command_.decimal);
+    if (reading.form == Reading::Form::named || pickers_.contains(finders_.size())) {
       finders_.emplace_back();
       continue;
     }
@@ -98,10 +101,21 @@ Results::Results(const Job& job)
       sources_[reading.file].window = json_file_window;
     }
   }
-  for (const std::string& file : command_.observed_files)
-    texts_[file] = add(file, make_text_finder());
+  for (const std::string& file : command_.observed_files) keep_text(file);
+  for (const auto& [i, picker] : pickers_) keep_text(command_.readings[i].file);
   if (!command_.instructions.empty()) named_.emplace(command_, job.file.parent_path());
   add_observations();
+}
+
+void Results::keep_text(const std::string& file) {
+  if (!texts_.contains(file)) texts_[file] = add(file, make_text_finder());
+}
+
+OutputText& Results::text_of(const std::string& file, const std::vector<Found>& found,
+                             OutputTexts& texts) const {
+  const Found& whole = found[texts_.at(file)];
+  if (!whole.problem.empty()) throw InputError(whole.problem);
+  return texts.try_emplace(file, whole.text, file.empty() ? "stdout" : file).first->second;
 }
 
 void Results::add_observations() {
@@ -109,8 +123,7 @@ void Results::add_observations() {
     const ObservationSpec& spec = job_.objective.observations[i];
     if (spec.values) {
       readers_.try_emplace(i, job_, i, command_.decimal);
-      const std::string& file = spec.values->file;
-      if (!texts_.contains(file)) texts_[file] = add(file, make_text_finder());
+      keep_text(spec.values->file);
     } else if (!spec.expression && !spec.named && !last_line_) {
       last_line_ = add("", make_last_line_finder());
     }
@@ -130,6 +143,9 @@ void Results::hear(std::string_view bytes) { stdout_.append(bytes); }
 
 Outcome Results::judge(const std::filesystem::path& directory, std::span<const double> point) {
   std::vector<Found> found = collect(directory);
+  OutputTexts texts;
+  remarks_ = {};
+  pick_rows(found, texts);
   if (!job_.goal.criteria.empty()) share_last_lines(found);
   try {
     const std::vector<std::string> named = read_named(found);
@@ -137,12 +153,43 @@ Outcome Results::judge(const std::filesystem::path& directory, std::span<const d
       found.resize(command_.readings.size());
       return to_outcome(job_.goal, point, found, command_.decimal);
     }
-    std::vector<Series> series = read_series(found, named);
+    std::vector<Series> series = read_series(found, named, texts);
+    remark_on_angles(series);
     const auto constraints = std::span(found).first(command_.readings.size());
     return judge_series(job_, point, std::move(series),
                         to_constraints(job_.goal, constraints, command_.decimal));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
+  }
+}
+
+void Results::pick_rows(std::vector<Found>& found, OutputTexts& texts) {
+  for (const auto& [i, picker] : pickers_) {
+    try {
+      found[i] = picker.read_one(text_of(command_.readings[i].file, found, texts));
+    } catch (const InputError& error) {
+      found[i] = Found::missing(error.what());
+    }
+  }
+  const Goal& goal = job_.goal;
+  std::vector<std::string> names;
+  for (const std::string& name : goal.fit.empty() ? objective_names(goal) : tabular::Cells())
+    names.push_back(goal.criteria.empty() ? "the result" : "criterion '" + name + "'");
+  for (const Constraint& c : goal.constraints) names.push_back("constraint '" + c.name + "'");
+  for (std::size_t i = 0; i < command_.readings.size(); ++i)
+    remarks_.note_row(names.at(i), command_.readings[i], found[i]);
+}
+
+void Results::remark_on_angles(const std::vector<Series>& series) {
+  auto next = series.begin();
+  for (const Quantity& quantity : job_.goal.fit.quantities) {
+    if (quantity.prior) continue;
+    const Series& own = *next++;
+    const auto wrap =
+        quantity.period == 0 && !quantity.positions.empty() ? find_wrap(own.values) : std::nullopt;
+    if (!wrap) continue;
+    remarks_.warnings[quantity.name] =
+        fmt::format("the simulated values of '{}' {}", quantity.name, wrap->describe());
   }
 }
 
@@ -184,7 +231,8 @@ std::vector<std::string> Results::read_named(std::vector<Found>& found) const {
 }
 
 std::vector<Series> Results::read_series(const std::vector<Found>& found,
-                                         const std::vector<std::string>& named) const {
+                                         const std::vector<std::string>& named,
+                                         OutputTexts& texts) {
   std::vector<Series> unplaced =
       last_line_ ? read_last_line(found[*last_line_]) : std::vector<Series>();
   auto next = unplaced.begin();
@@ -198,7 +246,7 @@ std::vector<Series> Results::read_series(const std::vector<Found>& found,
         throw InputError(fmt::format("observation '{}' is missing: {}",
                                      job_.goal.fit.quantities[i].name, text.problem));
       }
-      series.push_back(readers_.at(i).read(text.text, file.empty() ? "stdout" : file));
+      series.push_back(readers_.at(i).read(text_of(file, found, texts), remarks_));
     } else if (spec.named && named_) {
       const Quantity& quantity = job_.goal.fit.quantities[i];
       std::vector<std::string> words;

@@ -30,6 +30,9 @@ class Results {
   /// What the command gave at `point`, when it has no protocol.
   Outcome judge(const std::filesystem::path& directory, std::span<const double> point);
 
+  /// On the last attempt that was judged.
+  const Remarks& remarks() const { return remarks_; }
+
   struct Ends {
     Found first_line;
     Found tail;
@@ -44,9 +47,19 @@ class Results {
     std::size_t window = TextWindow::usual_size;
   };
 
+  using OutputTexts = std::map<std::string, OutputText>;
+
   /// Returns the finder's place among them.
   std::size_t add(const std::string& file, std::unique_ptr<Finder> finder);
+  /// Has the whole text of a file kept.
+  void keep_text(const std::string& file);
+  /// That text, which joins `texts` when it is first needed. Throws InputError.
+  OutputText& text_of(const std::string& file, const std::vector<Found>& found,
+                      OutputTexts& texts) const;
   void add_observations();
+  /// Gives the readings that pick a row or a part theirs, and remarks on the rows of all.
+  void pick_rows(std::vector<Found>& found, OutputTexts& texts);
+  void remark_on_angles(const std::vector<Series>& series);
   /// One for each finder.
   std::vector<Found> collect(const std::filesystem::path& directory);
   /// Criteria without a selector are the numbers on the last line of their file, in order.
@@ -54,7 +67,7 @@ class Results {
   /// The words that the objective's instructions read. Gives the readings by name theirs.
   std::vector<std::string> read_named(std::vector<Found>& found) const;
   std::vector<Series> read_series(const std::vector<Found>& found,
-                                  const std::vector<std::string>& named) const;
+                                  const std::vector<std::string>& named, OutputTexts& texts);
   std::vector<Series> read_last_line(const Found& line) const;
 
   const Job& job_;
@@ -63,7 +76,9 @@ class Results {
   std::map<std::string, std::size_t> texts_;     ///< The finder that keeps each file of theirs.
   std::optional<std::size_t> last_line_;         ///< The finder for those that name none.
   std::optional<NamedOutputs> named_;
-  std::vector<std::unique_ptr<Finder>> finders_;  ///< Null for a reading by name.
+  std::map<std::size_t, PlaceReader> pickers_;  ///< By reading, for those with `where` or `part`.
+  Remarks remarks_;
+  std::vector<std::unique_ptr<Finder>> finders_;  ///< Null for a reading by name, or a picker's.
   std::map<std::string, Source> sources_;         ///< By file. Stdout's name is empty.
   TextWindow stdout_{std::vector<Finder*>()};
 };

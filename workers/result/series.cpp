@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cmath>
 #include <map>
 
+#include "hjmad/problem/angles.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/wording.h"
 #include "workers/result/interpolation.h"
@@ -103,6 +105,12 @@ Outcome judge_series(const Job& job, std::span<const double> point, std::vector<
         paired.push_back(paired_by_row(std::move(next->values), quantities[i], spec));
       }
       if (!spec.expression) ++next;
+      // So that a plot or an export shows an angle beside its datum.
+      for (std::size_t k = 0; k < quantities[i].data.size(); ++k) {
+        double& value = paired.back().at(k);
+        if (std::isfinite(value))
+          value = nearest_turn(value, quantities[i].data[k], quantities[i].period);
+      }
     }
   } catch (const InputError& error) {
     return Outcome::failure(error.what());

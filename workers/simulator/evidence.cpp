@@ -22,13 +22,6 @@ namespace {
 
 constexpr std::size_t longest_fault = 4096;
 
-// What one command has shown says nothing of another, after an edit to the job.
-fs::path evidence_folder(const Job& job, const fs::path& run_directory) {
-  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
-  return run_directory / "evidence" /
-         content_checksum(command != nullptr ? fmt::to_string(fmt::join(command->words, " ")) : "");
-}
-
 std::set<std::string> proofs_in(const fs::path& folder) {
   std::set<std::string> keys;
   for (const fs::path& file : list_folder(folder / "proved")) {
@@ -38,6 +31,13 @@ std::set<std::string> proofs_in(const fs::path& folder) {
 }
 
 }  // namespace
+
+// What one command has shown says nothing of another, after an edit to the job.
+fs::path evidence_folder(const Job& job, const fs::path& run_directory) {
+  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
+  return run_directory / "evidence" /
+         content_checksum(command != nullptr ? fmt::to_string(fmt::join(command->words, " ")) : "");
+}
 
 EvidenceLog::EvidenceLog(const Job& job, const fs::path& run_directory, int worker)
     : folder_(evidence_folder(job, run_directory)), worker_(std::to_string(worker)) {}

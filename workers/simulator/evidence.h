@@ -21,6 +21,9 @@ struct Evidence {
   std::set<std::string> proved;     ///< It shows that this is a fault, in any evaluation.
 };
 
+/// Where the workers of a run pool what they have seen.
+std::filesystem::path evidence_folder(const Job& job, const std::filesystem::path& run_directory);
+
 /// A worker's part in the evidence/ folder of a run, where all workers pool what they have seen.
 class EvidenceLog {
  public:

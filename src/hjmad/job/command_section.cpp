@@ -25,7 +25,7 @@ Reading read_reading_or_name(const Table& table, const Table& objective) {
 std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
   const Table objective = root.table("objective");
   const Table result = objective.table("result");
-  result.allow({"file", "pattern", "json", "csv", "match", "name"});
+  result.allow({"file", "pattern", "json", "csv", "match", "where", "part", "name"});
   if (!objective.has("instructions")) result.forbid({"name"}, "this goes with instructions");
   if (result.has("name"))
     result.forbid({"file", "pattern", "json", "csv"}, "the instructions say where the name stands");
@@ -82,6 +82,10 @@ Reading read_reading(const Table& table) {
   } else if (reading.form != Reading::Form::csv) {
     table.forbid({"match"}, "only pattern and csv have several matches");
   }
+  if (reading.form != Reading::Form::csv)
+    table.forbid({"where", "part"}, "this goes with csv, the column of a table");
+  reading.where = read_where(table);
+  reading.part = read_part(table);
   return reading;
 }
 

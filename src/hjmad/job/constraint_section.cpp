@@ -32,7 +32,7 @@ Constraint read_bounds(const Table& table, std::string name, bool by_protocol) {
 }
 
 Formula read_known_formula(const Table& table, const Space& space) {
-  table.forbid({"file", "pattern", "json", "csv", "match"},
+  table.forbid({"file", "pattern", "json", "csv", "match", "where", "part"},
                "an expression does not come from the simulator");
   const std::string text = table.text("expression").value_or("");
   const Expression expression =
@@ -84,7 +84,7 @@ void read_constraints(const Table& root, Job& job) {
   std::vector<KnownConstraint> known;
   for (const Table& table : root.tables("constraint", limits::constraints)) {
     table.allow({"name", "expression", "lower", "upper", "equals", "tolerance", "file", "pattern",
-                 "json", "csv", "match", "count", "unit"});
+                 "json", "csv", "match", "where", "part", "count", "unit"});
     if (table.has("count")) {
       read_family(root, table, names, job);
       continue;

@@ -31,12 +31,13 @@ void refuse_single_value_keys(const Table& root) {
 Criterion read_criterion(const Table& table, const Job& job, std::set<std::string>& names,
                          bool in_output) {
   table.forbid({"lower", "upper"}, "only a [[constraint]] has bounds");
-  table.allow({"name", "sense", "unit", "expression", "file", "pattern", "json", "csv", "match"});
+  table.allow({"name", "sense", "unit", "expression", "file", "pattern", "json", "csv", "match",
+               "where", "part"});
   Criterion criterion{
       .name = read_name(table, names),
       .sense = table.choice<Sense>("sense", {"minimize", "maximize"}).value_or(Sense::minimize),
       .unit = table.text("unit").value_or("")};
-  const Table::Words place{"file", "pattern", "json", "csv", "match"};
+  const Table::Words place{"file", "pattern", "json", "csv", "match", "where", "part"};
   if (const auto text = table.text("expression")) {
     table.forbid(place, "an expression does not come from the simulator");
     criterion.formula = Formula{

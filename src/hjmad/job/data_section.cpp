@@ -6,9 +6,10 @@
 #include <cmath>
 #include <map>
 
-#include "hjmad/job/data_file.h"
+#include "hjmad/job/data_positions.h"
 #include "hjmad/job/instructions.h"
 #include "hjmad/job/sections.h"
+#include "hjmad/problem/angles.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 
@@ -39,34 +40,48 @@ const char* error_key(const Table& observation) {
   return "weight";
 }
 
+tabular::GapMarks read_gap_marks(const Table& table) {
+  tabular::GapMarks marks;
+  for (const std::string& mark : table.list("missing")) {
+    const auto number = parse_number(mark, DecimalMark::point).value;
+    if (number) marks.numbers.push_back(*number);
+    if (!number && !trim(mark).empty()) marks.words.push_back(to_lower(trim(mark)));
+  }
+  return marks;
+}
+
 DataFile read_data_keys(const Table& observation, bool named) {
+  constexpr std::size_t most_parts_of_a_date = 7;
   const Table table = observation.table("data");
-  table.allow({"file", "csv", "at", "name", "where", "decimal", "dates", "as", "missing"});
+  table.allow({"file", "sheet", "block", "csv", "part", "at", "name", "where", "decimal", "dates",
+               "year", "as", "missing"});
   DataFile data{.file = table.text("file").value_or(""),
+                .sheet = table.has("sheet") ? table.scalar("sheet", *table.node("sheet")) : "",
                 .values = read_column(table, "csv"),
+                .part = read_part(table),
                 .names = read_column(table, "name"),
-                .dates = read_date_order(table),
-                .missing = table.number("missing")};
+                .where = read_where(table),
+                .dialect = {.missing = read_gap_marks(table), .block = table.integer("block", 1)},
+                .dates = {.order = read_date_order(table), .year = read_year(table)},
+                .interpolated = observation.has("at") && table.has("at")};
   if (data.file.empty()) {
     table.refuse(
         "file",
         R"(missing; name a file and its column, as in { file = "wells.csv", csv = "Head" })");
   }
   if (const toml::array* items = table.has("at") ? table.node("at")->as_array() : nullptr) {
-    if (items->size() != 2) table.refuse("at", "expected one column, or a date's and a time's");
+    if (items->size() < 2 || items->size() > most_parts_of_a_date)
+      table.refuse("at", R"(expected one column, or the parts of a date, as in ["Date", "Time"])");
     for (const toml::node& item : *items) data.positions.push_back(column_name(table, "at", item));
   } else if (const auto column = read_column(table, "at")) {
     data.positions = {*column};
   } else {
-    table.forbid({"dates", "as"}, "this goes with at, the column of the positions");
+    table.forbid({"dates", "year", "as"}, "this goes with at, the column of the positions");
   }
   if (!observation.has("instructions") && !named)
     table.forbid({"name"}, "this goes with instructions only");
-  const Table where = table.table("where");
-  for (const std::string& heading : where.keys())
-    data.where[heading] = where.scalar(heading, *where.node(heading));
   if (const auto comma = table.choice<bool>("decimal", {".", ","}))
-    data.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
+    data.dialect.mark = *comma ? DecimalMark::comma : DecimalMark::point;
   if (const auto epoch = table.text("as"))
     data.epoch = table.at("as", [&] { return parse_epoch(*epoch); });
   data.weighted = observation.has("weight");
@@ -76,6 +91,8 @@ DataFile read_data_keys(const Table& observation, bool named) {
     data.sigma = read_column(sigma, "csv");
     if (!data.sigma) sigma.refuse("csv", "missing; name a column of the data's file");
   }
+  if (data.where.empty() && !data.weighted && !data.names && !table.has("missing"))
+    data.dialect.most_rows = Observations::most;
   return data;
 }
 
@@ -117,7 +134,9 @@ std::vector<double> read_given_sigma(const Table& table) {
 }
 
 // Gives the rows the order of an instruction file's names. A name without a row becomes a gap.
-void match_names(const Table& table, const std::vector<std::string>& names, DataRows& rows) {
+// Returns the names of the rows that are left over.
+std::vector<std::string> match_names(const Table& table, const std::vector<std::string>& names,
+                                     DataRows& rows) {
   std::map<std::string, std::size_t> places;
   for (std::size_t row = 0; row < rows.names.size(); ++row) {
     if (places.emplace(to_lower(rows.names[row]), row).second) continue;
@@ -132,17 +151,21 @@ void match_names(const Table& table, const std::vector<std::string>& names, Data
       ordered.push_back(places.contains(name) ? (*column)[places[name]] : not_a_number);
     *column = std::move(ordered);
   }
+  std::vector<std::size_t> lines;
+  for (std::size_t i = 0; i < names.size() && !rows.lines.empty(); ++i)
+    lines.push_back(places.contains(names[i]) ? rows.lines[places[names[i]]] : 0);
+  rows.lines = std::move(lines);
   for (const std::string& name : names) places.erase(name);
   std::vector<std::string> unread;
   unread.reserve(places.size());
   for (const auto& [name, row] : places) unread.push_back(excerpt(name));
-  if (!unread.empty())
-    rows.notes.push_back("the instructions do not read the data of " + wording::list(unread));
+  return unread;
 }
 
 // Returns the name of each row.
 std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
-                                             const std::string& own_name, DataRows& rows) {
+                                             const std::string& own_name, DataRows& rows,
+                                             std::vector<std::string>& notes) {
   const std::string file = table.text("instructions").value_or("");
   const std::vector<std::string> names = table.at(
       "instructions", [&] { return Instructions::read(job.file.parent_path() / file).names(); });
@@ -151,7 +174,10 @@ std::vector<std::string> fit_to_instructions(const Table& table, const Job& job,
       std::ranges::count(names, to_lower(own_name)) > 0) {
     rows.names = {own_name};
   }
-  if (!rows.names.empty()) match_names(table, names, rows);
+  const std::vector<std::string> unread =
+      rows.names.empty() ? std::vector<std::string>() : match_names(table, names, rows);
+  if (!unread.empty())
+    notes.push_back("the instructions do not read the data of " + wording::list(unread));
   const std::size_t given = rows.values.empty() ? rows.sigma.size() : rows.values.size();
   if (given > 0 && given != names.size()) {
     table.refuse(rows.values.empty() ? error_key(table) : "data",
@@ -195,23 +221,54 @@ void keep_complete_rows(const DataRows& rows, const std::vector<std::string>& la
   quantity.timed = rows.timed;
 }
 
+// Once the quantity has its data.
+void settle_lines(const DataFile& data, const DataRows& rows, const Quantity& quantity,
+                  DataFiles& data_files) {
+  std::vector<std::size_t> used;
+  std::vector<std::size_t> dropped;
+  for (std::size_t i = 0; i < rows.lines.size(); ++i)
+    (std::ranges::binary_search(quantity.gaps, i) ? dropped : used).push_back(rows.lines[i]);
+  data_files.settle(data, used, tabular::LineUse::used);
+  data_files.settle(data, dropped, tabular::LineUse::gap);
+  const auto wrap =
+      quantity.period == 0 && !quantity.positions.empty() ? find_wrap(quantity.data) : std::nullopt;
+  if (wrap) data_files.doubt(data, {used.at(wrap->after), "the data " + wrap->describe()});
+}
+
 }  // namespace
+
+tabular::Where read_where(const Table& table) {
+  const Table cells = table.table("where");
+  tabular::Where where;
+  for (const std::string& heading : cells.keys()) {
+    const toml::node& cell = *cells.node(heading);
+    where[heading] = {cells.scalar(heading, cell), cell.is_number()};
+  }
+  return where;
+}
+
+std::optional<tabular::Part> read_part(const Table& table) {
+  return table.choice<tabular::Part>("part", {"real", "imaginary", "magnitude", "dB", "phase"});
+}
+
+std::optional<int> read_year(const Table& table) {
+  const auto year = table.integer("year", 1000, 9000);
+  return year ? std::optional(static_cast<int>(*year)) : std::nullopt;
+}
 
 std::optional<tabular::DateOrder> read_date_order(const Table& table) {
   return table.choice<tabular::DateOrder>("dates", {"dmy", "mdy", "ymd"});
 }
 
 std::vector<std::string> read_data(const Table& table, const Job& job, Files files, bool named,
-                                   Quantity& quantity, RowsLeftOut& left_out) {
+                                   Quantity& quantity, DataFiles& data_files) {
   const std::vector<double> sigma = read_given_sigma(table);
   DataRows rows;
+  std::optional<DataFile> data;
   if (holds_table(table, "data")) {
-    const DataFile data = read_data_keys(table, named);
+    data = read_data_keys(table, named);
     if (files == Files::leave) return {};
-    rows = table.at("data", [&] { return read_data_file(data, job.file.parent_path()); });
-    std::erase_if(
-        left_out.try_emplace(data.file, rows.left_out).first->second,
-        [&](std::size_t line) { return !std::ranges::binary_search(rows.left_out, line); });
+    rows = table.at("data", [&] { return data_files.read(*data); });
   } else if (table.has("data")) {
     rows.values = read_numbers(table, "data");
   }
@@ -224,8 +281,9 @@ std::vector<std::string> read_data(const Table& table, const Job& job, Files fil
                              sigma.size(), wording::count(std::ssize(rows.values), "row")));
   }
   std::vector<std::string> labels;
+  std::vector<std::string> notes;
   if (table.has("instructions") && files == Files::read)
-    labels = fit_to_instructions(table, job, quantity.name, rows);
+    labels = fit_to_instructions(table, job, quantity.name, rows, notes);
   if (named) labels = names_of_rows(table, quantity.name, rows);
   if (!table.has("data")) {
     quantity.sigma = sigma;
@@ -233,12 +291,13 @@ std::vector<std::string> read_data(const Table& table, const Job& job, Files fil
     return {};
   }
   keep_complete_rows(rows, labels, quantity);
+  if (data) settle_lines(*data, rows, quantity, data_files);
   if (named) quantity.gaps.clear();  // The simulator is not asked for them.
   if (quantity.data.empty()) {
     table.refuse("data", fmt::format("every row has a gap{}, so there is nothing to fit",
                                      table.has("weight") ? " or a weight of 0" : ""));
   }
-  return rows.notes;
+  return notes;
 }
 
 }  // namespace hjmad::sections

@@ -19,9 +19,13 @@ const char* name_of(Enum value, std::initializer_list<const char*> names) {
 
 std::string describe_reading(const Reading& reading) {
   return fmt::format(
-      "{}{}{} of {}", reading.first ? "first " : "",
+      "{}{}{} of {}{}{}", reading.first ? "first " : "",
       name_of(reading.form, {"last line", "pattern ", "json ", "csv ", "instructions ", "name "}),
-      reading.selector, reading.file.empty() ? "stdout" : reading.file);
+      reading.selector, reading.file.empty() ? "stdout" : reading.file,
+      reading.where.empty() ? "" : " where " + tabular::describe(reading.where),
+      reading.part
+          ? name_of(*reading.part, {", real", ", imaginary", ", magnitude", ", dB", ", phase"})
+          : "");
 }
 
 std::string describe_dakota(const DakotaSpec& dakota) {
@@ -77,6 +81,7 @@ std::string describe_source(const ObservationSpec& spec, const std::filesystem::
   if (spec.single) text += ", one match";
   if (spec.at) text += ", at " + spec.at->selector;
   if (spec.dates) text += fmt::format(", dates {}", name_of(*spec.dates, {"dmy", "mdy", "ymd"}));
+  if (spec.year) text += fmt::format(", from {}", *spec.year);
   return text;
 }
 

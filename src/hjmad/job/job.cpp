@@ -13,7 +13,7 @@ namespace {
 std::string with_plain_line_ends(std::string_view text) {
   std::string plain;
   for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text.substr(i, 2) != "\r\n") plain += text[i] == '\r' ? '\n' : text[i];
+    if (text[i] != '\r' || text.substr(i, 2) != "\r\n") plain += text[i] == '\r' ? '\n' : text[i];
   }
   if (plain.ends_with('\x1A')) plain.pop_back();  // The end-of-file mark of DOS.
   return plain;
@@ -44,11 +44,13 @@ Job read_job(const std::filesystem::path& file, ObjectiveFiles named) {
       with_plain_line_ends(decode_text(read_bytes(file, limits::job_bytes), file.string()));
   const auto folder = std::filesystem::canonical(std::filesystem::absolute(file).parent_path());
   const Document document(text, file.string(), [&](const std::string& name) {
-    return with_plain_line_ends(tabular::read_sheet(folder / name, limits::table_file_bytes).text);
+    return with_marked_names_quoted(
+        with_plain_line_ends(tabular::read_sheet(folder / name, limits::table_file_bytes).text));
   });
   const Table root(document);
   Job job = read_tables(root, text, folder / file.filename(), sections::Files::read);
   job.text = with_table_files(std::move(text), document.table_files());
+  account_for_tables(document.table_files(), job.file_account, job.file_warnings);
   if (named == ObjectiveFiles::may_lack) return job;
   sections::check_files(root.table("objective"), job);
   sections::check_instructions(root.table("objective"), job);
@@ -65,8 +67,10 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
   Job job =
       read_tables(Table(document), text, std::filesystem::absolute(file), sections::Files::leave);
   const std::vector<Quantity>& parsed = job.goal.fit.quantities;
-  for (std::size_t i = 0; i < std::min(parsed.size(), stored.quantities.size()); ++i)
+  for (std::size_t i = 0; i < std::min(parsed.size(), stored.quantities.size()); ++i) {
     stored.quantities[i].limit = parsed[i].limit;
+    stored.quantities[i].period = parsed[i].period;
+  }
   if (!stored.empty()) job.goal.fit = std::move(stored);
   return job;
 }

@@ -23,6 +23,10 @@ struct Job {
   MethodOptions method;
   StopRules stop;
   SlurmSettings slurm;
+  /// What became of each line of its data files and tables, and warnings of those that could have
+  /// been read otherwise. Empty unless the files were read.
+  std::vector<std::string> file_account{};
+  std::vector<std::string> file_warnings{};
 };
 
 /// Whether the files, templates and instructions of [objective] are checked.

@@ -12,7 +12,7 @@
 namespace hjmad::sections {
 namespace {
 
-const Table::Words reading_keys{"file", "pattern", "json", "csv", "match"};
+const Table::Words reading_keys{"file", "pattern", "json", "csv", "match", "where", "part"};
 const Table::Words directory_keys{"files",       "links",   "templates", "produces",
                                   "environment", "scratch", "keep",      "keep_failed"};
 

@@ -14,7 +14,9 @@
 #include "hjmad/job/dakota_spec.h"
 #include "hjmad/problem/expression.h"
 #include "hjmad/problem/number.h"
+#include "hjmad/tabular/complex_cell.h"
 #include "hjmad/tabular/dates.h"
+#include "hjmad/tabular/where.h"
 
 namespace hjmad {
 
@@ -27,6 +29,8 @@ struct Reading {
   std::string selector{};               ///< The pattern, key, column, instruction file or name.
   std::optional<std::size_t> column{};  ///< From 1, if the CSV column is given by number.
   bool first = false;                   ///< Take the first match or row, not the last.
+  tabular::Where where{};               ///< Only the rows with these cells count.
+  std::optional<tabular::Part> part{};  ///< Of a cell that holds a complex number.
 };
 
 /// Where the simulated values of one of a fit's quantities come from.
@@ -39,6 +43,7 @@ struct ObservationSpec {
   std::optional<Reading> at{};
   std::vector<double> listed_at{};            ///< Those positions, if the job lists them.
   std::optional<tabular::DateOrder> dates{};  ///< Of those positions.
+  std::optional<int> year{};                  ///< The earliest of them, if they do not say.
   std::optional<Expression> expression{};     ///< A prior's, in place of all the above.
   std::vector<std::string> notes{};           ///< On reading the data, for the user.
   bool named = false;  ///< The objective's instructions read its values, by the data's labels.

@@ -16,7 +16,8 @@
 namespace hjmad::sections {
 namespace {
 
-const Table::Words place_keys{"file", "pattern", "json", "csv", "match", "instructions"};
+const Table::Words place_keys{"file",  "pattern", "json", "csv",
+                              "match", "where",   "part", "instructions"};
 
 // It may be a parameter's too, as a prior's often is.
 std::string read_quantity_name(const Table& table, std::set<std::string>& taken) {
@@ -36,7 +37,7 @@ std::string read_quantity_name(const Table& table, std::set<std::string>& taken)
 Expression read_prior(const Table& table, const Space& space) {
   constexpr std::string_view reason = "an expression does not come from the simulator";
   table.forbid(place_keys, reason);
-  table.forbid({"at", "dates"}, reason);
+  table.forbid({"at", "dates", "year"}, reason);
   for (const char* key : {"data", "sigma", "weight"}) {
     const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
     if (table.has(key) && !table.node(key)->is_number() && (items == nullptr || items->size() != 1))
@@ -100,24 +101,26 @@ ObservationSpec read_source(const Table& table, const Space& space, bool in_outp
   if (table.has("expression")) return {.expression = read_prior(table, space)};
   if (!in_output)
     table.forbid(place_keys, "this objective gives its observations in the job's order");
-  ObservationSpec spec{
-      .values = read_place(table), .single = table.has("match"), .dates = read_date_order(table)};
+  ObservationSpec spec{.values = read_place(table),
+                       .single = table.has("match"),
+                       .dates = read_date_order(table),
+                       .year = read_year(table)};
   if (table.has("at")) {
     spec.at = read_positions(table, spec.values, in_output);
     if (table.node("at")->is_array()) spec.listed_at = read_listed_positions(table);
   } else {
-    table.forbid({"dates"}, "here it is for the simulator's positions; put it in data");
+    table.forbid({"dates", "year"}, "here it is for the simulator's positions; put it in data");
   }
   return spec;
 }
 
-// A mistyped group, or a new one, would otherwise not count and not show.
-void note_rows_left_out(const RowsLeftOut& left_out, std::vector<std::string>& notes) {
-  for (const auto& [file, lines] : left_out) {
-    if (lines.empty()) continue;
-    notes.push_back(fmt::format("no observation takes {} of {} with a weight, the first on line {}",
-                                wording::count(std::ssize(lines), "row"), file.string(), lines[0]));
-  }
+double read_period(const Table& table) {
+  const auto period = table.number("period");
+  if (!period) return 0;
+  table.forbid({"limit"}, "an angle is neither above nor below another");
+  if (!(*period > 0) || std::isinf(*period))
+    table.refuse("period", "expected a whole turn, such as 360");
+  return *period;
 }
 
 }  // namespace
@@ -139,13 +142,15 @@ void read_observations(const Table& root, Job& job, Files files) {
   std::set<std::string> names;
   for (const Constraint& constraint : job.goal.constraints) names.insert(constraint.name);
   std::size_t count = 0;
-  RowsLeftOut left_out;
+  DataFiles data_files(job.file.parent_path());
   for (const Table& table : tables) {
-    table.allow({"name", "file", "pattern", "json", "csv", "match", "instructions", "expression",
-                 "at", "dates", "data", "sigma", "weight", "limit", "unit"});
+    table.allow({"name", "file", "pattern", "json", "csv", "match", "where", "part", "instructions",
+                 "expression", "at", "dates", "year", "data", "sigma", "weight", "limit", "period",
+                 "unit"});
     Quantity quantity{.name = read_quantity_name(table, names),
                       .unit = table.text("unit").value_or(""),
-                      .prior = table.has("expression")};
+                      .prior = table.has("expression"),
+                      .period = read_period(table)};
     const bool listed = table.has("at") && table.node("at")->is_array();
     if (table.has("at") && listed != (objective.has("command") && !in_output)) {
       table.refuse("at", listed
@@ -156,7 +161,7 @@ void read_observations(const Table& root, Job& job, Files files) {
     spec.named = in_output && objective.has("instructions") && !spec.values && !spec.expression;
     if (const auto lower = table.choice<bool>("limit", {"upper", "lower"}))
       quantity.limit = *lower ? Limit::lower : Limit::upper;
-    spec.notes = read_data(table, job, files, spec.named, quantity, left_out);
+    spec.notes = read_data(table, job, files, spec.named, quantity, data_files);
     count += std::max(
         {std::size_t{1}, quantity.data.size(), quantity.sigma.size(), quantity.labels.size()});
     if (count > Observations::most) {
@@ -168,7 +173,10 @@ void read_observations(const Table& root, Job& job, Files files) {
     fit.quantities.push_back(std::move(quantity));
     job.objective.observations.push_back(std::move(spec));
   }
-  note_rows_left_out(left_out, job.objective.observations[0].notes);
+  job.file_account = data_files.account();
+  job.file_warnings = data_files.warnings();
+  for (const std::string& note : data_files.weighted_rows_left_out())
+    job.objective.observations[0].notes.push_back(note);
   if (std::ranges::all_of(fit.quantities, &Quantity::prior)) {
     tables[0].refuse("expression",
                      "every observation is an expression; add one that the simulator gives");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "hjmad/job/data_file.h"
 #include "hjmad/job/job.h"
 #include "hjmad/job/table.h"
 
@@ -24,12 +25,12 @@ std::string read_name(const Table& table, std::set<std::string>& taken);
 /// The [[constraint]] tables whose values the simulator gives: those of the goal.
 std::vector<Table> simulated_constraints(const Table& root);
 
-/// By data file, the lines with a weight that no observation has taken so far.
-using RowsLeftOut = std::map<std::filesystem::path, std::vector<std::size_t>>;
-
 /// Parts of read_observations. read_data returns notes for the user.
 std::vector<std::string> read_data(const Table& table, const Job& job, Files files, bool named,
-                                   Quantity& quantity, RowsLeftOut& left_out);
+                                   Quantity& quantity, DataFiles& data_files);
+tabular::Where read_where(const Table& table);
+std::optional<tabular::Part> read_part(const Table& table);
+std::optional<int> read_year(const Table& table);
 std::optional<tabular::DateOrder> read_date_order(const Table& table);
 Reading read_reading(const Table& table);
 /// The `name` of a file that the simulator writes, which stands at `key`.

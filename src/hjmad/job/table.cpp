@@ -171,7 +171,7 @@ std::vector<Table> Table::tables(std::string_view key, std::size_t most) const {
       found.push_back(one);
       continue;
     }
-    const Document& file = one.table_file();
+    const Document& file = one.table_file(most);
     for (const toml::node& row : *file.root().get_as<toml::array>("rows"))
       found.push_back({file, *row.as_table(), path_of(key)});
   }
@@ -181,14 +181,14 @@ std::vector<Table> Table::tables(std::string_view key, std::size_t most) const {
   return found;
 }
 
-const Document& Table::table_file() const {
+const Document& Table::table_file(std::size_t most_rows) const {
   Words others = keys();
   std::erase(others, "table");
   forbid(others, "a table in a file has its keys as columns there");
   const std::string name = text("table").value_or("");
   if (name.empty() || name.find_first_of("\r\n") != std::string::npos)
     refuse("table", R"(expected the name of a CSV file, such as "parameters.csv")");
-  return *at("table", [&] { return &document_->table_file(name); });
+  return *at("table", [&] { return &document_->table_file(name, most_rows); });
 }
 
 std::string Table::path_of(std::string_view key) const {

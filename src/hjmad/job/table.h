@@ -79,7 +79,7 @@ class Table {
   Table(const Document& document, const toml::table& table, std::string path)
       : document_(&document), table_(&table), path_(std::move(path)) {}
 
-  const Document& table_file() const;
+  const Document& table_file(std::size_t most_rows) const;
   std::string path_of(std::string_view key) const;
   std::size_t place_among(std::string_view key, const Words& names) const;
   [[noreturn]] void expected(std::string_view key, std::string_view what) const;

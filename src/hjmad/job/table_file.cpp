@@ -7,7 +7,9 @@
 #include <set>
 
 #include "hjmad/problem/text.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/tabular/cells.h"
+#include "hjmad/tabular/line_uses.h"
 #include "hjmad/tabular/rows.h"
 
 namespace hjmad {
@@ -62,7 +64,90 @@ std::string cell_as_toml(const std::string& cell, const std::string& heading,
   return toml_text(csv::unguarded(cell));
 }
 
+csv::Reader table_records(std::string_view text) {
+  csv::Reader record(text, delimiter_of_header(text));
+  if (text.starts_with("sep=")) record.skip_line();  // Excel's way to name the delimiter.
+  return record;
+}
+
+void check_row_count(csv::Reader record, std::size_t most) {
+  for (std::size_t rows = 0; tabular::next_row(record);) {
+    if (tabular::filled(record.cells()) == 0 || ++rows <= most) continue;
+    throw tabular::LineError(record.line(),
+                             fmt::format("there are too many rows; the limit is {}",
+                                         wording::whole(static_cast<std::int64_t>(most))));
+  }
+}
+
+// Whether a comment's mark is joined to a name, and cells follow that fit below the headings.
+bool is_marked_table_row(std::string_view line, char delimiter, std::size_t width) {
+  line = trim(line);
+  if (tabular::uncommented(line).size() + 1 != line.size()) return false;
+  const tabular::Cells cells = tabular::cells_of(line, delimiter);
+  return tabular::filled(cells) <= width &&
+         (cells.size() == width || tabular::count_numeric(cells) > 0);
+}
+
+tabular::LineUses uses_in_table(std::string_view text, std::vector<tabular::Doubt>& doubts) {
+  using tabular::LineUse;
+  tabular::LineUses uses;
+  csv::Reader record = table_records(text);
+  if (record.line() > 0) uses.set(1, LineUse::keyword);
+  for (std::size_t width = 0; !record.done();) {
+    const std::string_view line = record.next_line();
+    if (!tabular::is_remark(line)) {
+      record.next();
+      uses.set(record, width == 0                             ? LineUse::header
+                       : tabular::filled(record.cells()) == 0 ? LineUse::empty
+                                                              : LineUse::used);
+      if (width == 0) width = record.cells().size();
+      continue;
+    }
+    record.skip_line();
+    const bool row = is_marked_table_row(line, record.delimiter(), width);
+    if (row) doubts.push_back({record.line(), std::string(tabular::commented_row_doubt)});
+    uses.set(record.line(), row ? LineUse::commented_row : tabular::use_of_remark(line));
+  }
+  return uses;
+}
+
 }  // namespace
+
+std::string with_marked_names_quoted(std::string text) {
+  if (text.find('%') == text.npos) return text;
+  std::vector<std::pair<std::size_t, std::size_t>> names;  // Where each begins, and its size.
+  csv::Reader record = table_records(text);
+  const std::size_t width = tabular::next_row(record) ? record.cells().size() : 0;
+  while (!record.done()) {
+    const std::string_view line = trim(record.next_line());
+    if (!tabular::is_remark(record.next_line())) {
+      record.next();
+      continue;
+    }
+    record.skip_line();
+    if (!line.starts_with('%') || !is_marked_table_row(line, record.delimiter(), width)) continue;
+    names.emplace_back(line.data() - text.data(),
+                       trim(line.substr(0, line.find(record.delimiter()))).size());
+  }
+  std::string quoted;
+  std::size_t done = 0;
+  for (const auto& [begin, size] : names) {
+    quoted.append(text, done, begin - done) += '"';
+    for (const char c : text.substr(begin, size)) quoted.append(c == '"' ? 2 : 1, c);
+    quoted += '"';
+    done = begin + size;
+  }
+  return quoted.append(text, done);
+}
+
+void account_for_tables(const TableFiles& files, std::vector<std::string>& account,
+                        std::vector<std::string>& warnings) {
+  for (const auto& [name, text] : files) {
+    std::vector<tabular::Doubt> doubts;
+    std::ranges::move(uses_in_table(text, doubts).describe(name), std::back_inserter(account));
+    if (!doubts.empty()) warnings.push_back(doubts[0].in(name));
+  }
+}
 
 bool holds_text(std::string_view heading) {
   constexpr std::array<std::string_view, 6> keys{"name", "unit",    "expression",
@@ -70,10 +155,10 @@ bool holds_text(std::string_view heading) {
   return std::ranges::count(keys, heading) > 0;
 }
 
-std::string rows_as_toml(std::string_view text) {
-  csv::Reader record(text, delimiter_of_header(text));
-  if (text.starts_with("sep=")) record.skip_line();  // Excel's way to name the delimiter.
+std::string rows_as_toml(std::string_view text, std::size_t most) {
+  csv::Reader record = table_records(text);
   const tabular::Cells headings = read_headings(record);
+  check_row_count(record, most);
   tabular::NumberReader numbers(DecimalMark::either, record.delimiter() == ';');
   std::string toml = "rows = [";
   for (std::size_t line = 1; tabular::next_row(record);) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstddef>
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 /// A CSV file that stands for many of a job's tables, as in [[parameter]] table = "wells.csv".
 namespace hjmad {
@@ -11,8 +13,17 @@ namespace hjmad {
 using TableFiles = std::map<std::string, std::string>;
 
 /// TOML with the list `rows`: a table for each row, on the row's own line, with the headings as its
-/// keys. Empty cells are left out. Throws tabular::LineError.
-std::string rows_as_toml(std::string_view text);
+/// keys. Empty cells are left out. Throws tabular::LineError, and does so at once for more than
+/// `most` rows.
+std::string rows_as_toml(std::string_view text, std::size_t most);
+
+/// Quotes the first cell of each row that begins with %, such as %Cr, lest it be taken for a
+/// comment. In the text that a run has stored, such a line without quotes was one, and remains so.
+std::string with_marked_names_quoted(std::string text);
+
+/// Adds what became of each line of the files, and warnings of comments that look like rows.
+void account_for_tables(const TableFiles& files, std::vector<std::string>& account,
+                        std::vector<std::string>& warnings);
 
 /// Whether a cell under this heading is text, even if it looks like a number.
 bool holds_text(std::string_view heading);

@@ -6,6 +6,8 @@
 #include <cassert>
 #include <cmath>
 
+#include "hjmad/problem/angles.h"
+
 namespace hjmad {
 
 double total_loss(Loss loss, std::span<const double> residuals) {
@@ -64,6 +66,7 @@ std::vector<double> Fit::residuals(const Observations& observations) const {
     const Quantity& quantity = quantities[i];
     for (std::size_t k = 0; k < observations.lengths()[i]; ++k, ++residual) {
       if (!quantity.data.empty()) *residual -= quantity.data[k];
+      *residual = nearest_turn(*residual, 0, quantity.period);
       if (!quantity.sigma.empty()) *residual /= quantity.sigma[quantity.sigma.size() > 1 ? k : 0];
       if (quantity.limit == Limit::upper) *residual = std::max(*residual, 0.0);
       if (quantity.limit == Limit::lower) *residual = std::min(*residual, 0.0);

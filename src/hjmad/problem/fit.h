@@ -43,6 +43,7 @@ struct Quantity {
   Limit limit = Limit::none;          ///< A run has it from the job's text, and does not store it.
   /// The cases whose series, end to end, are its simulated values. Ascending, or empty for all.
   std::vector<std::size_t> cases{};
+  double period = 0;                  ///< Above 0 for angles. From the job's text, too.
 
   bool operator==(const Quantity&) const = default;
 };
@@ -57,7 +58,8 @@ struct Fit {
   /// Why these observations cannot be compared with the data. Empty if they can.
   std::string mismatch(const Observations& observations) const;
 
-  /// (simulated − data) / sigma, or 0 within a limit. For observations without a mismatch.
+  /// (simulated − data) / sigma, the short way round for angles, or 0 within a limit. For
+  /// observations without a mismatch.
   std::vector<double> residuals(const Observations& observations) const;
 
   bool operator==(const Fit&) const = default;

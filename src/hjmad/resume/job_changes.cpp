@@ -73,6 +73,7 @@ std::string quantity_change(const Quantity& before, const Quantity& after) {
   if (before.labels != after.labels && !before.labels.empty() && !after.labels.empty())
     return list_change("name", "names", before.labels, after.labels);
   if (before.limit != after.limit) return "its limit is another";
+  if (before.period != after.period) return "its period is another";
   if (before.positions.empty() && before.gaps != after.gaps) return "the data have other gaps";
   return before.prior == after.prior ? "" : "it has changed between a prior and a measurement";
 }

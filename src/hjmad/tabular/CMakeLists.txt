@@ -1,1 +1,1 @@
-hjmad_layer(tabular PUBLIC hjmad::problem)
+hjmad_layer(tabular PUBLIC hjmad::problem PRIVATE Boost::headers ZLIB::ZLIB)

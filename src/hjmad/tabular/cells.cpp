@@ -7,6 +7,7 @@
 #include <set>
 
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/csv.h"
 
 namespace hjmad::tabular {
 namespace {
@@ -49,6 +50,10 @@ InputError LineError::in(std::string_view file, std::string_view more) const {
   return error;
 }
 
+std::string Doubt::in(std::string_view file) const {
+  return fmt::format("warning: {}:{}: {}", file, line, message);
+}
+
 bool is_gap(std::string_view cell) {
   static const std::set<std::string> words{"na",  "n/a",  "n.a.",    "<na>",   "nan",   "-nan",
                                            "nat", "null", "none",    "nil",    "nd",    "n.d.",
@@ -60,6 +65,12 @@ bool is_gap(std::string_view cell) {
   return (cell.size() <= longest_word && words.contains(to_lower(cell))) ||
          is_spreadsheet_error(cell);
 }
+
+bool GapMarks::has_word(std::string_view cell) const {
+  return !words.empty() && std::ranges::count(words, to_lower(csv::unguarded(cell))) > 0;
+}
+
+bool GapMarks::has_number(double number) const { return std::ranges::count(numbers, number) > 0; }
 
 bool looks_numeric(std::string_view cell) {
   constexpr std::string_view minus = "\u2212";

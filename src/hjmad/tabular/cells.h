@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/number.h"
@@ -23,9 +24,28 @@ class LineError : public InputError {
   std::size_t line_;
 };
 
+/// A line that has been read in one of two possible ways. The message says which, and the cure.
+struct Doubt {
+  std::size_t line = 0;
+  std::string message{};
+
+  /// As a warning, with the file and the line in front.
+  std::string in(std::string_view file) const;
+};
+
 /// Whether the cell says that there is no number: it is empty, or NA, NaN, "-", #DIV/0! or the
 /// like.
 bool is_gap(std::string_view cell);
+
+/// A file's own marks of a gap.
+struct GapMarks {
+  std::vector<double> numbers{};
+  std::vector<std::string> words{};  ///< In lower case.
+
+  bool has_word(std::string_view cell) const;
+  bool has_number(double number) const;
+  bool operator==(const GapMarks&) const = default;
+};
 
 /// Whether the cell is meant as a number or a date, though it may be none: "1.5abc", "*****".
 bool looks_numeric(std::string_view cell);

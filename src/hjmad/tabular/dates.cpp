@@ -3,227 +3,224 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cmath>
+#include <functional>
 
 #include "hjmad/problem/parameter.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/tabular/cells.h"
+#include "hjmad/tabular/date_cell.h"
+#include "hjmad/tabular/digit_dates.h"
 
 namespace hjmad::tabular {
 namespace {
 
-constexpr double minute = 60;
-constexpr double hour = 60 * minute;
-constexpr double whole_day = 24 * hour;
-constexpr int first_short_year = 69;  // 69 is 1969 and 68 is 2068, as in POSIX's strptime.
-constexpr std::string_view decimal_digits = "0123456789";
+constexpr int century = 100;
+constexpr int first_short_year = 1969;   // So 68 is 2068, as in POSIX's strptime.
+constexpr int first_disputed_year = 30;  // Spreadsheets read 30 as 1930.
 
-// What a cell means under each DateOrder.
-struct Meanings {
-  std::array<std::optional<double>, 3> seconds{};
-  bool dated = false;
-  bool day_first = false;  // By custom, where that is possible.
-};
-
-// Takes from one to `most` digits off the front.
-std::optional<int> take_digits(std::string_view& text, std::size_t most) {
-  const std::size_t count = std::min({text.find_first_not_of(decimal_digits), text.size(), most});
-  if (count == 0) return std::nullopt;
-  const int value = std::stoi(std::string(text.substr(0, count)));
-  text.remove_prefix(count);
-  return value;
+int year_of_moment(double seconds) {
+  namespace chrono = std::chrono;
+  const chrono::days days(static_cast<int>(std::floor(seconds / seconds_of_day)));
+  return static_cast<int>(chrono::year_month_day(chrono::sys_days(days)).year());
 }
 
-bool take_word(std::string_view& text, std::string_view word) {
-  if (!trim(text).starts_with(word)) return false;
-  text = trim(text).substr(word.size());
-  return true;
+// The first year from `earliest` on that ends in these two digits.
+int year_from(int earliest, int digits) {
+  return earliest + ((digits - earliest) % century + century) % century;
 }
 
-// The seconds by which a zone such as "z" or "+01:00" is ahead of UTC.
-std::optional<double> read_zone(std::string_view text) {
-  if (!take_word(text, "utc") && !take_word(text, "gmt")) take_word(text, "z");
-  if (trim(text).empty()) return 0;
-  const bool behind = take_word(text, "-");
-  if (!behind && !take_word(text, "+")) return std::nullopt;
-  const auto hours = take_digits(text, 2);
-  take_word(text, ":");
-  const int minutes = take_digits(text, 2).value_or(0);
-  if (!hours || *hours > 14 || minutes > 59 || !text.empty()) return std::nullopt;
-  return (behind ? -1 : 1) * (*hours * hour + minutes * minute);
-}
+// The cells of a column that are no gaps, once day, month and year are told apart.
+class DateColumn {
+ public:
+  DateColumn(std::span<const std::string> cells, std::span<const std::size_t> lines,
+             const DateRules& rules)
+      : cells_(cells), lines_(lines), rules_(rules) {}
 
-// As "9:05", "21:05:30.25", "9:05 pm" or "21:05+01:00". Without a date, hours may pass 24.
-std::optional<double> read_time(std::string_view text, bool dated) {
-  auto hours = take_digits(text, dated ? 2 : 6);
-  const auto minutes = take_word(text, ":") ? take_digits(text, 2) : std::nullopt;
-  if (!hours || !minutes || *minutes > 59) return std::nullopt;
-  double seconds = 0;
-  if (take_word(text, ":")) {
-    std::string number(text.substr(0, text.find_first_not_of("0123456789.,")));
-    text.remove_prefix(number.size());
-    std::ranges::replace(number, ',', '.');
-    seconds = parse_number(number, DecimalMark::point).value.value_or(infinity);
-    if (seconds >= 61) return std::nullopt;
+  // `spelled` has the same cells, with separators in dates that had none.
+  std::optional<Moments> read(std::span<const std::string> spelled) && {
+    const auto first = std::ranges::find_if_not(spelled, is_gap);
+    const DateCell model = first == spelled.end() ? DateCell() : read_date_cell(*first);
+    if (!model.dated && !model.has_meaning()) return std::nullopt;
+    Moments moments{.dated = model.dated, .zoned = model.zoned};
+    settle_order(spelled, model);
+    const std::vector<double> seconds = model.dated ? with_years(moments.doubt) : times_;
+    moments.seconds.assign(cells_.size(), not_a_number);
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      if (std::isnan(seconds[i])) refuse(i, "is no day of the year that it falls in");
+      moments.seconds[rows_[i]] = seconds[i];
+    }
+    return moments;
   }
-  if (const bool afternoon = take_word(text, "pm"); afternoon || take_word(text, "am")) {
-    if (*hours < 1 || *hours > 12) return std::nullopt;
-    hours = *hours % 12 + (afternoon ? 12 : 0);
-  }
-  seconds += *hours * hour + *minutes * minute;
-  const auto zone = read_zone(text);
-  if (!zone || (dated && seconds > whole_day)) return std::nullopt;
-  return seconds - *zone;
-}
 
-// The place, from 1, of the name that the word is, or abbreviates to three letters or more.
-int place_among(std::string_view word, std::initializer_list<std::string_view> names) {
-  const auto* found = std::ranges::find_if(
-      names, [&](std::string_view name) { return word.size() >= 3 && name.starts_with(word); });
-  return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
-}
-
-struct DateParts {
-  std::vector<std::string_view> numbers;
-  int month = 0;  // If it is named.
-};
-
-std::optional<DateParts> split_date(std::string_view text) {
-  DateParts parts;
-  while (true) {
-    text.remove_prefix(std::min(text.find_first_not_of(" -/.,_"), text.size()));
-    if (text.empty()) return parts;
-    const bool number = decimal_digits.find(text[0]) != text.npos;
-    const std::string_view word = text.substr(
-        0, text.find_first_not_of(number ? decimal_digits : "abcdefghijklmnopqrstuvwxyz"));
-    text.remove_prefix(word.size());
-    const int month =
-        place_among(word, {"january", "february", "march", "april", "may", "june", "july", "august",
-                           "september", "october", "november", "december"});
-    const bool idle = word == "t" || word == "st" || word == "nd" || word == "rd" || word == "th" ||
-                      place_among(word, {"monday", "tuesday", "wednesday", "thursday", "friday",
-                                         "saturday", "sunday"}) > 0;
-    if (number && (word.size() <= 2 || word.size() == 4)) {
-      parts.numbers.push_back(word);
-    } else if (month > 0 && parts.month == 0) {
-      parts.month = month;
-    } else if (!idle) {
-      return std::nullopt;
+ private:
+  void settle_order(std::span<const std::string> spelled, const DateCell& model) {
+    std::vector<std::size_t> orders{0, 1, 2};  // Those that fit every cell so far.
+    if (rules_.order) orders = {static_cast<std::size_t>(*rules_.order)};
+    std::vector<DateCell> all;
+    for (std::size_t row = 0; row < spelled.size(); ++row) {
+      if (is_gap(spelled[row])) continue;
+      rows_.push_back(row);
+      const DateCell& cell = all.emplace_back(read_date_cell(spelled[row]));
+      if (!cell.has_meaning() || cell.dated != model.dated) {
+        refuse(all.size() - 1, model.dated
+                                   ? "is not a date, such as 2024-03-31 or 2024-03-31 14:30+01:00"
+                                   : "is not a time, such as 14:30 or 14:30:05");
+      }
+      times_.push_back(cell.time.value_or(0));
+      clocked_ = clocked_ || cell.time;
+      if (!model.dated) continue;
+      std::erase_if(orders, [&](std::size_t one) { return !cell.days.at(one); });
+      if (!orders.empty()) continue;
+      refuse(all.size() - 1, fmt::format("has day, month and year in another order than {}",
+                                         rules_.order ? "the key 'dates' says" : "the rows above"));
+    }
+    if (model.day_first) orders.resize(1);
+    for (std::size_t i = 0; model.dated && i < all.size(); ++i) {
+      days_.push_back(*all[i].days.at(orders[0]));
+      for (const std::size_t other : orders) {
+        if (all[i].days.at(other) == days_[i]) continue;
+        throw LineError(
+            lines_[rows_[i]],
+            fmt::format(
+                R"(the date '{}' is ambiguous: it may be {} or {}; set dates = "dmy", "mdy" or "ymd")",
+                excerpt(cells_[rows_[i]]), shown(days_[i]), shown(*all[i].days.at(other))));
+      }
     }
   }
-}
 
-std::optional<double> midnight(std::string_view year, int month, std::string_view day) {
-  namespace chrono = std::chrono;
-  if (year.size() < 2 || day.size() > 2 || month > 12) return std::nullopt;
-  int full_year = std::stoi(std::string(year));
-  if (year.size() == 2) full_year += full_year < first_short_year ? 2000 : 1900;
-  const auto date = chrono::year(full_year) / month / std::stoi(std::string(day));
-  if (!date.ok()) return std::nullopt;
-  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count()) * whole_day;
-}
-
-Meanings read_date(std::string_view text) {
-  const auto parts = split_date(text);
-  if (!parts || parts->numbers.empty()) return {};
-  const auto& n = parts->numbers;
-  const auto month = [&](std::size_t i) { return std::stoi(std::string(n[i])); };
-  const auto certain = [](std::optional<double> day) { return Meanings{{day, day, day}, true}; };
-  const bool year_first = n[0].size() == 4;
-  if (parts->month > 0) {
-    if (n.size() == 1 && year_first) return certain(midnight(n[0], parts->month, "1"));
-    if (n.size() != 2) return {};
-    const auto early = midnight(n[0], parts->month, n[1]);
-    const auto late = midnight(n[1], parts->month, n[0]);
-    return year_first ? certain(early) : Meanings{{late, late, early}, true, true};
+  static std::string shown(const WrittenDay& day) {
+    if (day.year_digits == 0) return fmt::format("day {} of month {}", day.day, day.month);
+    return fmt::format("{:04}-{:02}-{:02}",
+                       day.year_digits == 2 ? year_from(first_short_year, day.year) : day.year,
+                       day.month, day.day);
   }
-  if (n.size() == 2 && year_first && text.size() > 4 && (text[4] == '-' || text[4] == '/'))
-    return certain(midnight(n[0], month(1), "1"));
-  if (n.size() != 3 || text.find(',') < text.find_last_of(decimal_digits)) return {};
-  if (year_first) return certain(midnight(n[0], month(1), n[2]));
-  return {{midnight(n[2], month(1), n[0]), midnight(n[2], month(0), n[1]),
-           midnight(n[0], month(1), n[2])},
-          true,
-          text.find('.') != text.npos};
-}
 
-Meanings read_moment(std::string_view cell) {
-  const std::string lower = to_lower(trim(cell));
-  const std::string_view text = lower;
-  const std::size_t colon = text.find(':');
-  if (colon == text.npos) return read_date(text);
-  const std::size_t begin = text.substr(0, colon).find_last_not_of(decimal_digits) + 1;
-  const auto time = read_time(text.substr(begin), begin > 0);
-  if (!time) return {};
-  if (begin == 0) return {{time, time, time}};
-  Meanings meanings = read_date(text.substr(0, begin));
-  for (std::optional<double>& seconds : meanings.seconds) {
-    if (seconds) *seconds += *time;
+  std::vector<double> with_years(std::optional<Doubt>& doubt) const {
+    const auto has_digits = [&](int digits) {
+      return std::ranges::count(days_, digits, &WrittenDay::year_digits) > 0;
+    };
+    if (has_digits(0)) {
+      check_all_lack_years();
+      return from(rules_.year ? *rules_.year : year_that_covers());
+    }
+    if (rules_.year || !has_digits(2)) return from(rules_.year.value_or(0));
+    const int earliest = guess_earliest_year();
+    for (const int shift : {0, -century, century}) {
+      if (std::vector<double> seconds = from(earliest + shift); covers(seconds)) return seconds;
+    }
+    const auto disputed = std::ranges::find_if(days_, [](const WrittenDay& day) {
+      return day.year_digits == 2 && day.year >= first_disputed_year &&
+             day.year < first_short_year % century;
+    });
+    if (disputed != days_.end()) {
+      const std::size_t row = rows_[static_cast<std::size_t>(disputed - days_.begin())];
+      doubt = {lines_[row],
+               fmt::format("'{}' has no century, and is taken to be in {}; name the earliest year "
+                           "in data, as in year = {}",
+                           excerpt(cells_[row]), year_from(earliest, disputed->year),
+                           year_from(first_short_year - century, disputed->year))};
+    }
+    return from(earliest);
   }
-  return meanings;
-}
 
-bool has_meaning(const Meanings& meanings) {
-  return std::ranges::any_of(meanings.seconds, [](const auto& one) { return one.has_value(); });
-}
+  // The seconds of each row if the column begins in that year, or NaN if there is no such day.
+  std::vector<double> from(int earliest) const {
+    constexpr int most_months_back = 8;
+    std::vector<double> seconds;
+    int running = earliest;
+    for (std::size_t i = 0; i < days_.size(); ++i) {
+      const WrittenDay& day = days_[i];
+      if (i > 0 && days_[i - 1].month - day.month > most_months_back) ++running;
+      const int year = day.year_digits == 0   ? running
+                       : day.year_digits == 2 ? year_from(earliest, day.year)
+                                              : day.year;
+      seconds.push_back(day.midnight_in(year).value_or(not_a_number) + times_[i]);
+    }
+    return seconds;
+  }
+
+  // Rows in order, such as 65, 70, 75, show that they lie in one century.
+  int guess_earliest_year() const {
+    const auto in_order = [&](int earliest) {
+      const std::vector<double> seconds = from(earliest);
+      const auto leap = [](double a, double b) {
+        return std::abs(a - b) > 0.5 * century * 365 * seconds_of_day;
+      };
+      return (std::ranges::is_sorted(seconds) || std::ranges::is_sorted(seconds, std::greater())) &&
+             std::ranges::adjacent_find(seconds, leap) == seconds.end();
+    };
+    for (const int earliest : {first_short_year, 1900 + days_.front().year % century,
+                               1900 + days_.back().year % century}) {
+      if (earliest <= first_short_year && in_order(earliest)) return earliest;
+    }
+    return first_short_year;
+  }
+
+  void check_all_lack_years() const {
+    bool daily = clocked_;
+    for (std::size_t i = 1; i < days_.size(); ++i) {
+      if ((days_[i].year_digits == 0) != (days_[0].year_digits == 0))
+        refuse(i, "differs from the rows above in whether it has a year");
+      daily = daily || (days_[i].month == days_[i - 1].month && days_[i].day != days_[i - 1].day);
+    }
+    if (!daily) refuse(0, "may be a day or a month; write dates such as 2024-03-31");
+  }
+
+  int year_that_covers() const {
+    if (!rules_.cover) refuse(0, "has no year; name that of the first row, as in year = 2024");
+    const int latest = year_of_moment(rules_.cover->first);
+    const double last = std::ranges::max(from(2000), {}, [](double x) { return x > 0 ? x : 0; });
+    const int span = last > 0 ? std::min(year_of_moment(last) - 2000, century) : 0;
+    std::vector<int> years;
+    for (int year = latest - span; year <= latest && years.size() < 2; ++year) {
+      if (covers(from(year))) years.push_back(year);
+    }
+    if (years.size() < 2) return years.empty() ? latest : years[0];
+    refuse(0, fmt::format("has no year, and may be in {0} or {1}; name it in the [[observation]], "
+                          "as in year = {0}",
+                          years[0], years[1]));
+  }
+
+  bool covers(const std::vector<double>& seconds) const {
+    return rules_.cover && std::ranges::none_of(seconds, [](double x) { return std::isnan(x); }) &&
+           std::ranges::min(seconds) <= rules_.cover->first &&
+           std::ranges::max(seconds) >= rules_.cover->second;
+  }
+
+  [[noreturn]] void refuse(std::size_t i, std::string_view why) const {
+    throw LineError(lines_[rows_[i]], fmt::format("'{}' {}", excerpt(cells_[rows_[i]]), why));
+  }
+
+  std::span<const std::string> cells_;
+  std::span<const std::size_t> lines_;
+  const DateRules& rules_;
+  std::vector<std::size_t> rows_;  // Their places among all cells.
+  std::vector<WrittenDay> days_;
+  std::vector<double> times_;
+  bool clocked_ = false;
+};
 
 }  // namespace
 
 std::optional<Moments> read_moments(std::span<const std::string> cells,
-                                    std::span<const std::size_t> lines,
-                                    std::optional<DateOrder> order) {
-  const auto first = std::ranges::find_if_not(cells, is_gap);
-  const Meanings model = first == cells.end() ? Meanings() : read_moment(*first);
-  if (!model.dated && !has_meaning(model)) return std::nullopt;
-
-  std::vector<std::size_t> orders{0, 1, 2};  // Those that fit every cell so far.
-  if (order) orders = {static_cast<std::size_t>(*order)};
-  std::vector<Meanings> all(cells.size());
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    if (is_gap(cells[i])) continue;
-    all[i] = read_moment(cells[i]);
-    if (!has_meaning(all[i]) || all[i].dated != model.dated) {
-      throw LineError(lines[i],
-                      fmt::format("'{}' is not a {}", excerpt(cells[i]),
-                                  model.dated ? "date, such as 2024-03-31 or 2024-03-31 14:30"
-                                              : "time, such as 14:30 or 14:30:05"));
-    }
-    std::erase_if(orders, [&](std::size_t one) { return !all[i].seconds.at(one); });
-    if (orders.empty()) {
-      throw LineError(lines[i], fmt::format("'{}' has day, month and year in another order than {}",
-                                            excerpt(cells[i]),
-                                            order ? "the key 'dates' says" : "the rows above"));
-    }
-  }
-  if (model.day_first) orders.resize(1);
-
-  Moments moments{.seconds = {}, .dated = model.dated};
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::optional<double> seconds = all[i].seconds.at(orders[0]);
-    for (const std::size_t other : orders) {
-      if (all[i].seconds.at(other) == seconds) continue;
-      throw LineError(
-          lines[i],
-          fmt::format(
-              R"(the date '{}' is ambiguous: it may be {} or {}; set dates = "dmy", "mdy" or "ymd")",
-              excerpt(cells[i]), format_moment(seconds.value_or(0), true),
-              format_moment(all[i].seconds.at(other).value_or(0), true)));
-    }
-    moments.seconds.push_back(seconds.value_or(not_a_number));
-  }
-  return moments;
+                                    std::span<const std::size_t> lines, const DateRules& rules) {
+  const auto spelled = spell_out_dates(cells, lines, rules);
+  return DateColumn(cells, lines, rules)
+      .read(spelled ? std::span<const std::string>(*spelled) : cells);
 }
 
 std::string format_moment(double seconds, bool dated) {
   namespace chrono = std::chrono;
+  constexpr double minute = 60;
+  constexpr double hour = 60 * minute;
   constexpr double furthest = 3e11;  // Near the year 9999.
   if (!(std::abs(seconds) < furthest) || (!dated && seconds < 0))
     return fmt::format("{} s", seconds);
   seconds = std::round(seconds * 1000) / 1000;
-  const double days = dated ? std::floor(seconds / whole_day) : 0;
-  const double rest = seconds - days * whole_day;
+  const double days = dated ? std::floor(seconds / seconds_of_day) : 0;
+  const double rest = seconds - days * seconds_of_day;
   const double second = std::fmod(rest, minute);
   std::string time =
       fmt::format("{:02.0f}:{:02.0f}:{:0{}.{}f}", std::floor(rest / hour),

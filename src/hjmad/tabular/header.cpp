@@ -164,20 +164,24 @@ class HeaderSearch {
 
 }  // namespace
 
-std::optional<std::size_t> Header::column(std::string_view name, const Cells& others) const {
+std::vector<std::size_t> columns_named(const Cells& names, std::string_view name,
+                                       const Cells& others) {
   const bool exact = std::ranges::count(names, name) > 0;
   const std::string key = heading_key(name);
-  std::optional<std::size_t> found;
+  std::vector<std::size_t> found;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    const bool matches =
-        exact ? names[i] == name
-              : heading_key(names[i]) == key && std::ranges::count(others, names[i]) == 0;
-    if (matches && found) {
-      throw LineError(record.line(), fmt::format("two columns are named '{}'; remove one", name));
-    }
-    if (matches) found = i;
+    if (exact ? names[i] == name
+              : heading_key(names[i]) == key && std::ranges::count(others, names[i]) == 0)
+      found.push_back(i);
   }
   return found;
+}
+
+std::optional<std::size_t> Header::column(std::string_view name, const Cells& others) const {
+  const std::vector<std::size_t> found = columns_named(names, name, others);
+  if (found.size() > 1)
+    throw LineError(record.line(), fmt::format("two columns are named '{}'; remove one", name));
+  return found.empty() ? std::nullopt : std::optional(found[0]);
 }
 
 std::optional<Header> find_header(std::string_view text, const Cells& expected, std::size_t lines) {

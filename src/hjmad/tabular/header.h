@@ -14,10 +14,14 @@ struct Header {
   Cells names;
   csv::Reader record;  ///< At the header, so that the next record is the first below it.
 
-  /// The column with that name, or else with that name in another case, unless that is the name
-  /// of one of `others`. Throws LineError if there are two.
+  /// The one of columns_named. Throws LineError if there are two.
   std::optional<std::size_t> column(std::string_view name, const Cells& others = {}) const;
 };
+
+/// The columns with that name, or else with that name in another case, unless that is the name of
+/// one of `others`.
+std::vector<std::size_t> columns_named(const Cells& names, std::string_view name,
+                                       const Cells& others = {});
 
 /// Works out the delimiter, and where the header is: among the first `lines`, the one with rows
 /// below it that holds most of `expected`. Nothing if no line holds any. It points into `text`.

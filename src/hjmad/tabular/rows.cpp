@@ -57,7 +57,7 @@ Cells cells_of(const csv::Reader& record, std::size_t width) {
   }
   for (std::size_t i = 1;
        record.delimiter() == csv::blanks && i < cells.size() && cells.size() > width; ++i) {
-    if (cells[i].find(':') > 2 || cells[i - 1].find_first_of("-/.", 1) == std::string::npos)
+    if (cells[i].find(':') > 2 || cells[i - 1].find_first_of("-/.d", 1) == std::string::npos)
       continue;
     cells[i - 1] += ' ' + cells[i];
     cells.erase(cells.begin() + static_cast<std::ptrdiff_t>(i));
@@ -155,8 +155,8 @@ bool next_row(csv::Reader& record) {
 
 std::string_view uncommented(std::string_view line) {
   const std::size_t mark = line.find_first_not_of(" \t");
-  if (mark == line.npos || (line[mark] != '#' && line[mark] != '%')) return line;
-  return line.substr(std::min(line.find_first_not_of("#% \t", mark), line.size()));
+  if (mark == line.npos || line.find_first_of("#%!") != mark) return line;
+  return line.substr(std::min(line.find_first_not_of("#%! \t", mark), line.size()));
 }
 
 }  // namespace hjmad::tabular

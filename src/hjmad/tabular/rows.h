@@ -46,7 +46,7 @@ bool is_remark(std::string_view line);
 /// Moves to the next record that is no remark, and returns false at the end.
 bool next_row(csv::Reader& record);
 
-/// The line without the # or % with which NumPy, gnuplot and Dakota begin a header.
+/// The line without the #, % or ! with which NumPy, Dakota and others begin a header.
 std::string_view uncommented(std::string_view line);
 
 }  // namespace hjmad::tabular

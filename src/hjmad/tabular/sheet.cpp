@@ -7,6 +7,7 @@
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/workbook.h"
 
 namespace hjmad::tabular {
 namespace {
@@ -35,12 +36,23 @@ std::optional<std::string> from_windows_1252(std::string bytes) {
 
 }  // namespace
 
-Sheet read_sheet(const std::filesystem::path& file, std::size_t limit) {
+Sheet read_sheet(const std::filesystem::path& file, std::size_t limit,
+                 const std::string& sheet_name) {
   const std::string name = file.string();
   const std::string bytes = read_bytes(file, limit);
-  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InputError(name + " is a workbook or an archive; save the sheet as CSV");
+  if (bytes.starts_with("PK\3\4")) {
+    try {
+      return {workbook_text(bytes, sheet_name, limit)};
+    } catch (const InputError& error) {
+      throw InputError(name + ": " + error.what());
+    }
   }
+  if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InputError(name +
+                     " is an .xls workbook, or one with a password; save the sheet as CSV "
+                     "or as a plain .xlsx");
+  }
+  if (!sheet_name.empty()) throw InputError(name + " is no .xlsx workbook; remove sheet");
   if (bytes.starts_with("\x89HDF")) {
     throw InputError(name + " is an HDF5 file; give a CSV file, or to import a run, its folder");
   }

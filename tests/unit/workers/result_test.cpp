@@ -23,6 +23,22 @@ Outcome result_of(std::string_view text, const std::string& keys = "",
   return results.judge(".", job.space.start());
 }
 
+TEST(Where, NamesARowThatNoOtherStandsInFor) {
+  const std::string keys = "csv = 'CD', where = { CL = 1.1 }";
+  const std::string head =
+      " Mach = 0.0  Re = 1.0 e 6\n alpha CL CD\n ---- --- ---\n 1 0.7000 0.008\n";
+  const std::string whole = head + " 5 1.1000 0.012\n";
+  EXPECT_THAT(result_of(whole + " 6 1.2000 0.02\n", keys), Gives(0.012));
+  EXPECT_THAT(result_of(head, keys),
+              FailsWith("stdout has no row where CL = 1.1\nits column 'CL' has 0.7000"));
+  EXPECT_THAT(result_of(whole + head, keys), FailsWith("the last table in stdout has no row"));
+  EXPECT_THAT(result_of(whole + " alpha CL CD\n 6 1.2 0.02\n", keys), Gives(0.012));
+  EXPECT_THAT(result_of("CL,CD\n1.1,1\n1.1,2\n", keys + ", match = 'first'"), Gives(1));
+  EXPECT_THAT(result_of("a,CD\n1.1,1\n", keys), FailsWith("no column 'CL'"));
+  EXPECT_THAT(result_of("f\tv\n1\t(-3dB,45°)\n", "csv = 'v', part = 'phase'"), Gives(45));
+  EXPECT_THAT(result_of("f a f\n1 2 1\n", "csv = 'f'"), Gives(1));
+}
+
 TEST(LastLine, IsTheNumberAlone) {
   EXPECT_THAT(result_of("step 1\r\n \x1B[32m1.0D+03\x1B[0m\r\n\r\n\x1B[0m"), Gives(1000));
   EXPECT_THAT(result_of("10%\r99%\r2.5"), Gives(2.5));

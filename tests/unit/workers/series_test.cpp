@@ -160,6 +160,59 @@ TEST_F(Observed, DatesAreInterpolatedToo) {
               Pointwise(DoubleNear(1e-12), {28.5}));
 }
 
+TEST_F(Observed, DatesTakeWhatTheyLackFromTheData) {
+  save("d.csv", "t,v\n1961-01-01 12:00,0\n");
+  for (const char* text : {"t,h\n 12/31  24:00:00,0\n 01/01  24:00:00,4\n",
+                           "t,h\n19601231,-4\n19610102,4\n", "t,h\n12/31/60,-4\n01/02/61,4\n"})
+    EXPECT_THAT(values(text, interpolated + "dates = 'mdy'"), ElementsAre(2)) << text;
+  const std::string two_years = "t,h\n01/01 0:00,0\n12/31 0:00,0\n01/01 0:00,4\n01/02 0:00,6\n";
+  EXPECT_THAT(judge(two_years, interpolated), FailsWith("may be in 1960 or 1961"));
+  EXPECT_THAT(values(two_years, interpolated + "year = 1960"), ElementsAre(5));
+}
+
+TEST_F(Observed, AColumnMayBeFilledOnlyInSomeRows) {
+  save("d.csv", "t,v\n2,0\n4,0\n");
+  for (const char* text : {"t,a,h\n1,0,\n2,0,5\n3,0,\n4,0,6\n", "t,a,h\n1,0\n2,0,5\n3,0\n4,0,6\n"})
+    EXPECT_THAT(values(text, interpolated), ElementsAre(5, 6)) << text;
+  EXPECT_THAT(judge("t,h\n1,4\n2,\n4,6\n", interpolated), FailsWith("NaN"));
+  EXPECT_THAT(judge("t,a,h\n2,0,5\n3,0\n4,0,6\n", interpolated), FailsWith("has 2 cells"));
+}
+
+TEST_F(Observed, DataOnBothSidesOfAJumpPairInOrder) {
+  save("d.csv", "t,v\n1,0\n1,0\n2,0\n");
+  EXPECT_THAT(values("t,h\n0,0\n1,1\n1,5\n3,7\n", interpolated), ElementsAre(1, 5, 6));
+}
+
+TEST_F(Observed, EachBranchOfALoopPairsWithItsOwn) {
+  const std::string loop = "t,h\n0,0\n100,100\n50,250\n0,300\n";
+  save("d.csv", "t,v\n25,0\n50,0\n100,0\n75,0\n25,0\n");
+  EXPECT_THAT(values(loop, interpolated), ElementsAre(25, 50, 100, 175, 275));
+  // The furthest datum lies past the turn, and two positions are noisy.
+  save("d.csv", "t,v\n25,0\n24.5,0\n75,0\n87.5,0\n50,0\n");
+  EXPECT_THAT(values(loop, interpolated), ElementsAre(25, 24.5, 75, 137.5, 250));
+  save("d.csv", "t,v\n1,0\n3,0\n1,0\n3,0\n");
+  EXPECT_THAT(values("t,h\n0,0\n4,4\n0,10\n4,14\n", interpolated), ElementsAre(1, 3, 11, 13));
+  for (const char* data : {"t,v\n25,0\n75,0\n", "t,v\n25,0\n50,0\n25,0\n"}) {
+    save("d.csv", data);
+    EXPECT_THAT(judge(loop, interpolated), FailsWith("pair by time"));
+  }
+}
+
+TEST_F(Observed, AnglesGoTheShortWayRound) {
+  save("d.csv", "t,v\n1,-179\n3,190\n");
+  const Outcome outcome = judge("t,h\n0,170\n4,-170\n", interpolated + "period = 360");
+  EXPECT_THAT(*outcome.observations.values(), ElementsAre(-185, 185));
+  EXPECT_THAT(outcome, Gives(36 + 25));
+  EXPECT_THAT(job.goal.fit.residuals(Observations({{175, -175}})), ElementsAre(-6, -5));
+  EXPECT_EQ(parse_job(job.text, job.file, {{{.name = "h"}}}).goal.fit.quantities[0].period, 360);
+}
+
+TEST_F(Observed, MayBeSomeRowsOfATable) {
+  EXPECT_THAT(values("id,h\nA,1\nB,2\nA,3\n", "csv = 'h'\nwhere = { id = 'A' }"),
+              ElementsAre(1, 3));
+  EXPECT_THAT(values("t a t h\n1 2 1 3+4j\n", "csv = 'h'\npart = 'magnitude'"), ElementsAre(5));
+}
+
 TEST_F(Observed, InstructionsPairWithDataByOrderOrByName) {
   save("m.ins", "pif ~\n~heads~\nl1 !A! !dum! !h! !c!\n");
   save("d.csv", "obsnme,obsval\nC,1\nother,5\na,2\n");
