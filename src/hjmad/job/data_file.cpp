@@ -144,6 +144,8 @@ class DataReader {
       cure = R"(set decimal = "." or decimal = "," in data)";
     } else if (column == 0 && tabular::is_complex(cell)) {
       cure = fmt::format("in data, {}", tabular::part_advice);
+    } else if (column > 0 && column < sigma_ && cell.find(':') != cell.npos) {
+      cure = "write a time as 1:05:30.5, with its hours, and a date as 2024-03-31 14:30";
     } else if (cell == tabular::unworked_formula) {
       problem = "a formula was saved without its value";
       cure = "open the workbook in a spreadsheet, and save it again";

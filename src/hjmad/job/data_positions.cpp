@@ -25,6 +25,16 @@ std::vector<std::size_t> placed_rows(const DataRows& rows) {
   return placed;
 }
 
+// Loggers write half past nine as 930, and a quarter past midnight as 15.
+void pad_clocks(tabular::Cells& cells) {
+  const auto digits = [](const std::string& cell) {
+    return cell.size() <= 4 && cell.find_first_not_of("0123456789") == cell.npos;
+  };
+  const auto three = [](const std::string& cell) { return cell.size() == 3; };
+  if (!std::ranges::all_of(cells, digits) || std::ranges::none_of(cells, three)) return;
+  for (std::string& cell : cells) cell.insert(0, cell.empty() ? 0 : 4 - cell.size(), '0');
+}
+
 // A column of zones that is not part of the positions, and that changes.
 std::optional<Doubt> doubt_zones(const DataFile& data, tabular::TableText& table,
                                  const tabular::Columns& columns) {
@@ -39,15 +49,18 @@ std::optional<Doubt> doubt_zones(const DataFile& data, tabular::TableText& table
     const auto other = std::ranges::find_if(zones, [&](const std::string& zone) {
       return zone != zones[0] && tabular::is_time_zone(zone);
     });
-    if (other == zones.end()) continue;
+    if (other == zones.end() || own.lines != columns.lines) continue;
     const std::size_t row = static_cast<std::size_t>(other - zones.begin());
+    std::string parts;
+    for (std::size_t part = 1; part <= data.positions.size(); ++part)
+      parts += fmt::format(R"("{}", )", excerpt(columns.headings[part]));
     return Doubt{
         own.lines[row],
         fmt::format("the time zone changes from {} to {} at '{}', so an hour may come twice "
                     "or be skipped, and the times are taken as they stand; add the zones' "
-                    R"(column to at, as in at = ["{}", "{}"])",
-                    excerpt(zones[0]), excerpt(*other), excerpt(own.cells[1][row]),
-                    excerpt(columns.headings[1]), excerpt(grid.names[place]))};
+                    R"(column to at, as in at = [{}"{}"])",
+                    excerpt(zones[0]), excerpt(*other), excerpt(columns.cells[1].at(row)), parts,
+                    excerpt(grid.names[place]))};
   }
   return std::nullopt;
 }
@@ -79,8 +92,8 @@ std::optional<Doubt> doubt_order(const tabular::Columns& columns, const DataRows
             "stand. If {}",
             repeat ? fmt::format("the time '{}' comes twice", cell(i))
                    : fmt::format("the position runs back from '{}' to '{}'", cell(i), cell(i + 1)),
-            moments ? "the clock was set back or has passed midnight, add a column of "
-                      "dates or zones to at"
+            moments ? "the clock was set back, has passed midnight or starts anew with each step, "
+                      "use a column that runs on, or add one of dates or zones to at"
                     : "it starts anew with each step, use a column that runs on; if the "
                       "rows repeat a measurement, sort them")};
   }
@@ -108,6 +121,7 @@ bool read_moments_of_data(const DataFile& data, tabular::Columns& columns, DataR
                           std::vector<Doubt>& doubts) {
   tabular::Cells& cells = columns.cells[1];
   for (std::size_t column = 2; column <= data.positions.size(); ++column) {
+    pad_clocks(columns.cells[column]);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const std::string& more = columns.cells[column][i];
       cells[i] = tabular::is_gap(cells[i]) || tabular::is_gap(more) ? "" : cells[i] + ' ' + more;
@@ -158,6 +172,13 @@ void doubt_positions(const DataFile& data, tabular::TableText& table,
                      R"(numbers; if they are dates, add dates = "ymd", "dmy" or "mdy" )"
                      "to data",
                      excerpt(columns.cells[1][0]))});
+  }
+  if (!moments && tabular::look_like_clocks(rows.positions)) {
+    doubts.push_back({rows.lines[0],
+                      fmt::format("positions such as '{}' look like the time of day, but are taken "
+                                  "as plain numbers; write them with colons, or add a column of "
+                                  "dates to at",
+                                  excerpt(columns.cells[1][0]))});
   }
   const auto zones = moments ? doubt_zones(data, table, columns) : std::nullopt;
   if (const auto doubt = zones ? zones : doubt_order(columns, rows, moments))

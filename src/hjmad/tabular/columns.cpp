@@ -247,8 +247,12 @@ class GridReader {
       return LineUse::other_table;
     }
     check_width(row, record);
-    if (blocks_ == 0)
-      begins_with_number_ = !grid_.begins_with_name && (looks_numeric(row[0]) || values_ == 0);
+    if (blocks_ == 0) {
+      while (margin_ < values_ && grid_.names[margin_].empty() && cell(row, margin_).empty())
+        ++margin_;
+      begins_with_number_ =
+          !grid_.begins_with_name && (looks_numeric(first_cell(row)) || values_ == margin_);
+    }
     if (text_line_ > 0 || below_header_) ++blocks_;
     text_line_ = 0;
     below_header_ = false;
@@ -279,10 +283,11 @@ class GridReader {
   // Units, a footer such as "Mean,3.4", or a line of a log.
   bool is_text(const Cells& row) const {
     const bool whole = fits(row, header_.names);
-    if (whole && dialect_.missing.has_word(cell(row, values_)) && !names_a_summary(row[0]))
+    if (whole && dialect_.missing.has_word(cell(row, values_)) && !names_a_summary(first_cell(row)))
       return false;
     if (blocks_ == 0) {
-      const bool log = !person_ && !whole && !looks_numeric(row[0]) && !looks_numeric(row.back());
+      const bool log =
+          !person_ && !whole && !looks_numeric(first_cell(row)) && !looks_numeric(row.back());
       return log || is_units_row(row);
     }
     if (person_ && below_header_ && is_units_row(row)) return true;
@@ -290,9 +295,12 @@ class GridReader {
     if (!person_ && !whole && row.size() > 2 && numbers == 1 && !is_gap(row[1]) &&
         begins_with_number_)
       return true;
-    if (looks_numeric(row[0]) || is_gap(row[0]) || dialect_.missing.has_word(row[0])) return false;
+    if (looks_numeric(first_cell(row)) || is_gap(first_cell(row)) ||
+        dialect_.missing.has_word(first_cell(row)))
+      return false;
     if (!begins_with_number_) return numbers == 0 && !whole;
-    if (!whole || !looks_numeric(cell(row, values_)) || names_a_summary(row[0])) return true;
+    if (!whole || !looks_numeric(cell(row, values_)) || names_a_summary(first_cell(row)))
+      return true;
     // A word in place of the first number does not make a row any less of one.
     return !person_ && numbers < 2;
   }
@@ -323,6 +331,13 @@ class GridReader {
     return place < row.size() ? std::string_view(row[place]) : std::string_view();
   }
 
+  // Past the empty columns at the left of a sheet, unless a label stands there.
+  std::string_view first_cell(const Cells& row) const {
+    std::size_t place = 0;
+    while (place < margin_ && cell(row, place).empty()) ++place;
+    return cell(row, place);
+  }
+
   void add(Cells row, std::size_t line) {
     if (grid_.lines.empty()) grid_.first_row = row;
     // In a single column, an empty line is how a spreadsheet saves an empty cell.
@@ -332,9 +347,10 @@ class GridReader {
     }
     empty_lines_.clear();
     check_not_too_many(row, line);
-    summary_line_ = !begins_with_number_ && !grid_.begins_with_name && names_a_summary(row[0])
-                        ? (summary_line_ > 0 ? summary_line_ : line)
-                        : 0;
+    summary_line_ =
+        !begins_with_number_ && !grid_.begins_with_name && names_a_summary(first_cell(row))
+            ? (summary_line_ > 0 ? summary_line_ : line)
+            : 0;
     put(std::move(row), line);
   }
 
@@ -393,6 +409,7 @@ class GridReader {
   bool ended_ = false;
   bool rows_in_doubt_ = false;  // Rows of the same width have followed its end.
   bool doubted_comment_ = false;
+  std::size_t margin_ = 0;
   std::size_t whole_rows_ = 0;
   std::size_t blocks_ = 0;        // Runs of rows so far.
   std::size_t text_line_ = 0;     // The first line of text since the last row.

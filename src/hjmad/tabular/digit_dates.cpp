@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "hjmad/problem/text.h"
@@ -109,6 +110,26 @@ bool look_like_dates(std::span<const std::string> cells) {
   }
   return starts.size() > 1 && (all_are(Layout::month) || all_are(Layout::day_of_year) ||
                                all_are(Layout::short_year, DateOrder::ymd));
+}
+
+bool look_like_clocks(std::span<const double> numbers) {
+  constexpr double latest = 240000;
+  std::vector<int> whole;
+  for (const double number : numbers) {
+    if (std::isnan(number)) continue;
+    if (number < 0 || number > latest || number != std::floor(number)) return false;
+    whole.push_back(static_cast<int>(number));
+    if (whole.back() % 100 >= 60 || whole.back() / 100 % 100 >= 60) return false;
+  }
+  const auto ticks = [](int clock) {
+    return clock / 10000 * 3600 + clock / 100 % 100 * 60 + clock % 100;
+  };
+  bool carried = false;
+  for (std::size_t i = 2; i < whole.size(); ++i) {
+    if (ticks(whole[i]) - ticks(whole[i - 1]) != ticks(whole[1]) - ticks(whole[0])) return false;
+    carried = carried || whole[i] - whole[i - 1] != whole[1] - whole[0];
+  }
+  return carried && whole.size() > 3;
 }
 
 }  // namespace hjmad::tabular

@@ -19,4 +19,7 @@ std::optional<std::vector<std::string>> spell_out_dates(std::span<const std::str
 /// Whether a column of numbers is more likely one of such dates.
 bool look_like_dates(std::span<const std::string> cells);
 
+/// Whether the numbers step evenly if they are clocks, and only then: 930, 945, 1000.
+bool look_like_clocks(std::span<const double> numbers);
+
 }  // namespace hjmad::tabular

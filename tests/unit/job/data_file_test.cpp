@@ -93,6 +93,11 @@ TEST_F(SavedData, DatesMayBeDigits) {
 
   EXPECT_THAT(read("t,v\n20240131,1\n20240201,2\n").positions, ElementsAre(20240131, 20240201));
   EXPECT_THAT(warning(), HasSubstr("d.csv:2: positions such as '20240131' look like dates"));
+  read("t,v\n930,1\n945,1\n1000,1\n1015,1\n");
+  EXPECT_THAT(warning(), HasSubstr("look like the time of day"));
+  EXPECT_THAT(
+      read("d,t,v\n1970-01-01,15,1\n1970-01-01,100,1\n", "csv = 'v', at = ['d', 't']").positions,
+      ElementsAre(900, 3600));
   read("t,v\n10000000,1\n20000000,2\n");
   EXPECT_EQ(warning(), "");
 }
@@ -193,6 +198,7 @@ TEST_F(SavedData, NoFullRowVanishes) {
   read("name,v\nA,1\n#2,2\n", "csv = 'v'");
   EXPECT_THAT(warning(), HasSubstr("d.csv:3: this row begins with #"));
   EXPECT_THAT(read("site,v\n1,1\nMinden,2\n", "csv = 'v'").data, ElementsAre(1, 2));
+  EXPECT_THAT(read(",t,v\n,1,1\n,2,2\n,Mean,1.5\n", "csv = 'v'").data, ElementsAre(1, 2));
   read("site,v\nA,1\nB,2\nTotal,3\n", "csv = 'v'");
   EXPECT_THAT(warning(), HasSubstr("d.csv:4: this row is taken for data"));
 }
