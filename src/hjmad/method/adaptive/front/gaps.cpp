@@ -46,9 +46,7 @@ Gaps::Gaps(const Pool& pool, double radius, Index first_id)
     : gaps_{{.volume = 1, .id = first_id, .radius = radius}},
       scales_(pool.criteria()),
       next_id_(first_id + 1) {
-  for (Index i = 0; i < pool.size(); ++i) {
-    if (pool.violation(i) == 0) split(pool, i);
-  }
+  split_by_all(pool);
   rescale(pool);
 }
 
@@ -168,22 +166,56 @@ std::vector<Gap> Gaps::split(const Pool& pool, Index sample) {
     if (below) filled.push_back(gap);
     return below;
   });
-  for (const Gap& gap : filled) {
-    for (Index k = 0; k < costs.size(); ++k) {
-      const auto still_bounds = [&](Index point) {
-        return point < 0 || point == gap.points[k] || pool.cost(point, k) < costs[k];
-      };
-      if (!std::ranges::all_of(gap.points, still_bounds)) continue;
-      Gap& part = gaps_.emplace_back(Gap{.points = gap.points,
-                                         .corner = gap.corner,
-                                         .id = next_id_++,
-                                         .trust = gap.trust,
-                                         .radius = gap.radius});
-      part.points[k] = sample;
-      part.corner[k] = costs[k];
-    }
-  }
+  for (const Gap& gap : filled) add_parts(gap, pool, sample);
   return filled;
+}
+
+void Gaps::add_parts(const Gap& gap, const Pool& pool, Index sample) {
+  for (Index k = 0; k < pool.criteria(); ++k) {
+    const double cost = pool.cost(sample, k);
+    const auto still_bounds = [&](Index point) {
+      return point < 0 || point == gap.points[k] || pool.cost(point, k) < cost;
+    };
+    if (!std::ranges::all_of(gap.points, still_bounds)) continue;
+    Gap& part = gaps_.emplace_back(Gap{.points = gap.points,
+                                       .corner = gap.corner,
+                                       .id = next_id_++,
+                                       .trust = gap.trust,
+                                       .radius = gap.radius});
+    part.points[k] = sample;
+    part.corner[k] = cost;
+  }
+}
+
+// Filled gaps keep their places until the end, and the tree holds the places of the others.
+void Gaps::split_by_all(const Pool& pool) {
+  const auto criteria = static_cast<std::size_t>(pool.criteria());
+  CostTree open(criteria);
+  open.insert({gaps_[0].corner, 0});
+  std::vector<std::int64_t> filled;
+  for (Index i = 0; i < pool.size(); ++i) {
+    if (pool.violation(i) != 0) continue;
+    const Vector costs = pool.costs_at(i);
+    const auto costs_are = [&](auto relation) {
+      return [&costs, relation](const CostVector& corner) {
+        return std::equal(costs.data(), costs.data() + costs.size(), corner.begin(), relation);
+      };
+    };
+    if (!open.any_above(costs_are(std::less()))) continue;
+    filled.clear();
+    open.remove_above(costs_are(std::less_equal()), filled);
+    std::ranges::sort(filled);
+    const auto first_new = std::ssize(gaps_);
+    for (const std::int64_t place : filled) add_parts(Gap(gaps_[place]), pool, i);
+    for (auto place = first_new; place < std::ssize(gaps_); ++place)
+      open.insert({gaps_[place].corner, place});
+  }
+  std::vector<CostTree::Member> left = open.members();
+  std::ranges::sort(left, {}, &CostTree::Member::id);
+  std::vector<Gap> kept;
+  kept.reserve(left.size());
+  for (const CostTree::Member& member : left) kept.push_back(gaps_[member.id]);
+  gaps_ = std::move(kept);
 }
 
 double Gaps::add(const Pool& pool, Index sample, double radius) {

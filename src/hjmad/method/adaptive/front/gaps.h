@@ -75,6 +75,10 @@ class Gaps {
  private:
   /// Replaces the gaps in which the sample lies by smaller ones, and returns them.
   std::vector<Gap> split(const Pool& pool, Index sample);
+  /// The same for every feasible sample in turn, without a look at every gap for each.
+  void split_by_all(const Pool& pool);
+  /// Adds the parts that the sample leaves of a gap.
+  void add_parts(const Gap& gap, const Pool& pool, Index sample);
   double volume_between(const Vector& costs, const std::vector<Gap>& gaps) const;
   double width(const Gap& gap, const Pool& pool, Index criterion) const;
   void measure(Gap& gap, const Pool& pool) const;
