@@ -17,6 +17,7 @@ namespace {
 struct ConvertRequest {
   std::filesystem::path study;
   std::filesystem::path job = "job.toml";
+  std::optional<std::string> program;
 };
 
 std::string ignored_settings(const convert::Study& study) {
@@ -49,7 +50,8 @@ int convert_study(ConvertRequest request) {
   std::error_code error;
   if (std::filesystem::is_directory(request.job, error) || !request.job.has_filename())
     request.job /= "job.toml";
-  convert::Study study = convert::read_study(request.study, request.job);
+  convert::Study study =
+      convert::read_study(request.study, request.job, request.program.value_or(""));
   const Job job = convert::write_job(study);
 
   std::cerr << ignored_settings(study);
@@ -72,6 +74,8 @@ void add_convert(CommandLine& command_line) {
   command_line.add("convert", "Write the job for a study of PEST, Dakota or NOMAD")
       .argument("STUDY", request->study, "Its control, input or parameter file")
       .option("-o,--out", "JOB", request->job, "The job file to write (default: job.toml)")
+      .option("--program", "NAME", request->program,
+              "What ran a PEST study: pest, or pestpp-glm, -ies, -opt, -sqp or -mou")
       .action([request] { return convert_study(*request); });
 }
 

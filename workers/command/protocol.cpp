@@ -31,7 +31,14 @@ std::vector<std::string> nomad_outputs(const Job& job, const CommandSpec& comman
   if (!text.tail.problem.empty() && !text.first_line.problem.empty())
     throw InputError(text.first_line.problem);
   std::vector<std::string> first = split_words(text.first_line.text);
-  if (command.nomad_outputs.first) return first;
+  if (command.nomad_outputs.first) {
+    // NOMAD 3 reads on across lines. They must then hold the outputs and nothing else.
+    if (first.size() >= expected || !job.goal.fit.empty()) return first;
+    std::vector<std::string> all = split_words(text.tail.text);
+    const bool spread =
+        all.size() == expected && std::equal(first.begin(), first.end(), all.begin());
+    return spread ? all : first;
+  }
   const std::size_t most = job.goal.fit.empty() ? 2 * expected : text.tail.text.size();
   if (auto closing = closing_outputs(text.tail.text, most); !closing.empty()) return closing;
   const std::string_view tail = trim(text.tail.text);

@@ -95,7 +95,7 @@ class NewFiles {
 
 }  // namespace
 
-Study read_study(const fs::path& file, const fs::path& job) {
+Study read_study(const fs::path& file, const fs::path& job, const std::string& program) {
   const std::string text = read_study_text(file);
   const auto format = std::ranges::find_if(formats, [&](auto& f) { return f.recognises(text); });
   if (format == formats.end()) {
@@ -105,7 +105,12 @@ Study read_study(const fs::path& file, const fs::path& job) {
         "DIMENSION or BB_EXE)",
         file.string()));
   }
-  Study study{.file = file, .job = job, .tool = format->tool};
+  Study study{.file = file, .job = job, .tool = format->tool, .program = program};
+  if (!program.empty() && study.tool != "PEST") {
+    throw InputError(
+        fmt::format("--program is for PEST's studies, and {} is one of {}; leave it out",
+                    file.string(), study.tool));
+  }
   format->read(text, study);
   return study;
 }

@@ -57,6 +57,13 @@ std::string heading(const Study& study) {
     const Remark& notice = study.notices[i];
     text += comment_lines(fmt::format("Note on {}: {}.", notice.name, notice.text));
   }
+  if (study.notices.size() > most_notices) {
+    std::vector<std::string> rest;
+    for (std::size_t i = most_notices; i < study.notices.size(); ++i)
+      rest.push_back(study.notices[i].name);
+    text +=
+        comment_lines(fmt::format("hjmad convert also had notes on {}.", wording::list(rest, 20)));
+  }
   for (std::size_t i = 0; i < std::min(study.lacks.size(), most_notices); ++i)
     text +=
         comment_lines(fmt::format("To do for {}: {}.", study.lacks[i].name, study.lacks[i].text));

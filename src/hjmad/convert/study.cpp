@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
+#include <sstream>
 
 #include "hjmad/job/job_limits.h"
 #include "hjmad/problem/text.h"
@@ -33,6 +35,14 @@ void Study::notice(const std::string& name, const Place& place, const std::strin
 void Study::ignore(const std::string& name, const Place& place) {
   if (std::ranges::find(ignored, name, &Remark::name) == ignored.end())
     ignored.push_back({name, place});
+}
+
+void Study::notice_unknown(const std::string& name, const Place& place, const std::string& hint) {
+  if (std::ranges::find(notices, name, &Remark::name) != notices.end()) return;
+  notice(name, place,
+         fmt::format("hjmad does not know this setting{} The job leaves it out, so check that it "
+                     "does not change the problem",
+                     hint));
 }
 
 void Study::refuse(const std::string& name, const Place& place, const std::string& reason) {
@@ -71,6 +81,11 @@ std::string Study::describe(const Remark& remark) const {
   if (place.line > 0) text += fmt::format(":{}", place.line);
   if (!remark.name.empty()) text += ": " + excerpt(remark.name, limits::name_bytes);
   return safe_text(remark.text.empty() ? text : text + ": " + remark.text);
+}
+
+std::vector<std::string> word_list(std::string_view text) {
+  std::istringstream stream{std::string(text)};
+  return {std::istream_iterator<std::string>(stream), {}};
 }
 
 std::string read_study_text(const fs::path& file) {

@@ -50,6 +50,7 @@ struct Study {
   std::filesystem::path file{};  ///< The study's main file, as the user named it.
   std::filesystem::path job{};   ///< Where the job will be written.
   std::string tool{};
+  std::string program{};  ///< Which of the tool's programs ran the study, if the user has said.
 
   std::vector<Section> parameters{};
   Section objective{};
@@ -61,13 +62,15 @@ struct Study {
   std::vector<SideFile> side_files{};
 
   std::vector<Remark> notices{};   ///< Carried over, but not quite as the tool has it.
-  std::vector<Remark> ignored{};   ///< Settings of the tool's solver.
+  std::vector<Remark> ignored{};   ///< Settings that are known to steer only the tool's solver.
   std::vector<Remark> refusals{};  ///< These would change the problem, so no job is written.
   std::vector<Remark> lacks{};     ///< What the user must supply before the job can run.
   bool lacks_inputs = false;       ///< Among those is a file that the job reader would ask for.
 
   void notice(const std::string& name, const Place& place, const std::string& text);
   void ignore(const std::string& name, const Place& place);
+  /// For a setting that is not known to be harmless. `hint` ends the sentence about it.
+  void notice_unknown(const std::string& name, const Place& place, const std::string& hint = ".");
   void refuse(const std::string& name, const Place& place, const std::string& reason);
   void lack(const std::string& name, const Place& place, const std::string& cure);
 
@@ -82,6 +85,9 @@ struct Study {
   /// "case.pst:12: name: text".
   std::string describe(const Remark& remark) const;
 };
+
+/// The words of a text, which blanks part.
+std::vector<std::string> word_list(std::string_view text);
 
 /// The text of a study's file, with \n as its line ends and without a byte-order mark. It need not
 /// be UTF-8. Throws InputError.

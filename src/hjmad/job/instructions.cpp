@@ -128,10 +128,35 @@ class OutputCursor {
       : rest_(output),
         mark_(mark),
         blanks_(std::string(pest_blanks).append(more_blanks)),
-        separators_(blanks_ + (mark == DecimalMark::comma ? ";|" : ";|,")) {}
+        separators_(blanks_ + (mark == DecimalMark::comma ? "" : ",")),
+        has_bars_(output.find_first_of(bars) != output.npos) {}
 
-  // Adds the numbers that a line of instructions reads.
+  // Adds the numbers that a line of instructions reads. To PEST, a bar or a semicolon is text like
+  // any other, which dum may stand for. They part numbers only where PEST could not read the line.
   void follow(std::span<const Instruction> step, std::vector<std::string>& numbers) {
+    if (!has_bars_) return read_step(step, numbers);
+    OutputCursor lenient = *this;
+    const auto before = std::ssize(numbers);
+    try {
+      read_step(step, numbers);
+      const auto has_bar = [](const std::string& word) {
+        return word.find_first_of(bars) != word.npos;
+      };
+      if (std::none_of(numbers.begin() + before, numbers.end(), has_bar)) return;
+    } catch (const LineError&) {
+      // The second reading tells of any fault that it shares.
+    }
+    numbers.erase(numbers.begin() + before, numbers.end());
+    lenient.separators_ += bars;
+    lenient.read_step(step, numbers);
+    lenient.separators_ = separators_;
+    *this = std::move(lenient);
+  }
+
+ private:
+  static constexpr std::string_view bars = ";|";
+
+  void read_step(std::span<const Instruction> step, std::vector<std::string>& numbers) {
     const auto is_marker = [](const Instruction& i) { return i.kind == InstructionKind::marker; };
     const auto markers =
         static_cast<std::size_t>(std::ranges::find_if_not(step, is_marker) - step.begin());
@@ -150,7 +175,6 @@ class OutputCursor {
     }
   }
 
- private:
   bool next_line() {
     if (rest_.empty()) return false;
     line_ = csv::take_line(rest_);
@@ -241,6 +265,7 @@ class OutputCursor {
   DecimalMark mark_;
   std::string blanks_;
   std::string separators_;
+  bool has_bars_;
   std::string_view line_;
   std::size_t line_number_ = 0;
   std::size_t column_ = 0;  // The characters of the line that are behind the cursor.

@@ -222,5 +222,14 @@ TEST_F(DakotaStudy, AllRefusalsComeAtOnceWithTheirLines) {
               HasSubstr(":4: objective_functions: a Pareto front has at most 4"));
 }
 
+TEST_F(DakotaStudy, OnlyAKeywordThatIsKnownToBeHarmlessIsIgnored) {
+  job_of(
+      {.method =
+           "coliny_ea population 9 seed 1 novel_limit 3\nmodel single solution_level_control 'm'"});
+  EXPECT_THAT(notice_on("novel_limit"), testing::HasSubstr("does not know this setting"));
+  EXPECT_THAT(notice_on("solution_level_control"), testing::HasSubstr("choose a level"));
+  EXPECT_EQ(study.ignored.size(), 3U);
+}
+
 }  // namespace
 }  // namespace hjmad::convert

@@ -114,5 +114,21 @@ TEST_F(NomadStudy, WhatWouldChangeTheProblemIsRefused) {
   EXPECT_FALSE(std::filesystem::exists(folder / "job.toml"));
 }
 
+TEST_F(NomadStudy, OneVariableNeedsNoBrackets) {
+  const Job job = job_of(
+      "DIMENSION 1\nBB_EXE box\nBB_OUTPUT_TYPE OBJ\nX0 0\nLOWER_BOUND -2\n"
+      "UPPER_BOUND 1\nGRANULARITY 0.5\nBB_INPUT_TYPE R");
+  const Parameter& x = job.space.parameters()[0];
+  EXPECT_EQ(std::tuple(x.lower, x.upper, x.start, x.step), std::tuple(-2, 1, 0, 0.5));
+  EXPECT_THAT(refusal("GRANULARITY 0.5"), HasSubstr("write * 0.5"));
+}
+
+TEST_F(NomadStudy, OnlyAParameterThatIsKnownToBeHarmlessIsIgnored) {
+  EXPECT_EQ(refusal("BB_OUTPUT_TYPE OBJ\nPERIODIC_VARIABLE 0\nMAX_ITERATIONS 9"), "no refusal");
+  EXPECT_THAT(notice_on("PERIODIC_VARIABLE"), HasSubstr("does not wrap"));
+  EXPECT_EQ(study.ignored.size(), 1U);
+  EXPECT_THAT(refusal("MAX_BB_EVALS 9"), HasSubstr("did you mean 'MAX_BB_EVAL'"));
+}
+
 }  // namespace
 }  // namespace hjmad::convert

@@ -108,9 +108,11 @@ TEST_F(Pest, RegularisationKeepsItsStartingWeights) {
 }
 
 TEST_F(Pest, InequalitiesCountOnlyWhenBroken) {
-  observations = "h1 1 2 less_than\nh2 5 1 lessons\nq 3 1 G_flow";
+  observations = "h1 1 2 less_than\nh2 5 1 lens\nq 3 1 G_flow";
   EXPECT_EQ(phi(job(), {{0}, {4}, {9}}), 1);
   EXPECT_EQ(phi(job(), {{2}, {5}, {0}}), 4 + 9);
+  program = "pestpp-glm";
+  EXPECT_EQ(phi(job(), {{0}, {4}, {9}}), 4 + 1 + 36);
 }
 
 TEST_F(Pest, AGroupThatIsNotListedGetsANotice) {
@@ -183,7 +185,7 @@ TEST_F(Pest, NamesEachFaultWithItsLine) {
       {&more, "* prior information\np 1 * z = 1 1 g", "case.pst:19: p: its equation names 'z'"},
       {&more, "* file parameters\nx y", "case.pst:18: * file parameters"},
       {&more, "++ lambdas(1) da_weight_cycle_table(w.csv)", "case.pst:18: da_weight_cycle_table"},
-      {&more, "++opt_risk(0.9)", "case.pst:18: opt_risk: chance"}};
+      {&more, "++opt_risk(0.9) ++opt_obj_func(q)", "case.pst:18: opt_risk: chance"}};
   for (const auto& [part, text, expected] : cases) {
     const std::string sound = std::exchange(*part, text);
     EXPECT_THAT(refusal(), HasSubstr(expected));
@@ -244,6 +246,82 @@ TEST_F(Pest, AnOptimisationHasItsObjectivesAndConstraints) {
   EXPECT_EQ(several.goal.criteria[0].sense, Sense::maximize);
   EXPECT_EQ(several.goal.criteria[1].sense, Sense::minimize);
   EXPECT_EQ(several.goal.constraints.size(), 1U);
+}
+
+TEST_F(Pest, OnlyAnOptionThatIsKnownToBeHarmlessIsIgnored) {
+  more = "++lambdas(1) ++da_num_reals(9) ++ies_reg_factor(0) ++fill_tpl_zeros(false)";
+  job();
+  EXPECT_THAT(study.notices, testing::IsEmpty());
+  for (const std::string name : {"forecasts", "parcov", "ies_reg_factor", "da_drop_conflicts",
+                                 "tpl_force_decimal", "ies_obs_en", "opt_direction", "ies_novel"}) {
+    more = "++" + name + "(1)";
+    EXPECT_FALSE(job().goal.fit.empty());
+    EXPECT_NE(notice_on(name), "") << name;
+    EXPECT_EQ(std::ranges::count(study.ignored, name, &Remark::name), 0) << name;
+  }
+  more = "++enforce_tied_bound(true)";
+  job();
+  EXPECT_THAT(notice_on("enforce_tied_bound"), HasSubstr("did you mean 'enforce_tied_bounds'"));
+}
+
+TEST_F(Pest, OnlyAColumnThatIsKnownToBeHarmlessIsIgnored) {
+  observations = "* observation data external\no.csv";
+  write("o.csv",
+        "obsnme,obsval,weight,obgnme,usecol,standard_deviation,novel,link_to\n"
+        "h1,1,1,g,a,,,\nh2,1,1,g,a,0.5,7,\nq,1,1,g,a,0.5,7,\n");
+  job();
+  EXPECT_THAT(notice_on("standard_deviation"), HasSubstr("1 / weight"));
+  EXPECT_THAT(notice_on("novel"), HasSubstr("does not know this column"));
+  EXPECT_EQ(study.notices.size(), 2U);
+  write("o.csv", "obsnme,obsval,weight,obgnme,cycle\nh1,1,1,g,-1\nh2,1,1,g,0:4\nq,1,1,g,\n");
+  EXPECT_THAT(refusal(), HasSubstr("o.csv:3: cycle"));
+}
+
+TEST_F(Pest, TheProgramIsGuessedAloudOrNamed) {
+  more = "++ies_num_reals(9) ++opt_risk(0.5)";
+  EXPECT_FALSE(job().goal.fit.empty());
+  EXPECT_THAT(notice_on("++ options"), HasSubstr("assumed to be pestpp-ies"));
+  observations = "h1 1 1 lessflow\nh2 5 1 greaterhead\nq 3 1 other";
+  more = "++opt_dec_var_groups(g)";
+  EXPECT_EQ(job().goal.constraints.size(), 2U);
+  EXPECT_THAT(notice_on("++ options"),
+              AllOf(HasSubstr("to be pestpp-opt"), HasSubstr("--program")));
+  EXPECT_THAT(notice_on("opt_obj_func"), HasSubstr("minimises the sum"));
+  program = "MOU";
+  EXPECT_EQ(job().goal.criteria.size(), 2U);
+  EXPECT_EQ(notice_on("++ options"), "");
+  program = "pestpp-sen";
+  EXPECT_THAT(refusal(), HasSubstr("give one of pest, pestpp-glm"));
+}
+
+TEST_F(Pest, AnEquationOfWeightZeroIsAConstraintAndAnObservationIsNot) {
+  observations = "h1 1 1 less_than\nh2 5 0 less_than\nq 3 1 other";
+  more = "* prior information\ntotal 1 * a = 50 0 less_sum\n++opt_direction(max)";
+  const Job made = job();
+  EXPECT_EQ(made.goal.constraints.size(), 1U);
+  EXPECT_EQ(made.space.constraints().at(0).bounds.upper, 50);
+  EXPECT_THAT(notice_on("less_than"), HasSubstr("no constraints"));
+  EXPECT_THAT(notice_on("less_sum"), HasSubstr("constraints too"));
+}
+
+TEST_F(Pest, TiedBoundsNarrowTheParentsWhenEnforced) {
+  parameters += "\nb tied factor 20 0 80 g 1 0 1\nc tied factor -5 -90 -1 g 1 0 1\nb a\nc a";
+  EXPECT_EQ(job().space.parameters()[0].upper, 100);
+  more = "++enforce_tied_bounds(True)";
+  const Parameter parent = job().space.parameters()[0];
+  EXPECT_DOUBLE_EQ(parent.lower, 2);
+  EXPECT_DOUBLE_EQ(parent.upper, 40);
+}
+
+TEST_F(Pest, TheNoiseOfAnEnsembleLowersTheWeights) {
+  write("noise.unc", "START STANDARD_DEVIATION\nh1 10\nh2 1\nQ 1\nEND STANDARD_DEVIATION\n");
+  more = "++obscov(noise.unc)";
+  EXPECT_EQ(phi(job(), {{4}, {7}}), 36 + 4);
+  EXPECT_THAT(notice_on("obscov"), HasSubstr("--program pestpp-ies"));
+  more += " ++ies_num_reals(9)";
+  EXPECT_DOUBLE_EQ(phi(job(), {{4}, {7}}), 0.09 + 4);
+  write("noise.unc", "2 2 -1\n1\n1\n* row and column names\nh1\nq\n");
+  EXPECT_THAT(refusal(), HasSubstr("obscov: PESTPP-IES lowers the weights"));
 }
 
 }  // namespace

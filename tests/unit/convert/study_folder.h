@@ -27,8 +27,15 @@ class StudyFolder : public testing::Test {
 
   /// Writes job.toml for the study in the file `name`.
   Job convert(const std::string& name) {
-    study = read_study(folder / name, folder / "job.toml");
+    study = read_study(folder / name, folder / "job.toml", program);
     return write_job(study);
+  }
+
+  /// What the last study's notices say of that name.
+  std::string notice_on(const std::string& name) const {
+    std::string text;
+    for (const Remark& notice : study.notices) text += notice.name == name ? notice.text : "";
+    return text;
   }
 
   /// The message of the InputError that `action` throws.
@@ -44,6 +51,7 @@ class StudyFolder : public testing::Test {
 
   const std::filesystem::path folder = std::filesystem::canonical(testing::TempDir()) /
                                        ("hjmad-convert-" + std::to_string(getpid()));
+  std::string program;
   Study study;
 };
 

@@ -202,6 +202,15 @@ TEST(Instructions, FollowTheWholeGrammar) {
   EXPECT_THAT(instructed("l1 t4 !a! t10 !b!", "1.252.50 17"), ElementsAre("2.50", "17"));
 }
 
+TEST(Instructions, TakeBarsAsPestDoesWhereItCanReadTheLine) {
+  EXPECT_THAT(instructed("l1 !dum! !dum! !dum! !a! !dum! !b!", "| w | 1 | 2 | 3 | 4 | 5 | 6 |"),
+              ElementsAre("1", "2"));
+  EXPECT_THAT(instructed("l1 !dum! !a!", "x;7 2"), ElementsAre("2"));
+  EXPECT_THAT(instructed("l1 !a! !dum! !b!\nl1 !dum! !c!", "1|2|3 4\n5;6"),
+              ElementsAre("1", "3", "6"));
+  EXPECT_THAT(instructed("l1 !a! !b!", "| 1 | 2 |"), ElementsAre("1", "2"));
+}
+
 TEST(Instructions, CountTheGivenSeparatorsAsBlanks) {
   const Instructions second("jif ~\nl1 w !a!", "m.ins");
   EXPECT_THAT(second.apply("1,2 3", DecimalMark::either), ElementsAre("3"));

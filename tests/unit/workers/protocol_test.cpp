@@ -89,7 +89,8 @@ TEST_F(Protocols, NomadReadsTheFirstLine) {
   const std::string first = "nomad = { line = 'first' }\n";
   EXPECT_THAT(drive("nomad", "echo 1 2; echo 3 4", first), Gives(1));
   EXPECT_THAT(drive("nomad", "echo 1 2; seq 2000000", first), Gives(1));
-  EXPECT_THAT(drive("nomad", "echo 1; echo 2", first), FailsWith("first line of stdout holds 1"));
+  EXPECT_THAT(drive("nomad", "echo 1; echo 2", first), Gives(1));
+  EXPECT_THAT(drive("nomad", "echo 1; echo 2 3", first), FailsWith("first line of stdout holds 1"));
   EXPECT_THAT(drive("nomad", "echo ok 7 2", first + "outputs = ['-', 'value', 'g']"), Gives(7));
   const std::string file = "nomad = { file = 'x.txt.output' }";
   EXPECT_THAT(drive("nomad", "echo 1 2; echo 5 6 >\"$1.output\"", file), Gives(5));

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "hjmad/convert/dakota/conversion.h"
+#include "hjmad/convert/dakota/solver_keywords.h"
 #include "hjmad/problem/text.h"
 
 namespace hjmad::convert::dakota {
@@ -184,8 +185,17 @@ class Planner {
       if (keyword.name.starts_with("linear_inequality") ||
           keyword.name.starts_with("linear_equality")) {
         plan_.linear_constraints.push_back(keyword);
-      } else {
+      } else if (is_solver_keyword(keyword.name)) {
         study_.ignore(keyword.spelling, keyword.place);
+      } else if (keyword.name.starts_with("solution_level_con")) {
+        study_.notice(keyword.spelling, keyword.place,
+                      "Dakota sets this variable to choose a level, and the job keeps its initial "
+                      "value; fix it at the level that you want");
+      } else if (keyword.name == "snowpac") {
+        study_.notice(keyword.spelling, keyword.place,
+                      "it expects noise; set noisy = true under [objective] if the driver has any");
+      } else {
+        study_.notice_unknown(keyword.spelling, keyword.place);
       }
     }
   }

@@ -20,85 +20,33 @@ namespace hjmad::convert {
 namespace nomad {
 namespace {
 
-// What the entries that steer NOMAD's search or its output begin with.
-const std::vector<std::string> solver_families{"ADD_SEED_",
-                                               "ANISOTROP",
-                                               "ASYNCHRONOUS",
-                                               "BB_MAX_BLOCK_SIZE",
-                                               "CACHE_",
-                                               "CLOSED_BRACE",
-                                               "COOP_MADS_",
-                                               "CS_",
-                                               "DIRECTION_TYPE",
-                                               "DISABLE",
-                                               "DISCO_MADS_",
-                                               "DISPLAY_",
-                                               "DMULTIMADS_",
-                                               "EPSILON",
-                                               "EVAL_",
-                                               "EXTENDED_POLL_",
-                                               "FRAME_",
-                                               "HALTON_SEED",
-                                               "HAS_SGTE",
-                                               "HISTORY_FILE",
-                                               "HOT_RESTART_",
-                                               "H_MAX_0",
-                                               "H_NORM",
-                                               "INF_STR",
-                                               "INITIAL_",
-                                               "INTENSIFICATION_",
-                                               "INT_POLL_",
-                                               "LH_SEARCH",
-                                               "L_CURVE_",
-                                               "MADSPIP_",
-                                               "MAX_",
-                                               "MEGA_SEARCH_",
-                                               "MESH_",
-                                               "MIN_",
-                                               "MODEL_",
-                                               "MULTI_",
-                                               "NM_",
-                                               "OBJ_WIDTH",
-                                               "OPEN_BRACE",
-                                               "OPPORTUNISTIC_",
-                                               "ORTHO_",
-                                               "PERIODIC_VARIABLE",
-                                               "POINT_DISPLAY_",
-                                               "POLL_",
-                                               "PSD_MADS_",
-                                               "QP_",
-                                               "QUAD_MODEL_",
-                                               "RANDOM_",
-                                               "REJECT_UNKNOWN_",
-                                               "RHO",
-                                               "RNG_",
-                                               "ROBUST_MADS_",
-                                               "SCALING",
-                                               "SEARCH_METHOD_",
-                                               "SEC_POLL_",
-                                               "SEED",
-                                               "SET_FILE",
-                                               "SGTE",
-                                               "SIMPLE_",
-                                               "SNAP_TO_BOUNDS",
-                                               "SOLUTION_FILE",
-                                               "SOL_FORMAT",
-                                               "SPECULATIVE_",
-                                               "SSD_MADS_",
-                                               "STATS_FILE",
-                                               "STAT_",
-                                               "STOP_IF_",
-                                               "SUBPROBLEM_",
-                                               "SURROGATE_",
-                                               "SYSTEM_FILE_NAME",
-                                               "TMP_DIR",
-                                               "TREND_MATRIX",
-                                               "TRIAL_POINT_",
-                                               "UNDEF_STR",
-                                               "USER_",
-                                               "USE_CACHE_",
-                                               "VARIABLE_GROUP",
-                                               "VNS"};
+// What the entries of one of NOMAD's algorithms, or of its display, begin with.
+const std::vector<std::string> solver_families = word_list(
+    "COOP_MADS_ DISCO_MADS_ DISPLAY_ DMULTIMADS_ EXTENDED_POLL_ HOT_RESTART_ MADSPIP_ MESH_ "
+    "MODEL_ NM_ OPPORTUNISTIC_ PSD_MADS_ QP_ QUAD_MODEL_ RANDOM_ALGO_ SGTELIB_ SPECULATIVE_ "
+    "SSD_MADS_ TREND_MATRIX VNS ");
+
+// The other entries that steer only the search or its output.
+const std::vector<std::string> solver_entries = word_list(
+    "ADD_SEED_TO_FILE_NAMES ANISOTROPIC_MESH ANISOTROPY_FACTOR ASYNCHRONOUS BB_MAX_BLOCK_SIZE "
+    "CACHE_SAVE_PERIOD CACHE_SEARCH CACHE_SIZE_MAX CLOSED_BRACE CS_OPTIMIZATION DIRECTION_TYPE "
+    "DIRECTION_TYPE_SECONDARY_POLL DISABLE EPSILON EVAL_OPPORTUNISTIC EVAL_QUEUE_CLEAR "
+    "EVAL_QUEUE_SORT EVAL_STATS_FILE EVAL_SURROGATE_COST EVAL_USE_CACHE FRAME_CENTER_USE_CACHE "
+    "HALTON_SEED HAS_SGTE HISTORY_FILE H_MAX_0 H_NORM INF_STR INITIAL_FRAME_SIZE "
+    "INITIAL_MESH_INDEX INITIAL_MESH_SIZE INITIAL_POLL_SIZE INTENSIFICATION_TYPE "
+    "INT_POLL_DIR_TYPES LH_SEARCH L_CURVE_TARGET MAX_BLOCK_EVAL MAX_CACHE_MEMORY "
+    "MAX_CONSECUTIVE_FAILED_ITERATIONS MAX_BB_EVAL MAX_EVAL MAX_EVAL_INTENSIFICATION "
+    "MAX_ITERATIONS MAX_ITERATION_PER_MEGAITERATION MAX_MESH_INDEX MAX_SGTE_EVAL MAX_SIM_BB_EVAL "
+    "MAX_SURROGATE_EVAL_OPTIMIZATION MEGA_SEARCH_POLL MIN_FRAME_SIZE MIN_MESH_SIZE MIN_POLL_SIZE "
+    "MULTI_FORMULATION MULTI_F_BOUNDS MULTI_NB_MADS_RUNS MULTI_OVERALL_BB_EVAL "
+    "MULTI_USE_DELTA_CRIT OBJ_WIDTH OPEN_BRACE ORTHO_MESH_REFINE_FREQ POINT_DISPLAY_LIMIT "
+    "POLL_UPDATE_BASIS RANDOM_EVAL_SORT REJECT_UNKNOWN_PARAMETERS RHO RNG_ALT_SEEDING "
+    "ROBUST_MADS_STANDARD_DEV_FACTOR SCALING SEARCH_METHOD_MESH_PROJECTION SEC_POLL_DIR_TYPE SEED "
+    "SET_FILE SET_FILE_NAME SGTE_CACHE_FILE SGTE_COST SGTE_EVAL_SORT SGTE_EXE SIMPLE_LINE_SEARCH "
+    "SIMPLE_MADS_OPTIMIZATION SNAP_TO_BOUNDS SOLUTION_FILE SOLUTION_FILE_FINAL SOL_FORMAT "
+    "STATS_FILE SUBPROBLEM_MAX_BB_EVAL SURROGATE_EXE SURROGATE_MAX_BLOCK_SIZE SYSTEM_FILE_NAME "
+    "TMP_DIR TRIAL_POINT_MAX_ADD_UP UNDEF_STR USER_CALLS_ENABLED USER_SEARCH "
+    "USE_CACHE_FILE_FOR_RERUN VARIABLE_GROUP ");
 
 const std::vector<std::string> problem_entries{
     "DIMENSION",   "BB_EXE",      "BB_INPUT_TYPE", "BB_OUTPUT_TYPE", "BB_REDIRECTION", "X0",
@@ -258,8 +206,21 @@ void read_other_settings(Entries& entries, Study& study) {
       study.notice(name, entries.one(name)->place,
                    fmt::format("run the job with --workers {}", *threads));
   }
+  for (const char* name : {"STOP_IF_FEASIBLE", "STOP_IF_PHASE_ONE_SOLUTION"}) {
+    if (const Entry* entry = entries.flag(name))
+      study.notice(name, entry->place, "the job goes on to optimise once it has a feasible point");
+  }
+  const std::vector<std::pair<const char*, const char*>> differences{
+      {"PERIODIC_VARIABLE",
+       "the job does not wrap these variables round, and keeps to their bounds"},
+      {"CACHE_FILE", "the job takes no evaluations from this file"},
+      {"STAT_SUM_TARGET", "the job does not stop at this sum"}};
+  for (const auto& [name, text] : differences) {
+    if (const auto all = entries.all(name); !all.empty()) study.notice(name, all[0]->place, text);
+  }
   for (const Entry& entry : entries.unused()) {
-    if (std::ranges::any_of(solver_families,
+    if (std::ranges::count(solver_entries, entry.name) > 0 ||
+        std::ranges::any_of(solver_families,
                             [&](auto& start) { return entry.name.starts_with(start); })) {
       study.ignore(entry.name, entry.place);
     } else {

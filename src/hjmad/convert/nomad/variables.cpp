@@ -110,6 +110,11 @@ class VariableReader {
       if (words[0] != "0") return notice_further_starts(entry);
       words.erase(words.begin());
     }
+    // With one variable, a list needs no brackets.
+    if (dimension_ == 1 && words.size() == 1 && entry.name != "FIXED_VARIABLE" &&
+        (entry.name == "BB_INPUT_TYPE" || number_in(words[0]))) {
+      words.insert(words.begin(), "*");
+    }
     const auto indices = index_range(words[0], dimension_);
     if (indices && words.size() <= 2) {
       if (indices->first > indices->second || indices->second >= dimension_) {
@@ -123,6 +128,9 @@ class VariableReader {
       return;
     }
     if (words.size() == 1 && entry.name != "BB_INPUT_TYPE") {
+      std::error_code absent;
+      if (number_in(words[0]) && !std::filesystem::exists(study_.folder() / words[0], absent))
+        throw InputError(fmt::format("for one value for all variables, write * {}", words[0]));
       words = words_in_file(entry);
     } else if (!is_bracket(words.front()) || !is_bracket(words.back())) {
       throw InputError("expected a list in brackets, * and a value, or indices and a value");

@@ -29,7 +29,6 @@ const std::vector<Words> regularisation_variables{
 // Those of pareto and predictive analysis count only in their PESTMODE.
 const std::set<std::string> solver_sections{"parameter groups",
                                             "parameter groups external",
-                                            "observation groups external",
                                             "singular value decomposition",
                                             "lsqr",
                                             "automatic user intervention",
@@ -44,7 +43,7 @@ const std::set<std::string> solver_sections{"parameter groups",
 
 const std::vector<Words> parameter_columns{{"parnme", "name"},
                                            {"partrans", "transform"},
-                                           {"parchglim", "="},
+                                           {"parchglim", "change_limit", "="},
                                            {"parval1", "value"},
                                            {"parlbnd", "lower_bound"},
                                            {"parubnd", "upper_bound"},
@@ -55,6 +54,8 @@ const std::vector<Words> parameter_columns{{"parnme", "name"},
                                            {"partied", "="}};
 const std::vector<Words> observation_columns{
     {"obsnme", "name"}, {"obsval", "value"}, {"weight"}, {"obgnme", "group"}};
+const std::vector<Words> group_columns{
+    {"obgnme", "name", "group", "="}, {"gtarg", "="}, {"covfle", "="}};
 const std::vector<Words> prior_columns{{"pilbl"}, {"equation"}, {"weight"}, {"obgnme"}};
 const std::vector<Words> file_columns{{"pest_file"}, {"model_file"}};
 
@@ -161,6 +162,12 @@ class ControlReader {
     if (section_ == "observation data external") {
       return each(observation_columns,
                   [&](const Row& row) { file_.observations.push_back(to_observation(row)); });
+    }
+    if (section_ == "observation groups external") {
+      return each(group_columns, [&](const Row& row) {
+        if (!row.words[2].empty())
+          file_.covariance_files[to_lower(row.words[0])] = {row.place, row.words[2]};
+      });
     }
     if (section_ == "prior information external") {
       return each(prior_columns, [&](const Row& row) {
@@ -293,10 +300,19 @@ const Setting* ControlFile::take(std::string_view name) {
   return last;
 }
 
+const Setting* ControlFile::take_any(const Words& spellings) {
+  const Setting* found = nullptr;
+  for (const std::string& name : spellings) {
+    const Setting* setting = take(name);
+    if (setting != nullptr && (found == nullptr || setting > found)) found = setting;
+  }
+  return found;
+}
+
 bool ControlFile::take_flag(std::string_view name) {
   const Setting* setting = take(name);
   const std::string value = setting != nullptr ? to_lower(setting->value) : "";
-  return value.starts_with('t') || value == "1";
+  return value.starts_with('t') || number_in(value).value_or(0) != 0;
 }
 
 ControlFile read_control_file(std::string_view text, Study& study) {

@@ -18,7 +18,7 @@ struct ParameterRow {
   std::string name;
   Transform transform = Transform::none;
   double start = 0;
-  double lower = 0;
+  double lower = 0;  ///< The bounds of a tied one may be NaN.
   double upper = 0;
   std::string group{};  ///< In lower case, as all groups are.
   double scale = 1;
@@ -81,6 +81,8 @@ struct ControlFile {
 
   /// The last setting with this name in any case, which then does not count as ignored.
   const Setting* take(std::string_view name);
+  /// The same for an option with several spellings.
+  const Setting* take_any(const std::vector<std::string>& spellings);
   bool take_flag(std::string_view name);
 };
 

@@ -5,6 +5,7 @@
 
 #include "hjmad/convert/pest/control_file.h"
 #include "hjmad/convert/pest/parameters.h"
+#include "hjmad/convert/pest/program.h"
 
 /// What a study asks for: the least phi, or an objective under constraints.
 namespace hjmad::convert::pest {
@@ -14,14 +15,14 @@ enum class Relation : std::uint8_t { none, less, greater, equal };
 Relation relation_of(std::string_view group);
 
 /// Gives the study the [[observation]] tables whose misfit is phi.
-void add_calibration(ControlFile& control, const Parameters& parameters, Study& study);
+void add_calibration(ControlFile& control, const Program& program, const Parameters& parameters,
+                     Study& study);
 
-/// Whether the options are those of PESTPP-OPT, -SQP or -MOU.
-bool is_optimisation(const ControlFile& control);
 /// Fixes the parameters that are no decision variables.
 void keep_decision_variables(ControlFile& control, Study& study);
 /// Gives the study its result or criteria, and its constraints. Returns a last line for the
 /// command, or nothing.
-std::string add_optimisation(ControlFile& control, Parameters& parameters, Study& study);
+std::string add_optimisation(ControlFile& control, const Program& program, Parameters& parameters,
+                             Study& study);
 
 }  // namespace hjmad::convert::pest

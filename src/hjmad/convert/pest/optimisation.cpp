@@ -15,23 +15,8 @@
 namespace hjmad::convert::pest {
 namespace {
 
-// The last of an option's spellings that is there.
-const Setting* take_any(ControlFile& control, const Words& spellings) {
-  const Setting* found = nullptr;
-  for (const std::string& name : spellings) {
-    if (const Setting* setting = control.take(name)) found = setting;
-  }
-  return found;
-}
-
 Words listed_in(const Setting* setting) {
   return setting != nullptr ? words_of(to_lower(setting->value), " \t,") : Words();
-}
-
-bool has_option(const ControlFile& control, std::string_view prefix) {
-  return std::ranges::any_of(control.settings, [&](const Setting& setting) {
-    return to_lower(setting.name).starts_with(prefix);
-  });
 }
 
 class Optimisation {
@@ -43,11 +28,9 @@ class Optimisation {
     }
   }
 
-  std::string add() && {
-    study_.notice("++ options", {},
-                  "they are those of an optimisation, so the job does not minimise phi");
+  std::string add(const Program& program) && {
     refuse_chances();
-    has_option(control_, "mou_") ? add_objectives() : add_objective();
+    program.kind == Program::Kind::mou ? add_objectives() : add_objective();
     add_constraints();
     return last_line_;
   }
@@ -101,7 +84,9 @@ class Optimisation {
   void add_objective() {
     const Setting* direction = control_.take("opt_direction");
     const bool maximise = direction != nullptr && to_lower(direction->value).starts_with("max");
-    const Setting* named = take_any(control_, {"opt_obj_func", "opt_objective_function"});
+    if (direction != nullptr && !maximise && !to_lower(direction->value).starts_with("min"))
+      study_.refuse(direction->name, direction->place, "expected min or max");
+    const Setting* named = control_.take_any({"opt_obj_func", "opt_objective_function"});
     if (const ObservationRow* row = named != nullptr ? find(to_lower(named->value)) : nullptr)
       return set_result(*row, maximise);
     ObservationRow sum{named != nullptr ? named->place : Place(), "opt_objective_function"};
@@ -111,6 +96,10 @@ class Optimisation {
       for (const ParameterRow& row : control_.parameters) {
         if (row.adjustable()) sum.terms.push_back({1, row.name});
       }
+      study_.notice("opt_obj_func", {},
+                    fmt::format("it is not given, so the job {} the sum of the decision variables, "
+                                "as PESTPP-OPT does",
+                                maximise ? "maximises" : "minimises"));
     }
     if (!sum.terms.empty()) set_result(sum, maximise);
     objectives_.erase(&sum);
@@ -163,12 +152,37 @@ class Optimisation {
   }
 
   void add_constraints() {
-    const Words groups = listed_in(control_.take("opt_constraint_groups"));
+    const Setting* named = control_.take("opt_constraint_groups");
+    const Words groups = listed_in(named);
+    std::set<std::string> known;
+    std::set<std::string> remarked;
+    const auto remark = [&](const ObservationRow& row, const std::string& text) {
+      if (remarked.insert(row.group + text).second) study_.notice(row.group, row.place, text);
+    };
+    for (const ObservationRow* row : rows_) known.insert(row->group);
+    for (const std::string& group : groups) {
+      if (!known.contains(group))
+        study_.notice(group, named->place, "this constraint group is empty");
+    }
     for (const ObservationRow* row : rows_) {
       const Relation relation = relation_of(row->group);
       const bool listed =
           groups.empty() ? relation != Relation::none : std::ranges::count(groups, row->group) > 0;
-      if (!listed || row->weight == 0 || objectives_.contains(row)) continue;
+      if (objectives_.contains(row)) continue;
+      if (!listed) {
+        if (relation != Relation::none && row->weight > 0)
+          remark(*row, "opt_constraint_groups does not list it, so it is no constraint");
+        continue;
+      }
+      if (row->weight == 0 && row->terms.empty()) {
+        remark(*row, "its observations of weight 0 are no constraints, as in PEST++");
+        continue;
+      }
+      if (row->weight == 0) {
+        remark(*row,
+               "its equations of weight 0 are constraints too, as in the code of PEST++; "
+               "remove them from the job if they are not meant");
+      }
       if (relation == Relation::none) {
         study_.refuse(row->name, row->place,
                       "the name of a constraint's group begins with l_, less_, g_, greater_ or e_");
@@ -190,16 +204,18 @@ class Optimisation {
 
 }  // namespace
 
-bool is_optimisation(const ControlFile& control) {
-  return has_option(control, "opt_") || has_option(control, "mou_") || has_option(control, "sqp_");
-}
-
 void keep_decision_variables(ControlFile& control, Study& study) {
-  const Setting* named = take_any(control, {"opt_dec_var_groups", "opt_decision_variable_groups"});
+  const Setting* named = control.take_any({"opt_dec_var_groups", "opt_decision_variable_groups"});
   Words groups = listed_in(named);
   if (groups.empty()) return;
+  std::set<std::string> known;
+  for (const ParameterRow& row : control.parameters) known.insert(row.group);
+  for (const std::string& group : groups) {
+    if (!known.contains(group))
+      study.notice(group, named->place, "this group of decision variables is empty");
+  }
   for (const std::string& group :
-       listed_in(take_any(control, {"opt_ext_var_groups", "opt_external_variable_groups"})))
+       listed_in(control.take_any({"opt_ext_var_groups", "opt_external_variable_groups"})))
     groups.push_back(group);
   std::int64_t fixed = 0;
   for (ParameterRow& row : control.parameters) {
@@ -213,8 +229,9 @@ void keep_decision_variables(ControlFile& control, Study& study) {
   }
 }
 
-std::string add_optimisation(ControlFile& control, Parameters& parameters, Study& study) {
-  return Optimisation(control, parameters, study).add();
+std::string add_optimisation(ControlFile& control, const Program& program, Parameters& parameters,
+                             Study& study) {
+  return Optimisation(control, parameters, study).add(program);
 }
 
 }  // namespace hjmad::convert::pest

@@ -53,6 +53,29 @@ void tie_by_group(std::vector<ParameterRow>& rows) {
   }
 }
 
+// Narrows each parent's bounds until its tied parameters keep theirs.
+void enforce_tied_bounds(std::vector<ParameterRow>& rows, Study& study) {
+  std::map<std::string, ParameterRow*> by_name;
+  for (ParameterRow& row : rows) by_name[to_lower(row.name)] = &row;
+  for (const ParameterRow& row : rows) {
+    if (row.transform != Transform::tied || !by_name.contains(to_lower(row.parent))) continue;
+    ParameterRow& parent = *by_name[to_lower(row.parent)];
+    if (!parent.adjustable() || (parent.start == 0) != (row.start == 0)) continue;
+    if (!(row.lower <= row.start && row.start <= row.upper)) {
+      study.refuse(row.name, row.place,
+                   "with enforce_tied_bounds, its PARVAL1 must be between PARLBND and PARUBND");
+      continue;
+    }
+    const auto in_parent = [&](double bound) {
+      return row.start == 0 ? bound : bound / row.start * parent.start;
+    };
+    const double one = in_parent(row.lower);
+    const double other = in_parent(row.upper);
+    parent.lower = std::max(parent.lower, std::min(one, other));
+    parent.upper = std::min(parent.upper, std::max(one, other));
+  }
+}
+
 bool is_searched(const ParameterRow& row) {
   return row.adjustable() && (row.lower != row.start || row.upper != row.start);
 }
@@ -64,6 +87,7 @@ std::string in_braces(const std::string& name) { return "{{" + name + "}}"; }
 Parameters::Parameters(ControlFile& control, Study& study) : study_(study) {
   std::vector<ParameterRow>& rows = control.parameters;
   if (control.take_flag("tie_by_group")) tie_by_group(rows);
+  if (control.take_flag("enforce_tied_bounds")) enforce_tied_bounds(rows, study);
   for (const ParameterRow& row : rows) {
     if (!rows_.emplace(to_lower(row.name), &row).second)
       study.refuse(row.name, row.place, "the parameter is listed twice");

@@ -38,22 +38,82 @@ std::optional<std::size_t> column_among(const Words& headings, const Words& name
   return std::ranges::find(headings, *found) - headings.begin();
 }
 
-// Cycles of PESTPP-DA, and the limits that PESTPP-IES takes from columns.
-void refuse_special_cells(const Words& headings, const Words& cells, const Place& place,
-                          Study& study) {
-  for (std::size_t i = 0; i < std::min(headings.size(), cells.size()); ++i) {
-    if (headings[i] == "cycle" && number_in(cells[i]).value_or(0) > 0) {
-      study.refuse("cycle", place,
-                   "the model runs in cycles of data assimilation, and a job's once");
-    } else if ((headings[i] == "less_than" || headings[i] == "greater_than") &&
-               number_in(cells[i]) && std::ranges::count(headings, "weight") > 0 &&
-               number_in(cells.at(*column_among(headings, {"weight"}))) != 0) {
-      study.refuse(headings[i], place,
-                   "a limit in a column is not read; make it the value, in a group whose name "
-                   "begins with less_than or greater_than");
+// What pyemu adds to say where a row comes from, and the bounds of PESTPP-IES's noise.
+const Words harmless_columns = word_list(
+    "extra longname oglongname pname ptype pstyle pargp inst oname otype usecol i j k x y z row "
+    "col column lay layer zone idx0 idx1 idx2 idx3 time totim kper kstp datetime date site id "
+    "index comment comments description note notes unit units lower_bound upper_bound "
+    "parval1_trans parlbnd_trans parubnd_trans ");
+
+// The columns that PEST++ reads beside the classic ones, or nothing for an unknown one.
+const char* bearing_of_column(const std::string& heading, bool of_parameters) {
+  if (of_parameters && (heading == "standard_deviation" || heading == "mean"))
+    return "the job has no prior, so its parameter errors rest on the observations alone";
+  if (heading == "standard_deviation") {
+    return "this column is not read: the job's parameter errors take the noise to be 1 / weight. "
+           "For errors by this column, make the weights 1 / standard_deviation";
+  }
+  if (heading == "drop_violations")
+    return "the job drops no point for breaking these; make a [[constraint]] of each";
+  if (heading == "link_to")
+    return "the job compares the objectives' values, and not their uncertainty";
+  if (heading == "state_par_link") return "the job carries no state from one run to the next";
+  return nullptr;
+}
+
+// Accounts for the cells of an external file that the classic control file has no place for.
+class FurtherColumns {
+ public:
+  FurtherColumns(const Words& headings, const std::vector<Words>& columns, Study& study)
+      : headings_(headings), of_parameters_(columns[0][0] == "parnme"), study_(study) {
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+      const std::string& heading = headings[i];
+      const auto is_read = [&](const Words& names) { return column_among(headings, names) == i; };
+      if (heading.empty() || heading.starts_with("unnamed") ||
+          std::ranges::any_of(columns, is_read) ||
+          std::ranges::count(harmless_columns, heading) > 0) {
+        continue;
+      }
+      open_.push_back(i);
     }
   }
-}
+
+  void look_at(const Words& cells, const Place& place) {
+    std::erase_if(open_,
+                  [&](std::size_t i) { return settle(headings_[i], cells, cells[i], place); });
+  }
+
+ private:
+  // Returns whether all is said about the column.
+  bool settle(const std::string& heading, const Words& cells, const std::string& cell,
+              const Place& place) {
+    if (cell.empty() || to_lower(cell) == "nan") return false;
+    if (heading == "cycle") {
+      if (number_in(cell).value_or(1) <= 0) return false;
+      study_.refuse("cycle", place,
+                    "the model runs in cycles of data assimilation, and a job's once");
+    } else if (heading == "less_than" || heading == "greater_than") {
+      const auto weight = column_among(headings_, {"weight"});
+      if (!number_in(cell) || !weight || number_in(cells[*weight]) == 0) return false;
+      study_.refuse(heading, place,
+                    "a limit in a column is not read; make it the value, in a group whose name "
+                    "begins with less_than or greater_than");
+    } else if (const char* text = bearing_of_column(heading, of_parameters_)) {
+      if (to_lower(cell) == "false") return false;
+      study_.notice(heading, place, text);
+    } else if (std::ranges::count(study_.notices, heading, &Remark::name) == 0) {
+      study_.notice(heading, place,
+                    "hjmad does not know this column. The job leaves it out, so check that it does "
+                    "not change the problem");
+    }
+    return true;
+  }
+
+  Words headings_;
+  bool of_parameters_;
+  Study& study_;
+  std::vector<std::size_t> open_;
+};
 
 Term take_term(std::string_view& rest) {
   Term term;
@@ -98,6 +158,7 @@ std::vector<Row> external_rows(const Line& line, const std::vector<Words>& colum
     if (!places.back() && !names.back().starts_with('='))
       throw InputError(fmt::format("the file has no column {}", names[0]));
   }
+  FurtherColumns further(headings, columns, study);
   std::vector<Row> rows;
   while (record.next()) {
     Words cells = record.cells();
@@ -110,7 +171,7 @@ std::vector<Row> external_rows(const Line& line, const std::vector<Words>& colum
     }
     cells.resize(headings.size());
     std::ranges::replace(cells, missing, std::string());
-    refuse_special_cells(headings, cells, place, study);
+    further.look_at(cells, place);
     Row& row = rows.emplace_back(Row{place, {}});
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const std::optional<std::size_t> column = places[i];
@@ -144,6 +205,9 @@ ParameterRow to_parameter(const Row& row) {
   if (parameter.adjustable()) {
     parameter.lower = number_for("PARLBND", words[4]);
     parameter.upper = number_for("PARUBND", words[5]);
+  } else {
+    parameter.lower = number_in(words[4]).value_or(not_a_number);
+    parameter.upper = number_in(words[5]).value_or(not_a_number);
   }
   return parameter;
 }
