@@ -29,7 +29,7 @@ Point random_point(const Space& space, std::uint64_t number) {
   const double reach = std::pow(10, open_decades * random.uniform() * random.uniform());
   std::vector<double> coordinates;
   for (const Axis& axis : space.axes()) {
-    const double unit = allowed::unit_of(axis);
+    const double unit = axis.unit;
     coordinates.push_back(unit == axis.upper - axis.lower
                               ? axis.lower + unit * random.uniform()
                               : axis.start + reach * unit * random.normal());

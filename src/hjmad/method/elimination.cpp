@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "hjmad/method/allowed/projection.h"
-
 namespace hjmad {
 namespace {
 
@@ -28,7 +26,7 @@ struct EqualitySlopes {
       if (axis.kind != Kind::real) continue;
       const std::size_t i = axis.parameter;
       const double at = space.coordinate_at(a, x[i]);
-      const double step = slope_step * allowed::unit_of(axis);
+      const double step = slope_step * axis.unit;
       if (at - step <= axis.lower || at + step >= axis.upper) continue;
       Point below = x;
       Point above = x;

@@ -1,6 +1,6 @@
 #include "hjmad/method/method.h"
 
-#include "hjmad/method/adaptive/adaptive.h"
+#include "hjmad/method/adaptive/portfolio.h"
 #include "hjmad/method/paper.h"
 
 namespace hjmad {

@@ -11,6 +11,7 @@
 #include "hjmad/method/iterate.h"
 #include "hjmad/method/options.h"
 #include "hjmad/method/state.h"
+#include "hjmad/problem/convergence.h"
 #include "hjmad/problem/goal.h"
 #include "hjmad/problem/sample_table.h"
 
@@ -81,6 +82,10 @@ class Method {
 
   /// Where the method believes the minimum is, with noise averaged out.
   virtual Point estimate() const = 0;
+
+  /// How far it has converged, within what tolerance. A method that cannot tell is ever searching.
+  virtual Convergence convergence() const { return Convergence::searching; }
+  virtual double tolerance() const { return 0; }
 
   /// The state includes `ewma_gradient`. Names under `search/` are taken.
   virtual State save() const = 0;

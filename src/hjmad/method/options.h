@@ -53,6 +53,8 @@ struct MethodOptions {
   Schedule schedule = Schedule::batch;
   PaperOptions paper{};
   AdaptiveParts parts{};
+  /// A gain that is not worth more evaluations. It changes only the verdict, and not the search.
+  std::optional<double> tolerance{};
 
   /// Throws SettingError.
   void validate() const;

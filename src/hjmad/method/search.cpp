@@ -63,6 +63,7 @@ Sample Search::tell(Sample sample) {
   begun_.erase(sample.id);
   if (awaited.route == Route::tell) to_tell_.push_back({sample.id, awaited.origin});
   if (awaited.route == Route::adopt) to_adopt_.push_back({sample.id, {}});
+  for (const Origin& other : awaited.others) to_tell_.push_back({sample.id, other});
   awaited_.erase(found);
   return sample;
 }
@@ -110,7 +111,15 @@ void Search::finish_update() {
   if (options_.schedule == Schedule::async) learnt_.proposals->follow(*proposals_);
   proposals_ = std::move(learnt_.proposals);
   updating_ = false;
+  note_verdict();
   open_iteration();
+}
+
+void Search::note_verdict() {
+  // While a resumed search catches up, its samples run ahead.
+  verdict_.note(method_->convergence(),
+                std::min(position_.next_id - samples_.imported(), samples_.evaluations()));
+  verdict_.tolerance = method_->tolerance();
 }
 
 bool Search::has_more(std::optional<std::int64_t> budget) const {
@@ -166,8 +175,10 @@ bool Search::draw() {
     to_tell_.push_back({known ? *known : add(std::move(x), {}, Route::none), origin});
   } else if (!known) {
     add(std::move(x), origin, Route::tell);
-  } else if (!awaited_.contains(*known)) {
+  } else if (const auto found = awaited_.find(*known); found == awaited_.end()) {
     to_tell_.push_back({*known, origin});
+  } else if (origin.ticket >= 0) {
+    found->second.others.push_back(std::move(origin));
   }
   return !known;
 }

@@ -30,6 +30,9 @@ struct SearchRecord {
   void forget_method();
 };
 
+/// That of the search which saved this state. One that has none is searching.
+Verdict verdict_in(const State& state);
+
 /// Runs a method for a caller who evaluates points. It numbers the points, never asks for the same
 /// one twice unless the goal is noisy, never asks for one that the space does not allow, and keeps
 /// the record.
@@ -84,6 +87,8 @@ class Search {
   const SampleTable& samples() const { return samples_; }
   const std::vector<Iterate>& iterates() const { return iterates_; }
   std::optional<Best> best() const { return best_.best(); }
+  /// As of the last update.
+  const Verdict& verdict() const { return verdict_; }
   SearchRecord record() const;
 
  private:
@@ -96,6 +101,7 @@ class Search {
     Route route;
     std::int32_t iteration;
     bool asked = false;
+    std::vector<Origin> others{};  ///< Of later proposals of the same point.
   };
 
   /// A result that the method has yet to see.
@@ -118,6 +124,7 @@ class Search {
   void restore_position(const State& state);
   void catch_up_async();
   void await_begun();
+  void note_verdict();
   void take_note(const Sample& sample);
   bool seen(std::int64_t id) const;
   std::vector<std::int64_t> retried_ids() const;
@@ -144,6 +151,7 @@ class Search {
   SampleTable samples_;
   std::vector<Iterate> iterates_;
   BestTracker best_;
+  Verdict verdict_;
   PointIndex index_;
   std::map<std::int64_t, Point> begun_;
   std::optional<Outcome> first_series_;  ///< The first outcome with any. It sets their lengths.

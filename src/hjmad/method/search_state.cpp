@@ -33,6 +33,14 @@ State state_at(std::int64_t next_id) {
 
 }  // namespace
 
+Verdict verdict_in(const State& state) {
+  const std::vector<std::int64_t> numbers = list_in(state, "search/verdict");
+  if (numbers.size() != 4 || !state.arrays.contains("search/tolerance")) return {};
+  const auto reached = [](std::int64_t at) { return at < 0 ? std::nullopt : std::optional(at); };
+  return {static_cast<Convergence>(std::clamp<std::int64_t>(numbers[0], 0, 2)), numbers[1],
+          reached(numbers[2]), reached(numbers[3]), state.real("search/tolerance")};
+}
+
 void SearchRecord::forget_method() {
   std::vector<std::int64_t> gaps;
   const std::int64_t end =
@@ -83,6 +91,8 @@ void Search::begin(const State& state) {
     if (seen(sample.id)) index_.add(index_key(space_, sample.x), sample.id);
   });
   await_begun();
+  verdict_ = verdict_in(state);
+  note_verdict();
   proposals_ = method_->ask();
   open_iteration();
   update();
@@ -176,6 +186,10 @@ SearchRecord Search::record() const {
   state.set_integer("search/next_draw", position.next_draw);
   state.set_integer("search/stale_rounds", position.stale_rounds);
   state.set_integer("search/next_repeats", position.replication.next);
+  state.integers["search/verdict"] = {static_cast<std::int64_t>(verdict_.level), verdict_.since,
+                                      verdict_.first_local.value_or(-1),
+                                      verdict_.first_global.value_or(-1)};
+  state.set_real("search/tolerance", verdict_.tolerance);
   set_list(state, "search/redo_ids", {position.redo_ids.begin(), position.redo_ids.end()});
   if (options_.schedule == Schedule::batch) set_list(state, "search/retried_ids", retried_ids());
   return {samples_, iterates_, std::move(state), begun_};

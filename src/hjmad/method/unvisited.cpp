@@ -72,7 +72,7 @@ Point index_key(const Space& space, Point x) {
     if (axis.kind != Kind::real) continue;
     double& value = x[axis.parameter];
     const bool linear = space.parameters()[axis.parameter].scale == Scale::linear;
-    const double unit = allowed::unit_of(axis) * (linear ? 1 : value);
+    const double unit = axis.unit * (linear ? 1 : value);
     if (std::abs(value) < zero_share * unit) value = 0;
     if (value == 0) continue;
     const double grain = std::ldexp(1, std::ilogb(value) - sure_bits);

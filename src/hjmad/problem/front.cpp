@@ -50,12 +50,15 @@ CostVector Front::normalised(const std::vector<double>& objectives) const {
   return costs;
 }
 
-FrontTracker::FrontTracker(Goal goal) : goal_(std::move(goal)), set_(goal_.criteria.size()) {}
+FrontTracker::FrontTracker(Goal goal)
+    : goal_(std::move(goal)), penalties_(goal_.criteria.size()), set_(goal_.criteria.size()) {}
 
 void FrontTracker::add(const Sample& sample) {
   const Outcome& outcome = sample.outcome;
   if (!outcome.ok() || goal_.criteria.empty()) return;
   assert(outcome.objectives.size() == goal_.criteria.size());
+  const std::vector<double> costs = goal_.costs(outcome.objectives);
+  for (std::size_t k = 0; k < costs.size(); ++k) penalties_[k].learn(costs[k], sample.id);
   const Best point = Best::of(sample, goal_);
   if (!goal_.noisy) return offer(point);
   const auto [place, first] = means_.try_emplace(sample.x, point);
@@ -85,7 +88,11 @@ Front FrontTracker::front() {
   }
   std::vector<Best> points;
   points.reserve(members_.size());
-  for (const auto& [id, point] : members_) points.push_back(point);
+  for (const auto& [id, point] : members_) {
+    const auto is_true = [](double cost, const Penalties& known) { return !known.is_sure(cost); };
+    if (std::ranges::equal(goal_.costs(point.objectives), penalties_, is_true))
+      points.push_back(point);
+  }
   return {goal_, std::move(points)};
 }
 

@@ -7,6 +7,7 @@
 
 #include "hjmad/problem/best.h"
 #include "hjmad/problem/nondominated.h"
+#include "hjmad/problem/penalties.h"
 
 namespace hjmad {
 
@@ -42,7 +43,7 @@ class Front {
 };
 
 /// Follows the front as samples arrive. For a noisy goal, a point counts with the mean of its
-/// repeats.
+/// repeats. A point with a penalty value, such as 1e30, is left out.
 class FrontTracker {
  public:
   explicit FrontTracker(Goal goal);
@@ -54,6 +55,7 @@ class FrontTracker {
   void offer(const Best& point);
 
   Goal goal_;
+  std::vector<Penalties> penalties_;  ///< For each criterion.
   NondominatedSet set_;
   std::map<std::int64_t, Best> members_;
   std::map<Point, Best> means_;  ///< Of every point, if the goal is noisy.

@@ -58,6 +58,20 @@ std::optional<double> spread_of(const Parameter& p, const Axis& axis) {
   return p.discrete() ? std::max(steps, 1.0) : steps;
 }
 
+/// Bounds stand for none if they are 10⁴ spreads apart, or 10⁴ times the magnitude of a start that
+/// the user gave. A start of 0 has no magnitude, and then they must be 10⁹ apart. Empirical.
+void set_scale(Axis& axis, const Parameter& p) {
+  constexpr double largest = 1e308;
+  const double range = std::min(axis.upper - axis.lower, largest);
+  const bool telling = p.start && axis.start != 0 && p.scale == Scale::linear;
+  const double magnitude = telling ? std::abs(axis.start) : std::max(std::abs(axis.start), 1.0);
+  axis.width = axis.spread;
+  if (!axis.width && p.kind != Kind::categorical && range >= (telling ? 1e4 : 1e9) * magnitude)
+    axis.width = magnitude;
+  const bool far = axis.width && range >= 1e4 * *axis.width;
+  axis.unit = far ? std::min(5 * *axis.width, largest) : range;
+}
+
 std::uint64_t levels(const Grid& grid) {
   return static_cast<std::uint64_t>(grid.last() - grid.first()) + 1;
 }
@@ -131,6 +145,7 @@ Space::Space(std::vector<Parameter> parameters, std::vector<KnownConstraint> con
     start_.push_back(start_of(p));
     axis.start = coordinate_of(p, start_.back());
     axis.spread = spread_of(p, axis);
+    set_scale(axis, p);
     axes_.push_back(axis);
   }
   derived_ = derivation_order(parameters_);

@@ -24,6 +24,10 @@ struct Axis {
   double upper = infinity;
   double start = 0;
   std::optional<double> spread{};  ///< Always set when a bound is infinite.
+  /// Its one scale: the range, or five spreads where the bounds are open or too far to tell one.
+  double unit = 1;
+  /// The spread, or the start's magnitude where such bounds take its place.
+  std::optional<double> width{};
 };
 
 /// The parameters of a problem, and the map between search coordinates and points.

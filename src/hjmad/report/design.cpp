@@ -29,8 +29,8 @@ std::vector<Point> nudges_of(const Point& x, const Space& space) {
     const double from = space.coordinate_at(a, x[axis.parameter]);
     for (const double share : {-near_bound, near_bound}) {
       Point& moved = nudged.emplace_back(x);
-      moved[axis.parameter] = space.parameters()[axis.parameter].nearest(
-          space.value_at(a, from + share * extent(axis)));
+      moved[axis.parameter] =
+          space.parameters()[axis.parameter].nearest(space.value_at(a, from + share * axis.unit));
       space.derive(moved);
     }
   }
@@ -52,11 +52,6 @@ std::optional<Baseline> find_baseline(const RunView& view) {
   if (const auto point = start.best()) return Baseline{*point};
   if (const auto point = first.best()) return Baseline{*point, false};
   return std::nullopt;
-}
-
-double extent(const Axis& axis) {
-  const double range = axis.upper - axis.lower;
-  return std::isfinite(range) ? range : 4 * axis.spread.value_or(1);
 }
 
 Bound bound_at(const Parameter& parameter, double value) {

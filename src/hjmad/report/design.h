@@ -25,9 +25,6 @@ struct Baseline {
 /// Empty if nothing succeeded. For a noisy goal, the value is the mean of the point's repeats.
 std::optional<Baseline> find_baseline(const RunView& view);
 
-/// The length of an axis: between its bounds, or else two spreads to either side.
-double extent(const Axis& axis);
-
 enum class Bound : std::uint8_t { none, lower, upper };
 
 /// The bound that `value` is on, or within a thousandth of the range of.

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import ioh
 import numpy as np
@@ -15,6 +16,7 @@ from optiprofiler.problem_libs.s2mpj import s2mpj_load
 from scipy import optimize
 
 from problems import Vector
+from runs import Trace, cached
 
 # A checksum of its name put each CUTEst problem in one half or the other, and these are even
 # selections. hjmad's constants were chosen on the first half. The numbers are CEC 2022's functions.
@@ -123,10 +125,10 @@ def cutest(name: str) -> Case:
         inequalities=lambda x: np.r_[problem.aub @ full(x) - problem.bub, problem.cub(full(x))],
         equalities=lambda x: np.r_[problem.aeq @ full(x) - problem.beq, problem.ceq(full(x))],
     )
-    found = solve_with_gradients(case)
+    best, solution = solved(case)
 
     random = np.random.default_rng(zlib.crc32(name.encode()))
-    size = np.maximum(abs(case.start), abs(case.start - found.x))
+    size = np.maximum(abs(case.start), abs(case.start - solution))
     size = np.where(size > 1e-4 * size.max(), size, size.max())
     if random.random() < 0.4:
         size = np.maximum(size, 1)
@@ -134,10 +136,21 @@ def cutest(name: str) -> Case:
     below, above = size * random.uniform(0.6, 1.4, (2, len(size)))
     return replace(
         case,
-        lower=np.maximum(np.minimum(case.start, found.x) - below, case.lower),
-        upper=np.minimum(np.maximum(case.start, found.x) + above, case.upper),
-        best=found.fun,
+        lower=np.maximum(np.minimum(case.start, solution) - below, case.lower),
+        upper=np.minimum(np.maximum(case.start, solution) + above, case.upper),
+        best=best,
     )
+
+
+def solved(case: Case) -> tuple[float, Vector]:
+    """The value and the point. They are kept, as finding them takes longer than most runs."""
+
+    def solve() -> Trace:
+        found = solve_with_gradients(case)
+        return [(found.fun, x) for x in found.x]
+
+    rows = np.array(cached(Path("build/search/solutions"), case.name, solve))
+    return rows[0, 0], rows[:, 1]
 
 
 def solve_with_gradients(case: Case) -> optimize.OptimizeResult:

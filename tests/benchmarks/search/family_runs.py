@@ -26,7 +26,8 @@ TOLERANCE = 1e-6  # By which any solver may break a constraint.
 class Simulator:
     """Keeps a trace of the least true value at a feasible point, as a share of the first gap."""
 
-    def __init__(self, case: Case, budget: int, seed: int) -> None:
+    def __init__(self, case: Case, budget: int, seed: int, precision: float = 1e-7) -> None:
+        self.precision = precision
         self.case = case
         self.budget = budget
         self.seed = seed
@@ -45,7 +46,7 @@ class Simulator:
         if share < self.least and (excesses <= TOLERANCE).all():
             self.least = share
             self.trace.append((self.evaluations, share))
-        if self.evaluations >= self.budget or self.least <= 1e-7:
+        if self.evaluations >= self.budget or self.least <= self.precision:
             raise Finished
         return value * self.random.normal(1, case.noise)
 
@@ -117,6 +118,7 @@ def bayesian(simulator: Simulator, start: Vector) -> None:
 
 SOLVERS: dict[str, Callable[[Simulator], None]] = {
     "hjmad": ours,
+    "hjmad, batch 8": partial(ours, batch=8),
     "hjmad, batch 32": partial(ours, batch=32),
     "BOBYQA": partial(restarted, bobyqa),
     "COBYQA": partial(restarted, cobyqa),
@@ -125,8 +127,8 @@ SOLVERS: dict[str, Callable[[Simulator], None]] = {
 }
 
 
-def run_case(solver: str, case: Case, budget: int, seed: int) -> Trace:
-    simulator = Simulator(case, budget, seed)
+def run_case(solver: str, case: Case, budget: int, seed: int, precision: float = 1e-7) -> Trace:
+    simulator = Simulator(case, budget, seed, precision)
     with contextlib.suppress(Finished), warnings.catch_warnings(action="ignore"):
         SOLVERS[solver](simulator)
     return simulator.trace

@@ -76,8 +76,8 @@ NIST_MODELS: dict[str, Curve] = {
 }
 
 
-def nist(file: Path) -> Fit:
-    """One of NIST's Statistical Reference Datasets, from its first starting point.
+def nist(file: Path, start: int = 0) -> Fit:
+    """One of NIST's Statistical Reference Datasets, from its first or second starting point.
 
     A parameter ranges from a tenth of the least to ten times the greatest of its two starting
     values and its certified one.
@@ -92,13 +92,20 @@ def nist(file: Path) -> Fit:
     data = np.log(y) if file.stem == "Nelson" else y
     ends = np.hstack([table[:, :3] / 10, table[:, :3] * 10])
     box = ends.min(axis=1), ends.max(axis=1)
-    return Fit(file.stem, lambda b: model(b, at), data, table[:, 0], *box, least, table[:, 3])
+    name = file.stem + " from its second start" * start
+    return Fit(name, lambda b: model(b, at), data, table[:, start], *box, least, table[:, 3])
 
 
 def polished(fit: Fit, near: Vector) -> Fit:
     """The fit, with the sum of squares of the minimum that lies by `near`."""
-    found = least_squares(
-        lambda x: fit.outputs(x) - fit.data, near, bounds=(fit.lower, fit.upper), ftol=1e-13
+    found = np.errstate(all="ignore")(least_squares)(
+        lambda x: fit.outputs(x) - fit.data,
+        near,
+        bounds=(fit.lower, fit.upper),
+        ftol=1e-13,
+        xtol=None,
+        gtol=None,
+        x_scale="jac",
     )
     return replace(fit, least=2 * found.cost)
 

@@ -74,7 +74,7 @@ def ours(simulator: Simulator, batch: int | None = None, from_sum: bool = False)
         parameters(simulator.fit),
         seed=simulator.trial.seed,
         batch=batch,
-        loss=None if from_sum else "squares",
+        **({} if from_sum else {"loss": "squares"}),
     )
     while True:
         for x in optimizer.ask():
@@ -107,10 +107,20 @@ def dfo_ls(residuals: Callable[[Vector], Vector], start: Vector, noisy: bool = F
     dfols.solve(residuals, start, bounds=box, maxfun=10**6, objfun_has_noise=noisy)
 
 
+def minpack(simulator: Simulator) -> None:
+    """Levenberg–Marquardt by differences, once, without bounds."""
+
+    def residuals(x: Vector) -> Vector:
+        return np.clip(np.nan_to_num(simulator(x), nan=1e50), -1e50, 1e50)
+
+    scipy.optimize.leastsq(residuals, simulator.fit.start, maxfev=10**6)
+
+
 SOLVERS: dict[str, Callable[[Simulator], None]] = {
     "hjmad": ours,
     "hjmad, batch 32": partial(ours, batch=32),
     "hjmad, from the sum": partial(ours, from_sum=True),
+    "MINPACK": minpack,
     "DFO-LS": partial(restarted, dfo_ls),
     "DFO-LS, noisy mode": partial(restarted, partial(dfo_ls, noisy=True)),
     "SciPy least_squares": partial(restarted, partial(scipy.optimize.least_squares, bounds=(0, 1))),

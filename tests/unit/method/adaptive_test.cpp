@@ -43,7 +43,7 @@ void expect_resumes_exactly(const Space& space, const Goal& goal, const MethodOp
   Search unbroken(space, goal, options, workers);
   std::int64_t budget = 0;
   const auto reheated = [&] {
-    return goal.noisy || unbroken.record().state.integer("next_chain") > 1;
+    return goal.noisy || unbroken.record().state.integer("next_source") > 2;
   };
   do {
     drive(unbroken, f, budget += 100);

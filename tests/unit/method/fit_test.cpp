@@ -119,7 +119,7 @@ TEST(Fit, ResumesBitForBitWithShortAndWithCompressedResiduals) {
         testing::drive_with_stops(space, goal, {}, simulator(decay, goal), workers, budget);
     EXPECT_EQ(testing::points_of(Search(space, goal, {}, workers, record)),
               testing::points_of(fitted(space, decay, goal, budget, {}, workers)));
-    EXPECT_GT(record.state.integer("next_chain"), 1);
+    EXPECT_GT(record.state.integer("next_source"), 2);
   }
 }
 

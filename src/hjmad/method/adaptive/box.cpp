@@ -1,6 +1,7 @@
 #include "hjmad/method/adaptive/box.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -13,39 +14,32 @@ namespace {
 constexpr Index most_separate_choices = 24;
 // Empirical: the coordinate of the choice that is taken lies this far above those of the others.
 constexpr double choice_step = 0.3;
-// Empirical: bounds more spreads apart than this say nothing of the scale.
-constexpr double most_spreads = 1e4;
-// Empirical: bounds stand for none if they are this many times the start's magnitude apart, and at
-// least that far; or if the start is 0 and so has no magnitude, this far.
-constexpr double most_magnitudes = 1e5;
-constexpr double most_width = 1e9;
 // Empirical: bounds whose ratio lies between these leave the magnitude open.
 constexpr double least_magnitude_ratio = 30;
 constexpr double most_magnitude_ratio = 1e12;
-// Derived from the range of a double: the largest coordinate, and the largest unit.
+// Derived from the range of a double: the largest coordinate.
 constexpr double outermost = 1e100;
-constexpr double largest_unit = 1e308;
-
-/// The user's, or the start's magnitude where the bounds are so far apart that they stand for none.
-std::optional<double> spread_of(const Axis& axis) {
-  if (axis.spread) return axis.spread;
-  const double magnitude = std::abs(axis.start);
-  const double far = magnitude > 0 ? most_magnitudes * std::max(magnitude, 1.0) : most_width;
-  if (axis.upper - axis.lower < far) return std::nullopt;
-  return magnitude > 0 ? magnitude : 1;
-}
-
-double unit_of(const Axis& axis) {
-  const double width = std::min(axis.upper - axis.lower, largest_unit);
-  const std::optional<double> spread = spread_of(axis);
-  if (!spread) return width;
-  const double spreads = std::min(*spread / Box::first_deviation, largest_unit);
-  return width < most_spreads * spreads ? width : spreads;
-}
 
 bool spans_magnitudes(const Axis& axis) {
   const double ratio = std::max(axis.upper / axis.lower, axis.lower / axis.upper);
-  return !spread_of(axis) && ratio >= least_magnitude_ratio && ratio <= most_magnitude_ratio;
+  return !axis.width && ratio >= least_magnitude_ratio && ratio <= most_magnitude_ratio;
+}
+
+/// The indices of the choices from the least to the greatest, if they are all numbers.
+std::vector<double> numeric_order(const Parameter& parameter) {
+  Vector values(parameter.choices.size());
+  for (Index i = 0; i < values.size(); ++i) {
+    const std::string& choice = parameter.choices[i];
+    const char* const end = choice.data() + choice.size();
+    const auto [stop, error] = std::from_chars(choice.data(), end, values[i]);
+    if (error != std::errc() || stop != end || !std::isfinite(values[i])) return {};
+  }
+  const Indices order = ascending(values);
+  return {order.begin(), order.end()};
+}
+
+double rank_of(double choice, const std::vector<double>& order) {
+  return order.empty() ? choice : real(std::ranges::find(order, choice) - order.begin());
 }
 
 Index coordinates_for(const Axis& axis) {
@@ -59,7 +53,9 @@ Index coordinates_for(const Axis& axis) {
 Box::Box(Space space) : space_(std::move(space)) {
   Index n = 0;
   for (const Axis& axis : space_.axes()) {
-    blocks_.push_back({n, coordinates_for(axis), unit_of(axis)});
+    std::vector<double> order = numeric_order(space_.parameters()[axis.parameter]);
+    blocks_.push_back({n, order.empty() ? coordinates_for(axis) : 1, axis.unit,
+                       rank_of(axis.start, order), order});
     n += blocks_.back().size;
   }
   lower_ = Vector::Constant(n, -choice_step / 2);
@@ -69,19 +65,19 @@ Box::Box(Space space) : space_(std::move(space)) {
   zeros_ = Vector::Constant(n, not_a_number);
   for (std::size_t a = 0; a < blocks_.size(); ++a) {
     const Axis& axis = space_.axes()[a];
-    const auto [i, size, unit] = blocks_[a];
+    const auto& [i, size, unit, start, order] = blocks_[a];
     if (size > 1) {
       lower_[i + round_up(axis.start)] -= choice_step;
       upper_[i + round_up(axis.start)] -= choice_step;
       continue;
     }
-    lower_[i] = std::max(axis.lower / unit - axis.start / unit, -outermost);
-    upper_[i] = std::min(axis.upper / unit - axis.start / unit, outermost);
-    if (const auto spread = spread_of(axis)) first_deviations_[i] = std::min(*spread / unit, 0.5);
+    lower_[i] = std::max(axis.lower / unit - start / unit, -outermost);
+    upper_[i] = std::min(axis.upper / unit - start / unit, outermost);
+    if (axis.width) first_deviations_[i] = std::min(*axis.width / unit, 0.5);
     const bool logarithmic = space_.parameters()[axis.parameter].scale == Scale::log;
     steps_[i] = axis.kind == Kind::real ? 0 : (logarithmic ? std::exp(-axis.start) : 1) / unit;
     if (axis.kind == Kind::real && !logarithmic && spans_magnitudes(axis))
-      zeros_[i] = -axis.start / unit;
+      zeros_[i] = -start / unit;
   }
 }
 
@@ -94,17 +90,19 @@ std::vector<double> Box::to_axes(const Vector& x) const {
   std::vector<double> coordinates(blocks_.size());
   for (std::size_t a = 0; a < blocks_.size(); ++a) {
     const Axis& axis = space_.axes()[a];
-    const auto [i, size, unit] = blocks_[a];
+    const auto& [i, size, unit, start, order] = blocks_[a];
     if (size > 1) {
       Vector scores = x.segment(i, size);
       scores[round_up(axis.start)] += choice_step;
       coordinates[a] = real(std::max_element(scores.data(), scores.data() + size) - scores.data());
     } else {
       // Rounding must not keep a point off its bound.
-      coordinates[a] = x[i] != 0 && x[i] <= lower_[i] && x[i] > -outermost ? axis.lower
-                       : x[i] != 0 && x[i] >= upper_[i] && x[i] < outermost
-                           ? axis.upper
-                           : axis.start + unit * x[i];
+      coordinates[a] = x[i] != 0 && x[i] <= lower_[i] && x[i] > -outermost  ? axis.lower
+                       : x[i] != 0 && x[i] >= upper_[i] && x[i] < outermost ? axis.upper
+                                                                            : start + unit * x[i];
+      if (!order.empty())
+        coordinates[a] =
+            order[std::clamp<Index>(std::lround(coordinates[a]), 0, std::ssize(order) - 1)];
     }
   }
   return coordinates;
@@ -113,16 +111,19 @@ std::vector<double> Box::to_axes(const Vector& x) const {
 Vector Box::from_axes(const std::vector<double>& coordinates) const {
   Vector x = Vector::Zero(dimension());
   for (std::size_t a = 0; a < blocks_.size(); ++a) {
-    const double start = space_.axes()[a].start;
-    const auto [i, size, unit] = blocks_[a];
+    const auto& [i, size, unit, start, order] = blocks_[a];
     if (size > 1) {
       x[i + round_up(start)] -= choice_step;
       x[i + round_up(coordinates[a])] += choice_step;
     } else {
-      x[i] = coordinates[a] / unit - start / unit;
+      x[i] = rank_of(coordinates[a], order) / unit - start / unit;
     }
   }
   return clip(x);
+}
+
+bool Box::ordered(std::size_t axis) const {
+  return space_.axes()[axis].kind != Kind::categorical || !blocks_[axis].choices.empty();
 }
 
 Point Box::to_point(const Vector& x) const { return space_.to_point(to_axes(x)); }
@@ -164,7 +165,7 @@ std::vector<double> Box::to_places(const Vector& x) const {
 Vector Box::from_places(const std::vector<double>& places) const {
   Vector x = Vector::Zero(dimension());
   for (std::size_t a = 0; a < blocks_.size(); ++a) {
-    const auto [i, size, unit] = blocks_[a];
+    const auto& [i, size, unit, start, order] = blocks_[a];
     if (size == 1) {
       x[i] = places[a];
     } else {
@@ -176,7 +177,7 @@ Vector Box::from_places(const std::vector<double>& places) const {
 }
 
 std::pair<double, double> Box::span(std::size_t axis, double place) const {
-  const auto [i, size, unit] = blocks_[axis];
+  const auto& [i, size, unit, start, order] = blocks_[axis];
   if (size > 1) return {0, real(size - 1)};
   // Far from the start, the steps grow geometrically.
   const auto [from, to] = window(Vector::Constant(dimension(), place));
@@ -186,14 +187,20 @@ std::pair<double, double> Box::span(std::size_t axis, double place) const {
 }
 
 double Box::level(std::size_t axis, double place) const {
-  const auto [i, size, unit] = blocks_[axis];
+  const auto& [i, size, unit, start, order] = blocks_[axis];
   return size > 1 ? std::round(place) : snap(place * Vector::Unit(dimension(), i))[i];
 }
 
 std::vector<double> Box::neighbours(std::size_t axis, double place) const {
   const Axis& own = space_.axes()[axis];
-  const auto [i, size, unit] = blocks_[axis];
+  const auto& [i, size, unit, start, order] = blocks_[axis];
   std::vector<double> places;
+  if (!order.empty()) {
+    for (const double next : {place - 1 / unit, place + 1 / unit}) {
+      if (next > lower_[i] && next < upper_[i]) places.push_back(level(axis, next));
+    }
+    return places;
+  }
   if (own.kind == Kind::categorical) {
     for (Index choice = 0; choice < round_up(own.upper - own.lower); ++choice) {
       places.push_back(size > 1 ? real(choice) : level(axis, (real(choice) - own.start) / unit));
@@ -214,7 +221,7 @@ std::vector<double> Box::neighbours(std::size_t axis, double place) const {
 std::vector<double> Box::per_axis(const Vector& direction) const {
   std::vector<double> result;
   result.reserve(blocks_.size());
-  for (const auto& [first, size, unit] : blocks_) {
+  for (const auto& [first, size, unit, start, order] : blocks_) {
     result.push_back(size > 1 ? direction.segment(first, size).norm() : direction[first]);
   }
   return result;

@@ -10,7 +10,8 @@ namespace hjmad::adaptive {
 /// The coordinates in which the method works: 0 at the start, and 1 from bound to bound.
 ///
 /// A categorical axis gets a coordinate for each choice, and the largest of them chooses. So no
-/// choice is nearer to another than to a third.
+/// choice is nearer to another than to a third. Choices that are all numbers are levels instead, in
+/// the order of their values.
 class Box {
  public:
   /// The standard deviation of the first samples, unless an axis has a spread. Empirical.
@@ -32,6 +33,8 @@ class Box {
   /// The coordinate of a continuous axis, and the length along that axis which it counts as 1.
   Index coordinate(std::size_t axis) const { return blocks_[axis].first; }
   double unit(std::size_t axis) const { return blocks_[axis].unit; }
+  /// Whether the values of an axis have an order.
+  bool ordered(std::size_t axis) const;
   bool has_levels() const { return steps_.maxCoeff() > 0; }
 
   Point to_point(const Vector& x) const;
@@ -62,6 +65,8 @@ class Box {
     Index first;
     Index size;
     double unit;
+    double start;                 ///< For choices with an order, the rank of the first one.
+    std::vector<double> choices;  ///< Their indices, in that order.
   };
 
   /// Converts to and from Space's coordinates, of which there is one for each axis.

@@ -19,6 +19,22 @@ Matrix side_by_side(const Matrix& a, const Matrix& b) {
   return both;
 }
 
+Matrix side_by_side(const std::vector<Matrix>& parts) {
+  Index columns = 0;
+  for (const Matrix& part : parts) columns += part.cols();
+  Matrix all(parts.front().rows(), columns);
+  double* next = all.data();
+  for (const Matrix& part : parts) next = std::copy_n(part.data(), part.size(), next);
+  return all;
+}
+
+Matrix stacked(const Matrix& a, const Matrix& b) {
+  Matrix both(a.rows() + b.rows(), a.cols());
+  both.topRows(a.rows()) = a;
+  both.bottomRows(b.rows()) = b;
+  return both;
+}
+
 Matrix inner_products(const Matrix& a, const Matrix& b) {
   if (b.cols() == 1) return a.transpose() * b.col(0);
   return product(a.transpose(), b);
@@ -49,6 +65,11 @@ Matrix solve_lower(const Matrix& lower, Matrix b) {
 }
 
 Matrix solve_factorised(const Matrix& lower, Matrix b) {
+  if (b.cols() > 4) {
+    // Reversed in both directions, Lᵀ is lower triangular too.
+    b = solve_lower(lower, std::move(b)).colwise().reverse();
+    return solve_lower(lower.transpose().reverse(), std::move(b)).colwise().reverse();
+  }
   for (Index j = 0; j < b.cols(); ++j) {
     lower.triangularView<Eigen::Lower>().solveInPlace(b.col(j));
     lower.transpose().triangularView<Eigen::Upper>().solveInPlace(b.col(j));
@@ -101,6 +122,24 @@ Indices ascending(const Vector& values) {
   order.reserve(keyed.size());
   for (const auto& entry : keyed) order.push_back(entry.second);
   return order;
+}
+
+Index argmax(const Vector& values) {
+  return std::max_element(values.data(), values.data() + values.size()) - values.data();
+}
+
+Matrix hessian_by_differences(const std::function<Vector(const Vector&)>& gradient,
+                              const Vector& steps, double linear) {
+  const Index n = steps.size();
+  const Vector here = gradient(Vector::Zero(n));
+  Matrix result = Matrix::Zero(n, n);
+  const Vector uneven = steps.cwiseProduct(Vector::LinSpaced(n, 0.5, 1));
+  if ((gradient(uneven) - here).norm() <= linear * here.norm()) return result;
+  for (Index i = 0; i < n; ++i) {
+    if (steps[i] != 0) result.col(i) = (gradient(steps[i] * Vector::Unit(n, i)) - here) / steps[i];
+  }
+  result = result.array().isFinite().select(result, 0);
+  return (result + result.transpose()) / 2;
 }
 
 double quantile(Vector values, double share) {

@@ -4,6 +4,8 @@
 
 #include <cmath>
 #include <cstdint>
+#include <functional>
+#include <string>
 #include <vector>
 
 #include "hjmad/method/random.h"
@@ -20,20 +22,26 @@ using Indices = std::vector<Index>;
 inline constexpr double tiny = 1e-150;
 inline constexpr double huge = 1e150;
 
-/// A function's value at a point, and its derivatives up to some order.
-struct Expansion {
-  enum class Order : std::uint8_t { value, gradient, hessian };
-
-  double value = 0;
-  Vector gradient{};
-  Matrix hessian{};
-};
+inline double knob(const char* name, double usual) {
+  const char* v = std::getenv((std::string("K_") + name).c_str());
+  return v ? std::atof(v) : usual;
+}
+#define K(name, usual)                         \
+  ([]() -> double {                            \
+    static const double v = knob(name, usual); \
+    return v;                                  \
+  }())
 
 // Products and decompositions pass through these functions, so that each is compiled once.
 
 Matrix product(const Matrix& a, const Matrix& b);
 /// The columns of `a` and then those of `b`.
 Matrix side_by_side(const Matrix& a, const Matrix& b);
+/// Of at least one part.
+Matrix side_by_side(const std::vector<Matrix>& parts);
+/// The rows of `a` and then those of `b`.
+Matrix stacked(const Matrix& a, const Matrix& b);
+
 /// aᵀ b.
 Matrix inner_products(const Matrix& a, const Matrix& b);
 /// Σ w y yᵀ over the columns y.
@@ -65,6 +73,15 @@ Indices numbers_in(const Vector& values);
 Indices least(const Vector& values, Index count);
 /// The indices from the least value to the greatest. NaN comes last, and ties keep their order.
 Indices ascending(const Vector& values);
+/// The index of the first of the greatest values.
+Index argmax(const Vector& values);
+
+/// The Hessian of a function whose `gradient` is given after a step from the point, by a difference
+/// of these `steps` along each axis. It is 0 if a step along all changes the gradient by at most
+/// the share `linear`, as is common, and has zeros where a gradient is NaN.
+Matrix hessian_by_differences(const std::function<Vector(const Vector&)>& gradient,
+                              const Vector& steps, double linear);
+
 /// The value below which `share` of the values lie.
 double quantile(Vector values, double share);
 /// The median of the values' sizes, or if that is 0, the greatest.
@@ -74,6 +91,11 @@ double typical_size(const Vector& values);
 double normal_length(Index dimension);
 /// Independent standard normal numbers.
 Matrix normal_matrix(Index rows, Index columns, Random& random);
+
+/// Its logarithm is uniform.
+inline double log_uniform(double least, double most, Random& random) {
+  return least * std::pow(most / least, random.uniform());
+}
 
 inline double real(Index count) { return static_cast<double>(count); }
 inline Index round_up(double count) { return static_cast<Index>(std::ceil(count)); }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "hjmad/method/adaptive/chain/viscosity.h"
 #include "hjmad/method/adaptive/linear.h"
 #include "hjmad/method/adaptive/serializer.h"
-#include "hjmad/method/adaptive/viscosity.h"
 
 namespace hjmad::adaptive {
 
@@ -22,6 +22,10 @@ struct Gaussian {
   bool diagonal() const { return dimension() > most_correlated; }
   Matrix whiten(const Matrix& points) const;
   Matrix colour(const Matrix& whitened) const;
+  /// Columns of slopes along the coordinates, as slopes along the whitened ones.
+  Matrix whiten_slopes(const Matrix& slopes) const {
+    return sigma * inner_products(factor, slopes);
+  }
   /// The standard deviation along each coordinate.
   Vector deviations() const { return sigma * factor.rowwise().norm(); }
   /// Up to a constant that depends only on the dimension.

@@ -14,11 +14,6 @@
 namespace hjmad::allowed {
 namespace {
 
-// Empirical: a range of more than so many spreads, or so many times the start, stands for none.
-constexpr double most_spreads_in_range = 1e5;
-constexpr double most_starts_in_range = 1e9;
-// Empirical: an open axis counts this many spreads as its range.
-constexpr double spreads_in_unit = 5;
 // Derived from the precision of a double: the step of a finite difference, relative to the
 // coordinate; the least and the greatest, in units; and the rounding of a sum, relative to its
 // terms.
@@ -56,15 +51,6 @@ double inner(const std::vector<double>& a, const std::vector<double>& b) {
 
 }  // namespace
 
-double unit_of(const Axis& axis) {
-  const double range = axis.upper - axis.lower;
-  if (axis.spread) {
-    return range < most_spreads_in_range * *axis.spread ? range : spreads_in_unit * *axis.spread;
-  }
-  const double magnitude = std::max(std::abs(axis.start), 1.0);
-  return range < most_starts_in_range * magnitude ? range : spreads_in_unit * magnitude;
-}
-
 Projection::Projection(const Space& space, std::span<const KnownConstraint> constraints)
     : space_(space), constraints_(constraints) {
   for (std::size_t a = 0; a < space.dimension(); ++a) {
@@ -73,7 +59,7 @@ Projection::Projection(const Space& space, std::span<const KnownConstraint> cons
     const Parameter& p = space.parameters()[axis.parameter];
     const double least = p.nearest(-infinity);
     const double most = p.nearest(infinity);
-    ordered_.push_back({a, axis.parameter, axis.kind == Kind::real, unit_of(axis), least, most,
+    ordered_.push_back({a, axis.parameter, axis.kind == Kind::real, axis.unit, least, most,
                         space.coordinate_at(a, least), space.coordinate_at(a, most)});
     if (ordered_.back().real) reals_.push_back(ordered_.back());
   }
@@ -104,7 +90,7 @@ double Projection::distance(const Point& a, const Point& b) const {
     const double gap =
         axis.kind == Kind::categorical
             ? 1
-            : (space_.coordinate_at(k, a[i]) - space_.coordinate_at(k, b[i])) / unit_of(axis);
+            : (space_.coordinate_at(k, a[i]) - space_.coordinate_at(k, b[i])) / axis.unit;
     squares += gap * gap;
   }
   return squares;

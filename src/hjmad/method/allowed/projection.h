@@ -9,9 +9,6 @@
 
 namespace hjmad::allowed {
 
-/// The length along an axis that counts as 1: its range, unless that says nothing of the scale.
-double unit_of(const Axis& axis);
-
 /// Moves points of a space until they keep some known constraints. It refers to both arguments.
 class Projection {
  public:

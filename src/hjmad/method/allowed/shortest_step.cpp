@@ -28,15 +28,9 @@ void add_multiple(Column& sum, double factor, const Column& term) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * term[i];
 }
 
-/// normalᵀ s ≥ least.
-struct HalfSpace {
-  Column normal{};
-  double least = 0;
-  double violation = 0;
-};
-
-HalfSpace most_violated(const std::vector<Slab>& slabs, const Column& lower, const Column& upper,
-                        const Column& s) {
+/// With the violation.
+std::pair<HalfSpace, double> most_violated(const std::vector<Slab>& slabs, const Column& lower,
+                                           const Column& upper, const Column& s) {
   struct {
     double violation = 0;
     double sign = 0;
@@ -52,13 +46,13 @@ HalfSpace most_violated(const std::vector<Slab>& slabs, const Column& lower, con
     test(s.size() + j, dot(slabs[j].normal, s), slabs[j].lower, slabs[j].upper);
   if (worst.violation == 0) return {};
 
-  HalfSpace half{Column(s.size()), worst.sign * worst.bound, worst.violation};
+  HalfSpace half{Column(s.size()), worst.sign * worst.bound};
   if (worst.index < s.size()) {
     half.normal[worst.index] = worst.sign;
   } else {
     add_multiple(half.normal, worst.sign, slabs[worst.index - s.size()].normal);
   }
-  return half;
+  return {half, worst.violation};
 }
 
 /// The limits that the step touches: the factors Q R of their normals, and their multipliers.
@@ -66,7 +60,10 @@ class ActiveSet {
  public:
   /// Moves the step onto the limit, and lets go of those that stop holding it back. Returns false
   /// if the limit contradicts the active ones.
-  bool enforce(const HalfSpace& half, Column& s) {
+  bool enforce(HalfSpace half, Column& s) {
+    const double size = std::sqrt(dot(half.normal, half.normal));
+    for (double& entry : half.normal) entry /= size;
+    half.least /= size;
     for (double multiplier = 0;;) {
       Column along(q_.size());
       Column across = half.normal;
@@ -96,8 +93,16 @@ class ActiveSet {
       q_.push_back(std::move(across));
       r_.push_back(std::move(along));
       multipliers_.push_back(multiplier);
+      members_.emplace_back(half.tag, size);
       return true;
     }
+  }
+
+  std::vector<std::pair<std::size_t, double>> multipliers() const {
+    auto tagged = members_;
+    for (std::size_t k = 0; k < tagged.size(); ++k)
+      tagged[k].second = multipliers_[k] / tagged[k].second;
+    return tagged;
   }
 
  private:
@@ -126,6 +131,7 @@ class ActiveSet {
   /// Givens rotations make R triangular again.
   void drop(std::size_t leaving) {
     r_.erase(r_.begin() + static_cast<std::ptrdiff_t>(leaving));
+    members_.erase(members_.begin() + static_cast<std::ptrdiff_t>(leaving));
     multipliers_.erase(multipliers_.begin() + static_cast<std::ptrdiff_t>(leaving));
     for (std::size_t k = leaving; k < r_.size(); ++k) {
       const double length = std::hypot(r_[k][k], r_[k][k + 1]);
@@ -143,23 +149,38 @@ class ActiveSet {
 
   std::vector<Column> q_, r_;
   Column multipliers_;
+  std::vector<std::pair<std::size_t, double>> members_;  ///< The tag and the normal's length.
 };
 
 }  // namespace
 
+ShortestStep shortest_step(std::size_t dimension, const BrokenLimit& broken, std::size_t rounds) {
+  Column s(dimension);
+  ActiveSet active;
+  auto status = ShortestStep::Status::unfinished;
+  for (std::size_t round = 0; round <= rounds; ++round) {
+    std::optional<HalfSpace> half = broken(s);
+    if (half && active.enforce(std::move(*half), s)) continue;
+    status = half ? ShortestStep::Status::contradictory : ShortestStep::Status::solved;
+    break;
+  }
+  return {s, active.multipliers(), status};
+}
+
 std::optional<std::vector<double>> shortest_step(const std::vector<Slab>& slabs,
                                                  const std::vector<double>& lower,
                                                  const std::vector<double>& upper) {
-  Column s(lower.size());
-  ActiveSet active;
-  double tolerance = 0;
-  for (std::size_t round = 0; round <= rounds_per_limit * (s.size() + slabs.size()); ++round) {
-    const HalfSpace half = most_violated(slabs, lower, upper, s);
-    if (round == 0) tolerance = met_share * half.violation;
-    if (half.violation <= tolerance) return s;
-    if (!active.enforce(half, s)) break;
-  }
-  return std::nullopt;
+  std::optional<double> tolerance;
+  const auto broken = [&](const Column& s) -> std::optional<HalfSpace> {
+    auto [half, violation] = most_violated(slabs, lower, upper, s);
+    if (!tolerance) tolerance = met_share * violation;
+    if (violation <= *tolerance) return std::nullopt;
+    return std::move(half);
+  };
+  ShortestStep found =
+      shortest_step(lower.size(), broken, rounds_per_limit * (lower.size() + slabs.size()));
+  if (found.status != ShortestStep::Status::solved) return std::nullopt;
+  return std::move(found.s);
 }
 
 }  // namespace hjmad::allowed

@@ -44,7 +44,7 @@ bool has_not_moved(const RunView& view, const Step& first) {
   const auto from = space.to_coordinates(view.run.search.samples.at(first.id).x);
   const auto to = space.to_coordinates(best.x);
   for (std::size_t i = 0; i < from.size(); ++i) {
-    if (std::abs(to[i] - from[i]) > negligible * extent(space.axes()[i])) return false;
+    if (std::abs(to[i] - from[i]) > negligible * space.axes()[i].unit) return false;
   }
   return true;
 }
@@ -66,7 +66,7 @@ bool is_at_minimum(const RunView& view, const Uncertainty& uncertainty) {
     // As the residuals show it, whatever sigma says.
     const double error =
         uncertainty.errors[i].value_or(infinity) * (uncertainty.scaled ? 1 : std::sqrt(variance));
-    exact = exact && error <= rounding * (log ? view.best->x[i] : extent(axis));
+    exact = exact && error <= rounding * (log ? view.best->x[i] : axis.unit);
   }
   return exact || *uncertainty.remaining_gain <= negligible_errors * negligible_errors * variance;
 }

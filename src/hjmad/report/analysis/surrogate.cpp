@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "hjmad/method/adaptive/gaussian_process.h"
+#include "hjmad/method/adaptive/model/gaussian_process.h"
 
 namespace hjmad::analysis {
 namespace {

@@ -67,8 +67,8 @@ std::vector<Sample> find_rivals(const Calibration& fit, const RunView& view) {
       const bool log = space.parameters()[i].scale == Scale::log;
       const double gap = std::abs(log ? std::log(a[i] / b[i]) : a[i] - b[i]);
       const std::optional<double> error = fit.error(i);
-      if (!error) return gap > least_gap_without_error * extent(axis);
-      return gap > least_gap * extent(axis) &&
+      if (!error) return gap > least_gap_without_error * axis.unit;
+      return gap > least_gap * axis.unit &&
              gap > errors_across * *error / (log ? view.best->x[i] : 1);
     });
   };

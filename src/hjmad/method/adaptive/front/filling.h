@@ -3,30 +3,30 @@
 #include <memory>
 #include <vector>
 
+#include "hjmad/method/adaptive/chain/time_step.h"
 #include "hjmad/method/adaptive/front/findings.h"
 #include "hjmad/method/adaptive/front/moves.h"
-#include "hjmad/method/adaptive/plan.h"
+#include "hjmad/method/adaptive/source.h"
 
 namespace hjmad::adaptive {
 
 /// Aims each step at the gap that promises most. A step that gains less than that makes its gap
 /// promise less, so a break in the front is soon left alone, and is tried again when all else has
 /// become as unpromising.
-class Filling {
+class Filling final : public Source {
  public:
-  /// Opens the run with the start, and two steps along each axis.
-  Filling(std::shared_ptr<const Setting> setting, Index criteria);
+  /// The findings must outlive it. Its results go there.
+  Filling(std::shared_ptr<const Setting> setting, Findings& findings);
 
-  const Candidates& candidates() const { return candidates_; }
+  /// The first round is the start, and two steps along each axis. Each later one adds as many steps
+  /// as there are idle workers.
+  Round advance(const Turn& turn) override;
   /// Where the last step led, with the radius of its gap.
-  Gaussian gaussian() const;
+  const Gaussian* gaussian() const override { return &last_; }
+  /// A front always has gaps.
+  Termination termination() const override { return Termination::running; }
 
-  /// Adds steps until there are `count` candidates.
-  void plan(Index count, Findings& findings, double lateness, Random& random);
-  /// Takes the result of the candidate with that ticket.
-  void take(const Evaluated& result, Index ticket, Findings& findings);
-  /// Withdraws the candidates that are older than the last `count`.
-  void forget_all_but(Index count, Findings& findings);
+  Position position() const { return {last_.x, last_.sigma, 0, time_step_.average()}; }
 
   void serialize(const Serializer& io);
 
@@ -47,19 +47,27 @@ class Filling {
     }
   };
 
-  bool step(Findings& findings, double lateness, Random& random);
-  bool is_new(const Vector& x, double distance, const Pool& pool) const;
-  void propose(const Vector& x, Attempt attempt);
-  Attempt withdraw(Index ticket, Gaps& gaps);
-  double judge(const Attempt& attempt, Index sample, Gap& gap, const Findings& findings) const;
+  /// The points that are in flight or planned, and the ticket of the next.
+  struct Listed {
+    Matrix points;
+    Index next_ticket;
+  };
+
+  void open(Listed& listed);
+  bool step(Listed& listed, Random& random);
+  bool is_new(const Vector& x, double distance, const Listed& listed) const;
+  void propose(const Vector& x, Attempt attempt, Listed& listed);
+  void take(const Evaluated& result, Index ticket);
+  Attempt withdraw(Index ticket);
+  double judge(const Attempt& attempt, Index sample, Gap& gap) const;
 
   std::shared_ptr<const Setting> setting_;
+  Findings& findings_;
   Moves moves_;
   MoveMix mix_;
-  Candidates candidates_;
-  std::vector<Attempt> attempts_;  ///< One for each candidate.
-  Vector last_;
-  double last_radius_ = 1;
+  std::vector<Attempt> attempts_;  ///< One for each point in flight.
+  Gaussian last_;
+  TimeStep time_step_;  ///< Only for the EWMA gradient.
 };
 
 }  // namespace hjmad::adaptive

@@ -12,16 +12,14 @@ namespace {
 constexpr double first_gap_radius = 0.2;
 // The lateness is a half when the gaps promise this much hypervolume in all.
 constexpr double late_remainder = 0.01;
-// The pool is tidied when it has grown by one in so many.
-constexpr Index tidying_period = 50;
 // More samples than this are not placed one by one.
 constexpr Index most_placed = 200;
 
 }  // namespace
 
-Findings::Findings(const Setting& setting, Index criteria)
+Findings::Findings(const Setting& setting)
     : first_radius_(first_gap_radius * std::sqrt(real(setting.dimension()))),
-      pool_(setting, criteria),
+      pool_(setting),
       gaps_(pool_, first_radius_) {}
 
 double Findings::lateness() const { return late_remainder / (late_remainder + gaps_.remainder()); }
@@ -38,14 +36,17 @@ Index Findings::compromise() const {
 Index Findings::keep(const Evaluated& sample) {
   if (pool_.has_id(sample.id)) return -1;
   pool_.add(sample);
-  ++untidy_;
   return pool_.size() - 1;
 }
 
 double Findings::place(Index sample, double radius) {
   if (sample < 0) return 0;
   const double violation = pool_.violation(sample);
-  if (violation == 0) return gaps_.add(pool_, sample, radius);
+  if (violation == 0) {
+    const double gain = gaps_.add(pool_, sample, radius);
+    gained_ += gain;
+    return gain;
+  }
   if (gaps_.any_feasible()) return 0;
   Gap& gap = gaps_.most_promising();
   const double before = gap.nearly < 0 ? infinity : pool_.violation(gap.nearly);
@@ -57,20 +58,21 @@ double Findings::place(Index sample, double radius) {
   return gain;
 }
 
-void Findings::adopt(const std::vector<Evaluated>& samples) {
-  const bool many = std::ssize(samples) > most_placed;
-  for (const Evaluated& sample : samples) {
-    pool_.add(sample);
+void Findings::adopt(const Samples& samples) {
+  const bool many = samples.size() > most_placed;
+  for (Index i = 0; i < samples.size(); ++i) {
+    pool_.add(samples.at(i));
     if (!many) place(pool_.size() - 1, 0);
   }
-  const bool changed = pool_.find_penalties();
-  if (pool_.thin_out() || changed || many) rebuild();
+  if (pool_.thin_out() || many) rebuild();
+}
+
+void Findings::discard(const std::function<bool(const Vector&)>& is_penalty) {
+  if (pool_.discard(is_penalty)) rebuild();
 }
 
 void Findings::tidy() {
-  if (untidy_ * tidying_period < pool_.size()) return;
-  untidy_ = 0;
-  adopt({});
+  if (pool_.thin_out()) rebuild();
 }
 
 void Findings::rebuild() {
@@ -81,7 +83,7 @@ void Findings::rebuild() {
 void Findings::serialize(const Serializer& io) {
   pool_.serialize(io.group("pool"));
   gaps_.serialize(io, pool_);
-  io("untidy", untidy_);
+  io("gained", gained_);
 }
 
 }  // namespace hjmad::adaptive

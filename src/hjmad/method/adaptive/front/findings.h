@@ -7,13 +7,15 @@ namespace hjmad::adaptive {
 /// All that a run with several criteria has found: the samples, and the gaps in their front.
 class Findings {
  public:
-  Findings(const Setting& setting, Index criteria);
+  explicit Findings(const Setting& setting);
 
   const Pool& pool() const { return pool_; }
   const Gaps& gaps() const { return gaps_; }
   Gaps& gaps() { return gaps_; }
   /// The radius of a gap in which nothing has been tried.
   double first_radius() const { return first_radius_; }
+  /// The sum of what each sample has added to the hypervolume.
+  double gained() const { return gained_; }
   /// From 0, while the gaps promise much, towards 1.
   double lateness() const;
   /// The sample whose worst cost is least, in the front's scales. −1 if none is feasible.
@@ -26,8 +28,10 @@ class Findings {
   /// by which the violation falls.
   double place(Index sample, double radius);
   /// Keeps and places any number.
-  void adopt(const std::vector<Evaluated>& samples);
-  /// Now and then sets penalty values aside and makes room. Then the gaps may all be new ones.
+  void adopt(const Samples& samples);
+  /// Takes the samples with such a result for failures.
+  void discard(const std::function<bool(const Vector&)>& is_penalty);
+  /// Makes room if need be. After either, the gaps may all be new ones.
   void tidy();
 
   void serialize(const Serializer& io);
@@ -38,7 +42,7 @@ class Findings {
   double first_radius_;
   Pool pool_;
   Gaps gaps_;
-  Index untidy_ = 0;  ///< The samples that have come since.
+  double gained_ = 0;
 };
 
 }  // namespace hjmad::adaptive

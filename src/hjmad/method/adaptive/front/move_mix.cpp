@@ -47,6 +47,8 @@ Move MoveMix::choose(double luck, double lateness, Index samples, bool can_bridg
   for (const Move move : {Move::bridge, Move::blend}) {
     if (!can_bridge) earned[static_cast<Index>(move)] = least[static_cast<Index>(move)] = 0;
   }
+  for (Index i = 0; i < 7; ++i)
+    if ((static_cast<int>(K("drop", 0)) >> i) & 1) earned[i] = least[i] = 0;
   const Vector shares = least + (1 - least.sum()) * earned / earned.sum();
   Index move = 0;
   while (move + 1 < shares.size() && luck > shares.head(move + 1).sum()) ++move;

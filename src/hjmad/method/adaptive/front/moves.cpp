@@ -5,8 +5,9 @@
 #include <tuple>
 #include <utility>
 
-#include "hjmad/method/adaptive/geometry.h"
-#include "hjmad/method/adaptive/model_prox.h"
+#include "hjmad/method/adaptive/step/geometry.h"
+#include "hjmad/method/adaptive/step/prox.h"
+#include "hjmad/method/adaptive/step/trust_region.h"
 
 namespace hjmad::adaptive {
 namespace {
@@ -61,10 +62,6 @@ Index pick(Index count, Random& random) {
   return std::min(count - 1, static_cast<Index>(random.uniform() * real(count)));
 }
 
-double log_uniform(double least, double most, Random& random) {
-  return least * std::pow(most / least, random.uniform());
-}
-
 Aim aim_at(const Scene& scene, Random& random) {
   const auto& [pool, gaps, gap, promise] = scene;
   const Scales& scales = gaps.scales();
@@ -101,7 +98,7 @@ double varied_place(const Box& box, std::size_t axis, double place, double borro
     other = borrowed;
   const Kind kind = box.space().axes()[axis].kind;
   if (kind == Kind::real) return other;
-  if (kind != Kind::categorical && box.level(axis, other) != box.level(axis, place)) return other;
+  if (box.ordered(axis) && box.level(axis, other) != box.level(axis, place)) return other;
   const std::vector<double> levels = box.neighbours(axis, place);
   return levels.empty() ? other : levels[pick(std::ssize(levels), random)];
 }
@@ -118,11 +115,9 @@ Vector varied_point(const Box& box, const Vector& x, const Pool& pool, Random& r
 }  // namespace
 
 Gaussian frame_about(const Box& box, const Vector& x, double radius) {
-  const Eigen::ArrayXd deviations =
-      std::max(radius, std::sqrt(tiny)) / Box::first_deviation * box.first_deviations();
-  const Eigen::ArrayXd levels = level_reached * box.steps();
-  return Gaussian::with_deviations(
-      x, (deviations > level_reach * levels).select(deviations.max(levels), deviations));
+  const double width = std::max(radius, std::sqrt(tiny)) / Box::first_deviation;
+  return reaching_levels(Gaussian::with_deviations(x, width * box.first_deviations()), box,
+                         level_reach);
 }
 
 Vector far_point(const Box& box, const Pool& pool, const Vector& centre, Random& random) {
@@ -138,8 +133,8 @@ Vector far_point(const Box& box, const Pool& pool, const Vector& centre, Random&
   return points.col(ascending(-distances).front());
 }
 
-Moves::Moves(std::shared_ptr<const Setting> setting, Index criteria)
-    : setting_(std::move(setting)), fine_(setting_, criteria), coarse_(fine_) {}
+Moves::Moves(std::shared_ptr<const Setting> setting)
+    : setting_(std::move(setting)), fine_(setting_, setting_->no_samples()), coarse_(fine_) {}
 
 Offer Moves::make(Move move, const Scene& scene, Random& random) {
   const Gap& gap = scene.gap;
@@ -147,7 +142,7 @@ Offer Moves::make(Move move, const Scene& scene, Random& random) {
   const Index base = gap.nearly >= 0 && (move == Move::descend || bounds.empty())
                          ? gap.nearly
                          : bounds[gap.tries % std::ssize(bounds)];
-  Footing from{scene.pool.x(base), {base}, gap.radius};
+  Base from{scene.pool.x(base), {base}, gap.radius};
   switch (move) {
     case Move::descend:
       return descend(scene, std::move(from), random);
@@ -170,36 +165,42 @@ Offer Moves::make(Move move, const Scene& scene, Random& random) {
   return {far_point(setting_->box, scene.pool, from.x, random), gap.radius};
 }
 
-std::optional<GainModel> Moves::fit(const Scene& scene, const Footing& from, const Samples& samples,
+std::optional<Surrogate> Moves::fit(const Scene& scene, const Base& from, const Samples& samples,
                                     Random& random) {
   const Gaussian frame = frame_about(setting_->box, from.x, from.radius);
-  if (!setting_->parts.model || frame.diagonal()) return std::nullopt;
-  auto parts = (from.coarse ? coarse_ : fine_).fit(samples, frame);
-  if (parts.empty()) return std::nullopt;
+  Neighbourhood& neighbourhood = from.coarse ? coarse_ : fine_;
+  // In the first 40 fits, other hyperparameters are tried three times as often.
+  neighbourhood.replace(samples, ++fits_ <= K("early", 40) ? 3 : 1);
+  std::optional<Surrogate> model = neighbourhood.fit(frame, {});
+  neighbourhood.replace(samples.first(0), 0);
+  if (!model) return model;
   Samples anchors = samples.first(0);
   for (const Index i : from.anchors) anchors.add(Evaluated{scene.pool.x(i), scene.pool.result(i)});
-  return GainModel(std::move(parts), aim_at(scene, random), anchors, caution_);
+  model->anchor(anchors);
+  model->aim_at(aim_at(scene, random));
+  return model;
 }
 
 /// Algorithm 1 on the gap's aim.
-Offer Moves::prox(const Scene& scene, const Footing& from, Random& random) {
+Offer Moves::prox(const Scene& scene, const Base& from, Random& random) {
   const Samples samples = scene.pool.about(from.x, from.coarse ? smooth_spacing * from.radius : 0,
-                                           CostModel::capacity(from.x.size()));
-  const std::optional<GainModel> model = fit(scene, from, samples, random);
+                                           OutputModel::capacity(from.x.size()));
+  const std::optional<Surrogate> model = fit(scene, from, samples, random);
   if (!model) return {setting_->box.snap(from.x), from.radius};
   Region region(setting_->box, model->frame(), samples);
   if (from.keeps_levels) region = region.at_levels_of(from.x).value_or(region);
-  const Vector x = model_prox(*model, region, from.x, 1).value_or(region.snap(from.x));
-  const double gain = scene.gaps.gain(model->results(x).topRows(scene.pool.criteria()));
-  return {x, from.radius * model->frame().whiten(x).norm(), region.likely_fails(x) ? 0 : gain};
+  const Vector x = model_prox(*model, region, from.x, 1, caution_).value_or(region.snap(from.x));
+  const double gain = scene.gaps.gain(model->predict(x).topRows(scene.pool.criteria()));
+  return {x, from.radius * model->frame().whiten(x).norm(), region.likely_fails(x) ? 0 : gain,
+          from.x};
 }
 
-Offer Moves::descend(const Scene& scene, Footing from, Random& random) {
+Offer Moves::descend(const Scene& scene, Base from, Random& random) {
   const Index n = from.x.size();
   if (scene.gap.doubted && n <= Gaussian::most_correlated) {
     // After a failed step, a point for the model comes before the next.
     const Gaussian steps = frame_about(setting_->box, from.x, spanning_step * from.radius);
-    Samples near = scene.pool.about(from.x, 0, CostModel::capacity(n));
+    Samples near = scene.pool.about(from.x, 0, OutputModel::capacity(n));
     near = near.first((steps.whiten(near.x).colwise().norm().array() <= spanning_distance).count());
     const Matrix points =
         spanning_points({setting_->box, steps, near}, steps, near, spanning_poisedness, 1);
@@ -209,7 +210,7 @@ Offer Moves::descend(const Scene& scene, Footing from, Random& random) {
   return prox(scene, from, random);
 }
 
-Moves::Footing Moves::between(const Scene& scene, Random& random) const {
+Moves::Base Moves::between(const Scene& scene, Random& random) const {
   const Indices bounds = scene.gap.bounds();
   Matrix points(setting_->dimension(), std::ssize(bounds));
   Vector shares = Vector::Ones(points.cols());
@@ -222,32 +223,36 @@ Moves::Footing Moves::between(const Scene& scene, Random& random) const {
   return {x, bounds, bridge_radius * distance};
 }
 
-Offer Moves::sample(const Scene& scene, const Footing& from, Random& random) {
+Offer Moves::sample(const Scene& scene, const Base& from, Random& random) {
   const Box& box = setting_->box;
   const Index n = from.x.size();
   const Gaussian frame = frame_about(box, from.x, from.radius);
   const Matrix points =
       box.snap_each(frame.colour(normal_matrix(n, screened, random) / normal_length(n)));
-  const Samples samples = scene.pool.about(from.x, 0, CostModel::capacity(n));
-  const std::optional<GainModel> model = fit(scene, from, samples, random);
+  const Samples samples = scene.pool.about(from.x, 0, OutputModel::capacity(n));
+  const std::optional<Surrogate> model = fit(scene, from, samples, random);
   if (!model) return {points.col(0), from.radius};
-  const Samples expected{points, Region(box, frame, samples).expected(*model, points),
-                         Vector::Zero(screened)};
+  const Matrix results = Region(box, frame, samples).expected(*model, points);
+  Samples expected{points, results.bottomRows(1 + setting_->excesses), Vector::Zero(screened)};
+  for (Index j = 0; j < screened; ++j) {
+    if (std::isnan(results(0, j))) continue;
+    expected.results(0, j) = model->linearise(frame.whiten(points.col(j)), false).smooth[0];
+  }
   return {expected.best().x, from.radius};
 }
 
-Offer Moves::vary(const Scene& scene, Footing from, Random& random) {
+Offer Moves::vary(const Scene& scene, Base from, Random& random) {
   const Box& box = setting_->box;
   const Vector base = from.x;
   Vector x = varied_point(box, base, scene.pool, random);
   if (random.uniform() < screening && std::ssize(scene.gaps.all()) < most_screened_gaps) {
     // The model may know of a part of the front beyond a hill, where no prox leads.
-    const Samples samples = scene.pool.about(base, 0, CostModel::capacity(base.size()));
-    const std::optional<GainModel> model = fit(scene, from, samples, random);
+    const Samples samples = scene.pool.about(base, 0, OutputModel::capacity(base.size()));
+    const std::optional<Surrogate> model = fit(scene, from, samples, random);
     double most = leap * scene.promise;
     for (Index i = 0; model && i < screened_changes; ++i) {
       const Vector other = varied_point(box, base, scene.pool, random);
-      const Vector result = model->results(other);
+      const Vector result = model->predict(other);
       const Index m = scene.pool.criteria();
       const double gain =
           (result.tail(result.size() - m).array() > 0).any() ? 0 : scene.gaps.gain(result.head(m));
@@ -272,6 +277,7 @@ void Moves::learn_caution(bool feasible) {
 void Moves::serialize(const Serializer& io) {
   fine_.serialize(io.group("fine"));
   coarse_.serialize(io.group("coarse"));
+  io("fits", fits_);
   io("caution", caution_);
 }
 

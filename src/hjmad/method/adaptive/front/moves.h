@@ -3,15 +3,11 @@
 #include <memory>
 #include <optional>
 
-#include "hjmad/method/adaptive/front/gain_model.h"
 #include "hjmad/method/adaptive/front/gaps.h"
-#include "hjmad/method/adaptive/front/models.h"
 #include "hjmad/method/adaptive/front/move_mix.h"
+#include "hjmad/method/adaptive/model/neighbourhood.h"
 
 namespace hjmad::adaptive {
-
-/// A step of so many levels rounds to the next one, and outweighs the present choice. Derived.
-inline constexpr double level_reached = 1.2;
 
 /// Its whitened distance 1 is `radius` from x, or a level of a discrete axis if that is not far
 /// off.
@@ -33,12 +29,13 @@ struct Offer {
   Vector x;
   double length = 0;                ///< Of the step, in the units of a radius.
   double predicted = not_a_number;  ///< For a prox, its gain in hypervolume by the model.
+  Vector from{};                    ///< And where it began.
 };
 
 /// Makes the moves, on models that are fitted about the gap for each.
 class Moves {
  public:
-  Moves(std::shared_ptr<const Setting> setting, Index criteria);
+  explicit Moves(std::shared_ptr<const Setting> setting);
 
   Offer make(Move move, const Scene& scene, Random& random);
   /// Takes note of whether a prox has met the constraints.
@@ -48,7 +45,7 @@ class Moves {
 
  private:
   /// Where a step begins, and how far it may go.
-  struct Footing {
+  struct Base {
     Vector x;
     Indices anchors;  ///< The samples that the model must agree with.
     double radius = 0;
@@ -56,17 +53,18 @@ class Moves {
     bool keeps_levels = false;  ///< Whether only the continuous parameters move.
   };
 
-  std::optional<GainModel> fit(const Scene& scene, const Footing& from, const Samples& samples,
+  std::optional<Surrogate> fit(const Scene& scene, const Base& from, const Samples& samples,
                                Random& random);
-  Offer prox(const Scene& scene, const Footing& from, Random& random);
-  Offer descend(const Scene& scene, Footing from, Random& random);
-  Footing between(const Scene& scene, Random& random) const;
-  Offer sample(const Scene& scene, const Footing& from, Random& random);
-  Offer vary(const Scene& scene, Footing from, Random& random);
+  Offer prox(const Scene& scene, const Base& from, Random& random);
+  Offer descend(const Scene& scene, Base from, Random& random);
+  Base between(const Scene& scene, Random& random) const;
+  Offer sample(const Scene& scene, const Base& from, Random& random);
+  Offer vary(const Scene& scene, Base from, Random& random);
 
   std::shared_ptr<const Setting> setting_;
-  Models fine_, coarse_;
-  double caution_ = 1;  ///< GainModel's.
+  Neighbourhood fine_, coarse_;  ///< For their hyperparameters.
+  Index fits_ = 0;
+  double caution_ = 1;  ///< How far a prox stays inside the constraints; see model_prox.
 };
 
 }  // namespace hjmad::adaptive

@@ -17,12 +17,6 @@ constexpr Index most_room = 24'000;
 // The shares of the room that the front and the other samples keep when it is full.
 constexpr double front_share = 0.65;
 constexpr double others_share = 0.15;
-// A penalty value is at least this large, and so many times larger than every cost below it. Unless
-// it is beyond any physical quantity, there are at least so many of those.
-constexpr double least_penalty_value = 99999;
-constexpr double penalty_jump = 1e3;
-constexpr double unphysical = 1e19;
-constexpr Index least_below_penalty = 4;
 // Two of a model's samples lie at least this share of their distance from its centre apart.
 constexpr double separation = 0.2;
 // They are chosen from the nearest, and from all the others, of this many times as many each.
@@ -36,27 +30,12 @@ Indices evenly(const Indices& all, Index count) {
   return some;
 }
 
-double least_penalty_among(Vector costs) {
-  if (costs.size() == 0 || costs.maxCoeff() < least_penalty_value) return infinity;
-  std::sort(costs.data(), costs.data() + costs.size());
-  for (Index i = 1; i < costs.size(); ++i) {
-    const double below = std::max(std::abs(costs[0]), std::abs(costs[i - 1]));
-    const bool proven = (i >= least_below_penalty && below > 0) || costs[i] >= unphysical;
-    if (proven && costs[i] >= std::max(least_penalty_value, penalty_jump * below)) return costs[i];
-  }
-  return infinity;
-}
-
 }  // namespace
 
-Pool::Pool(const Setting& setting, Index criteria)
-    : all_{Matrix(setting.dimension(), 0), Matrix(criteria + setting.outputs - 1, 0), {}},
+Pool::Pool(const Setting& setting)
+    : all_(setting.no_samples()),
       metric_(Box::first_deviation / setting.box.first_deviations().array()),
-      ceilings_(Vector::Constant(criteria, infinity)) {}
-
-bool Pool::usable(Index i) const {
-  return (all_.results.col(i).head(criteria()).array() < ceilings_.array()).all();
-}
+      criteria_(setting.criteria) {}
 
 double Pool::violation(Index i) const {
   return usable(i) ? all_.results.col(i).tail(outputs() - criteria()).cwiseMax(0).sum() : infinity;
@@ -87,13 +66,14 @@ void Pool::add(const Evaluated& sample) {
   all_.ids[size_++] = real(sample.id);
 }
 
-bool Pool::find_penalties() {
-  const Index before = costs(0).size();
-  ceilings_.setConstant(infinity);
-  Vector found(criteria());
-  for (Index k = 0; k < criteria(); ++k) found[k] = least_penalty_among(costs(k));
-  ceilings_ = found;
-  return costs(0).size() != before;
+bool Pool::discard(const std::function<bool(const Vector&)>& is_penalty) {
+  bool any = false;
+  for (Index i = 0; i < size_; ++i) {
+    if (!usable(i) || !is_penalty(result(i))) continue;
+    all_.results.col(i).setConstant(not_a_number);
+    any = true;
+  }
+  return any;
 }
 
 bool Pool::thin_out() {
@@ -146,18 +126,13 @@ Samples Pool::about(const Vector& centre, double spacing, Index count) const {
     chosen.push_back(i);
     if (usable(i) && --count == 0) break;
   }
-  Samples samples = all_.select(chosen);
-  for (Index k = 0; k < samples.size(); ++k) {
-    if (!usable(chosen[k])) samples.results.col(k).setConstant(not_a_number);
-  }
-  return samples;
+  return all_.select(chosen);
 }
 
 void Pool::serialize(const Serializer& io) {
   all_ = all_.first(size_);
   all_.serialize(io);
   size_ = all_.size();
-  io("ceilings", ceilings_);
 }
 
 }  // namespace hjmad::adaptive

@@ -9,20 +9,19 @@ namespace hjmad::adaptive {
 /// the cost of each criterion, and then the excesses.
 class Pool {
  public:
-  Pool(const Setting& setting, Index criteria);
+  explicit Pool(const Setting& setting);
 
   Index size() const { return size_; }
-  Index criteria() const { return ceilings_.size(); }
+  Index criteria() const { return criteria_; }
   Index outputs() const { return all_.results.rows(); }
   Vector x(Index i) const { return all_.x.col(i); }
   Vector result(Index i) const { return all_.results.col(i); }
   Vector costs_at(Index i) const { return all_.results.col(i).head(criteria()); }
   double cost(Index i, Index criterion) const { return all_.results(criterion, i); }
-  /// Whether it has neither failed nor given a penalty value.
-  bool usable(Index i) const;
-  bool usable(const Vector& result) const {
-    return (result.head(criteria()).array() < ceilings_.array()).all();
-  }
+  Samples samples() const { return all_.first(size_); }
+
+  /// Whether it has not failed.
+  bool usable(Index i) const { return !std::isnan(cost(i, 0)); }
   /// The sum of the positive excesses. Infinite unless the sample is usable.
   double violation(Index i) const;
   /// Of one criterion, at every usable sample.
@@ -32,9 +31,8 @@ class Pool {
   double distance_to(const Vector& x) const;
 
   void add(const Evaluated& sample);
-  /// Looks for costs like 10³⁰, by which a simulator says that it has no answer. Returns whether
-  /// that changes which samples are usable.
-  bool find_penalties();
+  /// Takes the samples with such a result for failures, and returns whether there were any.
+  bool discard(const std::function<bool(const Vector&)>& is_penalty);
   /// If there are too many samples, drops dominated ones first and returns true. That renumbers
   /// the rest.
   bool thin_out();
@@ -49,8 +47,8 @@ class Pool {
  private:
   Samples all_;  ///< With room to spare.
   Index size_ = 0;
-  Vector metric_;    ///< What a length along each coordinate counts for.
-  Vector ceilings_;  ///< Each criterion's least penalty value.
+  Vector metric_;  ///< What a length along each coordinate counts for.
+  Index criteria_;
 };
 
 }  // namespace hjmad::adaptive
