@@ -12,8 +12,8 @@ namespace hjmad {
 /// Workers on a simulated clock, which jumps to the next answer instead of waiting for it.
 class SimulatedWorkers : public Workers {
  public:
-  /// `evaluate` says what a trial gives, and how long that takes.
-  SimulatedWorkers(int size, std::function<Result(const Trial&)> evaluate)
+  /// `evaluate` says what a task gives, and how long that takes.
+  SimulatedWorkers(int size, std::function<Result(const Task&)> evaluate)
       : size_(size), evaluate_(std::move(evaluate)) {}
 
   int size() const override { return size_; }
@@ -22,8 +22,7 @@ class SimulatedWorkers : public Workers {
   void send(int worker, const Work& work) override {
     Reply reply;
     double done = now();
-    for (const Trial& trial : work.trials)
-      done += reply.results.emplace_back(evaluate_(trial)).seconds;
+    for (const Task& task : work.tasks) done += reply.results.emplace_back(evaluate_(task)).seconds;
     answers_.emplace(done, Answer{worker, std::move(reply)});
   }
 
@@ -36,7 +35,7 @@ class SimulatedWorkers : public Workers {
 
  private:
   int size_;
-  std::function<Result(const Trial&)> evaluate_;
+  std::function<Result(const Task&)> evaluate_;
   double now_ = 0;
   std::multimap<double, Answer> answers_;
 };

@@ -26,9 +26,9 @@ class GuardedObjective : public Objective {
   GuardedObjective(Job job, const WorkerContext& context)
       : job_(std::move(job)), inner_(make_unguarded(job_, context)) {}
 
-  Outcome evaluate(const Trial& trial) override {
-    if (!job_.space.contains(trial.x)) return Outcome::failure("the point is outside the bounds");
-    return inner_->evaluate(trial);
+  Outcome evaluate(const Task& task) override {
+    if (!job_.space.contains(task.x)) return Outcome::failure("the point is outside the bounds");
+    return inner_->evaluate(task);
   }
 
  private:

@@ -69,6 +69,7 @@ void set_aside(const std::filesystem::path& directory, std::size_t run) {
 Simulation::Simulation(const Job& job, const WorkerContext& context,
                        std::unique_ptr<Simulator> simulator)
     : job_(job),
+      parts_(job),
       transcript_(context.transcript),
       simulator_(std::move(simulator)),
       inputs_(job, simulator_->implied_inputs()),
@@ -82,12 +83,12 @@ Outcome Simulation::run_all(const Attempt& attempt, std::string& description) {
     if (k > 0) set_aside(attempt.directory, k);
     Values values = attempt.values;
     values.point = attempt.runs.points[k];
-    outcome = run({values, attempt.number, attempt.directory, attempt.output, attempt.evidence,
-                   attempt.runs, k},
+    outcome = run({attempt.task, attempt.part, values, attempt.number, attempt.directory,
+                   attempt.output, attempt.evidence, attempt.runs, k},
                   description);
   }
   if (!outcome.ok()) return outcome;
-  return evidence_.judge(attempt.values.id, std::move(outcome), attempt.evidence);
+  return evidence_.judge(attempt.task, std::move(outcome), attempt.evidence);
 }
 
 Outcome Simulation::run(const Attempt& attempt, std::string& description) {
@@ -110,14 +111,16 @@ Outcome Simulation::run(const Attempt& attempt, std::string& description) {
   }
 }
 
-Outcome Simulation::evaluate(const Trial& trial) {
-  const Values values = values_of(job_, trial);
+Outcome Simulation::evaluate(const Task& task) {
+  const Point placeholders = placeholder_values(job_, task.x, task.case_index);
+  const Values values = values_of(job_, task, placeholders);
+  const std::shared_ptr<const Job> part = parts_.of(task.case_index);
   const Runs runs(job_.objective, values.point);
   for (int number = 1;; ++number) {
-    const std::filesystem::path directory = directories_.create(trial.id);
+    const std::filesystem::path directory = directories_.create(task);
     Output output{OutputLog(directory / "hjmad.stdout"), OutputLog(directory / "hjmad.stderr")};
     Evidence evidence;
-    const Attempt attempt{values, number, directory, output, evidence, runs};
+    const Attempt attempt{task, part, values, number, directory, output, evidence, runs};
     std::string description;
     Outcome outcome = run_all(attempt, description);
     if (transcript_ != nullptr) {
@@ -126,16 +129,17 @@ Outcome Simulation::evaluate(const Trial& trial) {
           show_stream("stderr", output.err, transcript_lines, transcript_bytes);
       if (!streams.empty()) *transcript_ << streams.substr(1) << '\n';
     }
-    if (!outcome.ok() && number <= job_.objective.retries) continue;
+    // Outputs come with a failure only if the simulation was sound, and a formula has no value.
+    if (!outcome.ok() && outcome.outputs.empty() && number <= job_.objective.retries) continue;
 
     const std::string hint = outcome.ok() ? "" : missing_file_hint(attempt);
     std::string place = directory.string() + " (removed)";
-    if (directories_.judge(trial, outcome)) {
+    if (directories_.judge(task, outcome)) {
       output.out.save();
       output.err.save();
-      place = directories_.keep(trial.id, outcome.ok());
+      place = directories_.keep(task, outcome.ok());
     } else {
-      directories_.discard(trial.id);
+      directories_.discard(task);
     }
     if (outcome.ok()) return outcome;
 

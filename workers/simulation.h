@@ -15,13 +15,14 @@ class Simulation : public Objective {
   /// The job must outlive it.
   Simulation(const Job& job, const WorkerContext& context, std::unique_ptr<Simulator> simulator);
 
-  Outcome evaluate(const Trial& trial) override;
+  Outcome evaluate(const Task& task) override;
 
  private:
   Outcome run_all(const Attempt& attempt, std::string& description);
   Outcome run(const Attempt& attempt, std::string& description);
 
   const Job& job_;
+  CaseJobs parts_;
   std::ostream* transcript_;
   std::unique_ptr<Simulator> simulator_;
   Inputs inputs_;

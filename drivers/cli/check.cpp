@@ -7,17 +7,22 @@
 #include <chrono>
 #include <cstdlib>
 #include <iostream>
+#include <sstream>
 #include <system_error>
 
 #include "drivers/cli/command_line.h"
 #include "drivers/cli/pairs.h"
+#include "hjmad/job/cases.h"
+#include "hjmad/job/identity.h"
 #include "hjmad/job/job.h"
 #include "hjmad/job/narrow_fields.h"
 #include "hjmad/method/allowed.h"
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/symptom.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/outputs.h"
 #include "hjmad/transport/session.h"
 #include "workers/disk/files.h"
 #include "workers/make_objective.h"
@@ -70,21 +75,66 @@ void show_constraint(const Constraint& c, double value, const std::string& unit,
 
 void show_results(const Job& job, const Outcome& outcome) {
   show_pairs(job, outcome.observations, std::cout);
-  if (job.goal.criteria.empty())
+  const std::vector<std::string> deciding =
+      deciding_members(job.goal, job.space.start(), outcome.outputs);
+  auto decider = deciding.begin();
+  const auto show_formula = [&](const std::string& expression) {
+    const std::string& member = *decider++;
+    if (!expression.empty()) std::cout << "  from " << safe_text(trim(expression)) << '\n';
+    if (!member.empty()) std::cout << "  decided by " << member << '\n';
+  };
+  if (job.goal.criteria.empty()) {
     std::cout << "value: " << with_unit(fmt::format("{}", outcome.value), job.objective.unit)
               << '\n';
+    show_formula(job.goal.expression);
+  }
   for (std::size_t i = 0; i < job.goal.criteria.size(); ++i) {
     const Criterion& c = job.goal.criteria[i];
     std::cout << fmt::format("criterion {}: {} (to {})\n", c.name,
                              with_unit(fmt::format("{}", outcome.objectives[i]), c.unit),
                              c.sense == Sense::maximize ? "maximise" : "minimise");
+    show_formula(c.expression);
   }
   for (std::size_t i = 0; i < outcome.constraints.size(); ++i) {
     show_constraint(job.goal.constraints[i], outcome.constraints[i],
                     job.objective.constraint_units[i], false);
+    show_formula(job.goal.constraints[i].expression);
   }
   for (const KnownConstraint& known : job.space.constraints())
     show_constraint(known.bounds, known.formula.value(job.space.start()), known.unit, true);
+}
+
+void show_outputs(const Goal& goal, const Observations& outputs) {
+  for (const auto& [name, value] : output_lines(goal, outputs, 0, 1))
+    std::cout << fmt::format("output {}: {}\n", name, value);
+}
+
+/// Simulates each case in turn, and shows what it gives. Of many cases, the `transcript` shows only
+/// the first few, and one that fails.
+Outcome evaluate_start(const Job& job, Objective& objective, std::ostream& transcript) {
+  constexpr std::size_t cases_in_full = 10;
+  const Goal& goal = job.goal;
+  CaseJobs parts(job);
+  std::vector<Outcome> outcomes;
+  for (std::size_t k = 0; k < goal.case_count(); ++k) {
+    if (!goal.cases.empty())
+      std::cout << "case " << goal.cases[k].name << ": " << describe_case(job, k) << std::endl;
+    std::stringbuf unseen;
+    if (k >= cases_in_full) transcript.rdbuf(&unseen);
+    Outcome outcome = objective.evaluate({0, job.space.start(), k});
+    transcript.rdbuf(std::cout.rdbuf());
+    if (!outcome.ok()) std::cout << unseen.str();
+    const Goal& own = parts.of(k)->goal;
+    show_outputs(own, outcome.outputs);
+    if (!goal.several_cases()) return outcome;
+    if (!outcome.ok()) return in_case(std::move(outcome), goal.cases[k].name);
+    for (std::size_t i = 0; i < own.constraints.size(); ++i)
+      std::cout << fmt::format("constraint {}: {}\n", own.constraints[i].name,
+                               outcome.constraints[i]);
+    outcomes.push_back(std::move(outcome));
+  }
+  std::cout << "all cases:\n";
+  return goal.judge(job.space.start(), goal.join(outcomes));
 }
 
 void show_cost(const Job& job, double seconds) {
@@ -154,8 +204,9 @@ int check_job(const CheckArguments& arguments) {
 
   Spawner spawner;
   CheckFolder folder;
+  std::ostream transcript(std::cout.rdbuf());
   WorkerContext context{
-      .spawner = &spawner, .run_directory = folder.path(), .transcript = &std::cout};
+      .spawner = &spawner, .run_directory = folder.path(), .transcript = &transcript};
   std::optional<Session> session;
   if (job.objective.ranks_per_worker) {
     session.emplace();
@@ -164,7 +215,7 @@ int check_job(const CheckArguments& arguments) {
   const auto objective = make_objective(job, context);
   const workers::Snapshot before = shared_files(job);
   const auto begun = std::chrono::steady_clock::now();
-  const Outcome outcome = objective->evaluate({0, job.space.start()});
+  const Outcome outcome = evaluate_start(job, *objective, transcript);
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - begun;
 
   if (arguments.keep || !outcome.ok()) folder.keep();

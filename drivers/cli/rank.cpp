@@ -186,8 +186,8 @@ int run_in_process(const RunRequest& request, const Job& job, Spawner& spawner) 
         "ranks_per_worker needs ranks beside the coordinator; give --workers 1 or more");
   }
   std::unique_ptr<Objective> objective;
-  const Evaluate evaluate = [&](const Trial& trial) {
-    return evaluate_unless_signalled(*objective, trial, spawner);
+  const Evaluate evaluate = [&](const Task& task) {
+    return evaluate_unless_signalled(*objective, task, spawner);
   };
   LocalWorker worker([&](const Work& work) { return perform(work, evaluate); }, std::launch::async);
   const SegmentEnd end = run_segment(request, job, worker, [&] {

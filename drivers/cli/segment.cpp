@@ -4,6 +4,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <set>
 #include <system_error>
 #include <utility>
 
@@ -24,12 +25,16 @@ namespace {
 class WatchedRecorder final : public Recorder {
  public:
   WatchedRecorder(RunStore& store, const Run& run, const Search& search, int workers,
-                  Progress& progress, FileChecks& files)
-      : Recorder(store, run, search, workers), progress_(progress), files_(files) {}
+                  Progress& progress, FileChecks& files, workers::CaseDirectories& directories)
+      : Recorder(store, run, search, workers),
+        progress_(progress),
+        files_(files),
+        directories_(directories) {}
 
   void record(const Sample& sample) override {
     Recorder::record(sample);
     progress_.note(sample);
+    directories_.take(sample);
   }
 
   void notify(const std::string& notice) override {
@@ -58,6 +63,7 @@ class WatchedRecorder final : public Recorder {
  private:
   Progress& progress_;
   FileChecks& files_;
+  workers::CaseDirectories& directories_;
 };
 
 void introduce(const RunRequest& request, const Search& search, const StopRules& stop,
@@ -65,9 +71,11 @@ void introduce(const RunRequest& request, const Search& search, const StopRules&
   const std::size_t parameters = search.space().dimension();
   const std::int64_t made = search.samples().evaluations();
   say(fmt::format(
-      "{} {}{}: {} parameter{}, {} worker{}{}", request.fresh ? "starting" : "resuming",
+      "{} {}{}: {} parameter{}, {}{} worker{}{}", request.fresh ? "starting" : "resuming",
       request.directory.string(), made > 0 ? fmt::format(" after {} evaluations", made) : "",
-      parameters, parameters == 1 ? "" : "s", workers, workers == 1 ? "" : "s",
+      parameters, parameters == 1 ? "" : "s",
+      search.goal().several_cases() ? fmt::format("{} cases, ", search.goal().cases.size()) : "",
+      workers, workers == 1 ? "" : "s",
       stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : ""));
 }
 
@@ -103,8 +111,11 @@ int conclude(const Job& job, RunStore& store, Recorder& recorder, const Search& 
   RunView view(store.directory(), std::move(run));
   view.submitted = std::getenv("SLURM_JOB_ID") != nullptr &&
                    std::filesystem::exists(slurm::SubmissionFiles{store.directory()}.script());
+  std::set<std::int64_t> unfinished;
+  for (const auto& [id, cases] : view.run.unfinished) unfinished.insert(id);
   tidy_work_directories(job, std::filesystem::canonical(store.directory()),
-                        view.best ? std::optional(view.best->id) : std::nullopt, view.front);
+                        view.best ? std::optional(view.best->id) : std::nullopt, view.front,
+                        unfinished);
   if (view.best || !ending.error) {
     std::fputs(summary_text(view).c_str(), stdout);
   } else {
@@ -135,17 +146,20 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
     Coordinator::Options options{.stop = job.stop,
                                  .elapsed_before = run.elapsed(),
                                  .expect_outages = true,
-                                 .incidents = run.incidents};
+                                 .incidents = run.incidents,
+                                 .unfinished = run.unfinished};
     options.stop.max_evaluations = run.setup.max_evaluations;
     if (first) introduce(request, search, options.stop, workers.size());
     Progress progress(options.stop, search, run.elapsed());
-    WatchedRecorder recorder(store, run, search, workers.size(), progress, files);
+    workers::CaseDirectories directories(job, request.directory);
+    WatchedRecorder recorder(store, run, search, workers.size(), progress, files, directories);
     for (const Sample& sample : withdrawn) recorder.Recorder::record(sample);
     recorder.commit();
     if (request.deadline) options.time_limit = *request.deadline - workers.now();
 
     const Coordinator::Ending ending = Coordinator(search, workers, recorder, options).run();
     progress.clear();
+    directories.finish();
     recorder.look_at_files(search, true);
     if (!files.any_refuted() || ending.error || ending.abandoned > 0) {
       if (files.any_refuted())

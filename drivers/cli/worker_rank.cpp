@@ -10,31 +10,31 @@
 namespace hjmad::cli {
 namespace {
 
-/// For the ranks of a group after its first, which hands each trial on to them.
+/// For the ranks of a group after its first, which hands each task on to them.
 void assist(Channel& channel, Objective* objective) {
   while (true) {
     const Message message = channel.await(0).message;
     const Work* work = std::get_if<Work>(&message);
     if (work == nullptr) return;
     announce(channel, *work);
-    objective->evaluate(work->trials.at(0));
+    objective->evaluate(work->tasks.at(0));
   }
 }
 
 }  // namespace
 
-std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Trial& trial,
+std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Task& task,
                                                  const Spawner& spawner) {
   using namespace std::chrono_literals;
   if (!terminated()) {
     const int requests = request_count();
     const int hits = spawner.signal_hits();
-    Outcome outcome = objective.evaluate(trial);
+    Outcome outcome = objective.evaluate(task);
     // Whoever signalled the simulator may be on the way to this process and its helper.
     if (outcome.killed || request_count() != requests) std::this_thread::sleep_for(500ms);
     if (!terminated() && spawner.signal_hits() == hits) return outcome;
   }
-  std::this_thread::sleep_for(50ms);  // The trial may come straight back.
+  std::this_thread::sleep_for(50ms);  // The task may come straight back.
   return std::nullopt;
 }
 
@@ -67,15 +67,15 @@ void work(Channel& channel, Spawner& spawner, const std::function<void()>& aband
   if (!group) {
     return serve(
         channel,
-        [&](const Trial& trial) { return evaluate_unless_signalled(*objective, trial, spawner); },
+        [&](const Task& task) { return evaluate_unless_signalled(*objective, task, spawner); },
         abandon);
   }
   if (group->rank() > 0) return assist(channel, objective.get());
-  serve(channel, [&](const Trial& trial) {
+  serve(channel, [&](const Task& task) {
     for (int member = 1; member < group->size(); ++member) {
-      channel.send(channel.communicator().rank() + member, Work{{trial}});
+      channel.send(channel.communicator().rank() + member, Work{{task}});
     }
-    return objective->evaluate(trial);
+    return objective->evaluate(task);
   });
 }
 

@@ -10,7 +10,7 @@ namespace hjmad::cli {
 
 /// Gives nothing if a signal to the whole job has reached the simulator: one that dies of it has
 /// not failed, and one that answers it by ending early has not succeeded.
-std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Trial& trial,
+std::optional<Outcome> evaluate_unless_signalled(Objective& objective, const Task& task,
                                                  const Spawner& spawner);
 
 /// A rank's place among the workers.

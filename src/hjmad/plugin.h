@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-#define HJMAD_PLUGIN_VERSION 2
+#define HJMAD_PLUGIN_VERSION 3
 #define HJMAD_MESSAGE_SIZE 512
 
 #ifdef __GNUC__
@@ -24,7 +24,7 @@ extern "C" {
 /* Later versions only add members at the end. */
 typedef struct HjmadContext {
   int64_t id;     /* Of the evaluation. */
-  int64_t seed;   /* For a noisy simulator: from 1 to 2^31 - 1, and new for each evaluation. */
+  int64_t seed;   /* For a noisy simulator: from 1 to 2^31 - 1, and new for each simulation. */
   int parameters; /* How many the job has, fixed ones included. */
   int constraints;
   int worker;
@@ -41,6 +41,16 @@ typedef struct HjmadContext {
    * without the priors. `positions` may be NULL. The numbers are copied. */
   void (*observe)(struct HjmadContext* context, int observation, int count, const double* values,
                   const double* positions);
+  /* Since version 3. The case that is simulated: its place in the job, from 0, and its name, which
+   * is "" in a job without cases. */
+  int case_index;
+  const char* case_name;
+  /* So many more entries follow the parameters in x, names and texts: the values of the case. */
+  int case_values;
+  /* hjmad_evaluate may call this to give an output by name: one number, or a series. `positions`
+   * may be NULL, unless the output has `at`. The numbers are copied. */
+  void (*output)(struct HjmadContext* context, const char* name, int count, const double* values,
+                 const double* positions);
 } HjmadContext;
 
 /* Required. Returns HJMAD_PLUGIN_VERSION. */
@@ -50,7 +60,9 @@ HJMAD_EXPORT int hjmad_plugin_version(void);
  * its index, from 0. Sets results[0] to the value, and results[1] onwards to the constraints.
  * With [[criterion]] tables, those without an expression stand in place of the value, in order.
  * In a fit, the observations' series stand end to end in place of the value, less those given to
- * context->observe; there is room for 100,000 numbers. Returns 0, or anything else for a failed
+ * context->observe; there is room for 100,000 numbers. Outputs that are not given to
+ * context->output stand before the constraints, in order. What a formula gives has no place, and
+ * neither has what is limited to other cases. Returns 0, or anything else for a failed
  * evaluation. */
 HJMAD_EXPORT int hjmad_evaluate(HjmadContext* context, const double* x, double* results);
 

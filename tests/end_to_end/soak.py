@@ -23,11 +23,22 @@ import h5py
 import numpy as np
 
 import mpi
-from support import ROOT, alive, descendants, kill_tree, wait_for, write_fit, write_job
+from support import (
+    ROOT,
+    alive,
+    descendants,
+    height,
+    kill_tree,
+    wait_for,
+    write_cases,
+    write_fit,
+    write_job,
+)
 
 METHODS = ["batch = 8", 'name = "paper"\nbatch = 8', 'schedule = "async"']
 BUDGET = 250
 OBSERVATIONS = 300  # So many that they have a file of their own.
+CASES = 4
 LAUNCHERS = ("orterun", "mpirun", "prte", "mpiexec")
 
 
@@ -43,11 +54,39 @@ def journalled():
     return values
 
 
+def journalled_cases():
+    """The id and number of each finished case that the journal holds apart from its evaluation."""
+    journal = Path("run/journal")
+    lines = journal.read_bytes().split(b"\n")[:-1] if journal.exists() else []
+    rows = (line.split(b"\t") for line in lines)
+    return {(int(fields[2]), int(fields[3])) for fields in rows if fields[1] == b"case"}
+
+
+def check_cases():
+    """Each sample must have been made of its own point's cases."""
+    with h5py.File("run/run.h5") as run:
+        x, y = run["samples/x"][()].T
+        heights = run["outputs/values"][()][run["samples/row"][()]]
+        for k in range(CASES):
+            np.testing.assert_allclose(
+                heights[:, k], np.vectorize(height)(x, y) + k * x, atol=1e-12
+            )
+        np.testing.assert_array_equal(heights.max(axis=1), run["samples/f"])
+
+
 def check_observations():
     """Each sample's row must give its misfit."""
     with h5py.File("run/run.h5") as run:
         residuals = run["observations"][()][run["samples/row"][()]] - run["fit/data"][()]
         np.testing.assert_allclose((residuals**2).sum(axis=1), run["samples/f"])
+
+
+# What to count a run as, how to write its job, its budget, and a check of its record.
+JOBS = [
+    ("runs with cases", partial(write_cases, CASES), BUDGET // CASES, check_cases),
+    ("fits", partial(write_fit, OBSERVATIONS), BUDGET, check_observations),
+    ("plain runs", write_job, BUDGET, lambda: None),
+]
 
 
 def stamp(name):
@@ -57,8 +96,10 @@ def stamp(name):
         return None
 
 
-def ids_called():
-    return list(map(int, Path("calls").read_text().split()))
+def called():
+    """The id and case of each simulation that was started."""
+    lines = (f"{line} 0".split() for line in Path("calls").read_text().splitlines())
+    return [(int(words[0]), int(words[1])) for words in lines]
 
 
 def is_rank_or_mpirun(pid):
@@ -127,7 +168,7 @@ class Soak:
 
     def lose_worker(self, process, workers):
         """Kills or stops one worker at work, and waits until the run has gone on without it."""
-        wait_for(lambda: process.poll() is not None or len(ids_called()) > workers)
+        wait_for(lambda: process.poll() is not None or len(called()) > workers)
         time.sleep(self.random.uniform(0, 0.1))
         number = self.random.choice([signal.SIGKILL] * 3 + [signal.SIGSTOP])
         try:
@@ -141,7 +182,7 @@ class Soak:
             return
         self.counts["workers lost in runs that went on"] += 1
         # A point that meets a second loss would fail, so the next fault waits for its result.
-        repeated = re.findall(r"Evaluation (\d+) is repeated", Path("log").read_text())
+        repeated = re.findall(r"[Ee]valuation (\d+) is repeated", Path("log").read_text())
         wait_for(
             lambda: process.poll() is not None or set(map(int, repeated)) <= journalled().keys()
         )
@@ -151,6 +192,7 @@ class Soak:
         """Starts or resumes the run, and checks what is left. Returns whether it has finished."""
         workers = self.random.choice([0, 0, 1, 3])
         locks, draft = set(Path("run").glob("*.lock")), stamp("run/run.h5.new")
+        cases_before = journalled_cases()
         process = self.start(workers)
         try:
             if kill and workers > 1 and not mpi.MPICH and self.random.random() < 0.6:
@@ -171,13 +213,16 @@ class Soak:
             if process.poll() is None:
                 kill_tree(process)
 
-        twice = len(ids_called()) - len(set(ids_called()))
+        twice = len(called()) - len(set(called()))
         assert twice <= Path("log").read_text().count(" is lost: "), "more was repeated than lost"
-        repeated = known.keys() & set(ids_called())
+        repeated = [task for task in called() if task[0] in known or task in cases_before]
         assert not repeated, f"evaluated again: {repeated}"
         now = journalled()
         assert known.items() <= now.items(), "the journal lost results"
         known.update(now)
+        assert cases_before <= journalled_cases(), "the journal lost cases"
+        lost = {task for task in called() if task[0] not in known} - journalled_cases()
+        assert len(lost) <= max(workers, 1), f"more was lost than was in flight: {lost}"
         if known or stamp("run/run.h5"):
             rows = self.export()
             assert all(row[4] == "ok" for row in rows), "a kill was recorded as a failure"
@@ -185,17 +230,17 @@ class Soak:
         return process.returncode == 0
 
     def one_run(self, kills):
-        method = METHODS[self.counts["runs"] % len(METHODS)]
-        is_fit = self.counts["runs"] % 2 == 0
-        write = partial(write_fit, OBSERVATIONS) if is_fit else write_job
-        write(BUDGET, f"{method}\nseed = {self.random.randrange(1000)}")
+        # In turn, so that the first few runs have every job and every method, and nine each pair.
+        turn = self.counts["runs"]
+        method = METHODS[(turn + turn // len(JOBS) + 2) % len(METHODS)]
+        kind, write, budget, check = JOBS[turn % len(JOBS)]
+        write(budget, f"{method}\nseed = {self.random.randrange(1000)}")
         known = {}
         while not self.segment(known, kill=self.counts["kills"] < kills):
             pass
-        assert sorted(known) == list(range(BUDGET))
-        if is_fit:
-            check_observations()
-            self.counts["fits"] += 1
+        assert sorted(known) == list(range(budget))
+        check()
+        self.counts[kind] += 1
         if "async" not in method:
             unbroken = [self.program, "run", "job.toml", "--out", "plain", "--workers", "0"]
             subprocess.run(unbroken, check=True, capture_output=True)

@@ -49,6 +49,23 @@ def write_job(budget=40, method="batch = 8", objective=None, folder=".", stop=""
     return job
 
 
+def height(x, y):
+    """What the simulator of write_job gives."""
+    return (x - 1) ** 2 + 3 * (y + 2) ** 2 + math.sin(3 * x * y)
+
+
+def write_cases(count, budget=40, method="batch = 8"):
+    """Like write_job, for the worst of `count` cases. Each call logs its case after the id."""
+    command = 'command = "sh {{job_dir}}/simulator.sh {{id}} {{x}} {{y}} {{case}}"'
+    job = write_job(budget, method, f'{command}\nexpression = "max(height)"')
+    script = SIMULATOR.replace('echo "$1" >>', 'echo "$1 $4" >>').replace("y) }", "y) + k * x }")
+    job.with_name("simulator.sh").write_text(script.replace("awk", 'awk -v k="$4"'))
+    with job.open("a") as text:
+        text.write('[[output]]\nname = "height"\n')
+        text.writelines(f'[[case]]\nname = "{k}"\n' for k in range(count))
+    return job
+
+
 def wave(x, y, count):
     """What the simulator of write_fit gives."""
     return [x * math.sin(y * k / count) + y for k in range(count)]

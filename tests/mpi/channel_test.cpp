@@ -15,8 +15,8 @@ TEST(Channel, CarriesLargeMessagesInOrderAroundARing) {
   for (std::int64_t id = 0; id < 3; ++id) {
     const auto [source, message] = channel.await(0);
     EXPECT_EQ(source, (rank + size - 1) % size);
-    EXPECT_EQ(std::get<Work>(message).trials.at(0).id, id);
-    EXPECT_EQ(std::get<Work>(message).trials.at(0).x, Point(100'000, source));
+    EXPECT_EQ(std::get<Work>(message).tasks.at(0).id, id);
+    EXPECT_EQ(std::get<Work>(message).tasks.at(0).x, Point(100'000, source));
   }
 }
 

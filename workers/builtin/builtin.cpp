@@ -81,16 +81,16 @@ class Builtin : public Objective {
         timeout_(job.objective.timeout.value_or(infinity)),
         moved_(spec.shift.size()) {}
 
-  Outcome evaluate(const Trial& trial) override {
+  Outcome evaluate(const Task& task) override {
     if (spec_.delay > 0) {
-      const double seconds = spec_.delay * std::exp(spec_.delay_sigma * normal(trial.id));
+      const double seconds = spec_.delay * std::exp(spec_.delay_sigma * normal(task.id));
       std::this_thread::sleep_for(std::chrono::duration<double>(std::min(seconds, timeout_)));
       if (seconds > timeout_) return timed_out(timeout_);
     }
-    for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = trial.x[i] - spec_.shift[i];
+    for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = task.x[i] - spec_.shift[i];
     if (goal_.criteria.empty()) return Outcome::of(function_(moved_));
     const std::vector<double> simulated(objective_names(goal_).size(), function_(moved_));
-    return goal_.judge(trial.x, {.objectives = simulated});
+    return goal_.judge(task.x, {.objectives = simulated});
   }
 
  private:

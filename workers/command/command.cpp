@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "workers/command/hints.h"
 #include "workers/command/invocation.h"
 #include "workers/command/pipelines.h"
@@ -21,10 +23,10 @@ class Command : public Simulator {
         spawner_(*context.spawner),
         invocation_(job, spec_),
         environment_(job, context),
-        results_(job),
         remarks_(job, context.run_directory, context.worker),
-        transcript_(context.transcript),
-        exchange_(job) {}
+        transcript_(context.transcript) {
+    expect(CaseJobs(job).of(0));
+  }
 
   std::vector<Input> implied_inputs() const override { return invocation_.named_files().inputs; }
 
@@ -37,12 +39,13 @@ class Command : public Simulator {
   }
 
   Outcome run(const Attempt& attempt) override {
-    exchange_.write(attempt.values.point, attempt.eval_id(), attempt.directory);
+    if (attempt.part != part_) expect(attempt.part);
+    exchange_->write(attempt.values.point, attempt.eval_id(), attempt.directory);
     ProcessSpec program{invocation_.arguments(attempt.values, attempt.eval_id()),
                         environment(attempt), attempt.directory};
     const PipelineWatch pipelines(program);
-    results_.begin();
-    attempt.output.out.listener = [this](std::string_view bytes) { results_.hear(bytes); };
+    results_->begin();
+    attempt.output.out.listener = [this](std::string_view bytes) { results_->hear(bytes); };
     Process process(spawner_, program);
     process.wait(deadline_in(job_.objective.timeout), attempt.output);
     const std::optional<Exit> exit = process.exit();
@@ -56,6 +59,23 @@ class Command : public Simulator {
   }
 
  private:
+  void expect(std::shared_ptr<const Job> part) {
+    results_ = std::make_unique<Results>(*part);
+    exchange_ = std::make_unique<Exchange>(job_, *part);
+    part_ = std::move(part);
+  }
+
+  /// Tables of different cases are not expected to be equally long.
+  Remarks remarks_on(const Task& task) const {
+    Remarks remarks = results_->remarks();
+    if (!job_.goal.several_cases()) return remarks;
+    for (const auto& [place, length] : std::exchange(remarks.lengths, {}))
+      remarks
+          .lengths[fmt::format("{} of case '{}'", place, job_.goal.cases[task.case_index].name)] =
+          length;
+    return remarks;
+  }
+
   Outcome with_hints(Outcome failure, const Attempt& attempt) const {
     const std::vector<ShellWord> words =
         words_of(invocation_.arguments(attempt.values, attempt.eval_id()));
@@ -69,6 +89,8 @@ class Command : public Simulator {
     Environment variables = environment_.at(attempt.values);
     variables["PWD"] = attempt.directory;
     variables["HJMAD_ID"] = std::to_string(attempt.values.id);
+    if (!job_.goal.cases.empty())
+      variables["HJMAD_CASE"] = job_.goal.cases[attempt.task.case_index].name;
     variables["HJMAD_SEED"] = std::to_string(attempt.values.seed);
     variables["HJMAD_ATTEMPT"] = std::to_string(attempt.number);
     if (is_dakota(spec_.protocol)) {
@@ -87,14 +109,13 @@ class Command : public Simulator {
 
   Outcome read_results(const Attempt& attempt) {
     if (spec_.protocol != Protocol::none) {
-      return exchange_.read(attempt.runs, attempt.run, attempt.eval_id(), attempt.directory,
-                            results_);
+      return exchange_->read(attempt, *results_);
     }
-    Outcome outcome = results_.judge(attempt.directory, attempt.values.point);
+    Outcome outcome = results_->judge(attempt.directory, attempt.task.x);
     if (transcript_ != nullptr) {
-      results_.remarks().show(*transcript_);
+      results_->remarks().show(*transcript_);
     } else if (outcome.ok()) {
-      remarks_.add(attempt.values.id, results_.remarks());
+      remarks_.add(attempt.values.id, remarks_on(attempt.task));
     }
     return outcome;
   }
@@ -104,10 +125,11 @@ class Command : public Simulator {
   const Spawner& spawner_;
   Invocation invocation_;
   SimulatorEnvironment environment_;
-  Results results_;
+  std::shared_ptr<const Job> part_;  ///< The next two are made for it.
+  std::unique_ptr<Results> results_;
+  std::unique_ptr<Exchange> exchange_;
   RemarkLog remarks_;
   std::ostream* transcript_;
-  Exchange exchange_;
 };
 
 }  // namespace

@@ -51,7 +51,7 @@ void add_variables(const Job& job, const DakotaSpec& dakota, std::span<const dou
   std::vector<std::pair<const Parameter*, double>> parameters;
   parameters.reserve(point.size());
   for (std::size_t i = 0; i < point.size(); ++i)
-    parameters.emplace_back(&job.space.parameters()[i], point[i]);
+    parameters.emplace_back(&job.placeholders.parameters()[i], point[i]);
   if (!dakota.given)
     std::ranges::stable_sort(parameters, {}, [](const auto& entry) { return entry.first->kind; });
   std::size_t continuous = 0;

@@ -11,7 +11,7 @@ Invocation::Invocation(const Job& job, const CommandSpec& command) : shell_(comm
   std::vector<std::string> words = protocol_command(command);
   if (shell_) words.insert(words.begin(), {"/bin/sh", "-c"});
   for (std::size_t i = 0; i < words.size(); ++i) {
-    const Template word(words[i], job.space);
+    const Template word(words[i], job.placeholders);
     Argument argument{.fields = word.fields()};
     for (const std::string& literal : word.literals()) argument.text += literal + field_mark;
     argument.text.pop_back();

@@ -56,30 +56,34 @@ std::vector<std::string> nomad_outputs(const Job& job, const CommandSpec& comman
 
 }  // namespace
 
-Exchange::Exchange(const Job& job)
+Exchange::Exchange(const Job& job, const Job& part)
     : job_(job),
-      command_(std::get<CommandSpec>(job.objective.simulator)),
+      part_(part),
+      command_(std::get<CommandSpec>(part.objective.simulator)),
       labels_(command_.protocol == Protocol::none ? std::vector<std::string>()
-                                                  : output_labels(job)) {}
+                                                  : output_labels(part)) {}
 
 void Exchange::write(std::span<const double> point, std::int64_t eval_id,
                      const std::filesystem::path& directory) const {
+  point = point.first(job_.space.size());
   if (is_dakota(command_.protocol)) {
     write_dakota_parameters(job_, labels_, point, eval_id, directory);
   } else if (command_.protocol == Protocol::nomad) {
     std::string line;
     for (std::size_t i = 0; i < point.size(); ++i)
-      line += (i > 0 ? " " : "") + job_.space.parameters()[i].format(point[i]);
+      line += (i > 0 ? " " : "") + job_.placeholders.parameters()[i].format(point[i]);
     write_new_file(directory / nomad_point_file, line + '\n');
   }
 }
 
-Outcome Exchange::read(const Runs& runs, std::size_t run, std::int64_t eval_id,
-                       const std::filesystem::path& directory, Results& results) try {
+Outcome Exchange::read(const Attempt& attempt, Results& results) try {
+  const Runs& runs = attempt.runs;
+  const std::size_t run = attempt.run;
+  const std::filesystem::path& directory = attempt.directory;
   const bool dakota = is_dakota(command_.protocol);
   numbers_.resize(runs.points.size());
-  numbers_[run] = dakota ? read_dakota_results(job_, labels_, eval_id, directory)
-                         : nomad_outputs(job_, command_, results.ends(directory), labels_.size());
+  numbers_[run] = dakota ? read_dakota_results(part_, labels_, attempt.eval_id(), directory)
+                         : nomad_outputs(part_, command_, results.ends(directory), labels_.size());
   if (run + 1 < runs.points.size()) return Outcome::of(0);
 
   std::vector<std::vector<std::string>> experiments;
@@ -88,7 +92,8 @@ Outcome Exchange::read(const Runs& runs, std::size_t run, std::int64_t eval_id,
   const std::string& file = dakota ? command_.dakota.results_file : command_.nomad_outputs.file;
   const std::string source =
       (command_.nomad_outputs.first ? "the first line of " : "") + (file.empty() ? "stdout" : file);
-  return judge_outputs(job_, runs.points[run], experiments, labels_.size(), source);
+  const Point& point = command_.dakota.experiments.empty() ? attempt.task.x : runs.points[run];
+  return judge_outputs(part_, point, experiments, labels_.size(), source);
 } catch (const InputError& error) {
   return Outcome::failure(error.what());
 }

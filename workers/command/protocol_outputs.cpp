@@ -7,9 +7,11 @@
 #include <numeric>
 #include <sstream>
 
+#include "hjmad/job/cases.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "workers/result/found.h"
+#include "workers/result/outputs.h"
 #include "workers/result/series.h"
 #include "workers/result/series_reader.h"
 
@@ -54,11 +56,17 @@ void check_count(const Job& job, const CommandSpec& command, std::size_t given,
   // An observation without data takes as many terms as there are.
   const bool open = fit && command.dakota.responses.empty() && command.dakota.experiments.empty();
   if (open ? given >= command.outputs.size() : given == expected) return;
-  throw InputError(fmt::format(
-      "{} holds {} numbers, but the job expects {}\nthey are the {}, then each [[constraint]]{}",
-      source, given, expected,
-      fit ? "observations" : (expected > job.goal.constraints.size() + 1 ? "objectives" : "value"),
-      fit ? "" : "; for another order or for unused ones, set objective.outputs"));
+  const std::size_t objectives =
+      std::max(objective_names(job.goal).size(), command.dakota.weights.size());
+  throw InputError(
+      fmt::format("{} holds {} numbers, but the job expects {}\nthey are {}{}each [[constraint]]{}",
+                  source, given, expected,
+                  fit               ? "the observations, then "
+                  : objectives > 1  ? "the objectives, then "
+                  : objectives == 1 ? "the value, then "
+                                    : "",
+                  job.goal.outputs.empty() ? "" : "each [[output]], then ",
+                  fit ? "" : "; for another order or for unused ones, set objective.outputs"));
 }
 
 }  // namespace
@@ -79,12 +87,13 @@ std::vector<std::string> output_labels(const Job& job) {
   const auto& command = std::get<CommandSpec>(job.objective.simulator);
   const std::vector<std::string> primary = primary_labels(job, command.dakota);
   const std::size_t objectives = objective_names(job.goal).size();
+  const std::vector<std::string> names = result_names(job.goal);
   std::vector<std::string> labels;
   for (const auto& output : command.outputs) {
     if (!output) {
       labels.push_back(fmt::format("response_fn_{}", labels.size() + 1));
     } else if (*output >= objectives) {
-      labels.push_back(command.dakota.descriptor(job.goal.constraints[*output - objectives].name));
+      labels.push_back(command.dakota.descriptor(names[*output]));
     } else if (job.goal.criteria.empty()) {
       labels.insert(labels.end(), primary.begin(), primary.end());
     } else {
@@ -102,7 +111,7 @@ Outcome judge_outputs(const Job& job, std::span<const double> point,
   // "value" then stands for all the terms of a fit, or all the objectives of a weighted sum.
   const bool has_terms = !job.goal.fit.empty() || !weights.empty();
   std::vector<std::string> words;
-  std::vector<Found> found(objective_names(job.goal).size() + job.goal.constraints.size());
+  std::vector<Found> found(result_names(job.goal).size());
   for (const std::vector<std::string>& numbers : experiments) {
     check_count(job, command, numbers.size(), expected, source);
     auto next = numbers.begin();
@@ -114,17 +123,26 @@ Outcome judge_outputs(const Job& job, std::span<const double> point,
       next = end;
     }
   }
+  const auto first_output = found.begin() + std::ssize(objective_names(job.goal));
+  std::vector<Series> series;
+  for (const hjmad::Output& output : job.goal.outputs) {
+    series.push_back({{to_number(first_output[std::ssize(series)], command.decimal,
+                                 "output '" + output.name + "'")}});
+  }
+  found.erase(first_output, first_output + std::ssize(series));
+  Observations outputs = to_outputs(job, std::move(series));
   const std::vector<double> terms =
       to_numbers(words, command.decimal, fmt::format("a term in {}", source));
   if (!job.goal.fit.empty()) {
     return judge_numbers(job, point, terms,
-                         to_constraints(job.goal, std::span(found).subspan(1), command.decimal));
+                         to_constraints(job.goal, std::span(found).subspan(1), command.decimal),
+                         std::move(outputs));
   }
   if (has_terms) {
     const double sum = std::inner_product(terms.begin(), terms.end(), weights.begin(), 0.0);
     found[0] = {.text = fmt::format("{}", sum), .point = true};
   }
-  return to_outcome(job.goal, point, found, command.decimal);
+  return to_outcome(job.goal, point, found, command.decimal, std::move(outputs));
 }
 
 }  // namespace hjmad::workers

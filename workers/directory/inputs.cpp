@@ -58,7 +58,7 @@ Inputs::Inputs(const Job& job, const std::vector<Input>& implied) {
     for (const Input& input : *list) {
       Entry entry{{input.mode, job.file.parent_path() / input.source, input.target}};
       if (input.mode == Input::Mode::fill) {
-        entry.text = Template::read(entry.input.source, job.space);
+        entry.text = Template::read(entry.input.source, job.placeholders);
         entry.mode = fs::status(entry.input.source).permissions() | fs::perms::owner_write;
         std::erase(outputs_, input.target);
       }

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
+#include <chrono>
 #include <cstdlib>
 #include <cstring>
 #include <set>
 #include <utility>
 
+#include "hjmad/job/cases.h"
 #include "hjmad/problem/errors.h"
 #include "workers/disk/copy.h"
 #include "workers/disk/files.h"
@@ -85,17 +87,41 @@ fs::path make_scratch(const Job& job, const Spawner& spawner) {
 
 }  // namespace
 
+Contest::Contest(const Goal& goal)
+    : goal_(goal),
+      best_({.sense = goal.sense, .constraints = goal.constraints}),
+      front_(goal.criteria.size()) {}
+
+bool Contest::enter(const Trial& trial, const Outcome& success,
+                    std::vector<std::int64_t>& superseded) {
+  best_.add({.id = trial.id, .x = trial.x, .outcome = success});
+  const auto best = best_.best();
+  const bool for_front = !goal_.criteria.empty() && goal_.violation(success.constraints) == 0;
+  const bool wanted =
+      for_front
+          ? front_.offer({to_cost_vector(goal_.costs(success.objectives)), trial.id}, superseded)
+          : best && best->id == trial.id;
+  if (!wanted) return false;
+  if (kept_best_) superseded.push_back(*kept_best_);
+  kept_best_ = for_front ? std::nullopt : std::optional(trial.id);
+  return true;
+}
+
 WorkDirectories::WorkDirectories(const Job& job, const WorkerContext& context)
     : spec_(job.objective),
       goal_(job.goal),
       kept_(context.run_directory / "work"),
       active_(spec_.scratch.empty() ? kept_ : make_scratch(job, *context.spawner)),
-      best_({.sense = job.goal.sense, .constraints = job.goal.constraints}),
-      front_(job.goal.criteria.size()) {}
+      contest_(job.goal) {}
 
-fs::path WorkDirectories::create(std::int64_t id) {
-  remove_tree(place_of(kept_, id, failed_suffix));
-  fs::path directory = place_of(active_, id);
+fs::path WorkDirectories::place(const fs::path& folder, const Task& task, bool ok) const {
+  const fs::path whole = place_of(folder, task.id, ok ? "" : failed_suffix);
+  return goal_.several_cases() ? whole / case_folder(goal_.cases[task.case_index]) : whole;
+}
+
+fs::path WorkDirectories::create(const Task& task) {
+  remove_tree(place(kept_, task, false));
+  fs::path directory = place(active_, task);
   std::error_code error;
   if (!fs::create_directory(directory, error)) {
     clear_place(directory);
@@ -104,28 +130,18 @@ fs::path WorkDirectories::create(std::int64_t id) {
   return directory;
 }
 
-bool WorkDirectories::judge(const Trial& trial, const Outcome& outcome) {
+bool WorkDirectories::judge(const Task& task, const Outcome& outcome) {
   if (!outcome.ok()) return spec_.keep_failed > 0;
   if (spec_.keep != Keep::best) return spec_.keep == Keep::all;
-  best_.add({.id = trial.id, .x = trial.x, .outcome = outcome});
-  const auto best = best_.best();
-  const bool for_front = !goal_.criteria.empty() && goal_.violation(outcome.constraints) == 0;
-  const bool wanted =
-      for_front
-          ? front_.offer({to_cost_vector(goal_.costs(outcome.objectives)), trial.id}, superseded_)
-          : best && best->id == trial.id;
-  if (!wanted) return false;
-  if (kept_best_) superseded_.push_back(*kept_best_);
-  kept_best_ = for_front ? std::nullopt : std::optional(trial.id);
-  return true;
+  return goal_.several_cases() || contest_.enter(task, outcome, superseded_);
 }
 
-fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
-  const fs::path from = place_of(active_, id);
-  fs::path to = place_of(kept_, id, ok ? "" : failed_suffix);
+fs::path WorkDirectories::keep(const Task& task, bool ok) {
+  const fs::path from = place(active_, task);
+  fs::path to = place(kept_, task, ok);
   if (from != to) {
     try {
-      fs::create_directories(kept_);
+      fs::create_directories(to.parent_path());
       clear_place(to);
       std::error_code other_file_system;
       fs::rename(from, to, other_file_system);
@@ -134,25 +150,67 @@ fs::path WorkDirectories::keep(std::int64_t id, bool ok) {
       // The result is worth more than its directory.
       remove_tree(to);
     }
-    remove_tree(from);
+    discard(task);
   }
-  if (!ok) trim_failures(kept_, spec_.keep_failed, id);
+  if (!ok) trim_failures(kept_, spec_.keep_failed, task.id);
   for (const std::int64_t old : std::exchange(superseded_, {})) {
-    if (old != id) remove_tree(place_of(kept_, old));
+    if (old != task.id) remove_tree(place_of(kept_, old));
   }
   return to;
 }
 
-void WorkDirectories::discard(std::int64_t id) const { remove_tree(place_of(active_, id)); }
+void WorkDirectories::discard(const Task& task) const {
+  // Other workers may be in the evaluation's folder, unless the scratch folder is this one's own.
+  remove_tree(active_ == kept_ ? place(active_, task) : place_of(active_, task.id));
+}
+
+CaseDirectories::CaseDirectories(const Job& job, const fs::path& run_directory)
+    : spec_(job.objective),
+      several_cases_(job.goal.several_cases()),
+      kept_(run_directory / "work"),
+      contest_(job.goal) {}
+
+void CaseDirectories::take(const Sample& sample) {
+  if (!several_cases_) return;
+  const bool ok = sample.outcome.ok();
+  const fs::path failed = place_of(kept_, sample.id, failed_suffix);
+  if (ok) {
+    rmdir(failed.c_str());  // Left empty by a case that was tried again.
+  } else if (std::error_code error; spec_.keep_failed > 0 && !fs::exists(failed, error)) {
+    // No case has failed, so all of them show why the evaluation did.
+    fs::rename(place_of(kept_, sample.id), failed, error);
+    trim_failures(kept_, spec_.keep_failed, sample.id);
+  }
+  const bool wanted =
+      spec_.keep == Keep::all || (spec_.keep == Keep::best && ok &&
+                                  contest_.enter({sample.id, sample.x}, sample.outcome, unwanted_));
+  if (!wanted) unwanted_.push_back(sample.id);
+  if (!removing_.valid() ||
+      removing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
+    start_removing();
+}
+
+void CaseDirectories::start_removing() {
+  if (unwanted_.empty()) return;
+  removing_ = std::async(std::launch::async, [folder = kept_, ids = std::exchange(unwanted_, {})] {
+    for (const std::int64_t id : ids) remove_tree(place_of(folder, id));
+  });
+}
+
+void CaseDirectories::finish() {
+  start_removing();
+  if (removing_.valid()) removing_.wait();
+}
 
 }  // namespace workers
 
 void tidy_work_directories(const Job& job, const fs::path& run_directory,
-                           std::optional<std::int64_t> best_id, const Front& front) {
+                           std::optional<std::int64_t> best_id, const Front& front,
+                           const std::set<std::int64_t>& unfinished) {
   using namespace workers;
   const ObjectiveSpec& spec = job.objective;
   const fs::path work = run_directory / "work";
-  std::set<std::int64_t> best_ids;
+  std::set<std::int64_t> best_ids = unfinished;
   if (best_id) best_ids.insert(*best_id);
   for (const Best& point : front.points()) best_ids.insert(point.id);
   for (const std::int64_t id : ids_in(work, "")) {

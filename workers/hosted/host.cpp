@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
 #include "workers/hosted/reply.h"
@@ -17,6 +19,23 @@ constexpr double closing_seconds = 10;
 
 Output unsaved_output() { return {OutputLog("/dev/null"), OutputLog("/dev/null")}; }
 
+void add_wanted(const Job& part, Frame& frame) {
+  const Goal& goal = part.goal;
+  frame.emplace_back("wanted");
+  for (const std::string& name : goal.fit.empty() ? objective_names(goal) : Frame())
+    frame.insert(frame.end(), {"objective", name, ""});
+  for (const hjmad::Output& output : goal.outputs)
+    frame.insert(frame.end(), {"output", output.name, output.at});
+  for (const std::string& name : constraint_names(goal))
+    frame.insert(frame.end(), {"constraint", name, ""});
+  for (std::size_t i = 0; i < goal.fit.quantities.size(); ++i) {
+    const ObservationSpec& observation = part.objective.observations[i];
+    if (observation.expression) continue;
+    frame.insert(frame.end(), {"observation", goal.fit.quantities[i].name,
+                               observation.at ? observation.at->selector : ""});
+  }
+}
+
 }  // namespace
 
 Host::Host(const Job& job, const WorkerContext& context, std::string description,
@@ -26,8 +45,8 @@ Host::Host(const Job& job, const WorkerContext& context, std::string description
       description_(std::move(description)),
       program_(std::move(program)),
       setup_(std::move(setup)) {
-  const Trial trial{0, job.space.start()};
-  program_.environment = SimulatorEnvironment(job, context).at(values_of(job, trial));
+  const Point start_values = placeholder_values(job, job.space.start(), 0);
+  program_.environment = SimulatorEnvironment(job, context).at(values_of(job, {}, start_values));
   program_.environment.erase("PWD");
   program_.directory = job.file.parent_path();
   program_.channel = true;
@@ -53,6 +72,7 @@ std::string Host::describe(const Attempt& /*attempt*/) const { return descriptio
 
 std::optional<Outcome> Host::start(Output& output) {
   process_ = std::make_unique<Process>(spawner_, program_);
+  part_ = nullptr;
   auto timeout = job_.objective.timeout;
   if (timeout) timeout = std::max(*timeout, least_start_seconds);
   Frame frame = setup_;
@@ -79,12 +99,14 @@ Outcome Host::run(const Attempt& attempt) {
     if (auto failure = start(attempt.output)) return *failure;
   }
   const Values& values = attempt.values;
-  Frame frame{attempt.directory, std::to_string(values.id), std::to_string(values.seed)};
+  Frame frame{attempt.directory, std::to_string(values.id), std::to_string(values.seed),
+              std::to_string(attempt.task.case_index)};
   for (std::size_t i = 0; i < values.point.size(); ++i) {
-    frame.push_back(job_.space.parameters()[i].format(values.point[i]));
+    frame.push_back(values.space.parameters()[i].format(values.point[i]));
   }
+  if (std::exchange(part_, attempt.part) != attempt.part) add_wanted(*part_, frame);
   if (auto failure = ask(frame, job_.objective.timeout, attempt.output)) return *failure;
-  return Reply::from_frame(frame).judge(job_, values.point);
+  return Reply::from_frame(frame).judge(*attempt.part, attempt.task.x);
 }
 
 }  // namespace hjmad::workers

@@ -13,10 +13,12 @@ namespace hjmad::workers {
 ///
 ///     to it:    the setup, once
 ///     from it:  "ready", or "failed" MESSAGE
-///     to it:    DIRECTORY ID SEED, and the text of each parameter
+///     to it:    DIRECTORY ID SEED CASE, the text of each placeholder, and then what is wanted of
+///               it if that has changed: "wanted" [KIND NAME POSITIONS]...
 ///     from it:  "ok" NUMBERS [PLACE VALUES POSITIONS]..., or "failed" MESSAGE
 ///
-/// That is a Reply, with blanks between the numbers of a field. It ends when the channel closes.
+/// That is a Reply, with blanks between the numbers of a field. The PLACE of an output is = and its
+/// name. It ends when the channel closes.
 class Host : public Simulator {
  public:
   /// Throws ObjectiveError if the process does not get ready. The job must outlive it.
@@ -38,6 +40,7 @@ class Host : public Simulator {
   ProcessSpec program_;
   Frame setup_;
   std::unique_ptr<Process> process_;
+  std::shared_ptr<const Job> part_;  ///< What the process knows to be wanted.
 };
 
 }  // namespace hjmad::workers

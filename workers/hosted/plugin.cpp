@@ -15,19 +15,6 @@
 namespace hjmad::workers {
 namespace {
 
-// The point whose parameters have these texts.
-Point read_point(const Space& space, std::span<const std::string> texts) {
-  Point point;
-  for (const Parameter& p : space.parameters()) {
-    const std::string& text = texts[point.size()];
-    point.push_back(
-        p.kind == Kind::categorical
-            ? static_cast<double>(std::ranges::find(p.choices, text) - p.choices.begin())
-            : parse_number(text, DecimalMark::point).value.value_or(not_a_number));
-  }
-  return point;
-}
-
 // The main function of the plugin's process. The setup is the job's text and file, and the worker.
 int host_plugin(const std::vector<std::string>& /*arguments*/) {
   prctl(PR_SET_NAME, "hjmad-plugin");
@@ -40,8 +27,8 @@ int host_plugin(const std::vector<std::string>& /*arguments*/) {
     send_frame(channel_descriptor, {"ready"});
     while (const auto request = receive_frame(channel_descriptor)) {
       std::filesystem::current_path(request->front());
-      const Point point = read_point(job.space, std::span(*request).subspan(3));
-      const Reply reply = plugin.call({std::stoll(request->at(1)), point});
+      const Reply reply = plugin.call({std::stoll(request->at(1)), {}, std::stoul(request->at(3))},
+                                      std::span(*request).subspan(4, job.placeholders.size()));
       std::fflush(nullptr);
       send_frame(channel_descriptor, reply.to_frame());
     }

@@ -31,10 +31,18 @@ Function* find_function(void* library, const char* name, bool required) {
   return reinterpret_cast<Function*>(address);
 }
 
+Series copied(int count, const double* values, const double* positions) {
+  Series series;
+  if (count <= 0 || values == nullptr) return series;
+  series.values.assign(values, values + count);
+  if (positions != nullptr) series.positions.assign(positions, positions + count);
+  return series;
+}
+
 }  // namespace
 
 PluginLibrary::PluginLibrary(const Job& job, const WorkerContext& context)
-    : job_(job), job_dir_(job.file.parent_path()) {
+    : job_(job), parts_(job), job_dir_(job.file.parent_path()) {
   const auto& spec = std::get<PluginSpec>(job.objective.simulator);
   // Never unloaded: the runtimes of Fortran and OpenMP leave threads and handlers behind.
   void* library = dlopen((job.file.parent_path() / spec.library).c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -50,9 +58,10 @@ PluginLibrary::PluginLibrary(const Job& job, const WorkerContext& context)
   evaluate_ = find_function<decltype(hjmad_evaluate)>(library, "hjmad_evaluate", true);
   close_ = find_function<decltype(hjmad_close)>(library, "hjmad_close", false);
 
-  for (const Parameter& p : job.space.parameters()) names_.push_back(p.name.c_str());
-  context_.parameters = static_cast<int>(names_.size());
-  context_.constraints = static_cast<int>(job.goal.constraints.size());
+  for (const Parameter& p : job.placeholders.parameters()) names_.push_back(p.name.c_str());
+  context_.parameters = static_cast<int>(job.space.size());
+  context_.case_values = static_cast<int>(names_.size() - job.space.size());
+  context_.constraints = static_cast<int>(constraint_names(job.goal).size());
   context_.worker = context.worker;
   context_.has_communicator = context.communicator ? 1 : 0;
   context_.communicator = context.communicator.value_or(0);
@@ -60,12 +69,14 @@ PluginLibrary::PluginLibrary(const Job& job, const WorkerContext& context)
   context_.argument = spec.argument.c_str();
   context_.job_dir = job_dir_.c_str();
   context_.observe = observe;
-  const std::size_t room = !job.goal.fit.empty()       ? room_for_observations
+  context_.output = output;
+  context_.case_name = "";
+  const bool counted = job.goal.fit.empty() && job.goal.outputs.empty();
+  const std::size_t room = !counted                    ? room_for_observations
                            : job.goal.criteria.empty() ? 1
                                                        : most_criteria;
   results_.assign(room + job.goal.constraints.size(), std::bit_cast<double>(unset_bits));
-  if (job.goal.fit.empty())
-    expected_ = std::ssize(objective_names(job.goal)) + std::ssize(job.goal.constraints);
+  if (counted && !job.goal.several_cases()) expected_ = std::ssize(result_names(job.goal));
   auto* const open_plugin = find_function<decltype(hjmad_open)>(library, "hjmad_open", false);
   if (const int status = open_plugin != nullptr ? open_plugin(&context_) : 0; status != 0) {
     throw ObjectiveError(explain("hjmad_open", status));
@@ -84,29 +95,38 @@ std::string PluginLibrary::explain(const char* function, int status) {
 
 void PluginLibrary::observe(HjmadContext* context, int observation, int count, const double* values,
                             const double* positions) {
-  Series& series = static_cast<Context*>(context)->reply.series[observation];
-  series = {};
-  if (count <= 0 || values == nullptr) return;
-  series.values.assign(values, values + count);
-  if (positions != nullptr) series.positions.assign(positions, positions + count);
+  static_cast<Context*>(context)->reply.series[observation] = copied(count, values, positions);
 }
 
-Outcome PluginLibrary::evaluate(const Trial& trial) { return call(trial).judge(job_, trial.x); }
+void PluginLibrary::output(HjmadContext* context, const char* name, int count, const double* values,
+                           const double* positions) {
+  if (name != nullptr)
+    static_cast<Context*>(context)->reply.outputs[name] = copied(count, values, positions);
+}
 
-Reply PluginLibrary::call(const Trial& trial) {
-  Point x = trial.x;
-  std::vector<std::string> texts(x.size());
-  std::vector<const char*> pointers(x.size());
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const Parameter& p = job_.space.parameters()[i];
-    texts[i] = p.format(x[i]);
-    pointers[i] = texts[i].c_str();
-    if (job_.objective.numeric_choices.contains(p.name)) {
-      x[i] = parse_number(texts[i], DecimalMark::point).value.value_or(x[i]);
+Outcome PluginLibrary::evaluate(const Task& task) {
+  std::vector<std::string> texts;
+  for (const double value : placeholder_values(job_, task.x, task.case_index))
+    texts.push_back(job_.placeholders.parameters()[texts.size()].format(value));
+  return call(task, texts).judge(*parts_.of(task.case_index), task.x);
+}
+
+Reply PluginLibrary::call(const Task& task, std::span<const std::string> texts) {
+  Point x;
+  std::vector<const char*> pointers;
+  for (const Parameter& p : job_.placeholders.parameters()) {
+    const std::string& text = texts[x.size()];
+    pointers.push_back(text.c_str());
+    if (p.kind == Kind::categorical && !job_.objective.numeric_choices.contains(p.name)) {
+      x.push_back(static_cast<double>(std::ranges::find(p.choices, text) - p.choices.begin()));
+    } else {
+      x.push_back(parse_number(text, DecimalMark::point).value.value_or(text == "true" ? 1 : 0));
     }
   }
-  context_.id = trial.id;
-  context_.seed = evaluation_seed(job_.method.seed, trial.id);
+  context_.id = task.id;
+  context_.seed = evaluation_seed(job_.method.seed, simulation_number(job_.goal, task));
+  context_.case_index = static_cast<int>(task.case_index);
+  if (!job_.goal.cases.empty()) context_.case_name = job_.goal.cases[task.case_index].name.c_str();
   context_.texts = pointers.data();
   std::ranges::fill(context_.message, '\0');
   const int status = evaluate_(&context_, x.data(), results_.data());

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
+#include "hjmad/job/cases.h"
 #include "hjmad/plugin.h"
 #include "workers/hosted/reply.h"
 #include "workers/simulator/objective.h"
@@ -18,9 +20,10 @@ class PluginLibrary : public Objective {
   PluginLibrary& operator=(const PluginLibrary&) = delete;
   ~PluginLibrary() override;
 
-  Outcome evaluate(const Trial& trial) override;
+  Outcome evaluate(const Task& task) override;
   /// The same, unjudged, for a process that does not have the job's data.
-  Reply call(const Trial& trial);
+  /// It takes the point from the text of each placeholder.
+  Reply call(const Task& task, std::span<const std::string> texts);
 
  private:
   struct Context : HjmadContext {
@@ -29,9 +32,12 @@ class PluginLibrary : public Objective {
 
   static void observe(HjmadContext* context, int observation, int count, const double* values,
                       const double* positions);
+  static void output(HjmadContext* context, const char* name, int count, const double* values,
+                     const double* positions);
   std::string explain(const char* function, int status);
 
   const Job& job_;
+  CaseJobs parts_;
   std::string job_dir_;
   std::vector<const char*> names_;
   Context context_{};

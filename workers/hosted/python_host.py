@@ -86,13 +86,20 @@ def load(module_name: str, function_name: str) -> Any:
     return found
 
 
-def adapt(function: Any, types: dict[str, str]) -> Callable[[dict[str, Any], dict[str, int]], Any]:
-    """Calls the function with keywords if it takes the parameters' names, or else with a vector."""
+def adapt(
+    function: Any, types: dict[str, str], values: list[str]
+) -> Callable[[dict[str, Any], dict[str, Any]], Any]:
+    """Calls the function with keywords if it takes the parameters' names, or else with a vector.
+
+    It also gets those that it takes of the id, the seed and the `values` of the case.
+    """
     try:
         signature = inspect.signature(function)
     except ValueError:  # Some compiled functions do not tell.
         signature = inspect.signature(lambda _: None)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
     own = [name for name in ("id", "seed") if name in signature.parameters]
+    own += [name for name in values if takes_any or name in signature.parameters]
 
     def accepts(*arguments: None, keywords: list[str]) -> bool:
         try:
@@ -106,6 +113,7 @@ def adapt(function: Any, types: dict[str, str]) -> Callable[[dict[str, Any], dic
     if not accepts(None, keywords=own):
         raise MisuseError(
             f"the function takes {signature}; it must take ({', '.join(types)}), or one vector"
+            + (f", and may also take {', '.join(values)}" if values else "")
         )
     vector: Any = list
     if "str" not in types.values() and importlib.util.find_spec("numpy"):
@@ -203,29 +211,82 @@ def fit_fields(result: Any, observations: dict[str, str], constraints: list[str]
     return fields
 
 
+def by_name(result: Any, names: list[str], keys: list[str]) -> Any:
+    """A result with outputs as a mapping. `keys` are the `names` and those of any positions."""
+    if hasattr(result, "keys"):
+        missing = ", ".join(repr(key) for key in keys if key not in result.keys())  # noqa: SIM118
+        if not missing:
+            return result
+        present = ", ".join(map(repr, result.keys()))[:300]
+        raise MisuseError(f"the function's result lacks {missing}\nit has: {present}")
+    if result is not None and len(keys) == len(names):
+        if len(names) == 1:
+            return {names[0]: result}
+        if is_sequence(result) and hasattr(result, "__len__") and len(result) == len(names):
+            return dict(zip(names, result))  # noqa: B905
+    raise MisuseError(
+        f"the function must return a dict of {', '.join(keys)[:300]}"
+        f"\nit returned: {repr(result)[:200]}"
+    )
+
+
+def output_fields(result: Any, outputs: dict[str, str]) -> list[str]:
+    fields = []
+    for name, at in outputs.items():
+        try:
+            fields += [f"={name}", field(result[name]), field(result[at]) if at else ""]
+        except (TypeError, ValueError):
+            raise MisuseError(
+                f"output '{name}' must be a number or a list of numbers"
+                f"\nit is: {repr(result[name])[:200]}"
+            ) from None
+    return fields
+
+
+def reply_fields(result: Any, wanted: dict[str, dict[str, str]]) -> list[str]:
+    """`wanted` has, for each kind of result, the key of each one's positions, or ""."""
+    observations, outputs = wanted["observation"], wanted["output"]
+    first, constraints = observations or wanted["objective"], list(wanted["constraint"])
+    if outputs:
+        names = [*first, *outputs, *constraints]
+        positions = filter(None, [*first.values(), *outputs.values()])
+        result = by_name(result, names, [*names, *dict.fromkeys(positions)])
+    if observations:
+        fields = fit_fields(result, observations, constraints)
+    else:
+        fields = [" ".join(to_texts(result, [*first, *constraints]))]
+    return fields + output_fields(result, outputs)
+
+
+def by_kind(triples: list[str], *kinds: str) -> dict[str, dict[str, str]]:
+    found: dict[str, dict[str, str]] = {kind: {} for kind in kinds}
+    for i in range(0, len(triples), 3):
+        found[triples[i]][triples[i + 1]] = triples[i + 2]
+    return found
+
+
 def main() -> None:
     channel = Channel()
     module_name, function_name, *rest = channel.receive()
-    types, objectives, constraints, observations = (
-        {rest[i + 1]: rest[i + 2] for i in range(0, len(rest), 3) if rest[i] == kind}
-        for kind in ("parameter", "objective", "constraint", "observation")
-    )
+    types, value_types = by_kind(rest, "parameter", "value").values()
     job_dir = os.getcwd()
     try:
-        call = adapt(load(module_name, function_name), types)
+        call = adapt(load(module_name, function_name), types, list(value_types))
     except Exception as error:
         channel.send_failure(error)
         return
     channel.send("ready")
-    for directory, number, seed, *texts in iter(channel.receive, []):
-        point = {name: READERS[types[name]](texts[i]) for i, name in enumerate(types)}
+    wanted: dict[str, dict[str, str]] = {}
+    for directory, number, seed, _case, *rest in iter(channel.receive, []):
+        texts = iter(rest)
+        point = {name: READERS[kind](next(texts)) for name, kind in types.items()}
+        values = {name: READERS[kind](next(texts)) for name, kind in value_types.items()}
+        if next(texts, None):
+            wanted = by_kind(list(texts), "objective", "observation", "output", "constraint")
         try:
             os.chdir(directory)
-            result = call(point, {"id": int(number), "seed": int(seed)})
-            if observations:
-                channel.send("ok", *fit_fields(result, observations, list(constraints)))
-            else:
-                channel.send("ok", " ".join(to_texts(result, [*objectives, *constraints])))
+            result = call(point, {"id": int(number), "seed": int(seed), **values})
+            channel.send("ok", *reply_fields(result, wanted))
         except Exception as error:
             channel.send_failure(error)
     os.chdir(job_dir)

@@ -7,11 +7,15 @@
 #include <span>
 #include <utility>
 
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "workers/result/found.h"
+#include "workers/result/outputs.h"
 
 namespace hjmad::workers {
 namespace {
+
+constexpr char output_mark = '=';
 
 std::string to_field(const std::vector<double>& numbers) {
   return fmt::to_string(fmt::join(numbers, " "));
@@ -69,6 +73,28 @@ std::vector<Series> all_series(const Job& job, std::map<int, Series> given,
   return series;
 }
 
+// Those given by name, and the rest from the end of `numbers`. A name that the case lacks is let
+// pass.
+Observations all_outputs(const Job& job, std::map<std::string, Series> given,
+                         std::vector<double>& numbers) {
+  const std::vector<hjmad::Output>& outputs = job.goal.outputs;
+  std::vector<Series> series(outputs.size());
+  std::vector<std::size_t> rest;
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    const auto found = given.find(outputs[i].name);
+    if (found != given.end()) series[i] = std::move(found->second);
+    if (found == given.end() && (!given.empty() || !outputs[i].at.empty()) && numbers.empty()) {
+      throw InputError(fmt::format("output '{}' is missing", outputs[i].name));
+    }
+    if (found == given.end()) rest.push_back(i);
+  }
+  const auto before =
+      job.goal.fit.empty() ? std::optional(objective_names(job.goal).size()) : std::nullopt;
+  std::vector<Series> taken = take_outputs(job, rest, numbers, before, "its result");
+  for (std::size_t k = 0; k < rest.size(); ++k) series[rest[k]] = std::move(taken[k]);
+  return to_outputs(job, std::move(series));
+}
+
 }  // namespace
 
 Frame Reply::to_frame() const {
@@ -78,6 +104,8 @@ Frame Reply::to_frame() const {
     frame.insert(frame.end(),
                  {std::to_string(place), to_field(one.values), to_field(one.positions)});
   }
+  for (const auto& [name, one] : outputs)
+    frame.insert(frame.end(), {output_mark + name, to_field(one.values), to_field(one.positions)});
   return frame;
 }
 
@@ -85,22 +113,32 @@ Reply Reply::from_frame(const Frame& frame) {
   if (frame.at(0) == "failed") return {.failure = frame.back()};
   Reply reply{.numbers = from_field(frame.at(1))};
   for (std::size_t i = 2; i + 2 < frame.size(); i += 3) {
-    reply.series[std::stoi(frame[i])] = {from_field(frame[i + 1]), from_field(frame[i + 2])};
+    const std::string& place = frame[i];
+    Series& series = place.starts_with(output_mark) ? reply.outputs[place.substr(1)]
+                                                    : reply.series[std::stoi(place)];
+    series = {from_field(frame[i + 1]), from_field(frame[i + 2])};
   }
   return reply;
 }
 
 Outcome Reply::judge(const Job& job, std::span<const double> point) && {
   if (!failure.empty()) return Outcome::failure(std::move(failure));
-  if (job.goal.fit.empty())
+  if (job.goal.fit.empty() && job.goal.outputs.empty())
     return to_outcome(job.goal, point, as_found(numbers), DecimalMark::point);
-  const std::size_t constraints = job.goal.constraints.size();
-  if (numbers.size() < constraints) return Outcome::failure("it gave no value for some constraint");
-  const std::span<const double> all(numbers);
+  const std::size_t count = constraint_names(job.goal).size();
+  if (numbers.size() < count) return Outcome::failure("it gave no value for some constraint");
+  const std::vector<Found> constraints = as_found(std::span(numbers).last(count));
+  numbers.resize(numbers.size() - count);
   try {
-    return judge_series(
-        job, point, all_series(job, std::move(series), all.first(all.size() - constraints)),
-        to_constraints(job.goal, as_found(all.last(constraints)), DecimalMark::point));
+    Observations taken = all_outputs(job, std::move(outputs), numbers);
+    if (!job.goal.fit.empty()) {
+      return judge_series(job, point, all_series(job, std::move(series), numbers),
+                          to_constraints(job.goal, constraints, DecimalMark::point),
+                          std::move(taken));
+    }
+    std::vector<Found> found = as_found(numbers);
+    found.insert(found.end(), constraints.begin(), constraints.end());
+    return to_outcome(job.goal, point, found, DecimalMark::point, std::move(taken));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

@@ -35,16 +35,16 @@ Reply attempt(const std::function<void()>& step) try {
 
 Reply perform(const Work& work, const Evaluate& evaluate) {
   std::vector<Result> results;
-  results.reserve(work.trials.size());
+  results.reserve(work.tasks.size());
   Reply reply = attempt([&] {
     const auto begin = std::chrono::steady_clock::now();
     auto last = begin;
-    for (const Trial& trial : work.trials) {
-      std::optional<Outcome> outcome = evaluate(trial);
+    for (const Task& task : work.tasks) {
+      std::optional<Outcome> outcome = evaluate(task);
       if (!outcome) break;
       const auto now = std::chrono::steady_clock::now();
       const std::chrono::duration<double> seconds = now - std::exchange(last, now);
-      results.push_back({trial.id, std::move(*outcome), seconds.count()});
+      results.push_back({task.id, std::move(*outcome), seconds.count()});
       if (now - begin > longest_chunk) break;
     }
   });
@@ -53,7 +53,7 @@ Reply perform(const Work& work, const Evaluate& evaluate) {
 }
 
 void announce(Channel& channel, const Work& work) {
-  if (work.may_be_slow()) channel.send(0, Begun{work.trials.at(0).id});
+  if (work.may_be_slow()) channel.send(0, Begun{work.tasks.at(0).id});
 }
 
 void serve(Channel& channel, const Evaluate& evaluate, const std::function<void()>& abandon) {

@@ -7,10 +7,10 @@
 
 namespace hjmad {
 
-/// Gives no outcome if the trial should go back to the coordinator unevaluated.
-using Evaluate = std::function<std::optional<Outcome>(const Trial&)>;
+/// Gives no outcome if the task should go back to the coordinator unevaluated.
+using Evaluate = std::function<std::optional<Outcome>(const Task&)>;
 
-/// Evaluates the trials in order. Stops early if they prove slower than the coordinator expected,
+/// Evaluates the tasks in order. Stops early if they prove slower than the coordinator expected,
 /// so that no result waits long for the others of its chunk. What is thrown becomes the fault.
 Reply perform(const Work& work, const Evaluate& evaluate);
 

@@ -9,9 +9,8 @@
 #include "hjmad/problem/text.h"
 
 namespace hjmad::workers {
-namespace {
 
-double finite_number(const Found& found, DecimalMark mark, std::string_view what) {
+double to_number(const Found& found, DecimalMark mark, std::string_view what) {
   if (!found.problem.empty())
     throw InputError(fmt::format("{} is missing: {}", what, found.problem));
   const ParsedNumber number = parse_number(found.text, found.point ? DecimalMark::point : mark);
@@ -24,8 +23,15 @@ double finite_number(const Found& found, DecimalMark mark, std::string_view what
                                  excerpt(trim(found.text), 200),
                                  hint.empty() ? "" : "\nhint: ", hint));
   }
-  if (std::isfinite(*number.value)) return *number.value;
-  throw InputError(fmt::format("{} is {}", what, std::isnan(*number.value) ? "NaN" : "infinite"));
+  return *number.value;
+}
+
+namespace {
+
+double finite_number(const Found& found, DecimalMark mark, std::string_view what) {
+  const double number = to_number(found, mark, what);
+  if (std::isfinite(number)) return number;
+  throw InputError(fmt::format("{} is {}", what, std::isnan(number) ? "NaN" : "infinite"));
 }
 
 }  // namespace
@@ -56,19 +62,20 @@ void Remarks::show(std::ostream& out) const {
 
 std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
                                    DecimalMark mark) {
+  const std::vector<std::string> names = constraint_names(goal);
   std::vector<double> numbers;
   numbers.reserve(found.size());
   for (std::size_t i = 0; i < found.size(); ++i) {
-    numbers.push_back(
-        finite_number(found[i], mark, "constraint '" + goal.constraints[i].name + "'"));
+    numbers.push_back(finite_number(found[i], mark, "constraint '" + names.at(i) + "'"));
   }
   return numbers;
 }
 
 Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::vector<Found>& found,
-                   DecimalMark mark) {
+                   DecimalMark mark, Observations outputs) {
   const std::vector<std::string> names = objective_names(goal);
-  if (const std::size_t expected = names.size() + goal.constraints.size(); found.size() != expected)
+  if (const std::size_t expected = names.size() + constraint_names(goal).size();
+      found.size() != expected)
     return Outcome::failure(
         fmt::format("it gave {} numbers, and the job expects {}", found.size(), expected));
   try {
@@ -80,7 +87,8 @@ Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::v
     }
     return goal.judge(
         point, {.objectives = std::move(simulated),
-                .constraints = to_constraints(goal, std::span(found).subspan(names.size()), mark)});
+                .constraints = to_constraints(goal, std::span(found).subspan(names.size()), mark),
+                .outputs = std::move(outputs)});
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

@@ -42,12 +42,16 @@ struct Remarks {
 inline constexpr std::string_view decimal_advice =
     R"(set decimal = "." or decimal = "," in [objective])";
 
-/// Reads each constraint. Throws an InputError whose first line is the cause.
+/// Reads a number, which may be NaN or infinite. Throws an InputError whose first line is the
+/// cause, and begins with `what`.
+double to_number(const Found& found, DecimalMark mark, std::string_view what);
+
+/// Reads each of constraint_names(). Throws an InputError whose first line is the cause.
 std::vector<double> to_constraints(const Goal& goal, std::span<const Found> found,
                                    DecimalMark mark);
 
-/// Reads each of objective_names(), then each constraint.
+/// Reads each of objective_names(), then each of constraint_names().
 Outcome to_outcome(const Goal& goal, std::span<const double> point, const std::vector<Found>& found,
-                   DecimalMark mark);
+                   DecimalMark mark, Observations outputs = {});
 
 }  // namespace hjmad::workers

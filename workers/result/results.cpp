@@ -83,13 +83,20 @@ std::string result_text(const std::filesystem::path& file, const std::string& na
 }
 
 Results::Results(const Job& job)
-    : job_(job), command_(std::get<CommandSpec>(job.objective.simulator)) {
+    : job_(job),
+      command_(std::get<CommandSpec>(job.objective.simulator)),
+      readings_(command_.readings) {
   if (command_.protocol == Protocol::nomad) {
     add(command_.nomad_outputs.file, make_first_line_finder());
     add(command_.nomad_outputs.file, make_tail_finder());
   }
   if (command_.protocol != Protocol::none) return;
-  for (const Reading& reading : command_.readings) {
+  for (std::size_t i = 0; i < job.goal.outputs.size(); ++i) {
+    if (job.goal.outputs[i].shape != Shape::number) continue;
+    readings_.push_back(job.objective.outputs[i].values.value());
+    single_outputs_.push_back(i);
+  }
+  for (const Reading& reading : readings_) {
     if (!reading.where.empty() || reading.part)
       pickers_.try_emplace(finders_.size(), reading, std::nullopt, command_.decimal);
     if (reading.form == Reading::Form::named || pickers_.contains(finders_.size())) {
@@ -102,9 +109,10 @@ Results::Results(const Job& job)
     }
   }
   for (const std::string& file : command_.observed_files) keep_text(file);
-  for (const auto& [i, picker] : pickers_) keep_text(command_.readings[i].file);
+  for (const auto& [i, picker] : pickers_) keep_text(readings_[i].file);
   if (!command_.instructions.empty()) named_.emplace(command_, job.file.parent_path());
   add_observations();
+  add_outputs();
 }
 
 void Results::keep_text(const std::string& file) {
@@ -146,18 +154,20 @@ Outcome Results::judge(const std::filesystem::path& directory, std::span<const d
   OutputTexts texts;
   remarks_ = {};
   pick_rows(found, texts);
-  if (!job_.goal.criteria.empty()) share_last_lines(found);
   try {
     const std::vector<std::string> named = read_named(found);
+    Observations outputs = read_outputs(found, texts);
+    if (!job_.goal.criteria.empty()) share_last_lines(found);
     if (job_.goal.fit.empty()) {
       found.resize(command_.readings.size());
-      return to_outcome(job_.goal, point, found, command_.decimal);
+      return to_outcome(job_.goal, point, found, command_.decimal, std::move(outputs));
     }
     std::vector<Series> series = read_series(found, named, texts);
     remark_on_angles(series);
     const auto constraints = std::span(found).first(command_.readings.size());
     return judge_series(job_, point, std::move(series),
-                        to_constraints(job_.goal, constraints, command_.decimal));
+                        to_constraints(job_.goal, constraints, command_.decimal),
+                        std::move(outputs));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }
@@ -166,7 +176,7 @@ Outcome Results::judge(const std::filesystem::path& directory, std::span<const d
 void Results::pick_rows(std::vector<Found>& found, OutputTexts& texts) {
   for (const auto& [i, picker] : pickers_) {
     try {
-      found[i] = picker.read_one(text_of(command_.readings[i].file, found, texts));
+      found[i] = picker.read_one(text_of(readings_[i].file, found, texts));
     } catch (const InputError& error) {
       found[i] = Found::missing(error.what());
     }
@@ -175,9 +185,12 @@ void Results::pick_rows(std::vector<Found>& found, OutputTexts& texts) {
   std::vector<std::string> names;
   for (const std::string& name : goal.fit.empty() ? objective_names(goal) : tabular::Cells())
     names.push_back(goal.criteria.empty() ? "the result" : "criterion '" + name + "'");
-  for (const Constraint& c : goal.constraints) names.push_back("constraint '" + c.name + "'");
-  for (std::size_t i = 0; i < command_.readings.size(); ++i)
-    remarks_.note_row(names.at(i), command_.readings[i], found[i]);
+  for (const std::string& name : constraint_names(goal))
+    names.push_back("constraint '" + name + "'");
+  for (const std::size_t i : single_outputs_)
+    names.push_back("output '" + goal.outputs[i].name + "'");
+  for (std::size_t i = 0; i < readings_.size(); ++i)
+    remarks_.note_row(names.at(i), readings_[i], found[i]);
 }
 
 void Results::remark_on_angles(const std::vector<Series>& series) {
@@ -197,7 +210,7 @@ void Results::share_last_lines(std::vector<Found>& found) const {
   const std::vector<std::string> names = objective_names(job_.goal);
   std::map<std::string, std::vector<std::size_t>> sharers;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    const Reading& reading = command_.readings[i];
+    const Reading& reading = readings_[i];
     if (reading.form == Reading::Form::last_line) sharers[reading.file].push_back(i);
   }
   for (const auto& [file, places] : sharers) {
@@ -222,8 +235,8 @@ std::vector<std::string> Results::read_named(std::vector<Found>& found) const {
     if (!text.problem.empty()) throw InputError(text.problem);
     return text.text;
   });
-  for (std::size_t i = 0; i < command_.readings.size(); ++i) {
-    const Reading& reading = command_.readings[i];
+  for (std::size_t i = 0; i < readings_.size(); ++i) {
+    const Reading& reading = readings_[i];
     if (reading.form == Reading::Form::named)
       found[i] = {words[named_->place_of(reading.selector)]};
   }
@@ -263,26 +276,36 @@ std::vector<Series> Results::read_series(const std::vector<Found>& found,
   return series;
 }
 
-std::vector<Series> Results::read_last_line(const Found& line) const {
-  if (!line.problem.empty()) throw InputError("the observations are missing: " + line.problem);
+std::vector<const Quantity*> Results::quantities_on_last_line() const {
   std::vector<const Quantity*> quantities;
-  std::optional<std::size_t> expected = 0;
   for (std::size_t i = 0; i < job_.objective.observations.size(); ++i) {
     const Quantity& quantity = job_.goal.fit.quantities[i];
     const ObservationSpec& spec = job_.objective.observations[i];
-    if (spec.values || spec.named || quantity.prior) continue;
-    quantities.push_back(&quantity);
-    const auto length = expected_length(quantity);
-    expected = expected && length ? std::optional(*expected + *length) : std::nullopt;
+    if (!spec.values && !spec.named && !quantity.prior) quantities.push_back(&quantity);
   }
+  return quantities;
+}
+
+std::optional<std::size_t> Results::numbers_on_last_line() const {
+  std::size_t count = 0;
+  for (const Quantity* quantity : quantities_on_last_line()) {
+    const auto length = expected_length(*quantity);
+    if (!length) return std::nullopt;
+    count += *length;
+  }
+  return count;
+}
+
+std::vector<Series> Results::read_last_line(const Found& line) const {
+  if (!line.problem.empty()) throw InputError("the observations are missing: " + line.problem);
   std::vector<std::string> words;
   try {
-    words = split_numbers(line.text, command_.decimal, expected);
+    words = split_numbers(line.text, command_.decimal, numbers_on_last_line());
   } catch (const InputError& error) {
     throw InputError(fmt::format("the last line of stdout cannot be read: {}", error.what()));
   }
   return deal_out(to_numbers(words, command_.decimal, "a word on the last line of stdout"),
-                  quantities);
+                  quantities_on_last_line());
 }
 
 std::vector<Found> Results::collect(const std::filesystem::path& directory) {

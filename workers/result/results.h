@@ -57,6 +57,7 @@ class Results {
   OutputText& text_of(const std::string& file, const std::vector<Found>& found,
                       OutputTexts& texts) const;
   void add_observations();
+  void add_outputs();
   /// Gives the readings that pick a row or a part theirs, and remarks on the rows of all.
   void pick_rows(std::vector<Found>& found, OutputTexts& texts);
   void remark_on_angles(const std::vector<Series>& series);
@@ -68,10 +69,25 @@ class Results {
   std::vector<std::string> read_named(std::vector<Found>& found) const;
   std::vector<Series> read_series(const std::vector<Found>& found,
                                   const std::vector<std::string>& named, OutputTexts& texts);
+  std::vector<const Quantity*> quantities_on_last_line() const;
+  /// How many those have, if the job says.
+  std::optional<std::size_t> numbers_on_last_line() const;
   std::vector<Series> read_last_line(const Found& line) const;
+  Observations read_outputs(std::vector<Found>& found, OutputTexts& texts) const;
+  /// Those on the last line of `file`. Leaves the rest of the line to the results that come first.
+  std::vector<Series> read_line_outputs(const std::string& file, std::vector<Found>& found) const;
 
   const Job& job_;
   const CommandSpec& command_;
+  /// The command's, and then those of the outputs that are one number at a place.
+  std::vector<Reading> readings_;
+  std::vector<std::size_t> single_outputs_;  ///< Which outputs those are.
+  std::map<std::size_t, PlaceReader> series_outputs_;
+  struct LineOutputs {
+    std::size_t finder = 0;
+    std::vector<std::size_t> outputs{};
+  };
+  std::map<std::string, LineOutputs> line_outputs_;  ///< By file, those on its last line.
   std::map<std::size_t, SeriesReader> readers_;  ///< By observation, for those that name a place.
   std::map<std::string, std::size_t> texts_;     ///< The finder that keeps each file of theirs.
   std::optional<std::size_t> last_line_;         ///< The finder for those that name none.

@@ -89,7 +89,7 @@ std::vector<Series> deal_out(std::span<const double> numbers,
 }
 
 Outcome judge_series(const Job& job, std::span<const double> point, std::vector<Series> series,
-                     std::vector<double> constraints) {
+                     std::vector<double> constraints, Observations outputs) {
   const std::vector<Quantity>& quantities = job.goal.fit.quantities;
   assert(std::ranges::count(quantities, false, &Quantity::prior) == std::ssize(series));
   std::vector<std::vector<double>> paired;
@@ -115,12 +115,14 @@ Outcome judge_series(const Job& job, std::span<const double> point, std::vector<
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }
-  return job.goal.judge(
-      {.constraints = std::move(constraints), .observations = Observations(paired)});
+  return job.goal.judge(point, {.constraints = std::move(constraints),
+                                .observations = Observations(paired),
+                                .outputs = std::move(outputs)});
 }
 
 Outcome judge_numbers(const Job& job, std::span<const double> point,
-                      std::span<const double> numbers, std::vector<double> constraints) {
+                      std::span<const double> numbers, std::vector<double> constraints,
+                      Observations outputs) {
   std::vector<const Quantity*> simulated;
   std::map<std::size_t, Quantity> listed;  // Stand-ins that have a row for each listed position.
   for (std::size_t i = 0; i < job.goal.fit.quantities.size(); ++i) {
@@ -135,7 +137,7 @@ Outcome judge_numbers(const Job& job, std::span<const double> point,
       series[i].values = paired_by_row(std::move(series[i].values), rows, {});
       series[i].positions = rows.data;
     }
-    return judge_series(job, point, std::move(series), std::move(constraints));
+    return judge_series(job, point, std::move(series), std::move(constraints), std::move(outputs));
   } catch (const InputError& error) {
     return Outcome::failure(error.what());
   }

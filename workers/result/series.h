@@ -22,11 +22,12 @@ struct Series {
 /// positions, drops the data's gaps, and adds the priors. `series` has one for each observation
 /// that is no prior. Never pads or extrapolates, but gives a failure with the cause.
 Outcome judge_series(const Job& job, std::span<const double> point, std::vector<Series> series,
-                     std::vector<double> constraints);
+                     std::vector<double> constraints, Observations outputs = {});
 
 /// The same for a simulator that gives all its series end to end.
 Outcome judge_numbers(const Job& job, std::span<const double> point,
-                      std::span<const double> numbers, std::vector<double> constraints);
+                      std::span<const double> numbers, std::vector<double> constraints,
+                      Observations outputs = {});
 
 /// How many values a simulator must give for the quantity without `at`, if the job says.
 std::optional<std::size_t> expected_length(const Quantity& quantity);

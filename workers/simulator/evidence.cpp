@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "hjmad/job/identity.h"
+#include "hjmad/problem/symptom.h"
 #include "workers/disk/files.h"
 
 namespace hjmad::workers {
@@ -21,6 +22,19 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr std::size_t longest_fault = 4096;
+
+// Tells an evaluation from a later one with the same id. One of several cases has no value.
+double mark_of(const Goal& goal, const Point& x, double value) {
+  if (!goal.several_cases()) return value;
+  const std::string checksum = content_checksum(fmt::to_string(fmt::join(x, " ")));
+  return static_cast<double>(std::stoull(checksum.substr(0, 12), nullptr, 16));
+}
+
+// What is a fault in one case may be the habit of another.
+void confine_to_case(std::set<std::string>& faults, const std::string& name) {
+  for (const std::string& fault : std::exchange(faults, {}))
+    faults.insert(in_case(Outcome::failure(fault), name).message);
+}
 
 std::set<std::string> proofs_in(const fs::path& folder) {
   std::set<std::string> keys;
@@ -40,7 +54,9 @@ fs::path evidence_folder(const Job& job, const fs::path& run_directory) {
 }
 
 EvidenceLog::EvidenceLog(const Job& job, const fs::path& run_directory, int worker)
-    : folder_(evidence_folder(job, run_directory)), worker_(std::to_string(worker)) {}
+    : goal_(job.goal),
+      folder_(evidence_folder(job, run_directory)),
+      worker_(std::to_string(worker)) {}
 
 // A finished evaluation is worth more than the evidence, so a failure to write is let pass.
 void EvidenceLog::prove(const std::string& fault) {
@@ -52,7 +68,11 @@ void EvidenceLog::prove(const std::string& fault) {
   if (std::ofstream(draft) << fault << std::flush) fs::rename(draft, file, ignored);
 }
 
-Outcome EvidenceLog::judge(std::int64_t id, Outcome success, const Evidence& evidence) {
+Outcome EvidenceLog::judge(const Task& task, Outcome success, Evidence evidence) {
+  if (goal_.several_cases()) {
+    confine_to_case(evidence.proved, goal_.cases[task.case_index].name);
+    confine_to_case(evidence.suspected, goal_.cases[task.case_index].name);
+  }
   for (const std::string& fault : evidence.proved) prove(fault);
   if (evidence.suspected.empty()) return success;
 
@@ -61,8 +81,9 @@ Outcome EvidenceLog::judge(std::int64_t id, Outcome success, const Evidence& evi
   for (const std::string& fault : evidence.suspected) suspicions += ' ' + content_checksum(fault);
   std::error_code ignored;
   if (last_suspicions_.empty()) fs::create_directories(folder_ / "suspected", ignored);
-  std::ofstream(folder_ / "suspected" / worker_, std::ios::app) << fmt::format(
-      "{}{} {}\n", suspicions == last_suspicions_ ? "" : suspicions + '\n', id, success.value);
+  std::ofstream(folder_ / "suspected" / worker_, std::ios::app)
+      << fmt::format("{}{} {}\n", suspicions == last_suspicions_ ? "" : suspicions + '\n', task.id,
+                     mark_of(goal_, task.x, success.value));
   last_suspicions_ = std::move(suspicions);
 
   const std::set<std::string> proofs = proofs_in(folder_);
@@ -74,7 +95,7 @@ Outcome EvidenceLog::judge(std::int64_t id, Outcome success, const Evidence& evi
 }
 
 Hindsight::Hindsight(const Job& job, const fs::path& run_directory)
-    : folder_(evidence_folder(job, run_directory)) {}
+    : goal_(job.goal), folder_(evidence_folder(job, run_directory)) {}
 
 void Hindsight::read_suspicions() {
   suspects_.clear();
@@ -105,10 +126,12 @@ std::vector<Sample> Hindsight::refuted(const SampleTable& samples) {
     if (id < 0 || !samples.succeeded(id) || (!failures.empty() && failures.back().id == id))
       continue;
     Sample sample = samples.at(id);
-    if (sample.worker == Sample::imported || sample.outcome.value != suspect.value) continue;
-    sample.outcome = Outcome::failure(
-        fmt::format("{}\nit had been recorded with the value {}",
-                    read_start(folder_ / "proved" / suspect.proof, longest_fault), suspect.value));
+    if (sample.worker == Sample::imported ||
+        mark_of(goal_, sample.x, sample.outcome.value) != suspect.value)
+      continue;
+    sample.outcome = Outcome::failure(fmt::format(
+        "{}\nit had been recorded with the value {}",
+        read_start(folder_ / "proved" / suspect.proof, longest_fault), sample.outcome.value));
     failures.push_back(std::move(sample));
   }
   return failures;

@@ -30,11 +30,12 @@ class EvidenceLog {
   EvidenceLog(const Job& job, const std::filesystem::path& run_directory, int worker);
 
   /// Takes a success. Returns it, or a failure if what it is suspected of has been proved.
-  Outcome judge(std::int64_t id, Outcome success, const Evidence& evidence);
+  Outcome judge(const Task& task, Outcome success, Evidence evidence);
 
  private:
   void prove(const std::string& fault);
 
+  const Goal& goal_;
   std::filesystem::path folder_;
   std::string worker_;
   std::set<std::string> proved_;  ///< By this worker.
@@ -59,6 +60,7 @@ class Hindsight {
 
   void read_suspicions();
 
+  const Goal& goal_;
   std::filesystem::path folder_;
   std::set<std::string> proofs_;
   std::multimap<std::int64_t, Suspect> suspects_;

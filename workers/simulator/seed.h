@@ -2,10 +2,18 @@
 
 #include <cstdint>
 
+#include "hjmad/problem/goal.h"
+
 namespace hjmad::workers {
 
+/// Counts the cases of all evaluations, from 0.
+inline std::int64_t simulation_number(const Goal& goal, const Task& task) {
+  return task.id * static_cast<std::int64_t>(goal.case_count()) +
+         static_cast<std::int64_t>(task.case_index);
+}
+
 /// The value of {{seed}}: from 1 to 2^31 - 1, which any simulator's generator takes, and different
-/// for each evaluation of a run. Resumed runs rely on it staying as it is.
+/// for each simulation of a run. Resumed runs rely on it staying as it is.
 inline std::int64_t evaluation_seed(std::uint64_t run_seed, std::int64_t id) {
   constexpr std::uint64_t mask = 0x7FFFFFFF;
   const std::uint64_t offset = ((run_seed + 1) * 0x9E3779B97F4A7C15) >> 33U;

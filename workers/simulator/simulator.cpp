@@ -8,9 +8,10 @@
 
 namespace hjmad::workers {
 
-Values values_of(const Job& job, const Trial& trial) {
-  return {job.space, trial.x, trial.id, evaluation_seed(job.method.seed, trial.id),
-          job.file.parent_path()};
+Values values_of(const Job& job, const Task& task, std::span<const double> point) {
+  const std::int64_t simulation = simulation_number(job.goal, task);
+  return {job.placeholders,       point,     task.id, evaluation_seed(job.method.seed, simulation),
+          job.file.parent_path(), simulation};
 }
 
 Outcome timed_out(double seconds) {
@@ -27,7 +28,7 @@ SimulatorEnvironment::SimulatorEnvironment(const Job& job, const WorkerContext& 
   base_["HJMAD_LOCAL_WORKER"] = std::to_string(context.local_worker);
   base_["HJMAD_LOCAL_WORKERS"] = std::to_string(context.local_workers);
   for (const auto& [name, text] : job.objective.environment) {
-    own_.emplace_back(name, Template(text, job.space));
+    own_.emplace_back(name, Template(text, job.placeholders));
   }
 }
 

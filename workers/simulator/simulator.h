@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "hjmad/job/cases.h"
 #include "hjmad/job/protocol_files.h"
 #include "hjmad/job/template.h"
 #include "workers/process/output_log.h"
@@ -12,8 +14,11 @@
 
 namespace hjmad::workers {
 
-/// One try at one point. With several experiments, it has a run for each.
+/// One try at one task. With several experiments, it has a run for each.
 struct Attempt {
+  const Task& task;
+  /// The job as far as this case's results go. See CaseJobs.
+  const std::shared_ptr<const Job>& part;
   const Values& values;
   int number = 1;
   std::filesystem::path directory;  ///< Fresh, with the inputs in it.
@@ -22,7 +27,7 @@ struct Attempt {
   const Runs& runs;
   std::size_t run = 0;  ///< `values` has this run's point.
 
-  std::int64_t eval_id() const { return runs.eval_id(values.id, run); }
+  std::int64_t eval_id() const { return runs.eval_id(values.simulation, run); }
 };
 
 /// A command, a plugin or a Python function. Directories and retries are left to Simulation.
@@ -40,7 +45,8 @@ class Simulator {
   virtual Outcome run(const Attempt& attempt) = 0;
 };
 
-Values values_of(const Job& job, const Trial& trial);
+/// `point` is the task's placeholder_values, and must outlive the result.
+Values values_of(const Job& job, const Task& task, std::span<const double> point);
 
 Outcome timed_out(double seconds);
 

@@ -38,6 +38,7 @@ Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& superviso
       learner_(search, options.learn_in_background && search.schedule() == Schedule::async),
       triage_(search, supervisor, outage_limits(options), options.stop.max_evaluations,
               workers.size(), [this](const Sample& sample) { count(sample); }),
+      tasks_(search.goal(), triage_, supervisor, std::exchange(options_.unfinished, {})),
       assignments_(static_cast<std::size_t>(workers.size())) {
   if (options.time_limit) deadline_ = options.elapsed_before + *options.time_limit;
   for (int worker = 0; worker < workers.size(); ++worker) {
@@ -45,7 +46,8 @@ Coordinator::Coordinator(Search& search, Workers& workers, Supervisor& superviso
   }
   lost_workers_ = workers.size() - static_cast<int>(idle_.size());
   for (const Incident& incident : options.incidents) {
-    if (incident.kind == Incident::Kind::lost_worker) under_suspicion_.insert(incident.evaluation);
+    if (incident.kind == Incident::Kind::lost_worker)
+      under_suspicion_.emplace(incident.evaluation, incident.case_index);
   }
 }
 
@@ -98,22 +100,24 @@ void Coordinator::dispatch() {
 
   const bool in_time = time_for_another();
   while (!idle_.empty()) {
-    Work work{triage_.ask(chunk_size(), elapsed()), timings_.typical()};
-    starved_ = work.trials.empty();
+    Work work{tasks_.ask(chunk_size(), elapsed()), timings_.typical()};
+    starved_ = work.tasks.empty();
     if (starved_) return;
     if (!in_time) return stop(StopReason::time_limit);
     // As slow work, its beginning is announced, so a worker that was already lost cannot blame it.
-    if (under_suspicion_.contains(work.trials[0].id)) work.typical_seconds = 0;
+    if (under_suspicion_.contains({work.tasks[0].id, work.tasks[0].case_index}))
+      work.typical_seconds = 0;
     const int worker = idle_.front();
     idle_.pop_front();
     const double sent = elapsed();
     workers_.send(worker, work);
-    assignments_[worker] = {std::move(work.trials), sent};
+    assignments_[worker] = {std::move(work.tasks), sent};
   }
 }
 
 std::size_t Coordinator::chunk_size() const {
-  const std::size_t share = (search_.batch_size() + assignments_.size() - 1) / assignments_.size();
+  const std::size_t tasks = search_.batch_size() * search_.goal().case_count();
+  const std::size_t share = (tasks + assignments_.size() - 1) / assignments_.size();
   return std::min(timings_.chunk_size(), share);
 }
 
@@ -133,19 +137,15 @@ void Coordinator::collect() {
 }
 
 void Coordinator::take(int worker, Reply reply) {
-  auto& [trials, clock] = assignments_[worker];
-  auto trial = trials.begin();
+  auto& [tasks, clock] = assignments_[worker];
+  auto task = tasks.begin();
   for (Result& result : reply.results) {
-    triage_.tell({.id = result.id,
-                  .x = std::move((trial++)->x),
-                  .outcome = std::move(result.outcome),
-                  .worker = workers_.label(worker),
-                  .started = clock,
-                  .seconds = result.seconds},
-                 elapsed());
+    const CaseRun run{static_cast<std::int32_t>((task++)->case_index), workers_.label(worker),
+                      clock, result.seconds};
+    tasks_.tell(result.id, run, std::move(result.outcome), elapsed());
     clock += result.seconds;
   }
-  for (; trial != trials.end(); ++trial) triage_.give_back(std::move(*trial));
+  for (; task != tasks.end(); ++task) tasks_.give_back(*task, elapsed());
   idle_.push_back(worker);
   uncommitted_ = true;
   guarded([&] { throw_fault(reply); });
@@ -153,40 +153,46 @@ void Coordinator::take(int worker, Reply reply) {
 
 void Coordinator::lose(int worker, const Workers::Loss& loss) {
   ++lost_workers_;
-  auto [trials, sent] = std::exchange(assignments_[worker], {});
-  if (std::erase(idle_, worker) > 0) trials.clear();
+  auto [tasks, sent] = std::exchange(assignments_[worker], {});
+  if (std::erase(idle_, worker) > 0) tasks.clear();
   const int label = workers_.label(worker);
   const std::string name = fmt::format("worker {} on {}", label, loss.host);
-  std::string sequel =
-      trials.empty() ? "" : fmt::format(" Evaluation {} is repeated.", trials[0].id);
-  supervisor_.note({.kind = Incident::Kind::lost_worker,
-                    .time = elapsed(),
-                    .worker = label,
-                    .host = loss.host,
-                    .evaluation = loss.at_work && !trials.empty() ? trials[0].id : -1,
-                    .cause = loss.cause});
+  std::string sequel = tasks.empty() ? "" : fmt::format(" {} is repeated.", name_of(tasks[0]));
+  const bool interrupted = loss.at_work && !tasks.empty();
+  supervisor_.note(
+      {.kind = Incident::Kind::lost_worker,
+       .time = elapsed(),
+       .worker = label,
+       .host = loss.host,
+       .evaluation = interrupted ? tasks[0].id : -1,
+       .cause = loss.cause,
+       .case_index = interrupted ? static_cast<std::int32_t>(tasks[0].case_index) : 0});
   uncommitted_ = true;
-  for (Trial& trial : trials) {
-    if (!loss.at_work || under_suspicion_.insert(trial.id).second) {
-      triage_.give_back(std::move(trial));
+  for (const Task& task : tasks) {
+    if (!loss.at_work || under_suspicion_.emplace(task.id, task.case_index).second) {
+      tasks_.give_back(task, elapsed());
       continue;
     }
-    sequel = fmt::format(" Evaluation {} has now taken down two workers, and fails.", trial.id);
-    triage_.condemn(
-        {.id = trial.id,
-         .x = std::move(trial.x),
-         .outcome = Outcome::failure(fmt::format(
-             "this point took down two workers\nthe second was {}: {}", name, loss.cause)),
-         .worker = label,
-         .started = sent,
-         .seconds = elapsed() - sent});
+    sequel = fmt::format(" {} has now taken down two workers, and fails.", name_of(task));
+    tasks_.condemn(
+        task.id, {static_cast<std::int32_t>(task.case_index), label, sent, elapsed() - sent},
+        Outcome::failure(fmt::format("this point took down two workers\nthe second was {}: {}",
+                                     name, loss.cause)),
+        elapsed());
   }
   supervisor_.notify(fmt::format("{} is lost: {}.{} {} of {} workers left", name, loss.cause,
                                  sequel, living_workers(), workers_.size()));
 }
 
+std::string Coordinator::name_of(const Task& task) const {
+  const Goal& goal = search_.goal();
+  if (!goal.several_cases()) return fmt::format("Evaluation {}", task.id);
+  return fmt::format("Case '{}' of evaluation {}", goal.cases[task.case_index].name, task.id);
+}
+
 void Coordinator::count(const Sample& sample) {
-  timings_.add(sample.seconds);
+  for (const CaseRun& run : sample.simulations()) timings_.add(run.seconds);
+  tasks_.forget(sample.id);
   supervisor_.record(sample);
   uncommitted_ = true;
   failures_in_a_row_ = sample.outcome.ok() ? 0 : failures_in_a_row_ + 1;

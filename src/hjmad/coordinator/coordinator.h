@@ -5,10 +5,13 @@
 #include <exception>
 #include <optional>
 #include <set>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "hjmad/coordinator/learner.h"
 #include "hjmad/coordinator/supervisor.h"
+#include "hjmad/coordinator/tasks.h"
 #include "hjmad/coordinator/timings.h"
 #include "hjmad/coordinator/triage.h"
 #include "hjmad/coordinator/workers.h"
@@ -26,6 +29,7 @@ class Coordinator {
     bool learn_in_background = true;     ///< Under the async schedule.
     bool expect_outages = false;         ///< Even if the stop rules do not mention them.
     std::vector<Incident> incidents{};   ///< Of the earlier segments.
+    Unfinished unfinished{};             ///< Likewise.
   };
 
   struct Ending {
@@ -40,9 +44,9 @@ class Coordinator {
   Ending run();
 
  private:
-  /// A worker's trials in flight.
+  /// A worker's tasks in flight.
   struct Assignment {
-    std::vector<Trial> trials;
+    std::vector<Task> tasks;
     double sent = 0;
   };
 
@@ -56,6 +60,7 @@ class Coordinator {
   void collect();
   void take(int worker, Reply reply);
   void lose(int worker, const Workers::Loss& loss);
+  std::string name_of(const Task& task) const;
   void count(const Sample& sample);
   void commit();
 
@@ -79,12 +84,14 @@ class Coordinator {
   Learner learner_;
   Timings timings_;
   Triage triage_;
+  Tasks tasks_;
 
   std::vector<Assignment> assignments_;
   std::deque<int> idle_;
   int lost_workers_ = 0;
-  std::set<std::int64_t> under_suspicion_;  ///< The trials that a worker was lost on.
-  bool starved_ = false;                    ///< The search had no point for an idle worker.
+  /// The id and case of the tasks that a worker was lost on.
+  std::set<std::pair<std::int64_t, std::size_t>> under_suspicion_;
+  bool starved_ = false;  ///< The search had no point for an idle worker.
   bool uncommitted_ = false;
 
   std::optional<StopReason> stopping_;

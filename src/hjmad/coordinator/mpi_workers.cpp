@@ -21,7 +21,7 @@ void MpiWorkers::send(int worker, const Work& work) {
   typical_seconds_ = work.typical_seconds;
   Sent& sent = sent_[worker];
   sent.ids.clear();
-  for (const Trial& trial : work.trials) sent.ids.push_back(trial.id);
+  for (const Task& task : work.tasks) sent.ids.push_back(task.id);
   sent.announced = work.may_be_slow();
   std::fill_n(begun_.begin() + first, ranks_per_worker_, -1);
   channel_.send(first, work);

@@ -7,8 +7,10 @@ namespace hjmad {
 
 Recorder::Recorder(RunStore& store, Run run, const Search& search, int workers)
     : store_(store),
-      outline_{
-          .setup = std::move(run.setup), .segments = run.segments, .incidents = run.incidents} {
+      outline_{.setup = std::move(run.setup),
+               .segments = run.segments,
+               .incidents = run.incidents,
+               .unfinished = std::move(run.unfinished)} {
   outline_.segments.push_back(
       {.started = run.elapsed(), .workers = workers, .unix_time = std::time(nullptr)});
   store_.begin(snapshot(search, run.elapsed()), search.space(), search.goal());
@@ -16,7 +18,14 @@ Recorder::Recorder(RunStore& store, Run run, const Search& search, int workers)
 
 void Recorder::record(const Sample& sample) {
   store_.append(sample);
+  outline_.unfinished.erase(sample.id);
   any_recorded_ = checkpoint_behind_ = true;
+}
+
+void Recorder::record_case(const FinishedCase& finished) {
+  store_.append(finished);
+  put_case(outline_.unfinished, finished);
+  any_recorded_ = true;
 }
 
 void Recorder::note(const Incident& incident) {

@@ -14,6 +14,7 @@ class Recorder : public Supervisor {
   Recorder(RunStore& store, Run run, const Search& search, int workers);
 
   void record(const Sample& sample) override;
+  void record_case(const FinishedCase& finished) override;
   void note(const Incident& incident) override;
   void commit() override { store_.flush(); }
   void offer_checkpoint(const Search& search, double elapsed) override;

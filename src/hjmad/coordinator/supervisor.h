@@ -6,6 +6,7 @@
 #include "hjmad/method/search.h"
 #include "hjmad/problem/incident.h"
 #include "hjmad/problem/stop_rules.h"
+#include "hjmad/store/unfinished.h"
 
 namespace hjmad {
 
@@ -29,6 +30,8 @@ class Supervisor {
   virtual ~Supervisor() = default;
 
   virtual void record(const Sample& /*sample*/) {}
+  /// A case of an evaluation that is not yet complete.
+  virtual void record_case(const FinishedCase& /*finished*/) {}
   /// Takes the place of an earlier one with the same kind, time and worker. Safe after commit().
   virtual void note(const Incident& /*incident*/) {}
   /// Makes what was recorded safe. Comes before the workers concerned get new work. If it throws,

@@ -52,6 +52,8 @@ class Triage {
   /// At the end of a segment. Suspects count, unless an outage is known or likely.
   void finish(double now);
 
+  /// Whether that trial only asks if the simulator works.
+  bool is_probe(std::int64_t id) const { return id == probe_; }
   bool in_outage() const { return state_ == State::outage; }
   /// Whether the outage has lasted beyond its limit.
   bool given_up() const { return state_ == State::given_up; }

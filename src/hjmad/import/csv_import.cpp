@@ -6,10 +6,12 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <set>
 
 #include "hjmad/import/evaluation_sheet.h"
 #include "hjmad/import/intake.h"
+#include "hjmad/job/output_columns.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/text.h"
@@ -55,6 +57,10 @@ std::vector<std::string> expected_columns(const Job& job) {
   for (const Constraint& c : job.goal.constraints) names.push_back(c.name);
   for (const KnownConstraint& c : job.space.constraints()) names.push_back(c.bounds.name);
   for (const Criterion& c : job.goal.criteria) names.push_back(c.name);
+  const OutputColumns columns(job);
+  for (const Slot& slot : job.goal.slots()) {
+    if (slot.kind != Slot::Kind::positions) names.push_back(columns.name(slot, {}));
+  }
   return names;
 }
 
@@ -111,8 +117,14 @@ class CsvImport {
                                    p.format(*p.fixed)));
       }
     }
-    for (const Constraint& c : job_.goal.constraints)
-      constraints_.push_back(require(c.name, true, "that constraint"));
+    for (const Constraint& c : job_.goal.constraints) {
+      if (c.expression.empty() && !job_.goal.several_cases()) {
+        constraints_.push_back(require(c.name, true, "that constraint"));
+      } else {
+        claim(c.name, false);
+      }
+    }
+    find_outputs();
     // The job's own formulas give these.
     for (const KnownConstraint& c : job_.space.constraints()) claim(c.bounds.name, false);
     find_objectives();
@@ -123,13 +135,41 @@ class CsvImport {
     for (const char* unread : {"iteration", "worker", "started"}) claim(unread, true);
   }
 
+  /// A table has no positions, so those are left unknown.
+  void find_outputs() {
+    const OutputColumns columns(job_);
+    std::map<std::pair<std::size_t, std::size_t>, std::size_t> lengths;
+    for (const Slot& slot : job_.goal.slots()) {
+      std::size_t& length = lengths[{slot.index, slot.case_index}];
+      if (slot.kind == Slot::Kind::positions) {
+        output_lengths_.push_back(length);
+        continue;
+      }
+      std::size_t members = 0;
+      const bool number =
+          !is_series(job_.goal, slot, 1) &&
+          (sheet_.column(columns.name(slot, {})) || !sheet_.column(columns.name(slot, 0)));
+      do {
+        outputs_.push_back(
+            require(columns.name(slot, number ? std::nullopt : std::optional(members)), true,
+                    "the " + job_.goal.describe(slot)));
+        ++members;
+      } while (!number && sheet_.column(columns.name(slot, members)));
+      if (slot.kind == Slot::Kind::output) length = members;
+      output_lengths_.push_back(members);
+    }
+  }
+
   void find_objectives() {
-    if (job_.goal.criteria.empty()) {
+    if (!job_.goal.expression.empty()) {
+      first_result_ = claim("value", false).value_or(first_result_);
+    } else if (job_.goal.criteria.empty()) {
       objectives_.push_back(require(value_heading(), true, "the objective's value"));
       first_result_ = objectives_[0];
     }
     for (const Criterion& c : job_.goal.criteria) {
-      if (!c.formula) objectives_.push_back(require(c.name, true, "that criterion"));
+      if (!c.formula && c.expression.empty())
+        objectives_.push_back(require(c.name, true, "that criterion"));
       // The column of an expression is not read: the job's own formula gives the value.
       if (const Column column = claim(c.name, false))
         first_result_ = std::min(first_result_, *column);
@@ -213,7 +253,7 @@ class CsvImport {
                       parsed.problem));
     }
     const std::string what =
-        job_.goal.criteria.empty() && column == objectives_[0] ? "the value" : name;
+        job_.goal.criteria.empty() && objectives_ == std::vector{column} ? "the value" : name;
     if (cell(row, column).empty()) return leave_out(row, what + " is empty", "");
     return leave_out(row, what + " is not a number", parsed.problem);
   }
@@ -309,8 +349,12 @@ class CsvImport {
     }
     auto simulated = numbers(row, objectives_);
     auto constraints = simulated ? numbers(row, constraints_) : std::nullopt;
-    if (!simulated || !constraints) return std::nullopt;
-    return job_.goal.judge(x, {std::move(*simulated), std::move(*constraints)});
+    auto outputs = constraints ? numbers(row, outputs_) : std::nullopt;
+    if (!simulated || !constraints || !outputs) return std::nullopt;
+    outputs->resize(std::reduce(output_lengths_.begin(), output_lengths_.end()), not_a_number);
+    return job_.goal.judge(x, {.objectives = std::move(*simulated),
+                               .constraints = std::move(*constraints),
+                               .outputs = Observations::of(output_lengths_, std::move(*outputs))});
   }
 
   std::optional<std::vector<double>> numbers(const Row& row,
@@ -342,6 +386,8 @@ class CsvImport {
 
   std::vector<Column> parameters_;
   std::vector<std::size_t> constraints_;
+  std::vector<std::size_t> outputs_;
+  std::vector<std::size_t> output_lengths_;            // Of each slot.
   std::vector<std::size_t> objectives_;                // One for each of objective_names().
   std::size_t first_result_ = sheet_.header().size();  // The leftmost of the value or the criteria.
   Column id_, status_, seconds_, message_;

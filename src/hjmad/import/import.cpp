@@ -8,6 +8,7 @@
 #include "hjmad/import/csv_import.h"
 #include "hjmad/import/intake.h"
 #include "hjmad/import/observation_match.h"
+#include "hjmad/import/output_match.h"
 #include "hjmad/import/result_match.h"
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
@@ -38,23 +39,56 @@ std::optional<double> translate(double value, const Parameter& from, const Param
   return static_cast<double>(found - to.choices.begin());
 }
 
+/// Values what was recorded for one job by the data, formulas and bounds of another.
+class Rejudging {
+ public:
+  Rejudging(const Job& earlier, const Job& job)
+      : goal_(job.goal),
+        observations_(earlier.goal.fit, job),
+        outputs_(earlier, job),
+        results_(earlier, job) {}
+
+  /// Why that cannot be done. Empty if it can.
+  const std::string& obstacle() const {
+    if (!outputs_.obstacle().empty()) return outputs_.obstacle();
+    return results_.obstacle().empty() ? observations_.obstacle() : results_.obstacle();
+  }
+  const std::vector<std::string>& notices() const { return results_.notices(); }
+  std::vector<CaseRun> runs_of(const Sample& sample) const { return outputs_.apply(sample.runs); }
+
+  /// A failure keeps its outputs, for yet another formula. Throws StoreError.
+  Outcome apply(Outcome earlier, const Point& x) const {
+    const Observations outputs =
+        goal_.fit.empty() || earlier.ok() ? outputs_.apply(earlier.outputs) : Observations();
+    if (earlier.ok() || (!outputs.empty() && !results_.needed())) {
+      Response response = results_.apply(earlier);
+      if (!goal_.fit.empty()) response.observations = observations_.apply(earlier.observations, x);
+      response.outputs = outputs;
+      earlier = goal_.judge(x, std::move(response));
+    }
+    if (goal_.fit.empty()) earlier.outputs = outputs;
+    return earlier;
+  }
+
+ private:
+  const Goal& goal_;
+  ObservationMatch observations_;
+  OutputMatch outputs_;
+  ResultMatch results_;
+};
+
 /// Turns the samples of one job into samples of another.
 class Translation {
  public:
   Translation(const Job& earlier, const Job& job)
-      : earlier_(earlier),
-        job_(job),
-        intake_(job),
-        observations_(earlier.goal.fit, job),
-        results_(earlier, job),
-        obstacle_(observations_.obstacle()) {
+      : earlier_(earlier), job_(job), intake_(job), rejudging_(earlier, job) {
     for (const Parameter& p : job.space.parameters()) match(p);
     for (const Parameter& p : earlier.space.parameters()) {
       if (!p.searched() || place_named(job.space.parameters(), p.name)) continue;
       obstacle_ = fmt::format("it varied '{}', which this job lacks; add that parameter", p.name);
     }
-    if (!results_.obstacle().empty()) obstacle_ = results_.obstacle();
-    for (const std::string& notice : results_.notices()) intake_.notice(notice);
+    if (!rejudging_.obstacle().empty()) obstacle_ = rejudging_.obstacle();
+    for (const std::string& notice : rejudging_.notices()) intake_.notice(notice);
   }
 
   Imported apply(const SampleTable& samples, const std::string& source) && {
@@ -96,28 +130,28 @@ class Translation {
       sample.x[i] = *value;
     }
     if (!intake_.complete(sample.x)) return;
-    if (old.outcome.ok() && !judge_again(sample.x, sample.outcome)) return;
+    if (!judge_anew(sample.x, sample.outcome)) return;
     intake_.offer(std::move(sample));
   }
 
-  /// Values the numbers by this job's data and expressions. Returns whether that could be done.
-  bool judge_again(const Point& x, Outcome& outcome) try {
-    Response response = results_.apply(outcome);
-    if (!job_.goal.fit.empty())
-      response.observations = observations_.apply(outcome.observations, x);
-    outcome = job_.goal.judge(x, std::move(response));
-    if (!outcome.ok()) intake_.leave_out(outcome.message);
-    return outcome.ok();
+  /// Returns false if a success is none for this job.
+  bool judge_anew(const Point& x, Outcome& outcome) try {
+    const bool succeeded = outcome.ok();
+    outcome = rejudging_.apply(std::move(outcome), x);
+    if (outcome.ok() || !succeeded) return true;
+    intake_.leave_out(outcome.message.substr(0, outcome.message.find('\n')));
+    return false;
   } catch (const StoreError& error) {
-    intake_.leave_out("the observations cannot be read", error.what());
+    intake_.leave_out(
+        job_.goal.fit.empty() ? "the outputs cannot be read" : "the observations cannot be read",
+        error.what());
     return false;
   }
 
   const Job& earlier_;
   const Job& job_;
   Intake intake_;
-  ObservationMatch observations_;
-  ResultMatch results_;
+  Rejudging rejudging_;
   std::vector<std::optional<std::size_t>> parameters_;  // The places in the earlier job.
   std::string obstacle_;                                // Why nothing can be taken.
 };
@@ -130,7 +164,7 @@ std::vector<std::string> changed_objective_settings(const RunSetup& earlier, con
   for (const auto& [key, value] : now) {
     // ResultMatch answers for a number that only one of the two jobs has.
     const bool in_one = key.ends_with(".result") && (before[key].empty() || value.empty());
-    const bool of_result = key.starts_with("objective.") ||
+    const bool of_result = (key.starts_with("objective.") && key != "objective.expression") ||
                            (key.starts_with("criterion.") && key.ends_with(".result"));
     if (of_result && !in_one && before[key] != value) keys.push_back(key);
   }
@@ -170,6 +204,40 @@ Imported import_samples(const std::filesystem::path& source, const Job& job) {
         fmt::format("there is nothing to start from: {}", fmt::join(imported.notices, "; ")));
   }
   return imported;
+}
+
+std::optional<Imported> judge_again(const SampleTable& samples, const Job& earlier,
+                                    const Job& job) {
+  const Rejudging rejudging(earlier, job);
+  if (!rejudging.obstacle().empty()) return std::nullopt;
+  Imported judged{.samples = {}, .notices = rejudging.notices()};
+  std::int64_t count = 0;
+  std::vector<Sample> spoilt;
+  bool any_success = false;
+  samples.for_each([&](const Sample& old) {
+    Sample sample = old;
+    sample.outcome = rejudging.apply(old.outcome, old.x);
+    sample.runs = rejudging.runs_of(old);
+    count += old.outcome.ok() || sample.outcome.ok() ? 1 : 0;
+    any_success = any_success || sample.outcome.ok();
+    if (old.outcome.ok() && !sample.outcome.ok()) spoilt.push_back(sample);
+    judged.samples.put(sample);
+  });
+  if (!spoilt.empty() && !any_success) {
+    throw InputError(
+        fmt::format("no evaluation of the run has a value under this job; nothing was "
+                    "changed. For evaluation {}, {}",
+                    spoilt[0].id, spoilt[0].outcome.message));
+  }
+  judged.notices.push_back(fmt::format("judged {} again from what was recorded, and repeated none",
+                                       wording::count(count, "evaluation")));
+  if (!spoilt.empty()) {
+    const std::string& why = spoilt[0].outcome.message;
+    judged.notices.push_back(fmt::format("{} now count as failed, such as evaluation {}: {}",
+                                         wording::whole(std::ssize(spoilt)), spoilt[0].id,
+                                         why.substr(0, why.find('\n'))));
+  }
+  return judged;
 }
 
 Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,5 +23,10 @@ Imported import_samples(const std::filesystem::path& source, const Job& job);
 /// From a run of `earlier`, matching parameters, choices, constraints and observations by name.
 /// Takes what fits, which may be nothing. The values of a fit are judged again by `job`.
 Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job);
+
+/// A run's own samples, with their ids and times, as `job` judges what was recorded. It must have
+/// the parameters of `earlier`. Nothing, if it needs a number that was not recorded. Throws
+/// InputError if that would leave no success.
+std::optional<Imported> judge_again(const SampleTable& samples, const Job& earlier, const Job& job);
 
 }  // namespace hjmad

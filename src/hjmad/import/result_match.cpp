@@ -24,12 +24,15 @@ std::vector<RecordedNumber> numbers_of(const Job& job) {
   const Goal& goal = job.goal;
   std::vector<RecordedNumber> numbers;
   if (goal.criteria.empty())
-    numbers.push_back({"value", "the value", job.objective.unit, goal.fit.empty()});
+    numbers.push_back(
+        {"value", "the value", job.objective.unit, goal.fit.empty() && goal.expression.empty()});
   for (const Criterion& c : goal.criteria)
-    numbers.push_back({c.name, "the criterion '" + c.name + "'", c.unit, !c.formula});
+    numbers.push_back(
+        {c.name, "the criterion '" + c.name + "'", c.unit, !c.formula && c.expression.empty()});
   for (std::size_t i = 0; i < goal.constraints.size(); ++i) {
     const std::string& name = goal.constraints[i].name;
-    numbers.push_back({name, "the constraint '" + name + "'", job.objective.constraint_units[i]});
+    numbers.push_back({name, "the constraint '" + name + "'", job.objective.constraint_units[i],
+                       goal.constraints[i].expression.empty() && !goal.several_cases()});
   }
   const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
   if (command == nullptr || command->readings.empty()) return numbers;
@@ -53,7 +56,11 @@ std::string unit_change(std::string_view name, const std::string& before, const 
 }
 
 ResultMatch::ResultMatch(const Job& earlier, const Job& job) : goal_(job.goal) {
-  const std::vector<RecordedNumber> recorded = numbers_of(earlier);
+  std::vector<RecordedNumber> recorded = numbers_of(earlier);
+  // What a formula made of outputs or cases is nothing that a simulator gave.
+  for (RecordedNumber& number : recorded) {
+    if (!number.simulated && earlier.goal.has_formulas()) number.name.clear();
+  }
   const bool by_place = !earlier.goal.criteria.empty() || !job.goal.criteria.empty();
   for (const RecordedNumber& wanted : numbers_of(job)) {
     if (!wanted.simulated) continue;
@@ -81,8 +88,9 @@ Response ResultMatch::apply(const Outcome& earlier) const {
   recorded.insert(recorded.end(), earlier.constraints.begin(), earlier.constraints.end());
   std::vector<double> simulated;
   Response response;
+  const std::size_t objectives = goal_.fit.empty() ? objective_names(goal_).size() : 0;
   for (std::size_t i = 0; i < places_.size(); ++i) {
-    const bool objective = i + goal_.constraints.size() < places_.size();
+    const bool objective = i < objectives;
     (objective ? simulated : response.constraints).push_back(recorded[places_[i]]);
   }
   if (goal_.fit.empty()) response.objectives = std::move(simulated);

@@ -21,6 +21,8 @@ class ResultMatch {
   /// For the user: numbers that have another name or unit now.
   const std::vector<std::string>& notices() const { return notices_; }
 
+  /// Whether the job needs any of those numbers, and not only outputs and observations.
+  bool needed() const { return !places_.empty(); }
   /// The job's simulated objectives and constraints, from an earlier success.
   Response apply(const Outcome& earlier) const;
 

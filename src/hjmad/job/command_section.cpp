@@ -30,7 +30,7 @@ std::vector<Reading> read_readings(const Table& root, const Goal& goal) {
   if (result.has("name"))
     result.forbid({"file", "pattern", "json", "csv"}, "the instructions say where the name stands");
   std::vector<Reading> readings;
-  if (goal.fit.empty() && goal.criteria.empty())
+  if (goal.fit.empty() && goal.criteria.empty() && goal.expression.empty())
     readings.push_back(read_reading_or_name(result, objective));
   for (const Table& criterion : root.tables("criterion", most_criteria)) {
     if (!criterion.has("expression"))
@@ -60,9 +60,29 @@ std::string read_output_name(const Table& table, std::string_view key, const std
   return path;
 }
 
-Reading read_reading(const Table& table) {
+Reading read_position_place(const Table& table, const std::optional<Reading>& values,
+                            bool in_output) {
+  Reading at = values.value_or(Reading());
+  if (in_output && at.form == Reading::Form::last_line)
+    table.refuse("at",
+                 "this goes with csv, json or pattern, and names the positions in the same way");
+  at.column.reset();
+  if (at.form == Reading::Form::csv && table.node("at")->is_number())
+    at.column = table.integer("at", 1);
+  at.selector = at.column ? fmt::format("column {}", *at.column) : table.text("at").value_or("");
+  if (at.selector.empty()) table.refuse("at", "it is empty");
+  if (at.form == Reading::Form::pattern) {
+    if (at.selector.find('(') == std::string::npos)
+      table.refuse("at", R"(expected a pattern for the positions, such as 'time = (\S+)')");
+    table.at("at", [&] { return Pattern(at.selector); });
+  }
+  return at;
+}
+
+Reading read_reading(const Table& table, Matches matches) {
+  const bool all = matches == Matches::all && table.text("match") == "all";
   Reading reading{.file = table.text("file").value_or(""),
-                  .first = table.choice<bool>("match", {"last", "first"}).value_or(false)};
+                  .first = !all && table.choice<bool>("match", {"last", "first"}).value_or(false)};
   if (table.has("file")) reading.file = read_output_name(table, "file", reading.file);
   for (const auto& [key, form] : {std::pair{"pattern", Reading::Form::pattern},
                                   {"json", Reading::Form::json},
@@ -79,7 +99,7 @@ Reading read_reading(const Table& table) {
   }
   if (reading.form == Reading::Form::pattern) {
     table.at("pattern", [&] { return Pattern(reading.selector); });
-  } else if (reading.form != Reading::Form::csv) {
+  } else if (reading.form != Reading::Form::csv && !all) {
     table.forbid({"match"}, "only pattern and csv have several matches");
   }
   if (reading.form != Reading::Form::csv)
@@ -98,7 +118,7 @@ CommandSpec read_command(const Table& root, const Job& job) {
   if (command.words.empty() || trim(command.words[0]).empty())
     table.refuse("command", "it is empty");
   for (const std::string& word : command.words) {
-    table.at("command", [&] { return Template(word, job.space); });
+    table.at("command", [&] { return Template(word, job.placeholders); });
   }
   if (const auto comma = table.choice<bool>("decimal", {".", ","})) {
     command.decimal = *comma ? DecimalMark::comma : DecimalMark::point;
@@ -110,6 +130,10 @@ CommandSpec read_command(const Table& root, const Job& job) {
     for (const ObservationSpec& observation : job.objective.observations) {
       if (observation.values && !observation.values->file.empty())
         command.observed_files.insert(observation.values->file);
+    }
+    for (const OutputSpec& output : job.objective.outputs) {
+      if (output.values && !output.values->file.empty())
+        command.output_files.insert(output.values->file);
     }
   }
   return command;

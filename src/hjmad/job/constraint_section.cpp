@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -9,6 +10,7 @@
 #include "hjmad/job/job_limits.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/method/allowed.h"
+#include "hjmad/problem/criteria.h"
 
 namespace hjmad::sections {
 namespace {
@@ -32,8 +34,7 @@ Constraint read_bounds(const Table& table, std::string name, bool by_protocol) {
 }
 
 Formula read_known_formula(const Table& table, const Space& space) {
-  table.forbid({"file", "pattern", "json", "csv", "match", "where", "part"},
-               "an expression does not come from the simulator");
+  table.forbid({"case"}, "this expression names no output, and is the same in every case");
   const std::string text = table.text("expression").value_or("");
   const Expression expression =
       table.at("expression", [&] { return Expression(text, space.parameters()); });
@@ -51,6 +52,7 @@ void read_family(const Table& root, const Table& table, std::set<std::string>& t
   if (job.goal.constraints.size() + count > limits::constraints)
     table.refuse("count", fmt::format("this makes too many constraints; the limit is {}",
                                       limits::constraints));
+  const std::vector<std::size_t> cases = read_case_list(table, job.goal);
   const Table::Words listed{"lower", "upper", "equals", "tolerance"};
   for (const std::string& key : listed) {
     const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
@@ -65,6 +67,7 @@ void read_family(const Table& root, const Table& table, std::set<std::string>& t
       table.refuse("name", fmt::format("the name '{}' is used twice; rename one", member));
     job.goal.constraints.push_back(
         read_bounds(table.item(i, listed), std::move(member), objective.has("protocol")));
+    job.goal.constraints.back().cases = cases;
     job.objective.constraint_units.push_back(table.text("unit").value_or(""));
   }
 }
@@ -84,21 +87,36 @@ void read_constraints(const Table& root, Job& job) {
   std::vector<KnownConstraint> known;
   for (const Table& table : root.tables("constraint", limits::constraints)) {
     table.allow({"name", "expression", "lower", "upper", "equals", "tolerance", "file", "pattern",
-                 "json", "csv", "match", "where", "part", "count", "unit"});
+                 "json", "csv", "match", "where", "part", "count", "case", "unit"});
     if (table.has("count")) {
       read_family(root, table, names, job);
       continue;
     }
     std::string name = read_name(table, names);
     std::string unit = table.text("unit").value_or("");
+    const std::vector<std::size_t> cases = read_case_list(table, job.goal);
     if (table.has("expression")) {
+      table.forbid({"file", "pattern", "json", "csv", "match", "where", "part"},
+                   "an expression does not come from the simulator");
+    }
+    if (table.has("expression") && !names_outputs(table, job, cases, Shape::either)) {
       Formula formula = read_known_formula(table, job.space);
       known.push_back(
           {read_bounds(table, std::move(name), by_protocol), std::move(formula), std::move(unit)});
     } else {
-      job.goal.constraints.push_back(read_bounds(table, std::move(name), by_protocol));
+      Constraint& constraint =
+          job.goal.constraints.emplace_back(read_bounds(table, std::move(name), by_protocol));
+      constraint.expression = table.text("expression").value_or("");
+      constraint.cases = cases;
       job.objective.constraint_units.push_back(std::move(unit));
     }
+  }
+  for (const std::string& name : constraint_names(job.goal)) {
+    if (std::ranges::count(job.goal.outputs, name, &Output::name) == 0) continue;
+    root.refuse("constraint",
+                fmt::format("'{0}' is an output too; to limit that, give the constraint "
+                            "expression = \"{0}\" and no place of its own",
+                            name));
   }
   job.space = root.at(known.empty() ? "parameter" : "constraint",
                       [&] { return with_allowed_start(Space(job.space.parameters(), known)); });

@@ -13,7 +13,7 @@ namespace {
 
 void refuse_single_value_keys(const Table& root) {
   const Table objective = root.table("objective");
-  objective.forbid({"result"}, "each [[criterion]] says where its own number stands");
+  objective.forbid({"result", "expression"}, "each [[criterion]] says where its own number stands");
   objective.forbid({"sense", "unit"}, "each [[criterion]] has its own");
   if (root.has("observation")) {
     root.refuse("observation",
@@ -40,8 +40,11 @@ Criterion read_criterion(const Table& table, const Job& job, std::set<std::strin
   const Table::Words place{"file", "pattern", "json", "csv", "match", "where", "part"};
   if (const auto text = table.text("expression")) {
     table.forbid(place, "an expression does not come from the simulator");
-    criterion.formula = Formula{
-        *text, table.at("expression", [&] { return Expression(*text, job.space.parameters()); })};
+    if (names_outputs(table, job, {}, Shape::number)) {
+      criterion.expression = *text;
+    } else {
+      criterion.formula = Formula{*text, Expression(*text, job.space.parameters())};
+    }
   } else if (!in_output) {
     table.forbid(place, "this objective gives its criteria in the job's order");
   }

@@ -71,13 +71,14 @@ Document::Document(std::string text, std::string name, ReadFile read_file)
   }
 }
 
-const Document& Document::table_file(const std::string& name, std::size_t most_rows) const {
+const Document& Document::table_file(const std::string& name, std::size_t most_rows,
+                                     Columns columns) const {
   if (const auto known = files_.find(name); known != files_.end()) return *known->second;
   Document file;
   file.name_ = name;
   file.text_ = read_file_(name);
   try {
-    file.root_ = toml::parse(rows_as_toml(file.text_, most_rows));
+    file.root_ = toml::parse(rows_as_toml(file.text_, most_rows, columns));
   } catch (const tabular::LineError& error) {
     throw error.in(name);
   } catch (const toml::parse_error& error) {

@@ -25,7 +25,7 @@ class Document {
   const toml::table& root() const { return root_; }
 
   /// A CSV file as a document with the list `rows`. Throws InputError.
-  const Document& table_file(const std::string& name, std::size_t most_rows) const;
+  const Document& table_file(const std::string& name, std::size_t most_rows, Columns columns) const;
   /// Those that have been asked for.
   TableFiles table_files() const;
 

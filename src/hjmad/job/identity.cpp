@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <ranges>
+
 #include "hjmad/job/job_limits.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/text.h"
@@ -49,10 +51,16 @@ void identify(const CommandSpec& command, const Goal& goal, Identity& identity) 
   std::vector<std::string> keys = objective_names(goal);
   for (std::string& key : keys)
     key = goal.criteria.empty() ? "objective.result" : fmt::format("criterion.{}.result", key);
-  for (const Constraint& c : goal.constraints) keys.push_back("constraint." + c.name + ".result");
+  const auto objectives = std::ssize(keys);
+  for (const std::string& name : constraint_names(goal))
+    keys.push_back("constraint." + name + ".result");
   for (std::size_t i = 0; i < command.readings.size(); ++i) {
     identity[keys.at(goal.fit.empty() ? i : i + 1)] = describe_reading(command.readings[i]);
   }
+  std::vector<std::string> outputs;
+  outputs.reserve(goal.outputs.size());
+  for (const Output& output : goal.outputs) outputs.push_back("output." + output.name + ".result");
+  keys.insert(keys.begin() + objectives, outputs.begin(), outputs.end());
   for (std::size_t i = 0; i < command.outputs.size(); ++i) {
     if (const auto output = command.outputs[i]) {
       identity[keys.at(*output)] = fmt::format("output {}", i + 1);
@@ -85,6 +93,41 @@ std::string describe_source(const ObservationSpec& spec, const std::filesystem::
   return text;
 }
 
+std::string describe_cases(const Goal& goal, const std::vector<std::size_t>& cases) {
+  std::vector<std::string> names;
+  names.reserve(cases.size());
+  for (const std::size_t k : cases) names.push_back(goal.cases[k].name);
+  return fmt::format("'{}'", fmt::join(names, "', '"));
+}
+
+void identify_outputs_and_cases(const Job& job, Identity& identity) {
+  const Goal& goal = job.goal;
+  if (!goal.expression.empty()) identity["objective.expression"] = goal.expression;
+  for (std::size_t i = 0; i < goal.outputs.size(); ++i) {
+    const Output& output = goal.outputs[i];
+    identity["output." + output.name] =
+        fmt::format("number {}, {}", i + 1, describe_output(job, i));
+    if (!output.cases.empty())
+      identity["output." + output.name + ".case"] = describe_cases(goal, output.cases);
+  }
+  for (std::size_t k = 0; k < goal.cases.size(); ++k) {
+    identity["case." + goal.cases[k].name] =
+        fmt::format("number {}, {}", k + 1, describe_case(job, k));
+  }
+  for (const Constraint& c : goal.constraints) {
+    if (!c.expression.empty()) identity["constraint." + c.name + ".expression"] = c.expression;
+    if (!c.cases.empty())
+      identity["constraint." + c.name + ".case"] = describe_cases(goal, c.cases);
+  }
+  for (const Criterion& c : goal.criteria) {
+    if (!c.expression.empty()) identity["criterion." + c.name + ".expression"] = c.expression;
+  }
+  for (const Quantity& q : goal.fit.quantities) {
+    if (!q.cases.empty() && !q.prior)
+      identity["observation." + q.name + ".case"] = describe_cases(goal, q.cases);
+  }
+}
+
 void identify(const PluginSpec& plugin, const Goal& /*goal*/, Identity& identity) {
   identity["objective.plugin"] = plugin.library;
   if (!plugin.argument.empty()) identity["objective.argument"] = plugin.argument;
@@ -108,11 +151,34 @@ std::string content_checksum(std::string_view bytes) {
   return fmt::format("{:016x}", hash);
 }
 
+std::string describe_output(const Job& job, std::size_t index) {
+  const Output& output = job.goal.outputs[index];
+  const OutputSpec& spec = job.objective.outputs[index];
+  std::string text = output.shape == Shape::series ? "a series " : "";
+  text += spec.values ? "from " + describe_reading(*spec.values) : "as given";
+  if (!output.at.empty()) text += ", at " + (spec.at ? spec.at->selector : output.at);
+  if (spec.between)
+    text += fmt::format(" between {} and {}", spec.between->first, spec.between->second);
+  if (spec.points > 0) text += fmt::format(", in {} points", spec.points);
+  return text;
+}
+
+std::string describe_case(const Job& job, std::size_t index, const std::set<std::string>& ignored) {
+  std::map<std::string, std::string> values;
+  for (const auto& [place, value] : job.case_settings.at(index)) {
+    const Parameter& p = job.placeholders.parameters()[place];
+    if (ignored.contains(p.name) || (place >= job.space.size() && p.name == "case")) continue;
+    values[p.name] = p.name + " = " + p.format(value);
+  }
+  return fmt::format("{{{}}}", fmt::join(values | std::views::values, ", "));
+}
+
 Identity objective_identity(const Job& job) {
   Identity identity{{"objective.sense", name_of(job.goal.sense, {"minimize", "maximize"})},
                     {"objective.noisy", job.goal.noisy ? "true" : "false"}};
   std::visit([&](const auto& spec) { identify(spec, job.goal, identity); },
              job.objective.simulator);
+  identify_outputs_and_cases(job, identity);
   for (std::size_t i = 0; i < job.goal.constraints.size(); ++i) {
     const Constraint& c = job.goal.constraints[i];
     identity["constraint." + c.name] = fmt::format("number {}, {} to {}", i + 1, c.lower, c.upper);

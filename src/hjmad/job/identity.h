@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,11 @@ std::map<std::string, std::string> objective_identity(const Job& job);
 
 /// Its part for the templates.
 std::map<std::string, std::string> template_identity(const Job& job);
+
+/// How that output is read, and that case's values but for the `ignored`, as they stand in there.
+std::string describe_output(const Job& job, std::size_t index);
+std::string describe_case(const Job& job, std::size_t index,
+                          const std::set<std::string>& ignored = {});
 
 /// Sixteen hexadecimal digits, the same in every release.
 std::string content_checksum(std::string_view bytes);

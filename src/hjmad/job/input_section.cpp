@@ -162,7 +162,8 @@ void check_files(const Table& objective, const Job& job) {
   for (const Input& input : without_wildcards(spec.inputs, folder)) {
     check_readable(objective, key_of(input), folder / input.source);
     if (input.mode != Input::Mode::fill) continue;
-    objective.at("templates", [&] { return Template::read(folder / input.source, job.space); });
+    objective.at("templates",
+                 [&] { return Template::read(folder / input.source, job.placeholders); });
   }
   if (const auto* command = std::get_if<CommandSpec>(&spec.simulator)) {
     for (const fs::path& result : result_files(*command)) {

@@ -36,6 +36,10 @@ void check_instructions(const Table& objective, const Job& job) {
     for (const Reading& reading : command->readings) {
       if (reading.form == Reading::Form::named) outputs.place_of(reading.selector);
     }
+    for (const OutputSpec& output : job.objective.outputs) {
+      if (output.values && output.values->form == Reading::Form::named)
+        outputs.place_of(output.values->selector);
+    }
     for (std::size_t i = 0; i < job.objective.observations.size(); ++i) {
       if (!job.objective.observations[i].named) continue;
       for (const std::string& name : job.goal.fit.quantities[i].labels) outputs.place_of(name);

@@ -2,6 +2,7 @@
 
 #include "hjmad/job/formulas.h"
 #include "hjmad/job/job_limits.h"
+#include "hjmad/job/protocol_files.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
 #include "hjmad/problem/text.h"
@@ -20,21 +21,44 @@ std::string with_plain_line_ends(std::string_view text) {
 }
 
 Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file,
-                sections::Files files) {
-  root.allow({"parameter", "objective", "constraint", "criterion", "observation", "method", "stop",
-              "slurm"});
+                sections::Files files, const Fit& stored = {}) {
+  root.allow({"parameter", "objective", "constraint", "criterion", "observation", "output", "case",
+              "method", "stop", "slurm"});
   Job job;
   job.file = file;
   job.text = text;
   sections::read_parameters(root, job);
+  sections::read_cases(root, job);
+  sections::read_outputs(root, job);
   sections::read_constraints(root, job);
   sections::read_criteria(root, job);
   sections::read_observations(root, job, files);
+  sections::spread_observations(root, job, stored);
   sections::read_objective(root, job);
+  sections::check_cases(root, job);
+  job.goal.compile(job.space.parameters());
   job.method = sections::read_method(root.table("method"));
   job.stop = sections::read_stop(root.table("stop"), job.space);
   job.slurm = sections::read_slurm(root.table("slurm"));
   return job;
+}
+
+/// Those that the command, its environment or a template names, and those that they derive from.
+std::set<std::size_t> used_placeholders(const Job& job, const CommandSpec& command) {
+  std::set<std::size_t> used;
+  const auto note = [&](const Template& text) {
+    for (const Template::Field& field : text.fields()) used.insert(field.slot);
+  };
+  for (const std::string& word : protocol_command(command)) note(Template(word, job.placeholders));
+  for (const auto& [name, value] : job.objective.environment)
+    note(Template(value, job.placeholders));
+  for (const Input& input : job.objective.inputs) {
+    if (input.mode == Input::Mode::fill) {
+      note(Template::read(job.file.parent_path() / input.source, job.placeholders));
+    }
+  }
+  std::erase_if(used, [&](std::size_t slot) { return slot >= job.placeholders.size(); });
+  return with_sources(std::move(used), job.placeholders.parameters());
 }
 
 }  // namespace
@@ -64,11 +88,12 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
     if (!files.contains(name)) throw InputError("the job's text came without this file");
     return files.at(name);
   });
-  Job job =
-      read_tables(Table(document), text, std::filesystem::absolute(file), sections::Files::leave);
+  Job job = read_tables(Table(document), text, std::filesystem::absolute(file),
+                        sections::Files::leave, stored);
   const std::vector<Quantity>& parsed = job.goal.fit.quantities;
   for (std::size_t i = 0; i < std::min(parsed.size(), stored.quantities.size()); ++i) {
     stored.quantities[i].limit = parsed[i].limit;
+    stored.quantities[i].cases = parsed[i].cases;
     stored.quantities[i].period = parsed[i].period;
   }
   if (!stored.empty()) job.goal.fit = std::move(stored);
@@ -78,23 +103,22 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
 std::vector<std::string> unused_parameters(const Job& job) {
   const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
   if (command == nullptr || command->protocol != Protocol::none) return {};
-  std::set<std::size_t> used;
-  const auto note = [&](const Template& text) {
-    for (const Template::Field& field : text.fields()) used.insert(field.slot);
-  };
-  for (const std::string& word : command->words) note(Template(word, job.space));
-  for (const auto& [name, value] : job.objective.environment) note(Template(value, job.space));
-  for (const Input& input : job.objective.inputs) {
-    if (input.mode == Input::Mode::fill) {
-      note(Template::read(job.file.parent_path() / input.source, job.space));
-    }
-  }
-  std::erase_if(used, [&](std::size_t slot) { return slot >= job.space.size(); });
-  used = with_sources(std::move(used), job.space.parameters());
+  const std::set<std::size_t> used = used_placeholders(job, *command);
   std::vector<std::string> names;
   for (const Axis& axis : job.space.axes()) {
     if (!used.contains(axis.parameter))
       names.push_back(job.space.parameters()[axis.parameter].name);
+  }
+  return names;
+}
+
+std::set<std::string> unused_case_values(const Job& job) {
+  const auto* command = std::get_if<CommandSpec>(&job.objective.simulator);
+  if (command == nullptr) return {};
+  const std::set<std::size_t> used = used_placeholders(job, *command);
+  std::set<std::string> names;
+  for (std::size_t i = job.space.size(); i < job.placeholders.size(); ++i) {
+    if (!used.contains(i)) names.insert(job.placeholders.parameters()[i].name);
   }
   return names;
 }
@@ -114,13 +138,14 @@ std::vector<std::string> stray_placeholders(const Job& job) {
   };
   if (const auto* command = std::get_if<CommandSpec>(&job.objective.simulator)) {
     for (const std::string& word : command->words)
-      note(Template(word, job.space), "objective.command", false);
+      note(Template(word, job.placeholders), "objective.command", false);
   }
   for (const auto& [name, value] : job.objective.environment)
-    note(Template(value, job.space), "objective.environment." + name, false);
+    note(Template(value, job.placeholders), "objective.environment." + name, false);
   for (const Input& input : job.objective.inputs) {
     if (input.mode == Input::Mode::fill)
-      note(Template::read(job.file.parent_path() / input.source, job.space), input.source, true);
+      note(Template::read(job.file.parent_path() / input.source, job.placeholders), input.source,
+           true);
   }
   return warnings;
 }

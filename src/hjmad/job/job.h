@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -27,6 +29,11 @@ struct Job {
   /// been read otherwise. Empty unless the files were read.
   std::vector<std::string> file_account{};
   std::vector<std::string> file_warnings{};
+  /// What the simulator is given: the parameters, and as further fixed ones the values of the cases
+  /// and their name.
+  Space placeholders{};
+  /// For each case, the places among those that it sets, with their values.
+  std::vector<std::map<std::size_t, double>> case_settings{};
 };
 
 /// Whether the files, templates and instructions of [objective] are checked.
@@ -42,6 +49,10 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
 
 /// The free parameters that never reach the command, which is probably a slip. Reads the templates.
 std::vector<std::string> unused_parameters(const Job& job);
+
+/// The values of the cases that are known never to reach the simulator, such as weights that only a
+/// formula names. Reads the templates.
+std::set<std::string> unused_case_values(const Job& job);
 
 /// Warnings of double braces that name nothing, as in {{k*2}}. Reads the templates.
 std::vector<std::string> stray_placeholders(const Job& job);

@@ -33,7 +33,7 @@ std::vector<std::string> narrow_fields(const Job& job) {
   std::set<std::size_t> told;
   for (const Input& input : job.objective.inputs) {
     if (input.mode != Input::Mode::fill) continue;
-    const Template text = Template::read(job.file.parent_path() / input.source, job.space);
+    const Template text = Template::read(job.file.parent_path() / input.source, job.placeholders);
     for (const auto& [slot, format] : text.fields()) {
       if (!format || slot >= job.space.size()) continue;
       const Parameter& p = job.space.parameters()[slot];

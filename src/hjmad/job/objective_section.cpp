@@ -27,7 +27,7 @@ std::string read_kind(const Table& table) {
   Table::Words keys;
   std::string found;
   for (const auto& kind : kinds) keys.insert(keys.end(), kind.begin(), kind.end());
-  keys.insert(keys.end(), {"sense", "loss", "noisy", "unit", "timeout", "retries"});
+  keys.insert(keys.end(), {"expression", "sense", "loss", "noisy", "unit", "timeout", "retries"});
   keys.insert(keys.end(), directory_keys.begin(), directory_keys.end());
   table.allow(keys);
   for (const auto& kind : kinds) {
@@ -118,7 +118,7 @@ void read_directory_settings(const Table& table, Job& job) {
       environment.refuse(name, "a variable's name cannot be empty, or hold = or a space");
     }
     const std::string value = environment.scalar(name, *environment.node(name));
-    const Template text = environment.at(name, [&] { return Template(value, job.space); });
+    const Template text = environment.at(name, [&] { return Template(value, job.placeholders); });
     if (!table.has("command") && text.varies()) {
       environment.refuse(name,
                          "this objective starts only once, so {{job_dir}} is the only "
@@ -134,6 +134,16 @@ void read_objective(const Table& root, Job& job) {
   const Table table = root.table("objective");
   const std::string kind = read_kind(table);
   ObjectiveSpec& spec = job.objective;
+  if (kind == "builtin") table.forbid({"expression"}, "a built-in function gives the value");
+  if (kind == "builtin" && root.has("case"))
+    root.refuse("case", "a built-in function has no cases");
+  if (table.has("expression")) {
+    table.forbid(
+        {"result"},
+        "the expression gives the value; name the simulator's numbers in [[output]] tables");
+    names_outputs(table, job, {}, Shape::number);
+    job.goal.expression = table.text("expression").value_or("");
+  }
   if (kind == "command") spec.simulator = read_command(root, job);
   if (kind == "plugin") spec.simulator = read_plugin(table);
   if (kind == "python") spec.simulator = read_python(table);

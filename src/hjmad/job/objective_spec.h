@@ -8,6 +8,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -47,6 +48,17 @@ struct ObservationSpec {
   std::optional<Expression> expression{};     ///< A prior's, in place of all the above.
   std::vector<std::string> notes{};           ///< On reading the data, for the user.
   bool named = false;  ///< The objective's instructions read its values, by the data's labels.
+  std::string key{};   ///< The table's name, which a quantity for one of its cases does not have.
+  bool spans_cases = false;  ///< Each of its cases gives one datum's value, or some residuals.
+};
+
+/// Where one of the goal's outputs comes from.
+struct OutputSpec {
+  /// In a command's output. Nothing if the simulator gives it by name or in the job's order.
+  std::optional<Reading> values{};
+  std::optional<Reading> at{};                         ///< Its positions there.
+  std::optional<std::pair<double, double>> between{};  ///< Only these positions count.
+  std::size_t points = 0;  ///< If not 0, it is interpolated at so many, evenly spaced.
 };
 
 /// How a command gets the point and gives its results, apart from placeholders.
@@ -56,11 +68,12 @@ struct CommandSpec {
   std::vector<std::string> words{};  ///< The program and its arguments, or one script.
   bool shell = false;                ///< Whether `words` is a script for sh.
   Protocol protocol = Protocol::none;
-  /// Those of objective_names(), unless the job is a fit, then each constraint's. Empty with a
-  /// protocol.
+  /// Those of objective_names(), unless the job is a fit, then those of constraint_names(). Empty
+  /// with a protocol.
   std::vector<Reading> readings{};
   std::set<std::string> observed_files{};  ///< Those that a fit's observations are read from.
-  /// With a protocol, what each output is: an index as into `readings`, or nothing if unused.
+  std::set<std::string> output_files{};    ///< Those that outputs are read from.
+  /// With a protocol, what each number is: an index into result_names(), or nothing if unused.
   std::vector<std::optional<std::size_t>> outputs{};
   DakotaSpec dakota{};
   Reading nomad_outputs{};  ///< Their file, and whether they are its first line.
@@ -116,10 +129,11 @@ struct ObjectiveSpec {
   std::size_t keep_failed = 10;
   /// When set, each worker is a group of this many ranks, and the plugin gets their communicator.
   std::optional<std::size_t> ranks_per_worker{};
-  std::set<std::string> numeric_choices{};      ///< The parameters whose choices are numbers.
+  std::set<std::string> numeric_choices{};      ///< The placeholders whose choices are numbers.
   std::string unit{};                           ///< Of the value. Only for display.
   std::vector<std::string> constraint_units{};  ///< One for each constraint. Only for display.
   std::vector<ObservationSpec> observations{};  ///< One for each quantity of the goal's fit.
+  std::vector<OutputSpec> outputs{};            ///< One for each of the goal's.
 };
 
 }  // namespace hjmad

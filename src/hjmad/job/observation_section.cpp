@@ -8,7 +8,6 @@
 #include <set>
 
 #include "hjmad/job/job_limits.h"
-#include "hjmad/job/pattern.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
@@ -60,7 +59,6 @@ std::optional<Reading> read_place(const Table& table) {
   return reading;
 }
 
-// The positions stand in the same file as the values, and in the same form.
 Reading read_positions(const Table& table, const std::optional<Reading>& values, bool in_output) {
   if (!table.has("data") || !table.node("data")->is_table() || !table.table("data").has("at")) {
     table.refuse("at",
@@ -70,21 +68,7 @@ Reading read_positions(const Table& table, const std::optional<Reading>& values,
   table.forbid({"match"}, "one value cannot be interpolated");
   if (table.node("at")->is_array())
     return {.selector = fmt::format("{}", fmt::join(table.list("at"), ", "))};
-  Reading at = values.value_or(Reading());
-  if (in_output && at.form == Reading::Form::last_line)
-    table.refuse("at",
-                 "this goes with csv, json or pattern, and names the positions in the same way");
-  at.column.reset();
-  if (at.form == Reading::Form::csv && table.node("at")->is_number())
-    at.column = table.integer("at", 1);
-  at.selector = at.column ? fmt::format("column {}", *at.column) : table.text("at").value_or("");
-  if (at.selector.empty()) table.refuse("at", "it is empty");
-  if (at.form == Reading::Form::pattern) {
-    if (at.selector.find('(') == std::string::npos)
-      table.refuse("at", R"(expected a pattern for the positions, such as 'time = (\S+)')");
-    table.at("at", [&] { return Pattern(at.selector); });
-  }
-  return at;
+  return read_position_place(table, values, in_output);
 }
 
 std::vector<double> read_listed_positions(const Table& table) {
@@ -129,7 +113,8 @@ void read_observations(const Table& root, Job& job, Files files) {
   const Table objective = root.table("objective");
   const std::vector<Table> tables = root.tables("observation", Observations::most);
   if (tables.empty()) return objective.forbid({"loss"}, "this goes with [[observation]] tables");
-  objective.forbid({"result"}, "the value of a fit is the misfit of its [[observation]] tables");
+  objective.forbid({"result", "expression"},
+                   "the value of a fit is the misfit of its [[observation]] tables");
   if (objective.has("builtin")) tables[0].refuse("", "a built-in function has no observations");
   if (objective.choice<bool>("sense", {"minimize", "maximize"}).value_or(false))
     objective.refuse("sense", "a misfit is minimised; remove sense");
@@ -144,12 +129,15 @@ void read_observations(const Table& root, Job& job, Files files) {
   std::size_t count = 0;
   DataFiles data_files(job.file.parent_path());
   for (const Table& table : tables) {
-    table.allow({"name", "file", "pattern", "json", "csv", "match", "where", "part", "instructions",
-                 "expression", "at", "dates", "year", "data", "sigma", "weight", "limit", "period",
-                 "unit"});
-    Quantity quantity{.name = read_quantity_name(table, names),
+    table.allow({"name",  "file",         "pattern",    "json",   "csv",   "match", "where",
+                 "part",  "instructions", "expression", "at",     "dates", "year",  "data",
+                 "sigma", "weight",       "limit",      "period", "case",  "unit"});
+    if (table.has("expression")) table.forbid({"case"}, "an expression belongs to no case");
+    std::set<std::string> none;  // Tables for different cases may have one name.
+    Quantity quantity{.name = read_quantity_name(table, table.has("case") ? none : names),
                       .unit = table.text("unit").value_or(""),
                       .prior = table.has("expression"),
+                      .cases = read_case_list(table, job.goal),
                       .period = read_period(table)};
     const bool listed = table.has("at") && table.node("at")->is_array();
     if (table.has("at") && listed != (objective.has("command") && !in_output)) {

@@ -115,13 +115,18 @@ std::vector<std::pair<std::string, Table>> read_members(const Table& table,
 }
 
 /// An expression may name parameters that stand after it.
-void read_derivations(const std::vector<Table>& sources, std::vector<Parameter>& parameters) {
+void read_derivations(const Table& root, const std::vector<Table>& sources,
+                      std::vector<Parameter>& parameters) {
   std::vector<std::pair<std::size_t, Expression>> expressions;
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     const auto text = sources[i].text("expression");
     if (!text) continue;
-    expressions.emplace_back(
-        i, sources[i].at("expression", [&] { return Expression(*text, parameters); }));
+    try {
+      expressions.emplace_back(i, Expression(*text, parameters));
+    } catch (const InputError& error) {
+      check_no_circle(root, sources[i], parameters);
+      sources[i].refuse("expression", error.what());
+    }
     parameters[i].derived = Formula{.uses = expressions.back().second.uses()};
   }
   for (const auto& [i, expression] : expressions)
@@ -164,7 +169,7 @@ void read_parameters(const Table& root, Job& job) {
   if (parameters.empty()) {
     root.refuse("parameter", "missing; add a [[parameter]] table with name, lower and upper");
   }
-  read_derivations(sources, parameters);
+  read_derivations(root, sources, parameters);
   for (std::size_t i = 0; i < parameters.size(); ++i)
     sources[i].at("name", [&] { parameters[i].validate(); });
   job.space = root.at("parameter", [&] { return Space(std::move(parameters)); });

@@ -116,6 +116,7 @@ std::vector<std::filesystem::path> result_files(const CommandSpec& command) {
     if (!reading.file.empty()) files.emplace_back(reading.file);
   }
   files.insert(files.end(), command.observed_files.begin(), command.observed_files.end());
+  files.insert(files.end(), command.output_files.begin(), command.output_files.end());
   return files;
 }
 

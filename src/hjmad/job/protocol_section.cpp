@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "hjmad/job/cases.h"
 #include "hjmad/job/protocol_files.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
@@ -18,11 +20,13 @@ namespace {
 constexpr std::string_view needs_text = "this needs a command that is text, and not a list";
 constexpr std::size_t most_experiments = Observations::most;
 
-std::vector<std::optional<std::size_t>> read_outputs(const Table& table, const Goal& goal,
-                                                     Protocol protocol) {
-  Table::Words names = objective_names(goal);
-  const std::size_t objectives = names.size();
-  for (const Constraint& constraint : goal.constraints) names.push_back(constraint.name);
+std::vector<std::optional<std::size_t>> read_result_order(const Table& table, const Goal& goal,
+                                                          Protocol protocol) {
+  const Table::Words names = result_names(goal);
+  const std::size_t before_constraints = objective_names(goal).size() + goal.outputs.size();
+  if (std::set(names.begin(), names.end()).size() < names.size())
+    table.refuse("protocol",
+                 "an output has the name of another of the simulator's numbers; rename it");
   std::vector<std::optional<std::size_t>> outputs;
   for (const std::string& name : table.has("outputs") ? table.list("outputs") : names) {
     const auto found = std::ranges::find(names, name);
@@ -42,7 +46,8 @@ std::vector<std::optional<std::size_t>> read_outputs(const Table& table, const G
   if (protocol != Protocol::nomad && !table.has("outputs")) {
     // Dakota puts equality constraints last.
     std::stable_partition(outputs.begin(), outputs.end(), [&](const auto& output) {
-      return *output < objectives || !goal.constraints[*output - objectives].equality();
+      return *output < before_constraints ||
+             !std::ranges::find(goal.constraints, names[*output], &Constraint::name)->equality();
     });
   }
   return outputs;
@@ -53,9 +58,10 @@ bool is_one_word(const std::string& text) {
 }
 
 // The files of Dakota and NOMAD separate their fields by spaces, and cannot quote them.
-void check_protocol_words(const Table& table, const Space& space, const CommandSpec& command) {
+void check_protocol_words(const Table& table, std::span<const Parameter> parameters,
+                          const CommandSpec& command) {
   if (command.dakota.json_parameters) return;
-  for (const Parameter& p : space.parameters()) {
+  for (const Parameter& p : parameters) {
     Table::Words words = p.choices;
     if (is_dakota(command.protocol)) words.push_back(command.dakota.descriptor(p.name));
     for (std::size_t i = 0; i < words.size(); ++i) {
@@ -106,6 +112,7 @@ void read_responses(const Table& table, const Job& job, DakotaSpec& dakota) {
   }
   dakota.responses = read_descriptors(table, "responses");
   const std::size_t objectives = std::max(objective_names(goal).size(), dakota.weights.size());
+  if (!goal.expression.empty()) table.forbid({"weights"}, "the expression gives the value");
   if (goal.fit.empty() && table.has("responses") && dakota.responses.size() != objectives) {
     table.refuse("responses",
                  fmt::format("expected {}: one for each objective, and none for the constraints",
@@ -116,6 +123,7 @@ void read_responses(const Table& table, const Job& job, DakotaSpec& dakota) {
   Table::Words known;
   for (const Parameter& p : job.space.parameters()) known.push_back(p.name);
   for (const Constraint& constraint : goal.constraints) known.push_back(constraint.name);
+  for (const Output& output : goal.outputs) known.push_back(output.name);
   const Table names = table.table("names");
   names.allow(known);
   for (const std::string& name : names.keys()) {
@@ -146,6 +154,9 @@ DakotaSpec::Experiment read_experiment(const Table& table, const Space& space) {
 
 void read_experiments(const Table& table, const Job& job, DakotaSpec& dakota) {
   if (!table.has("experiments")) return;
+  if (!job.goal.cases.empty() || !job.goal.outputs.empty())
+    table.refuse("experiments",
+                 "this does not go with [[case]] or [[output]]; make each experiment a [[case]]");
   if (job.goal.fit.empty()) table.refuse("experiments", "this goes with [[observation]] tables");
   if (!table.node("experiments")->is_array()) {
     const auto count = table.integer("experiments", 1, most_experiments).value_or(1);
@@ -210,7 +221,7 @@ void read_dakota(const Table& table, const Job& job, CommandSpec& command) {
   dakota.given = true;
   read_responses(table, job, dakota);
   read_experiments(table, job, dakota);
-  read_programs(table, job.space, command);
+  read_programs(table, job.placeholders, command);
   const std::filesystem::path folder = read_folder(table, command);
   dakota.parameters_file =
       folder / read_file_name(table, "parameters_file", dakota.parameters_file);
@@ -247,8 +258,9 @@ void read_protocol(const Table& objective, const Job& job, CommandSpec& command)
   objective.forbid({"result"}, "the protocol says where the results stand");
   if (objective.has("nomad")) command.nomad_outputs = read_nomad(objective.table("nomad"));
   if (objective.has("dakota")) read_dakota(objective.table("dakota"), job, command);
-  check_protocol_words(objective, job.space, command);
-  command.outputs = read_outputs(objective, job.goal, command.protocol);
+  check_protocol_words(objective, std::span(job.placeholders.parameters()).first(job.space.size()),
+                       command);
+  command.outputs = read_result_order(objective, job.goal, command.protocol);
 }
 
 }  // namespace hjmad::sections

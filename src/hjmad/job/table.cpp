@@ -188,7 +188,10 @@ const Document& Table::table_file(std::size_t most_rows) const {
   const std::string name = text("table").value_or("");
   if (name.empty() || name.find_first_of("\r\n") != std::string::npos)
     refuse("table", R"(expected the name of a CSV file, such as "parameters.csv")");
-  return *at("table", [&] { return &document_->table_file(name, most_rows); });
+  return *at("table", [&] {
+    return &document_->table_file(name, most_rows,
+                                  path_ == "case" ? Columns::values : Columns::keys);
+  });
 }
 
 std::string Table::path_of(std::string_view key) const {

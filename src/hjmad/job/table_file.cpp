@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <set>
 
+#include "hjmad/job/pattern.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 #include "hjmad/tabular/cells.h"
@@ -37,18 +39,23 @@ char delimiter_of_header(std::string_view text) {
   return ',';
 }
 
-tabular::Cells read_headings(csv::Reader& record) {
+tabular::Cells read_headings(csv::Reader& record, Columns columns) {
   if (!tabular::next_row(record)) throw tabular::LineError(0, "it is empty");
   tabular::Cells headings;
   std::set<std::string> seen;
   for (const std::string& cell : record.cells()) {
-    headings.push_back(to_lower(cell));
+    const std::string key = to_lower(cell);
+    headings.push_back(columns == Columns::keys || key == "name" || key == comment_heading ? key
+                                                                                           : cell);
     if (!cell.empty() && !seen.insert(headings.back()).second)
       throw tabular::LineError(record.line(), fmt::format("two columns are '{}'", excerpt(cell)));
   }
   if (!seen.contains("name")) {
-    throw tabular::LineError(record.line(),
-                             "expected the keys as headings, as in: name,lower,upper,start");
+    throw tabular::LineError(
+        record.line(),
+        columns == Columns::keys
+            ? "expected the keys as headings, as in: name,lower,upper,start"
+            : "expected a column 'name' and one for each value, as in: name,lift,mesh");
   }
   return headings;
 }
@@ -62,6 +69,23 @@ std::string cell_as_toml(const std::string& cell, const std::string& heading,
   if (tabular::looks_numeric(cell) && number.reason.starts_with("is ambiguous"))
     throw tabular::LineError(line, fmt::format("in column '{}', {}", heading, number.problem));
   return toml_text(csv::unguarded(cell));
+}
+
+/// A number that only a spreadsheet would write so, as 0,5 or .5, gets a plain form. One that
+/// begins with a needless zero may be a label, and stays as it is.
+std::string value_as_toml(const std::string& cell, const std::string& heading,
+                          tabular::NumberReader& numbers, std::size_t line) {
+  const bool padded = cell.size() > 1 && cell[0] == '0' && cell[1] != '.' && cell[1] != ',';
+  numbers.learn(cell, line);
+  const ParsedNumber number = numbers.parse(cell);
+  if (tabular::looks_numeric(cell) && number.reason.starts_with("is ambiguous"))
+    throw tabular::LineError(line, fmt::format("in column '{}', {}", heading, number.problem));
+  const bool as_written =
+      is_plain_number(cell) && parse_number(cell, DecimalMark::point).value == number.value;
+  if (!number.value || padded || as_written || !std::isfinite(*number.value))
+    return toml_text(csv::unguarded(cell));
+  const std::string plain = fmt::to_string(*number.value);
+  return plain.find_first_of(".e") == plain.npos ? plain + ".0" : plain;
 }
 
 csv::Reader table_records(std::string_view text) {
@@ -155,9 +179,14 @@ bool holds_text(std::string_view heading) {
   return std::ranges::count(keys, heading) > 0;
 }
 
-std::string rows_as_toml(std::string_view text, std::size_t most) {
+bool is_plain_number(std::string_view text) {
+  static const Pattern plain(R"(\A(-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?)\z)");
+  return plain.find(text).has_value();
+}
+
+std::string rows_as_toml(std::string_view text, std::size_t most, Columns columns) {
   csv::Reader record = table_records(text);
-  const tabular::Cells headings = read_headings(record);
+  const tabular::Cells headings = read_headings(record, columns);
   check_row_count(record, most);
   tabular::NumberReader numbers(DecimalMark::either, record.delimiter() == ';');
   std::string toml = "rows = [";
@@ -166,6 +195,7 @@ std::string rows_as_toml(std::string_view text, std::size_t most) {
     if (record.malformed())
       throw tabular::LineError(record.line(), "a quote is not closed where its cell ends");
     std::string pairs;
+    std::string values;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (cells[i].empty()) continue;
       if (i >= headings.size() || headings[i].empty()) {
@@ -175,9 +205,16 @@ std::string rows_as_toml(std::string_view text, std::size_t most) {
                                              excerpt(cells[i])));
       }
       if (headings[i] == comment_heading) continue;
+      if (columns == Columns::values && headings[i] != "name") {
+        values += fmt::format("{}{} = {}", values.empty() ? "" : ", ", toml_text(headings[i]),
+                              value_as_toml(cells[i], headings[i], numbers, record.line()));
+        continue;
+      }
       pairs += fmt::format("{}{} = {}", pairs.empty() ? "" : ", ", toml_text(headings[i]),
                            cell_as_toml(cells[i], headings[i], numbers, record.line()));
     }
+    if (!values.empty())
+      pairs += fmt::format("{}{} = {{{}}}", pairs.empty() ? "" : ", ", cells_key, values);
     toml.append(record.line() - line, '\n');
     line = record.line();
     if (!pairs.empty()) toml += "{" + pairs + "},";

@@ -25,6 +25,7 @@ struct Values {
   std::int64_t id = 0;
   std::int64_t seed = 0;
   std::string job_dir{};
+  std::int64_t simulation = 0;  ///< Counts the cases of all evaluations, from 0.
 };
 
 /// Text with placeholders: {{name}}, {{name:format}}, or the fields of a PEST template. Every

@@ -90,12 +90,42 @@ class Vocabulary {
   const std::vector<std::size_t>& scope_;
 };
 
+/// Throws InputError if the formula names a derived parameter that differs between the cases.
+void check_same_in_all_cases(const Expression& expression, std::span<const Parameter> parameters,
+                             const Case& first) {
+  std::vector<bool> seen(parameters.size());
+  for (const std::size_t named : expression.uses()) {
+    for (std::vector<std::size_t> open{named}; !open.empty();) {
+      const Parameter& p = parameters[open.back()];
+      const bool skip = seen[open.back()];
+      seen[open.back()] = true;
+      open.pop_back();
+      if (p.derived && !skip)
+        open.insert(open.end(), p.derived->uses.begin(), p.derived->uses.end());
+      if (!first.values.contains(p.name)) continue;
+      throw InputError(
+          fmt::format("'{}' depends on '{}', which the cases set; write its expression out here",
+                      parameters[named].name, p.name));
+    }
+  }
+}
+
 UnboundFormula parse_formula(const Goal& goal, std::span<const Parameter> parameters,
                              const std::string& text, const std::vector<std::size_t>& cases,
                              Shape result) {
   Vocabulary vocabulary(goal, text, cases);
+  // Where the cases set a fixed parameter, its name stands for their values.
+  std::vector<Parameter> renamed;
+  for (std::size_t i = 0; i < parameters.size() && !goal.cases.empty(); ++i) {
+    if (!goal.cases[0].values.contains(parameters[i].name)) continue;
+    if (renamed.empty()) renamed.assign(parameters.begin(), parameters.end());
+    renamed[i].name += " by default";
+  }
   UnboundFormula formula{
-      Expression(text, parameters, vocabulary.symbols, result), vocabulary.symbols.size(), {}};
+      Expression(text, renamed.empty() ? parameters : renamed, vocabulary.symbols, result),
+      vocabulary.symbols.size(),
+      {}};
+  if (!renamed.empty()) check_same_in_all_cases(formula.expression, parameters, goal.cases[0]);
   for (const std::size_t i : formula.expression.symbols()) {
     const Referent& referent = formula.referents.emplace_back(std::move(vocabulary.referents[i]));
     if (!referent.cases.empty()) continue;

@@ -11,6 +11,7 @@ namespace {
 
 /// How a failure's message marks a line of the simulator's output.
 constexpr std::string_view quoted_line = "  | ";
+constexpr std::string_view case_mark = ", in case '";
 constexpr std::size_t longest_quote = 200;
 
 constexpr std::array<std::string_view, 10> service_words{
@@ -51,7 +52,7 @@ Symptom::Symptom(const Outcome& failure) {
   std::string line;
   std::getline(lines, line);
   headline = excerpt(line, longest_quote);
-  words = plain_words(line);
+  words = plain_words(line.substr(0, line.find(case_mark)));
   names_a_service = has_service_word(words);
   std::string last_output;
   for (int number = 2; std::getline(lines, line); ++number) {
@@ -65,6 +66,14 @@ Symptom::Symptom(const Outcome& failure) {
   if (headline.find(last_output) != std::string::npos) return;
   last_line = excerpt(last_output, longest_quote);
   headline += " (" + last_line + ")";
+}
+
+Outcome in_case(Outcome failure, const std::string& name) {
+  std::string& message = failure.message;
+  const std::size_t end = std::min(message.find('\n'), message.size());
+  const std::string mark = std::string(case_mark) + name + "'";
+  if (!message.substr(0, end).ends_with(mark)) message.insert(end, mark);
+  return failure;
 }
 
 bool Symptom::resembles(const Symptom& other) const {

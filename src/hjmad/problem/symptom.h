@@ -20,4 +20,7 @@ struct Symptom {
   bool names_a_service = false;  ///< It speaks of a licence, a server or a connection.
 };
 
+/// The failure of an evaluation, from that of one of its cases. A symptom leaves the case out.
+Outcome in_case(Outcome failure, const std::string& name);
+
 }  // namespace hjmad

@@ -1,17 +1,21 @@
 #include "hjmad/report/export.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <iterator>
 #include <ostream>
+#include <span>
 
+#include "hjmad/job/output_columns.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/report/dates.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/calibration.h"
+#include "hjmad/report/outputs.h"
 #include "hjmad/tabular/csv.h"
 
 namespace hjmad {
@@ -24,7 +28,7 @@ std::string name_cells(const std::vector<Item>& items) {
   return cells;
 }
 
-void append_numbers(const std::vector<double>& numbers, std::string& text) {
+void append_numbers(std::span<const double> numbers, std::string& text) {
   for (const double number : numbers) fmt::format_to(std::back_inserter(text), ",{}", number);
 }
 
@@ -49,14 +53,38 @@ void append_known(const Point& x, const Known& known, std::string& text) {
     fmt::format_to(std::back_inserter(text), ",{}", one.formula.value(x));
 }
 
-std::string export_header(const Job& job, const Known& known) {
-  return fmt::format("id{}{},status{},iteration,worker,started,seconds,message\n",
-                     name_cells(job.space.parameters()),
-                     job.goal.criteria.empty() ? ",value" : name_cells(job.goal.criteria),
-                     constraint_cells(job, known));
+/// All the samples that have outputs have the same. While none has, the columns are a guess.
+std::vector<std::string> output_headings(const SampleTable& samples, const Job& job) {
+  const std::vector<Slot> slots = job.goal.slots();
+  std::vector<std::size_t> lengths(slots.size(), 1);
+  for (std::int64_t id = 0; id < samples.end_id() && !slots.empty(); ++id) {
+    const Observations outputs =
+        samples.contains(id) ? samples.at(id).outcome.outputs : Observations();
+    if (outputs.empty()) continue;
+    lengths = outputs.lengths();
+    break;
+  }
+  const OutputColumns columns(job);
+  std::vector<std::string> headings;
+  for (std::size_t i = 0; i < slots.size() && slots[i].kind != Slot::Kind::positions; ++i) {
+    const bool series = is_series(job.goal, slots[i], lengths[i]);
+    for (std::size_t k = 0; k < lengths[i]; ++k)
+      headings.push_back(
+          ',' + csv::text_cell(columns.name(slots[i], series ? std::optional(k) : std::nullopt)));
+  }
+  return headings;
 }
 
-void append_row(const Sample& sample, const Job& job, const Known& known, std::string& text) {
+std::string export_header(const Job& job, const Known& known,
+                          const std::vector<std::string>& outputs) {
+  return fmt::format("id{}{},status{}{},iteration,worker,started,seconds,message\n",
+                     name_cells(job.space.parameters()),
+                     job.goal.criteria.empty() ? ",value" : name_cells(job.goal.criteria),
+                     constraint_cells(job, known), fmt::join(outputs, ""));
+}
+
+void append_row(const Sample& sample, const Job& job, const Known& known, std::size_t outputs,
+                std::string& text) {
   const auto out = std::back_inserter(text);
   const Outcome& outcome = sample.outcome;
   text += std::to_string(sample.id);
@@ -72,6 +100,12 @@ void append_row(const Sample& sample, const Job& job, const Known& known, std::s
     text.append(job.goal.constraints.size(), ',');
   }
   append_known(sample.x, known, text);
+  if (outcome.outputs.empty()) {
+    text.append(outputs, ',');
+  } else {
+    const Observations::Values values = outcome.outputs.values();
+    append_numbers(std::span(*values).first(outputs), text);
+  }
   fmt::format_to(out, ",{},{},{:.6f},{:.6f},{}\n", sample.iteration, sample.worker, sample.started,
                  sample.seconds, outcome.ok() ? "" : csv::text_cell(cause_of(outcome)));
 }
@@ -113,6 +147,31 @@ void export_fit_csv(const RunView& view, std::ostream& out) {
   for (const Series& series : fit.series) write_series(fit, series, out);
 }
 
+void export_outputs_csv(const RunView& view, std::ostream& out) {
+  const Goal& goal = view.job.goal;
+  if (goal.outputs.empty())
+    throw InputError("--outputs is for a job with [[output]] tables, and this run's has none");
+  if (!view.best) throw std::runtime_error("no evaluation has succeeded");
+  const std::vector<ShownOutput> best = split_outputs(goal, outputs_at(view, *view.best));
+  const std::optional<Baseline> baseline = find_baseline(view);
+  const std::vector<ShownOutput> start = split_outputs(
+      goal, baseline && baseline->is_start ? outputs_at(view, baseline->point) : Observations());
+  out << "output,case,number,position,best,start,unit\n";
+  for (std::size_t i = 0; i < best.size() && best[i].slot.kind == Slot::Kind::output; ++i) {
+    const auto& [slot, values, positions, series] = best[i];
+    const Output& output = goal.outputs[slot.index];
+    const std::string label =
+        csv::text_cell(output.name) + ',' +
+        (goal.cases.empty() ? "" : csv::text_cell(goal.cases[slot.case_index].name));
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      out << fmt::format("{},{},{},{},{},{}\n", label, k + 1,
+                         positions.empty() ? "" : fmt::to_string(positions[k]), values[k],
+                         start.empty() ? "" : fmt::to_string(start[i].values[k]),
+                         csv::text_cell(output.unit));
+    }
+  }
+}
+
 void export_front_csv(const Front& front, const Job& job, std::ostream& out) {
   const Known known = named_known_constraints(job.space);
   out << fmt::format("id{}{}{}\n", name_cells(job.goal.criteria),
@@ -129,11 +188,12 @@ void export_front_csv(const Front& front, const Job& job, std::ostream& out) {
 
 void export_csv(const SampleTable& samples, const Job& job, std::ostream& out) {
   const Known known = named_known_constraints(job.space);
-  out << export_header(job, known);
+  const std::vector<std::string> outputs = output_headings(samples, job);
+  out << export_header(job, known, outputs);
   std::string row;
   samples.for_each([&](const Sample& sample) {
     row.clear();
-    append_row(sample, job, known, row);
+    append_row(sample, job, known, outputs.size(), row);
     out << row;
   });
 }

@@ -37,6 +37,14 @@ RunView::RunView(std::filesystem::path run_directory, Run stored, std::optional<
   if (holder) run.stop_reason.reset();
 }
 
+std::int64_t RunView::simulations() const {
+  std::int64_t count = 0;
+  run.search.samples.for_each(
+      [&](const Sample& sample) { count += std::ssize(sample.simulations()); });
+  for (const auto& [id, cases] : run.unfinished) count += std::ssize(cases);
+  return count;
+}
+
 RunView view_run(const std::filesystem::path& directory) {
   // Asked first, so that a run that ends meanwhile is not taken for a killed one.
   std::optional<Holder> holder = live_holder(directory);

@@ -30,6 +30,9 @@ struct RunView {
   /// Derives the job from the stored text, with the budget in force.
   RunView(std::filesystem::path run_directory, Run stored, std::optional<Holder> coordinator = {});
 
+  /// The cases that the run itself has simulated, those of unfinished evaluations included.
+  std::int64_t simulations() const;
+
   std::filesystem::path directory;  ///< As the user gave it.
   Run run;
   Job job;

@@ -7,7 +7,9 @@
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
+#include "hjmad/report/outputs.h"
 #include "hjmad/report/worker_use.h"
+#include "hjmad/store/files.h"
 
 namespace hjmad {
 namespace {
@@ -92,6 +94,37 @@ Json fit_json(const Calibration& fit, const RunView& view) {
   return json;
 }
 
+/// With cases, each is a table by case. NaN becomes null.
+void add_outputs(const RunView& view, const Best& point, Json& json) {
+  const Goal& goal = view.job.goal;
+  json["outputs"] = Json::object();
+  // Appended, since an ordered table would search itself for each key.
+  const auto append = [](Json& table, const std::string& key, Json value) -> Json& {
+    if (table.is_null()) table = Json::object();
+    return table.get_ref<Json::object_t&>().emplace_back(key, std::move(value)).second;
+  };
+  const auto add = [&](Json& table, const std::string& name, const Slot& slot, Json value) {
+    if (goal.cases.empty()) return static_cast<void>(append(table, name, std::move(value)));
+    const bool known = !table.empty() && std::prev(table.end()).key() == name;
+    append(known ? table.back() : append(table, name, {}), goal.cases[slot.case_index].name,
+           std::move(value));
+  };
+  try {
+    const Observations outputs = outputs_at(view, point);
+    for (const auto& [slot, values, positions, series] : split_outputs(goal, outputs)) {
+      if (slot.kind == Slot::Kind::constraint) {
+        add(json["constraints_by_case"], goal.constraints[slot.index].name, slot, values[0]);
+        continue;
+      }
+      const std::string& name = goal.outputs[slot.index].name;
+      add(json["outputs"], name, slot, series ? Json(values) : Json(values[0]));
+      if (!positions.empty()) add(json["positions"], name, slot, positions);
+    }
+  } catch (const StoreError&) {
+    json["outputs"] = nullptr;  // The run's notices say why.
+  }
+}
+
 Json best_json(const RunView& view, bool with_covariance) {
   constexpr std::array<const char*, 5> findings{"determined", "held", "at_bound", "undetermined",
                                                 "unexplored"};
@@ -100,6 +133,7 @@ Json best_json(const RunView& view, bool with_covariance) {
     if (!one.known) continue;
     json["known_constraints"][one.bounds.name] = {{"value", one.value}, {"active", one.active}};
   }
+  add_outputs(view, *view.best, json);
   if (view.job.goal.fit.empty()) return json;
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);
@@ -177,6 +211,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   json["state"] = to_string(view.state);
   json["stop_reason"] = run.stop_reason ? Json(to_string(*run.stop_reason)) : Json();
   json["evaluations"] = run.search.samples.evaluations();
+  json["simulations"] = view.simulations();
   json["failures"] = run.search.samples.failures();
   json["imported"] = run.search.samples.imported();
   json["max_evaluations"] = or_null(view.job.stop.max_evaluations);
@@ -204,7 +239,10 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
 std::string front_json(const RunView& view) {
   Json json = front_outline(view);
   Json& points = json["points"] = Json::array();
-  for (const Best& point : view.front.points()) points.push_back(json_of(view.job, point));
+  for (const Best& point : view.front.points()) {
+    points.push_back(json_of(view.job, point));
+    add_outputs(view, point, points.back());
+  }
   return dumped(json);
 }
 

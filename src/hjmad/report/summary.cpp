@@ -12,8 +12,10 @@
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
+#include "hjmad/report/outputs.h"
 #include "hjmad/report/trade_off.h"
 #include "hjmad/report/worker_use.h"
+#include "hjmad/store/files.h"
 
 namespace hjmad {
 namespace {
@@ -85,7 +87,11 @@ std::string effort_text(const RunView& view, const WorkerUse& use) {
   }
   if (samples.failures() > 0)
     text += fmt::format(" ({} failed)", wording::whole(samples.failures()));
-  if (samples.evaluations() > 0) {
+  if (view.job.goal.several_cases()) {
+    text += fmt::format(", or {} of {} cases,", wording::count(view.simulations(), "simulation"),
+                        wording::whole(std::ssize(view.job.goal.cases)));
+  }
+  if (samples.evaluations() > 0 || view.job.goal.several_cases()) {
     text += " in " + format_duration(view.run.elapsed());
     if (use.most_workers > 1) {
       const bool varied = std::ranges::any_of(view.run.segments, [&](const Segment& segment) {
@@ -163,6 +169,27 @@ std::string beside_parameter(const std::optional<Calibration>& fit, const RunVie
                : std::string(parameter_remark(fit, view, i));
 }
 
+/// Or none, if they cannot be read. The run's notices then say why.
+Observations readable_outputs(const RunView& view) try {
+  const Observations outputs = outputs_at(view, *view.best);
+  return Observations::of(outputs.lengths(), *outputs.values());
+} catch (const StoreError&) {
+  return {};
+}
+
+std::string outputs_text(const Goal& goal, const Observations& outputs) {
+  constexpr std::size_t most_lines = 24;
+  auto lines = output_lines(goal, outputs, 6, most_lines);
+  if (lines.size() > most_lines) lines = output_lines(goal, outputs, 6, 1);
+  TextRows rows;
+  for (const auto& [name, value] : lines) {
+    if (rows.size() < most_lines) rows.push_back({safe_text(name), safe_text(value)});
+  }
+  if (lines.size() > most_lines)
+    rows.push_back({fmt::format("and {} more", lines.size() - most_lines)});
+  return rows.empty() ? "" : "Outputs:\n" + aligned(rows);
+}
+
 std::string best_text(const RunView& view, const std::optional<Calibration>& fit,
                       const std::string& obstacle) {
   const Best& best = *view.best;
@@ -177,18 +204,30 @@ std::string best_text(const RunView& view, const std::optional<Calibration>& fit
         {assignment(p.name, p.format(best.x[i]), p.unit), beside_parameter(fit, view, i)});
   }
   std::string text = best_value_text(view, best) + aligned(rows);
+  const Goal& goal = view.job.goal;
+  const Observations outputs = readable_outputs(view);
+  const std::vector<std::string> deciding = deciding_members(goal, best.x, outputs);
+  const std::size_t objectives = deciding.size() - goal.constraints.size();
+  for (std::size_t i = 0; i < objectives; ++i) {
+    if (deciding[i].empty()) continue;
+    text += safe_text(fmt::format("{} is decided by {}.\n",
+                                  goal.criteria.empty() ? "The value" : goal.criteria[i].name,
+                                  deciding[i]));
+  }
   rows.clear();
   for (const Standing& one : standings_of(best, view.job)) {
     const Constraint& c = one.bounds;
+    const std::string worst = one.known ? "" : deciding[objectives + rows.size()];
     rows.push_back({assignment(c.name, wording::quantity(one.value, "", 10), one.unit),
                     !one.met()     ? "BROKEN: " + wording::demand(c)
                     : c.equality() ? wording::demand(c)
                                    : wording::limits(c),
-                    !one.known                    ? ""
+                    !one.known ? (worst.empty() ? "" : safe_text("worst: " + worst))
                     : one.active && !c.equality() ? "known; at its limit"
                                                   : "known"});
   }
   if (!rows.empty()) text += "Constraints:\n" + aligned(rows);
+  text += outputs_text(goal, outputs);
   const std::vector<std::string> remarks = remarks_on(fit, view, obstacle);
   if (!remarks.empty()) text += '\n';
   for (const std::string& remark : remarks) text += remark + '\n';
@@ -321,6 +360,8 @@ std::string best_point_text(const RunView& view) {
   for (const Standing& one : standings_of(point, job)) {
     if (!one.of_parameter) text += fmt::format("# {} = {}\n", one.bounds.name, one.value);
   }
+  for (const auto& [name, value] : output_lines(job.goal, readable_outputs(view), 0, most_cases))
+    text += fmt::format("# {} = {}\n", name, value);
   if (!view.front.empty()) text += fmt::format("# {}\n", place_on_front(view, point));
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);

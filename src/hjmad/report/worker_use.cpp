@@ -73,15 +73,19 @@ WorkerUse measure_worker_use(const RunView& view) {
   }
   std::vector<Stint> stints;
   view.run.search.samples.for_each([&](const Sample& sample) {
-    if (sample.worker == Sample::imported) return;
-    use.busy += sample.seconds;
-    stints.push_back(
-        {sample.started, sample.started + sample.seconds, sample.worker, sample.iteration});
+    for (const CaseRun& run : sample.simulations()) {
+      use.busy += run.seconds;
+      stints.push_back({run.started, run.started + run.seconds, run.worker, sample.iteration});
+    }
   });
   if (stints.empty() || view.run.segments.empty()) return use;
   use.mean_evaluation = use.busy / static_cast<double>(stints.size());
   if (view.job.method.schedule == Schedule::batch) {
     add_batches(std::move(stints), view.run.segments, use);
+  }
+  use.cases = static_cast<std::int64_t>(view.job.goal.case_count());
+  for (const auto& [id, cases] : view.run.unfinished) {
+    for (const auto& [index, finished] : cases) use.busy += finished.run.seconds;
   }
   // Failures that were retried together belong to no common batch, and overstate the waste.
   use.available = std::max(use.available, use.busy);
@@ -116,7 +120,8 @@ std::optional<std::string> batch_advice(const WorkerUse& use) {
     return fmt::format(
         "{0}, because a batch held {1:.0f} on average of the {2} points that would occupy them. "
         "Under [method], set batch = {2} or schedule = \"async\"; or use fewer workers.",
-        loss, use.mean_batch, use.most_workers);
+        loss, use.mean_batch / static_cast<double>(use.cases),
+        (use.most_workers + use.cases - 1) / use.cases);
   }
   return fmt::format(
       "{}, waiting for the last evaluation of each batch. Under [method], set schedule = "

@@ -12,9 +12,10 @@ namespace hjmad {
 /// Where the workers' time went. Times are in seconds, summed over the workers.
 struct WorkerUse {
   double available = 0;
-  double busy = 0;     ///< In evaluations that finished.
-  double waiting = 0;  ///< Done with a batch, while others were not.
-  double unused = 0;   ///< Given no point of a batch.
+  double busy = 0;         ///< In evaluations that finished.
+  double waiting = 0;      ///< Done with a batch, while others were not.
+  double unused = 0;       ///< Given no point of a batch.
+  std::int64_t cases = 1;  ///< The means count each as an evaluation.
   std::int64_t most_workers = 1;
   double mean_evaluation = 0;
   double mean_batch = 0;  ///< In points; 0 under the async schedule.

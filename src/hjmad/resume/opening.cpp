@@ -9,6 +9,7 @@
 #include "hjmad/job/narrow_fields.h"
 #include "hjmad/method/allowed.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/wording.h"
 #include "hjmad/resume/job_changes.h"
 
 namespace hjmad {
@@ -34,6 +35,25 @@ Run successor_of(const Run& run, const Resumption& plan, const Job& job, RunStor
   notify(fmt::format("the run so far is kept in {}",
                      store.replace_record(next, job.space, job.goal).string()));
   return next;
+}
+
+/// Sets the record aside, and goes on with the same evaluations as the job values them. Returns
+/// whether that could be done.
+bool judge_in_place(Run& run, const Resumption& plan, const Job& job, RunStore& store,
+                    const Notify& notify) {
+  std::optional<Imported> judged = judge_again(run.search.samples, plan.earlier_job, job);
+  // Failures alone may be those of a simulator that the edit has mended.
+  if (!judged || (judged->samples.size() == judged->samples.failures() && run.unfinished.empty()))
+    return false;
+  std::ranges::for_each(judged->notices, notify);
+  store.begin(run, plan.earlier_job.space, plan.earlier_job.goal);
+  run.setup = plan.setup;
+  run.search.samples = std::move(judged->samples);
+  run.search.forget_method();
+  run.stop_reason.reset();
+  notify(fmt::format("the earlier values are kept in {}",
+                     store.replace_record(run, job.space, job.goal).string()));
+  return true;
 }
 
 Search restored_search(SearchRecord record, const Job& job, std::size_t workers,
@@ -95,10 +115,20 @@ Run resumed_run(const Job& job, RunStore& store, const ResumeOptions& options,
   const Resumption plan = plan_resumption(run, job, store.directory(), options);
   std::ranges::for_each(plan.notices, notify);
   std::ranges::for_each(stray_placeholders(job), notify);
-  if (plan.record == Resumption::Record::does_not_hold) {
-    return successor_of(run, plan, job, store, notify);
+  bool anew = plan.record == Resumption::Record::samples_hold;
+  if (!plan.cases_hold && !run.unfinished.empty()) {
+    notify(fmt::format("the finished cases of {} are of no use after this edit",
+                       wording::count(std::ssize(run.unfinished), "unfinished evaluation")));
+    run.unfinished.clear();
+    run.search.begun.clear();
+    anew = true;
   }
-  if (plan.record == Resumption::Record::samples_hold) run.search.forget_method();
+  if (plan.record == Resumption::Record::outputs_hold &&
+      judge_in_place(run, plan, job, store, notify))
+    return std::move(run);
+  if (plan.record >= Resumption::Record::outputs_hold)
+    return successor_of(run, plan, job, store, notify);
+  if (anew) run.search.forget_method();
   run.setup = plan.setup;
   return std::move(run);
 }

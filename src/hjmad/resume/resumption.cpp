@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
+#include <utility>
 
 #include "hjmad/job/identity.h"
 #include "hjmad/problem/errors.h"
@@ -14,16 +16,46 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool same_columns(const Job& a, const Job& b) {
+bool same_parameters(const Job& a, const Job& b) {
   const auto same = [](const Parameter& p, const Parameter& q) {
     return p.name == q.name && p.choices == q.choices &&
            p.fixed.has_value() == q.fixed.has_value() && p.derived == q.derived &&
            (!p.derived || p.kind == q.kind);
   };
   return std::ranges::equal(a.space.parameters(), b.space.parameters(), same) &&
-         a.space.dimension() == b.space.dimension() &&
-         std::ranges::equal(a.goal.constraints, b.goal.constraints, {}, &Constraint::name,
-                            &Constraint::name);
+         a.space.dimension() == b.space.dimension();
+}
+
+bool same_constraints(const Goal& a, const Goal& b) {
+  // Which member is the worst depends on the bounds.
+  if (a.has_formulas() || b.has_formulas()) return a.constraints == b.constraints;
+  return std::ranges::equal(a.constraints, b.constraints, {}, &Constraint::name, &Constraint::name);
+}
+
+/// The entries of a job's identity that decide what is simulated, and what is recorded of it.
+std::map<std::string, std::string> recorded_settings(std::map<std::string, std::string> identity,
+                                                     bool with_simulator) {
+  std::erase_if(identity, [&](const auto& entry) {
+    const std::string& key = entry.first;
+    if (key.starts_with("case.") || key.starts_with("output.")) return false;
+    if (!with_simulator || key.ends_with(".expression") || key == "objective.sense") return true;
+    return !key.starts_with("objective.") && !key.starts_with("observation.") &&
+           !key.ends_with(".result");
+  });
+  return identity;
+}
+
+/// Whether each case gives the same numbers in the same order in both.
+bool same_shares(const Goal& a, const Goal& b) {
+  const auto simulated = [](const Goal& goal) {
+    std::vector<std::pair<std::string, std::vector<std::size_t>>> found;
+    for (const Constraint& c : goal.constraints) {
+      if (c.expression.empty()) found.emplace_back(c.name, c.cases);
+    }
+    return found;
+  };
+  return simulated(a) == simulated(b) && std::ranges::equal(a.fit.quantities, b.fit.quantities, {},
+                                                            &Quantity::cases, &Quantity::cases);
 }
 
 /// Whether the same simulation has the same misfit in both.
@@ -37,23 +69,32 @@ bool same_misfit(const Job& a, const Job& b) {
 
 /// Whether the same simulation has the same objectives in both, whichever way they count.
 bool same_criteria(const Job& a, const Job& b) {
-  return std::ranges::equal(a.goal.criteria, b.goal.criteria,
-                            [](const Criterion& c, const Criterion& d) {
-                              return c.name == d.name && c.formula == d.formula;
-                            });
+  return std::ranges::equal(
+      a.goal.criteria, b.goal.criteria, [](const Criterion& c, const Criterion& d) {
+        return c.name == d.name && c.formula == d.formula && c.expression == d.expression;
+      });
 }
 
-Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job) {
-  bool fits =
-      same_columns(earlier, job) && same_misfit(earlier, job) && same_criteria(earlier, job);
+/// `same_outputs` is whether the cases and outputs are the same.
+Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job,
+                                bool same_outputs) {
+  bool fits = same_parameters(earlier, job);
   if (fits && earlier.space != job.space) {
     samples.for_each([&](const Sample& sample) {
       fits = fits && job.space.contains(sample.x) && job.space.allows(sample.x);
     });
   }
   if (!fits) return Resumption::Record::does_not_hold;
+  if (!same_outputs || !same_shares(earlier.goal, job.goal) ||
+      earlier.goal.expression != job.goal.expression || !same_constraints(earlier.goal, job.goal) ||
+      !same_misfit(earlier, job) || !same_criteria(earlier, job)) {
+    const bool has_outputs =
+        !job.goal.outputs.empty() || !job.goal.cases.empty() || job.goal.has_formulas();
+    return has_outputs ? Resumption::Record::outputs_hold : Resumption::Record::does_not_hold;
+  }
   Goal relabelled = earlier.goal;
   relabelled.fit = job.goal.fit;
+  relabelled.outputs = job.goal.outputs;
   for (std::size_t k = 0; k < relabelled.criteria.size(); ++k)
     relabelled.criteria[k].unit = job.goal.criteria[k].unit;
   const bool same_search = problem_changes(earlier, {}, job, {}).empty() &&
@@ -132,9 +173,16 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
   if (earlier.method != job.method) {
     plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");
   }
-  plan.record = judge_record(samples, earlier, job);
+  const auto same_settings = [&](bool with_simulator) {
+    return recorded_settings(run.setup.objective_identity, with_simulator) ==
+           recorded_settings(plan.setup.objective_identity, with_simulator);
+  };
+  plan.record = judge_record(samples, earlier, job, same_settings(false));
+  plan.cases_hold = same_settings(true) && earlier.space == job.space &&
+                    same_shares(earlier.goal, job.goal) && same_misfit(earlier, job);
   // Failed points of another search would only be tried again.
-  if (!any_result && plan.record == Resumption::Record::samples_hold) {
+  const bool any_case = plan.cases_hold && !run.unfinished.empty();
+  if (!any_result && !any_case && plan.record == Resumption::Record::samples_hold) {
     plan.record = Resumption::Record::does_not_hold;
   }
   return plan;

@@ -37,8 +37,10 @@ struct Resumption {
   enum class Record : std::uint8_t {
     holds,          ///< The search goes on where it was.
     samples_hold,   ///< The method must begin anew from the samples.
+    outputs_hold,   ///< The same, once they are judged again.
     does_not_hold,  ///< The samples are not points of the job's space.
   } record = Record::holds;
+  bool cases_hold = true;  ///< Whether the finished cases of unfinished evaluations still count.
   std::vector<std::string> notices{};
 };
 

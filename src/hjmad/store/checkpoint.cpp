@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "hjmad/problem/errors.h"
 #include "hjmad/store/field_datasets.h"
 #include "hjmad/store/fit_datasets.h"
+#include "hjmad/store/journal_format.h"
 #include "hjmad/store/sample_datasets.h"
 
 namespace hjmad {
@@ -69,6 +71,20 @@ void write_formulas(const h5::File& file, const Space& space) {
   write_list(file, "known_constraints/expression", texts);
 }
 
+/// What each series of /outputs/values is, and the names that this refers to.
+void write_output_labels(const h5::File& file, const Goal& goal) {
+  if (!goal.cases.empty()) write_field(file, "cases/name", goal.cases, &Case::name);
+  const std::vector<Slot> slots = goal.slots();
+  if (slots.empty()) return;
+  write_field(file, "outputs/name", goal.outputs, &Output::name);
+  write_field(file, "outputs/unit", goal.outputs, &Output::unit);
+  write_field(file, "outputs/shape", goal.outputs, &Output::shape);
+  write_field(file, "outputs/position_name", goal.outputs, &Output::at);
+  write_field(file, "outputs/kind", slots, &Slot::kind);
+  write_field(file, "outputs/index", slots, &Slot::index);
+  write_field(file, "outputs/case", slots, &Slot::case_index);
+}
+
 /// For those who open the file with other tools. hjmad itself reads the job's text.
 void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   write_field(file, "parameters/name", space.parameters(), &Parameter::name);
@@ -82,6 +98,7 @@ void write_labels(const h5::File& file, const Space& space, const Goal& goal) {
   }
   write_bounds(file, "constraints", goal.constraints);
   write_formulas(file, space);
+  write_output_labels(file, goal);
   file.write_text("job/sense", goal.sense == Sense::maximize ? "maximize" : "minimize");
   if (goal.criteria.empty()) return;
   write_field(file, "criteria/name", goal.criteria, &Criterion::name);
@@ -98,6 +115,7 @@ void write_incidents(const h5::File& file, const std::vector<Incident>& incident
   write_field(file, "incidents/host", incidents, &Incident::host);
   write_field(file, "incidents/evaluation", incidents, &Incident::evaluation);
   write_field(file, "incidents/cause", incidents, &Incident::cause);
+  write_field(file, "incidents/case", incidents, &Incident::case_index);
 }
 
 std::vector<Incident> read_incidents(const h5::File& file) {
@@ -110,7 +128,29 @@ std::vector<Incident> read_incidents(const h5::File& file) {
   read_field(file, "incidents/host", incidents, &Incident::host);
   read_field(file, "incidents/evaluation", incidents, &Incident::evaluation);
   read_field(file, "incidents/cause", incidents, &Incident::cause);
+  if (file.has("incidents/case"))
+    read_field(file, "incidents/case", incidents, &Incident::case_index);
   return incidents;
+}
+
+/// As lines of the journal, since they are few, and no two need have the same shape.
+void write_unfinished(const h5::File& file, const Unfinished& unfinished) {
+  std::string lines;
+  for (const auto& [id, cases] : unfinished) {
+    for (const auto& [index, finished] : cases) encode_record(finished, lines);
+  }
+  if (!lines.empty()) file.write_text("unfinished", lines);
+}
+
+Unfinished read_unfinished(const h5::File& file) {
+  Unfinished unfinished;
+  std::istringstream lines(file.has("unfinished") ? file.read_text("unfinished") : "");
+  for (std::string line; std::getline(lines, line);) {
+    JournalRecord record = decode_record(line, {});
+    if (auto* finished = std::get_if<FinishedCase>(&record))
+      put_case(unfinished, std::move(*finished));
+  }
+  return unfinished;
 }
 
 void write_state(const h5::File& file, const State& state) {
@@ -144,7 +184,8 @@ void write_checkpoint(const std::filesystem::path& path, const Run& run, const S
   write_setup(file, run.setup);
   write_labels(file, space, goal);
   write_samples(file, run.search.samples, space.size(), goal.constraints.size());
-  if (!run.setup.fit.empty()) write_observations(file, run.search.samples, index);
+  write_responses(file, run.search.samples, index, !run.setup.fit.empty(), !goal.slots().empty());
+  write_unfinished(file, run.unfinished);
   write_incidents(file, run.incidents);
   write_field(file, "iterates/x", run.search.iterates, &Iterate::x, space.size());
   write_field(file, "iterates/t", run.search.iterates, &Iterate::t);
@@ -183,6 +224,7 @@ CheckpointContent read_checkpoint(const std::filesystem::path& path, Reading rea
   read_field(file, "iterates/delta", run.search.iterates, &Iterate::delta);
   read_field(file, "iterates/gradient", run.search.iterates, &Iterate::gradient);
   run.search.state = read_state(file);
+  run.unfinished = read_unfinished(file);
   return content;
 } catch (const std::out_of_range&) {
   throw StoreError("a dataset has a wrong shape");

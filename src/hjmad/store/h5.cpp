@@ -190,16 +190,20 @@ Dataset File::add(const std::string& name, hid_t type, const Shape& shape) const
 // HDF5 looks for the source of a virtual dataset beside the file that names it, and then in the
 // reader's working directory. So only a name that is unique keeps another run's rows out.
 void File::add_view(const std::string& name, const std::string& source, const std::string& shown,
-                    const Shape& shape) const {
-  const Handle space = space_of(shape);
-  const std::vector<hsize_t> start(shape.size(), 0);
+                    const Shape& shape, std::size_t first_column) const {
   const std::vector<hsize_t> extents(shape.begin(), shape.end());
-  checked(
-      H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr));
+  const auto selection = [&](std::size_t skipped) {
+    Handle space = space_of({shape.at(0), skipped + shape.at(1)});
+    const std::vector<hsize_t> start{0, skipped};
+    checked(
+        H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr));
+    return space;
+  };
+  const Handle space = selection(0);
   const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
   const double unknown = std::numeric_limits<double>::quiet_NaN();
   checked(H5Pset_fill_value(layout, type_of<double>(), &unknown));
-  checked(H5Pset_virtual(layout, space, source.c_str(), shown.c_str(), space));
+  checked(H5Pset_virtual(layout, space, source.c_str(), shown.c_str(), selection(first_column)));
   Handle(
       H5Dcreate2(handle_, name.c_str(), type_of<double>(), space, H5P_DEFAULT, layout, H5P_DEFAULT))
       .close();

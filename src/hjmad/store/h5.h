@@ -74,9 +74,10 @@ class File {
 
   /// Makes the groups on the way, too.
   Dataset add(const std::string& name, hid_t type, const Shape& shape) const;
-  /// Shows the first rows of the doubles in the dataset `shown` of `source`, a file beside this.
+  /// From that column on, shows the first rows of the doubles in the dataset `shown` of `source`, a
+  /// file beside this.
   void add_view(const std::string& name, const std::string& source, const std::string& shown,
-                const Shape& shape) const;
+                const Shape& shape, std::size_t first_column) const;
   Dataset dataset(const std::string& name) const;
   /// Its group must exist.
   bool has(const std::string& name) const;

@@ -14,13 +14,16 @@ namespace {
 struct RecordIntake {
   void operator()(DamagedRecord /*record*/) const {}
   void operator()(UnknownRecord /*record*/) const {}
+  void operator()(SpentRecord /*record*/) const {}
   void operator()(const KnownRecord& known) const { note_held(known.id); }
+  void operator()(FinishedCase finished) const { put_case(scan.unfinished, std::move(finished)); }
   void operator()(const Incident& incident) const { put_incident(scan.incidents, incident); }
 
   void operator()(const SetupRecord& record) const {
     require_known_format(path, record.format);
     scan.formats.insert(record.format);
     scan.setup = record.setup;
+    scan.unfinished.clear();
   }
 
   void operator()(const ObservationLayout& layout) const {
@@ -36,11 +39,12 @@ struct RecordIntake {
         if (index.ends_before(*record.row)) scan.unwritten_rows.insert(sample.id);
         return;
       }
-      sample.outcome.observations = index.handle(index.rows[sample.id] = *record.row);
+      index.attach(sample.outcome, index.rows[sample.id] = *record.row);
     } else {
       index.rows.erase(sample.id);
     }
     note_held(sample.id);
+    scan.unfinished.erase(sample.id);
     samples.put(sample);
   }
 

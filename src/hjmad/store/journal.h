@@ -17,6 +17,7 @@ struct JournalScan {
   std::optional<RunSetup> setup;   ///< The latest.
   std::set<std::int64_t> formats;  ///< The versions that have written to it.
   std::vector<Incident> incidents;
+  Unfinished unfinished;  ///< Since the latest setup.
   bool has_layout = false;
   std::set<std::int64_t> damaged_rows;      ///< The ids of sound lines whose observations are not.
   std::set<std::int64_t> unwritten_rows;    ///< Those of them that lie beyond the file's end.

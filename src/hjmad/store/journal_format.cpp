@@ -169,6 +169,7 @@ ObservationLayout decode_layout(FieldReader& fields) {
   ObservationLayout layout;
   layout.file = fields.text();
   layout.lengths = fields.numbers<std::size_t>();
+  if (!fields.done()) layout.output_lengths = fields.numbers<std::size_t>();
   return layout;
 }
 
@@ -180,7 +181,37 @@ Incident decode_incident(FieldReader& fields) {
   incident.host = fields.text();
   incident.evaluation = fields.number<std::int64_t>();
   incident.cause = fields.text();
+  if (!fields.done()) incident.case_index = fields.number<std::int32_t>();
   return incident;
+}
+
+void encode_run(const CaseRun& run, FieldWriter& fields) {
+  fields.number(run.case_index);
+  fields.number(run.worker);
+  fields.number(run.started);
+  fields.number(run.seconds);
+}
+
+CaseRun decode_run(FieldReader& fields) {
+  return {fields.number<std::int32_t>(), fields.number<std::int32_t>(), fields.number<double>(),
+          fields.number<double>()};
+}
+
+void encode_series(const Outcome& outcome, FieldWriter& fields) {
+  for (const auto& [part, series] :
+       {std::pair{"observations", &outcome.observations}, {"outputs", &outcome.outputs}}) {
+    if (series->empty()) continue;
+    fields.text(part);
+    fields.numbers(series->lengths());
+    fields.numbers(*series->values());
+  }
+}
+
+Observations decode_series(FieldReader& fields) {
+  auto lengths = fields.numbers<std::size_t>();
+  auto values = fields.numbers();
+  if (values.size() != std::reduce(lengths.begin(), lengths.end())) throw DamagedRecord{};
+  return Observations::of(std::move(lengths), std::move(values));
 }
 
 /// The parts of a response that few runs have. Each begins with its name.
@@ -191,16 +222,30 @@ void decode_parts(FieldReader& fields, SampleRecord& record) {
     if (part == "objectives") {
       outcome.objectives = fields.numbers();
     } else if (part == "observations") {
-      auto lengths = fields.numbers<std::size_t>();
-      auto values = fields.numbers();
-      if (values.size() != std::reduce(lengths.begin(), lengths.end())) throw DamagedRecord{};
-      outcome.observations = Observations::of(std::move(lengths), std::move(values));
+      outcome.observations = decode_series(fields);
+    } else if (part == "outputs") {
+      outcome.outputs = decode_series(fields);
+    } else if (part == "cases") {
+      for (auto count = fields.number<std::size_t>(); count > 0; --count)
+        record.sample.runs.push_back(decode_run(fields));
+    } else if (part == "purpose") {
+      record.sample.purpose = static_cast<Purpose>(fields.number<std::uint8_t>());
     } else if (part == "row") {
       record.row = ObservationRow{fields.number<std::uint32_t>(), fields.number<std::uint32_t>()};
     } else {
       return;  // A later release has added it.
     }
   }
+}
+
+JournalRecord decode_case(FieldReader& fields, const SampleTable& known) {
+  const auto id = fields.number<std::int64_t>();
+  if (known.succeeded(id)) return SpentRecord{};
+  const CaseRun run = decode_run(fields);
+  Point x = fields.numbers();
+  SampleRecord parts{{.outcome = Outcome::of(0, fields.numbers())}};
+  decode_parts(fields, parts);
+  return FinishedCase{id, std::move(x), run, std::move(parts.sample.outcome)};
 }
 
 JournalRecord decode_sample(Status status, FieldReader& fields, const SampleTable& known) {
@@ -250,6 +295,7 @@ void encode_record(const ObservationLayout& layout, std::string& lines) {
   fields.text("rows");
   fields.text(layout.file);
   fields.numbers(layout.lengths);
+  fields.numbers(layout.output_lengths);
   fields.finish();
 }
 
@@ -263,6 +309,18 @@ void encode_record(const Incident& incident, std::string& lines) {
   fields.text(incident.host);
   fields.number(incident.evaluation);
   fields.text(incident.cause);
+  fields.number(incident.case_index);
+  fields.finish();
+}
+
+void encode_record(const FinishedCase& finished, std::string& lines) {
+  FieldWriter fields(lines);
+  fields.text("case");
+  fields.number(finished.id);
+  encode_run(finished.run, fields);
+  fields.numbers(finished.x);
+  fields.numbers(finished.outcome.constraints);
+  encode_series(finished.outcome, fields);
   fields.finish();
 }
 
@@ -286,11 +344,17 @@ void encode_record(const Sample& sample, std::string& lines, std::optional<Obser
     fields.text("row");
     fields.number(row->number);
     fields.number(row->crc32);
-  } else if (const Observations& observations = sample.outcome.observations;
-             !observations.empty()) {
-    fields.text("observations");
-    fields.numbers(observations.lengths());
-    fields.numbers(*observations.values());
+  } else {
+    encode_series(sample.outcome, fields);
+  }
+  if (!sample.runs.empty()) {
+    fields.text("cases");
+    fields.number(sample.runs.size());
+    for (const CaseRun& run : sample.runs) encode_run(run, fields);
+  }
+  if (sample.purpose != Purpose::search) {
+    fields.text("purpose");
+    fields.number(static_cast<int>(sample.purpose));
   }
   fields.finish();
 }
@@ -302,6 +366,7 @@ JournalRecord decode_record(std::string_view line, const SampleTable& known) try
   for (const Status status : {Status::ok, Status::failed, Status::timeout}) {
     if (kind == to_string(status)) return decode_sample(status, fields, known);
   }
+  if (kind == "case") return decode_case(fields, known);
   if (kind == "rows") return decode_layout(fields);
   if (kind == "incident") return decode_incident(fields);
   return UnknownRecord{};

@@ -17,7 +17,8 @@ namespace hjmad {
 void encode_record(const RunSetup& setup, std::string& lines);
 void encode_record(const ObservationLayout& layout, std::string& lines);
 void encode_record(const Incident& incident, std::string& lines);
-/// Without a `row`, the line holds the observations themselves.
+void encode_record(const FinishedCase& finished, std::string& lines);
+/// Without a `row`, the line holds the observations and outputs themselves.
 void encode_record(const Sample& sample, std::string& lines,
                    std::optional<ObservationRow> row = {});
 
@@ -30,14 +31,17 @@ struct SetupRecord {
 };
 struct SampleRecord {
   Sample sample;
-  std::optional<ObservationRow> row{};  ///< Where its observations are, if not in `sample`.
+  std::optional<ObservationRow> row{};  ///< Where its series are, if not in `sample`.
 };
+/// A sound record of a case whose evaluation has succeeded.
+struct SpentRecord {};
 /// A sound record of a success that `known` holds already, and that was not read further.
 struct KnownRecord {
   std::int64_t id;
 };
-using JournalRecord = std::variant<DamagedRecord, UnknownRecord, KnownRecord, SetupRecord,
-                                   SampleRecord, ObservationLayout, Incident>;
+using JournalRecord =
+    std::variant<DamagedRecord, UnknownRecord, KnownRecord, SetupRecord, SampleRecord,
+                 ObservationLayout, Incident, FinishedCase, SpentRecord>;
 
 JournalRecord decode_record(std::string_view line, const SampleTable& known);
 

@@ -48,8 +48,12 @@ Observations::Values read_row(const File& file, ObservationRow row, std::size_t 
 
 }  // namespace
 
-std::size_t ObservationLayout::width() const {
+std::size_t ObservationLayout::observations() const {
   return std::accumulate(lengths.begin(), lengths.end(), std::size_t{0});
+}
+
+std::size_t ObservationLayout::width() const {
+  return std::accumulate(output_lengths.begin(), output_lengths.end(), observations());
 }
 
 void ObservationIndex::open(ObservationLayout layout) {
@@ -74,6 +78,29 @@ std::function<Observations::Values()> ObservationIndex::reader(ObservationRow ro
     throw StoreError(fmt::format("{} is damaged at row {}; hjmad resume repeats that evaluation",
                                  name, row.number));
   };
+}
+
+void ObservationIndex::attach(Outcome& outcome, ObservationRow row) const {
+  const ObservationLayout& all = layout_.value();
+  const std::size_t width = all.width();
+  const auto attach_part = [&](Observations& series, const std::vector<std::size_t>& lengths,
+                               std::size_t first, std::size_t end) {
+    if (lengths.empty()) return;
+    auto read = reader(row);
+    if (end - first < width) {
+      read = [whole = std::move(read), first, end] {
+        const Observations::Values values = whole();
+        return std::make_shared<std::vector<double>>(values->data() + first, values->data() + end);
+      };
+    }
+    if (series.empty()) {
+      series = {lengths, std::move(read)};
+    } else {
+      series.leave_to(std::move(read));
+    }
+  };
+  attach_part(outcome.observations, all.lengths, 0, all.observations());
+  attach_part(outcome.outputs, all.output_lengths, all.observations(), width);
 }
 
 bool ObservationIndex::damaged(ObservationRow row) const {

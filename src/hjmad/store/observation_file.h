@@ -1,6 +1,7 @@
 #pragma once
 
-// Long responses are the rows of a file of their own. The journal and the checkpoints say which row
+// Long responses, which are an evaluation's observations and then its outputs, are the rows of a
+// file of their own. The journal and the checkpoints say which row
 // belongs to which sample, and hold its checksum.
 
 #include <cstdint>
@@ -11,16 +12,16 @@
 #include <string>
 #include <vector>
 
-#include "hjmad/problem/response.h"
+#include "hjmad/problem/sample.h"
 #include "hjmad/store/background_sync.h"
 
 namespace hjmad {
 
-/// Up to so many observations stand in the journal and the checkpoints, like any other number.
+/// Up to so many of these numbers stand in the journal and the checkpoints, like any other number.
 inline constexpr std::size_t longest_short_response = 256;
 
-inline bool is_long(const Observations& observations) {
-  return observations.size() > longest_short_response;
+inline bool is_long(const Outcome& outcome) {
+  return outcome.observations.size() + outcome.outputs.size() > longest_short_response;
 }
 
 /// The name of the dataset, there and in run.h5.
@@ -28,8 +29,10 @@ inline constexpr const char* observation_dataset = "observations";
 
 struct ObservationLayout {
   std::string file;                  ///< Its name in the run directory.
-  std::vector<std::size_t> lengths;  ///< Of the series in a row.
+  std::vector<std::size_t> lengths;  ///< Of the observed series, with which a row begins.
+  std::vector<std::size_t> output_lengths{};
 
+  std::size_t observations() const;
   std::size_t width() const;
 };
 
@@ -51,9 +54,9 @@ class ObservationIndex {
   std::filesystem::path path() const { return directory_ / layout_.value().file; }
   bool missing() const { return layout_ && !file_; }
 
-  /// A handle that reads the row each time, and throws StoreError if it is damaged.
-  Observations handle(ObservationRow row) const { return {layout_.value().lengths, reader(row)}; }
-  std::function<Observations::Values()> reader(ObservationRow row) const;
+  /// Has the outcome's series, and all their copies, read the row each time. They throw StoreError
+  /// if it is damaged. Gives it such series if it has none.
+  void attach(Outcome& outcome, ObservationRow row) const;
   /// Reads the row. Nothing is known of a missing file, so its rows pass.
   bool damaged(ObservationRow row) const;
   /// Whether the file ends before the row does.
@@ -66,6 +69,8 @@ class ObservationIndex {
   std::map<std::int64_t, ObservationRow> rows;  ///< By the sample's id.
 
  private:
+  std::function<Observations::Values()> reader(ObservationRow row) const;
+
   std::filesystem::path directory_;
   std::optional<ObservationLayout> layout_;
   std::shared_ptr<const File> file_;

@@ -10,11 +10,12 @@
 #include "hjmad/method/search.h"
 #include "hjmad/problem/incident.h"
 #include "hjmad/problem/stop_rules.h"
+#include "hjmad/store/unfinished.h"
 
 namespace hjmad {
 
 /// Of the run directory: run.h5, the journal and the observations.
-inline constexpr std::int64_t format_version = 2;
+inline constexpr std::int64_t format_version = 3;
 
 /// What a run was started with, as of its last resume.
 struct RunSetup {
@@ -47,6 +48,7 @@ struct Run {
   std::vector<Segment> segments{};
   std::optional<StopReason> stop_reason{};  ///< Empty if it is running, or was killed.
   std::vector<Incident> incidents{};
+  Unfinished unfinished{};
 
   /// Seconds of run time so far.
   double elapsed() const {

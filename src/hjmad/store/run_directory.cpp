@@ -90,6 +90,15 @@ void note_journal_damage(const RunFiles& files, LoadedRun& loaded) {
   }
 }
 
+/// The journal is ahead of the checkpoint, unless it has yet to hear of an edit to the job.
+void take_unfinished(LoadedRun& loaded) {
+  Run& run = loaded.run;
+  if (loaded.journal.setup == run.setup) run.unfinished = loaded.journal.unfinished;
+  std::erase_if(run.unfinished,
+                [&](const auto& entry) { return run.search.samples.succeeded(entry.first); });
+  for (const auto& [id, cases] : run.unfinished) run.search.begun[id] = cases.begin()->second.x;
+}
+
 /// The journal knows of work that was done after the checkpoint.
 void extend_last_segment(Run& run) {
   if (run.segments.empty()) run.segments.push_back({.workers = run.setup.planned_workers});
@@ -98,6 +107,11 @@ void extend_last_segment(Run& run) {
     if (sample.worker == Sample::imported) return;
     last.seconds = std::max(last.seconds, sample.started + sample.seconds - last.started);
   });
+  for (const auto& [id, cases] : run.unfinished) {
+    for (const auto& [index, finished] : cases)
+      last.seconds =
+          std::max(last.seconds, finished.run.started + finished.run.seconds - last.started);
+  }
 }
 
 }  // namespace
@@ -150,10 +164,9 @@ LoadedRun load_run(const std::filesystem::path& directory, const RunLock* held) 
   if (held == nullptr && loaded.notices.size() > certain && live_holder(directory)) {
     loaded.notices.resize(certain);
   }
-  if (loaded.journal.added > 0) {
-    run.stop_reason.reset();
-    extend_last_segment(run);
-  }
+  take_unfinished(loaded);
+  if (loaded.journal.added > 0) run.stop_reason.reset();
+  if (loaded.journal.added > 0 || !run.unfinished.empty()) extend_last_segment(run);
   return loaded;
 }
 

@@ -37,9 +37,9 @@ fs::path unused_name(const fs::path& stem, std::string_view extension = "") {
 }
 
 /// A record that replaces another has its own file, so that one rename decides which is the run.
-std::string unused_observation_file(const fs::path& directory) {
-  const fs::path usual = directory / "observations.h5";
-  return (fs::exists(usual) ? unused_name(directory / "observations", ".h5") : usual).filename();
+std::string unused_row_file(const fs::path& directory, const std::string& stem) {
+  const fs::path usual = directory / (stem + ".h5");
+  return (fs::exists(usual) ? unused_name(directory / stem, ".h5") : usual).filename();
 }
 
 /// Gives the file a second name. Copies it where there are no hard links.
@@ -97,7 +97,8 @@ fs::path RunStore::replace_record(const Run& replacement, const Space& space, co
   write_missing_rows(replacement.search.samples);
   write(replacement, index_);
   if (!old_rows.empty()) fs::remove(old_rows);
-  if (fs::exists(directory() / "work")) fs::rename(directory() / "work", earlier / "work");
+  if (replacement.segments.empty() && fs::exists(directory() / "work"))
+    fs::rename(directory() / "work", earlier / "work");
   return earlier;
 }
 
@@ -114,7 +115,10 @@ void RunStore::begin(const Run& run, const Space& space, const Goal& goal) {
 /// The journal always holds the whole run, so that it can stand in for both checkpoints.
 void RunStore::open_journal(const Run& run) {
   journal_ = std::make_unique<JournalWriter>(files_.journal());
-  if (scan_.setup != run.setup || !scan_.formats.contains(format_version)) journal_->add(run.setup);
+  // A setup voids the unfinished cases before it.
+  const bool anew = scan_.setup != run.setup || !scan_.formats.contains(format_version) ||
+                    scan_.unfinished.size() != run.unfinished.size();
+  if (anew) journal_->add(run.setup);
   if (index_.layout() && !scan_.has_layout) journal_->add(*index_.layout());
   for (const Incident& incident : run.incidents) {
     if (std::ranges::count(scan_.incidents, incident) == 0) journal_->add(incident);
@@ -129,6 +133,9 @@ void RunStore::open_journal(const Run& run) {
     }
     if (journal_->unwritten().size() > 1'000'000) journal_->flush();
   });
+  for (const auto& [id, cases] : anew ? run.unfinished : Unfinished()) {
+    for (const auto& [index, finished] : cases) journal_->add(finished);
+  }
   journal_->flush();
   journal_->sync();
   File(directory(), O_RDONLY | O_DIRECTORY).sync();
@@ -139,25 +146,32 @@ void RunStore::open_observations(ObservationLayout layout) {
   index_.open(std::move(layout));
 }
 
-ObservationRow RunStore::write_row(const Sample& sample) {
+ObservationRow RunStore::write_row(Sample sample) {
   const Observations& observations = sample.outcome.observations;
+  const Observations& outputs = sample.outcome.outputs;
   if (!index_.layout()) {
-    open_observations({unused_observation_file(directory()), observations.lengths()});
+    open_observations(
+        {unused_row_file(directory(), observations.empty() ? "outputs" : "observations"),
+         observations.lengths(), outputs.lengths()});
     if (journal_) journal_->add(index_.layout().value());
   }
-  if (observations.lengths() != index_.layout().value().lengths) {
+  const ObservationLayout& layout = index_.layout().value();
+  if (observations.lengths() != layout.lengths || outputs.lengths() != layout.output_lengths) {
     throw StoreError(fmt::format("the series of evaluation {} differ in length from those in {}",
                                  sample.id, index_.path().string()));
   }
-  const ObservationRow row = observations_->append(*observations.values());
-  observations.leave_to(index_.reader(row));
+  std::vector<double> values = *observations.values();
+  const Observations::Values more = outputs.values();
+  values.insert(values.end(), more->begin(), more->end());
+  const ObservationRow row = observations_->append(values);
+  index_.attach(sample.outcome, row);
   return index_.rows[sample.id] = row;
 }
 
 /// Those of imported and rescued samples.
 void RunStore::write_missing_rows(const SampleTable& samples) {
   samples.for_each([&](const Sample& sample) {
-    if (is_long(sample.outcome.observations) && !index_.rows.contains(sample.id)) write_row(sample);
+    if (is_long(sample.outcome) && !index_.rows.contains(sample.id)) write_row(sample);
   });
 }
 
@@ -166,7 +180,7 @@ void RunStore::write_waiting_rows() {
     // A coordinator that was taken for dead must not write over the rows of its successor.
     lock_.verify();
     const Sample& sample = waiting_.front();
-    if (is_long(sample.outcome.observations)) {
+    if (is_long(sample.outcome)) {
       journal_->add(sample, write_row(sample));
     } else {
       journal_->add(sample);
@@ -176,7 +190,7 @@ void RunStore::write_waiting_rows() {
 
 void RunStore::append(const Sample& sample) {
   // Records keep their order.
-  if (is_long(sample.outcome.observations) || !waiting_.empty()) {
+  if (is_long(sample.outcome) || !waiting_.empty()) {
     waiting_.push_back(sample);
   } else {
     journal_->add(sample);

@@ -27,8 +27,9 @@ class RunStore {
   LoadedRun load();
 
   /// Moves the run's record into a new folder earlier-N, and returns that. For a run that goes on
-  /// with other parameters, so that `replacement` becomes the record. Call begin() with the old
-  /// run before, and with the new one after.
+  /// with other parameters or other values, so that `replacement` becomes the record. Call begin()
+  /// with the old run before, and with the new one after. The work directories stay if it has
+  /// segments, since it then has the old ids.
   std::filesystem::path replace_record(const Run& replacement, const Space& space,
                                        const Goal& goal);
 
@@ -36,6 +37,7 @@ class RunStore {
   void begin(const Run& run, const Space& space, const Goal& goal);
 
   void append(const Sample& sample);
+  void append(const FinishedCase& finished) { journal_->add(finished); }
   void append(const Incident& incident) { journal_->add(incident); }
   /// After this, what was appended survives a kill, and long responses take no more memory.
   void flush();
@@ -57,7 +59,7 @@ class RunStore {
   void set_damage_aside();
   void open_journal(const Run& run);
   void open_observations(ObservationLayout layout);
-  ObservationRow write_row(const Sample& sample);
+  ObservationRow write_row(Sample sample);
   void write_missing_rows(const SampleTable& samples);
   void write_waiting_rows();
   Clock::time_point write(const Run& run, const ObservationIndex& index) const;

@@ -1,6 +1,7 @@
 #include "hjmad/store/sample_datasets.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -99,48 +100,113 @@ h5::Handle status_type() { return h5::enum_type({"ok", "failed", "timeout"}); }
 
 constexpr std::int64_t no_row = -1;
 
-void write_short_responses(const h5::File& file, const SampleTable& samples, std::size_t rows,
-                           std::size_t width) {
-  RowWriter<double> values(file, observation_dataset, {rows, width});
+/// Where one kind of an outcome's series is stored.
+struct SeriesKind {
+  Observations Outcome::*series;
+  std::vector<std::size_t> ObservationLayout::*lengths;
+  std::string group;
+  std::string values;
+};
+
+const std::array<SeriesKind, 2> series_kinds{
+    {{&Outcome::observations, &ObservationLayout::lengths, "fit", observation_dataset},
+     {&Outcome::outputs, &ObservationLayout::output_lengths, "outputs", "outputs/values"}}};
+
+bool has_response(const Outcome& outcome) {
+  return !outcome.observations.empty() || !outcome.outputs.empty();
+}
+
+void write_short_responses(const h5::File& file, const SampleTable& samples, const SeriesKind& kind,
+                           const h5::Shape& shape) {
+  RowWriter<double> values(file, kind.values, shape);
   samples.for_each([&](const Sample& sample) {
-    const Observations& observations = sample.outcome.observations;
-    if (!observations.empty()) values.add(*observations.values());
+    if (has_response(sample.outcome)) values.add(*(sample.outcome.*kind.series).values());
   });
 }
 
-/// Gives the observations of one sample after the other.
+/// Gives the observations and outputs of one sample after the other.
 class ResponseReader {
  public:
   ResponseReader(const h5::File& file, ObservationIndex& index)
       : index_(index), row_(file, "samples/row") {
-    const auto lengths = file.read<std::int64_t>("fit/length");
-    lengths_.assign(lengths.begin(), lengths.end());
-    if (file.has("fit/file")) {
-      index.open({file.read_text("fit/file"), lengths_});
-      crc32_.emplace(file, "samples/crc32");
-    } else {
-      short_.emplace(file, observation_dataset);
+    const bool in_file = file.has("samples/crc32");
+    for (std::size_t i = 0; i < series_kinds.size(); ++i) {
+      const SeriesKind& kind = series_kinds[i];
+      if (!file.has(kind.group)) continue;
+      const auto lengths = file.read<std::int64_t>(kind.group + "/length");
+      (layout_.*kind.lengths).assign(lengths.begin(), lengths.end());
+      if (in_file) layout_.file = file.read_text(kind.group + "/file");
+      if (!in_file) short_[i].emplace(file, kind.values);
     }
+    if (!in_file) return;
+    index.open(layout_);
+    crc32_.emplace(file, "samples/crc32");
   }
 
-  Observations next(std::int64_t id) {
+  void read_next(Sample& sample) {
     const ObservationRow row{row_.next()[0],
                              static_cast<std::uint32_t>(crc32_ ? crc32_->next()[0] : 0)};
-    if (row.number == no_row) return {};
-    if (!short_) return index_.handle(index_.rows[id] = row);
-    const std::span<const double> values = short_->next();
-    if (values.size() != std::reduce(lengths_.begin(), lengths_.end())) {
-      throw StoreError("observations has a wrong shape");
+    sample.outcome.observations = sample.outcome.outputs = {};
+    if (row.number == no_row) return;
+    if (crc32_) return index_.attach(sample.outcome, index_.rows[sample.id] = row);
+    for (std::size_t i = 0; i < series_kinds.size(); ++i) {
+      if (!short_[i]) continue;
+      const SeriesKind& kind = series_kinds[i];
+      const std::vector<std::size_t>& lengths = layout_.*kind.lengths;
+      const std::span<const double> values = short_[i]->next();
+      if (values.size() != std::reduce(lengths.begin(), lengths.end())) {
+        throw StoreError(kind.values + " has a wrong shape");
+      }
+      sample.outcome.*kind.series = Observations::of(lengths, {values.begin(), values.end()});
     }
-    return Observations::of(lengths_, {values.begin(), values.end()});
   }
 
  private:
   ObservationIndex& index_;
-  std::vector<std::size_t> lengths_;
+  ObservationLayout layout_;
   RowReader<std::int64_t> row_;
   std::optional<RowReader<std::int64_t>> crc32_;
-  std::optional<RowReader<double>> short_;
+  std::array<std::optional<RowReader<double>>, 2> short_;
+};
+
+/// The group /simulations has the runs of all samples, end to end.
+void write_runs(const h5::File& file, const SampleTable& samples, std::size_t count) {
+  RowWriter<std::int32_t> each(file, "samples/simulations",
+                               {static_cast<std::size_t>(samples.size())});
+  RowWriter<std::int32_t> index(file, "simulations/case", {count});
+  RowWriter<std::int32_t> worker(file, "simulations/worker", {count});
+  RowWriter<double> started(file, "simulations/started", {count});
+  RowWriter<double> seconds(file, "simulations/seconds", {count});
+  samples.for_each([&](const Sample& sample) {
+    each.add(static_cast<std::int32_t>(sample.runs.size()));
+    for (const CaseRun& run : sample.runs) {
+      index.add(run.case_index);
+      worker.add(run.worker);
+      started.add(run.started);
+      seconds.add(run.seconds);
+    }
+  });
+}
+
+class RunReader {
+ public:
+  explicit RunReader(const h5::File& file)
+      : each_(file, "samples/simulations"),
+        index_(file, "simulations/case"),
+        worker_(file, "simulations/worker"),
+        started_(file, "simulations/started"),
+        seconds_(file, "simulations/seconds") {}
+
+  std::vector<CaseRun> next() {
+    std::vector<CaseRun> runs;
+    for (std::int32_t count = each_.next()[0]; count > 0; --count)
+      runs.push_back({index_.next()[0], worker_.next()[0], started_.next()[0], seconds_.next()[0]});
+    return runs;
+  }
+
+ private:
+  RowReader<std::int32_t> each_, index_, worker_;
+  RowReader<double> started_, seconds_;
 };
 
 void write_objectives(const h5::File& file, const SampleTable& samples, std::size_t count) {
@@ -167,11 +233,13 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
   RowWriter<std::int32_t> worker(file, "samples/worker", {count});
   RowWriter<double> started(file, "samples/started", {count});
   RowWriter<double> seconds(file, "samples/seconds", {count});
+  RowWriter<std::int32_t> purpose(file, "samples/purpose", {count});
 
   const std::vector<double> unknown(constraints, not_a_number);
   std::vector<std::int64_t> failed;
   std::size_t longest_message = 0;
   std::size_t objectives = 0;
+  std::size_t runs = 0;
   samples.for_each([&](const Sample& sample) {
     id.add(sample.id);
     x.add(sample.x);
@@ -182,11 +250,14 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
     worker.add(sample.worker);
     started.add(sample.started);
     seconds.add(sample.seconds);
+    purpose.add(static_cast<std::int32_t>(sample.purpose));
+    runs += sample.runs.size();
     if (!sample.outcome.ok()) failed.push_back(sample.id);
     longest_message = std::max(longest_message, sample.outcome.message.size());
     objectives = std::max(objectives, sample.outcome.objectives.size());
   });
   if (objectives > 0) write_objectives(file, samples, objectives);
+  if (runs > 0) write_runs(file, samples, runs);
 
   file.write("failures/id", {failed.size()}, failed);
   const h5::Handle text = h5::string_type(longest_message);
@@ -194,34 +265,47 @@ void write_samples(const h5::File& file, const SampleTable& samples, std::size_t
   for (const std::int64_t failure : failed) message.add(samples.at(failure).outcome.message);
 }
 
-void write_observations(const h5::File& file, const SampleTable& samples,
-                        const ObservationIndex& index) {
-  const std::optional<ObservationLayout>& layout = index.layout();
+void write_responses(const h5::File& file, const SampleTable& samples,
+                     const ObservationIndex& index, bool fit, bool outputs) {
+  if (!fit && !outputs) return;
+  const bool in_file = index.layout().has_value();
+  std::optional<ObservationLayout> layout = index.layout();
   std::vector<std::int64_t> numbers, checksums;
   std::int64_t rows = 0;
-  Observations first;
   samples.for_each([&](const Sample& sample) {
-    const Observations& observations = sample.outcome.observations;
-    if (first.empty()) first = observations;
-    if (!observations.empty() && observations.lengths() != first.lengths()) {
-      throw StoreError("the samples' series differ in length");
+    const Outcome& outcome = sample.outcome;
+    ObservationRow row{no_row};
+    if (has_response(outcome)) {
+      if (!layout) layout = {"", outcome.observations.lengths(), outcome.outputs.lengths()};
+      if (outcome.observations.lengths() != layout->lengths ||
+          outcome.outputs.lengths() != layout->output_lengths) {
+        throw StoreError("the samples' series differ in length");
+      }
+      row = in_file ? index.rows.at(sample.id) : ObservationRow{rows};
     }
-    const ObservationRow row = observations.empty() ? ObservationRow{no_row}
-                               : layout             ? index.rows.at(sample.id)
-                                                    : ObservationRow{rows};
     numbers.push_back(row.number);
     checksums.push_back(row.crc32);
     rows = std::max(rows, row.number + 1);
   });
-  const std::vector<std::size_t>& lengths = layout ? layout->lengths : first.lengths();
-  file.write<std::int64_t>("fit/length", {lengths.size()}, {lengths.begin(), lengths.end()});
   file.write("samples/row", {numbers.size()}, numbers);
-  const auto count = static_cast<std::size_t>(rows);
-  if (!layout) return write_short_responses(file, samples, count, first.size());
-  file.write_text("fit/file", layout->file);
-  file.write("samples/crc32", {checksums.size()}, checksums);
-  if (count > 0)
-    file.add_view(observation_dataset, layout->file, index.alias(), {count, layout->width()});
+  if (in_file) file.write("samples/crc32", {checksums.size()}, checksums);
+  if (!layout) layout.emplace();
+  std::size_t first_column = 0;
+  for (const SeriesKind& kind :
+       std::span(series_kinds).subspan(fit ? 0 : 1, fit && outputs ? 2 : 1)) {
+    const std::vector<std::size_t>& lengths = *layout.*kind.lengths;
+    const h5::Shape shape{static_cast<std::size_t>(rows),
+                          std::reduce(lengths.begin(), lengths.end())};
+    file.write<std::int64_t>(kind.group + "/length", {lengths.size()},
+                             {lengths.begin(), lengths.end()});
+    if (in_file) {
+      file.write_text(kind.group + "/file", layout->file);
+      if (rows > 0) file.add_view(kind.values, layout->file, index.alias(), shape, first_column);
+    } else {
+      write_short_responses(file, samples, kind, shape);
+    }
+    first_column += shape[1];
+  }
 }
 
 SampleTable read_samples(const h5::File& file, ObservationIndex& index) {
@@ -239,7 +323,11 @@ SampleTable read_samples(const h5::File& file, ObservationIndex& index) {
   std::optional<RowReader<double>> objectives;
   if (file.has("samples/objectives")) objectives.emplace(file, "samples/objectives");
   std::optional<ResponseReader> responses;
-  if (file.has("fit")) responses.emplace(file, index);
+  if (file.has("samples/row")) responses.emplace(file, index);
+  std::optional<RunReader> runs;
+  if (file.has("simulations")) runs.emplace(file);
+  std::optional<RowReader<std::int32_t>> purpose;
+  if (file.has("samples/purpose")) purpose.emplace(file, "samples/purpose");
 
   const auto assign = [](std::vector<double>& to, std::span<const double> from) {
     to.assign(from.begin(), from.end());
@@ -253,7 +341,9 @@ SampleTable read_samples(const h5::File& file, ObservationIndex& index) {
     sample.outcome.value = f.next()[0];
     assign(sample.outcome.constraints, limited.next());
     if (objectives) assign(sample.outcome.objectives, objectives->next());
-    if (responses) sample.outcome.observations = responses->next(sample.id);
+    if (responses) responses->read_next(sample);
+    if (runs) sample.runs = runs->next();
+    if (purpose) sample.purpose = static_cast<Purpose>(purpose->next()[0]);
     sample.outcome.status = status.next()[0];
     if (!sample.outcome.ok()) {
       sample.outcome.constraints.clear();

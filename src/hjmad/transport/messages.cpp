@@ -11,11 +11,11 @@
 #include "hjmad/problem/quantity_fields.h"
 
 // No class versions and no tracking of addresses for what a chunk holds many of.
-BOOST_CLASS_IMPLEMENTATION(hjmad::Trial, boost::serialization::object_serializable)
+BOOST_CLASS_IMPLEMENTATION(hjmad::Task, boost::serialization::object_serializable)
 BOOST_CLASS_IMPLEMENTATION(hjmad::Result, boost::serialization::object_serializable)
 BOOST_CLASS_IMPLEMENTATION(hjmad::Observations, boost::serialization::object_serializable)
 BOOST_CLASS_TRACKING(hjmad::Observations, boost::serialization::track_never)
-BOOST_CLASS_TRACKING(hjmad::Trial, boost::serialization::track_never)
+BOOST_CLASS_TRACKING(hjmad::Task, boost::serialization::track_never)
 BOOST_CLASS_TRACKING(hjmad::Result, boost::serialization::track_never)
 
 namespace hjmad {
@@ -52,13 +52,13 @@ void serialize(Archive& archive, Setup& setup, unsigned /*version*/) {
 }
 
 template <typename Archive>
-void serialize(Archive& archive, Trial& trial, unsigned /*version*/) {
-  transfer(archive, trial.id, trial.x);
+void serialize(Archive& archive, Task& task, unsigned /*version*/) {
+  transfer(archive, task.id, task.x, task.case_index);
 }
 
 template <typename Archive>
 void serialize(Archive& archive, Work& work, unsigned /*version*/) {
-  transfer(archive, work.trials, work.typical_seconds);
+  transfer(archive, work.tasks, work.typical_seconds);
 }
 
 template <typename Archive>
@@ -80,7 +80,7 @@ template <typename Archive>
 void serialize(Archive& archive, Result& result, unsigned /*version*/) {
   Outcome& outcome = result.outcome;
   transfer(archive, result.id, outcome.status, outcome.value, outcome.constraints, outcome.message,
-           outcome.objectives, outcome.observations, result.seconds);
+           outcome.objectives, outcome.observations, outcome.outputs, result.seconds);
 }
 
 template <typename Archive>

@@ -19,8 +19,8 @@ struct Setup {
 };
 
 struct Work {
-  std::vector<Trial> trials;
-  double typical_seconds = 0;  ///< Of an evaluation. Tells the worker how long it may nap.
+  std::vector<Task> tasks;
+  double typical_seconds = 0;  ///< Of a task. Tells the worker how long it may nap.
 
   /// If not, a thread for it would cost more than the work.
   bool may_be_slow() const { return typical_seconds == 0 || typical_seconds > 200e-6; }
@@ -35,13 +35,13 @@ struct Result {
 struct Reply {
   enum class Fault : std::uint8_t { none, objective, other };
 
-  /// For the first trials of the Work. A worker gives the rest back if they prove slow.
+  /// For the first tasks of the Work. A worker gives the rest back if they prove slow.
   std::vector<Result> results{};
   Fault fault = Fault::none;  ///< The worker cannot go on.
   std::string message{};
 };
 
-/// From a rank that begins work that may be slow. If it is lost now, the trial may be to blame.
+/// From a rank that begins work that may be slow. If it is lost now, the task may be to blame.
 struct Begun {
   std::int64_t id = 0;
 };

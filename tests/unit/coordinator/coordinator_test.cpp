@@ -135,8 +135,8 @@ TEST(Coordinator, EvaluatesOnceWhatAWorkerGivesBack) {
    public:
     using SimulatedWorkers::SimulatedWorkers;
     void send(int worker, const Work& work) override {
-      largest_chunk = std::max(largest_chunk, work.trials.size());
-      SimulatedWorkers::send(worker, {{work.trials.front()}});
+      largest_chunk = std::max(largest_chunk, work.tasks.size());
+      SimulatedWorkers::send(worker, {{work.tasks.front()}});
     }
     std::size_t largest_chunk = 0;
   };

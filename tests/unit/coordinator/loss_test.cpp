@@ -20,7 +20,7 @@ struct MortalWorkers : SimulatedWorkers {
 
   void send(int worker, const Work& work) override {
     EXPECT_FALSE(dead[worker]);
-    const Fate fate = fate_of(work.trials.at(0).id);
+    const Fate fate = fate_of(work.tasks.at(0).id);
     if (fate == Fate::lives) return SimulatedWorkers::send(worker, work);
     dead[worker] = true;
     losses.push_back({worker, {}, Loss{"node", "it died", fate == Fate::lost_at_work}});

@@ -10,9 +10,9 @@ namespace {
 TEST(Messages, WorkKeepsEveryBit) {
   const Work sent{{{1LL << 40, {0.1, -5e-324, 1.7976931348623157e308}}, {7, {}}}, 0.25};
   const Work got = std::get<Work>(decode(encode(sent)));
-  ASSERT_EQ(got.trials.size(), 2);
-  EXPECT_EQ(got.trials[0].id, sent.trials[0].id);
-  EXPECT_EQ(got.trials[0].x, sent.trials[0].x);
+  ASSERT_EQ(got.tasks.size(), 2);
+  EXPECT_EQ(got.tasks[0].id, sent.tasks[0].id);
+  EXPECT_EQ(got.tasks[0].x, sent.tasks[0].x);
   EXPECT_EQ(got.typical_seconds, 0.25);
 }
 
