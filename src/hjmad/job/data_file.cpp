@@ -270,13 +270,7 @@ std::vector<std::string> DataFiles::warnings() const {
     }
     if (shown > most_of_a_file)
       warnings.push_back(fmt::format("warning: {} has {} more such", name, shown - most_of_a_file));
-  }
-  return warnings;
-}
-
-std::vector<std::string> DataFiles::weighted_rows_left_out() const {
-  std::vector<std::string> notes;
-  for (const auto& [name, file] : files_) {
+    // A mistyped group, or a new one, would otherwise not count and not show.
     std::set<std::size_t> left_out;
     for (const auto& [grid, weights] : file.weights) {
       for (std::size_t row = 0; weights != nullptr && row < weights->size(); ++row) {
@@ -285,11 +279,11 @@ std::vector<std::string> DataFiles::weighted_rows_left_out() const {
       }
     }
     if (left_out.empty()) continue;
-    notes.push_back(fmt::format("no observation takes {} of {} with a weight, the first on line {}",
-                                wording::count(std::ssize(left_out), "row"), name,
-                                *left_out.begin()));
+    warnings.push_back(
+        fmt::format("warning: no observation takes {} of {} with a weight, the first on line {}",
+                    wording::count(std::ssize(left_out), "row"), name, *left_out.begin()));
   }
-  return notes;
+  return warnings;
 }
 
 double sigma_of_weight(double weight) {

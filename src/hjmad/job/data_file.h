@@ -68,8 +68,6 @@ class DataFiles {
   std::vector<std::string> account() const;
   /// Of lines that could have been read in another way.
   std::vector<std::string> warnings() const;
-  /// A mistyped group, or a new one, would otherwise not count and not show.
-  std::vector<std::string> weighted_rows_left_out() const;
 
  private:
   struct File {

@@ -163,8 +163,6 @@ void read_observations(const Table& root, Job& job, Files files) {
   }
   job.file_account = data_files.account();
   job.file_warnings = data_files.warnings();
-  for (const std::string& note : data_files.weighted_rows_left_out())
-    job.objective.observations[0].notes.push_back(note);
   if (std::ranges::all_of(fit.quantities, &Quantity::prior)) {
     tables[0].refuse("expression",
                      "every observation is an expression; add one that the simulator gives");

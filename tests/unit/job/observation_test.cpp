@@ -227,8 +227,9 @@ TEST_F(Data, MayBeSomeRowsOfAFileAndHaveWeights) {
   EXPECT_THAT(some.sigma, ElementsAre(0.25, 2));
   const std::string other = "\n[[observation]]\nname = 'b'\n" + keys + "{ well = 'B' } }";
   EXPECT_THAT(
-      job_with(table, keys + "{ depth = 6 } }" + other).objective.observations[0].notes,
-      ElementsAre("no observation takes 2 rows of d.csv with a weight, the first on line 2"));
+      job_with(table, keys + "{ depth = 6 } }" + other).file_warnings,
+      ElementsAre(
+          "warning: no observation takes 2 rows of d.csv with a weight, the first on line 2"));
   EXPECT_THAT(error_from([&] { job_with(table, keys + "{ well = 'C' } }"); }),
               HasSubstr("no row has"));
   EXPECT_THAT(error_from([&] { job_with(table + "A,5,5,-1\n", keys + "{} }"); }),
