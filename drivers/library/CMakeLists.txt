@@ -1,5 +1,5 @@
 # Shared, so that a program that uses it needs none of hjmad's own dependencies but MPI.
-add_library(hjmad SHARED minimize.cpp $<TARGET_OBJECTS:hjmad_problem>)
+add_library(hjmad SHARED minimize.cpp named_outputs.cpp $<TARGET_OBJECTS:hjmad_problem>)
 add_library(hjmad::hjmad ALIAS hjmad)
 set_target_properties(hjmad PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

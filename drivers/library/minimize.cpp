@@ -8,11 +8,13 @@
 #include <tuple>
 #include <utility>
 
+#include "drivers/library/named_outputs.h"
 #include "hjmad/coordinator/coordinator.h"
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
 #include "hjmad/method/allowed.h"
 #include "hjmad/method/uncertainty.h"
+#include "hjmad/problem/criteria.h"
 #include "hjmad/problem/front.h"
 #include "hjmad/problem/residuals.h"
 #include "workers/loop/worker_loop.h"
@@ -20,12 +22,28 @@
 namespace hjmad {
 namespace {
 
-using Function = std::function<Outcome(const Point&)>;
+/// Evaluates a point, and has the goal judge it.
+using Function = std::function<Outcome(const Goal&, const Point&)>;
+using Series = std::vector<std::vector<double>>;
 
 /// What any kind of search finds.
 struct Findings : FitSummary {
   std::vector<Best> front{};
+  std::vector<Series> series{};  ///< The outputs of the best, and then of each point of the front.
 };
+
+Series outputs_of(const Sample& sample) {
+  Series series;
+  const Observations& outputs = sample.outcome.outputs;
+  if (outputs.empty()) return series;
+  const Observations::Values values = outputs.values();
+  const double* first = values->data();
+  for (const std::size_t length : outputs.lengths()) {
+    series.emplace_back(first, first + length);
+    first += length;
+  }
+  return series;
+}
 
 void require_sound(const Fit& fit) {
   std::size_t count = 0;
@@ -52,8 +70,8 @@ void require_sound(const Fit& fit) {
   }
 }
 
-Outcome outcome_of(const Function& f, const Point& x) try {
-  return f(x);
+Outcome outcome_of(const Function& f, const Goal& goal, const Point& x) try {
+  return f(goal, x);
 } catch (const std::exception& error) {
   return Outcome::failure(std::string("f threw: ") + error.what());
 }
@@ -73,6 +91,9 @@ Findings coordinate(const Space& space, Options options, Workers& workers) {
     summary.best = front.compromise();
     summary.front = front.points();
   }
+  summary.series.push_back(outputs_of(samples.at(summary.best.id)));
+  for (const Best& point : summary.front)
+    summary.series.push_back(outputs_of(samples.at(point.id)));
   if (options.goal.fit.empty()) return summary;
   summary.residuals = residuals_at(*best, options.goal, samples);
   summary.uncertainty = estimate_uncertainty(space, options.goal, samples);
@@ -112,25 +133,23 @@ void share(const Communicator& ranks, Values&... values) {
 void share_summary(const Communicator& ranks, Findings& summary) {
   bool estimated = summary.uncertainty.has_value();
   share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.start_moved,
-        summary.best, summary.front, summary.residuals, estimated);
+        summary.best, summary.front, summary.series, summary.residuals, estimated);
   if (!estimated) return;
   Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
   share(ranks, found.findings, found.errors, found.covariance, found.combinations,
         found.degrees_of_freedom, found.sum_of_squares, found.scaled, found.remaining_gain);
 }
 
-/// `f` gives what the goal has judged.
-Findings optimize(MPI_Comm communicator, const Function& f,
-                  const std::vector<Parameter>& parameters, const Options& options) {
-  const Space space = with_allowed_start(Space(parameters, options.known_constraints));
-  for (const Constraint& constraint : options.goal.constraints) constraint.validate();
-  options.method.validate();
+Findings search_together(MPI_Comm communicator, const Function& f, const Space& space,
+                         const Options& options) {
   int initialized = 0;
   MPI_Initialized(&initialized);
   if (initialized == 0)
     throw InputError("call MPI_Init before hjmad::minimize or hjmad::least_squares");
 
-  const Evaluate evaluate = [&](const Trial& trial) { return outcome_of(f, trial.x); };
+  const Evaluate evaluate = [&](const Trial& trial) {
+    return outcome_of(f, options.goal, trial.x);
+  };
   Channel channel(communicator);
   const Communicator& ranks = channel.communicator();
   if (ranks.size() == 1) {
@@ -154,15 +173,65 @@ Findings optimize(MPI_Comm communicator, const Function& f,
   return summary;
 }
 
+Findings optimize(MPI_Comm communicator, const Function& f,
+                  const std::vector<Parameter>& parameters, Options options) {
+  const Space space = with_allowed_start(Space(parameters, options.known_constraints));
+  Goal& goal = options.goal;
+  for (const Constraint& constraint : goal.constraints) constraint.validate();
+  options.method.validate();
+  if (!goal.cases.empty())
+    throw InputError("only a job has cases; let f simulate them all, and give a series of outputs");
+  if (std::ranges::any_of(goal.outputs, [](const Output& output) { return !output.at.empty(); }))
+    throw InputError("only a job records an output's positions; give them as another output");
+  if (goal.has_formulas()) goal.compile(parameters);
+  Findings found = search_together(communicator, f, space, options);
+  found.outputs = outputs_by_name(goal, std::move(found.series.at(0)));
+  return found;
+}
+
+void require_no_formulas(const Goal& goal) {
+  if (goal.has_formulas() || !goal.outputs.empty())
+    throw InputError("the goal has expressions or outputs; let f return hjmad::OutputValues");
+}
+
+void require_one_value(const Goal& goal) {
+  if (!goal.fit.empty()) throw InputError("the goal is a fit; call hjmad::least_squares");
+  if (!goal.criteria.empty()) throw InputError("the goal has criteria; call hjmad::pareto");
+}
+
+void prepare_for_front(Options& options) {
+  Goal& goal = options.goal;
+  if (goal.criteria.size() < 2 || goal.criteria.size() > most_criteria)
+    throw InputError(fmt::format("give 2 to {} criteria in options.goal.criteria", most_criteria));
+  if (!goal.fit.empty()) throw InputError("a fit has one value, and so no criteria");
+  if (!goal.expression.empty())
+    throw InputError("a front has no one value; give each criterion an expression of its own");
+  if (options.stop.target) throw InputError("a front has no one value to reach; give no target");
+  if (options.method.name == MethodName::paper)
+    throw InputError("the paper's method minimises one value, and finds no front");
+  goal.sense = goal.criteria[0].sense;
+}
+
+FrontSummary front_summary(const Goal& goal, Findings found) {
+  FrontSummary summary{static_cast<const Summary&>(found), std::move(found.front)};
+  for (Series& series : std::span(found.series).subspan(1))
+    summary.front_outputs.push_back(outputs_by_name(goal, std::move(series)));
+  return summary;
+}
+
+Function from_outputs(const std::function<OutputValues(const Point&)>& f) {
+  return [&f](const Goal& goal, const Point& x) { return judge_outputs(goal, x, f(x)); };
+}
+
 }  // namespace
 
 Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options) {
-  if (!options.goal.fit.empty()) throw InputError("the goal is a fit; call hjmad::least_squares");
-  if (!options.goal.criteria.empty()) throw InputError("the goal has criteria; call hjmad::pareto");
-  const auto judged = [&](const Point& x) {
+  require_one_value(options.goal);
+  require_no_formulas(options.goal);
+  const auto judged = [&](const Goal& goal, const Point& x) {
     const Outcome outcome = f(x);
-    return outcome.ok() ? options.goal.judge(outcome.response()) : outcome;
+    return outcome.ok() ? goal.judge(outcome.response()) : outcome;
   };
   const Findings found = optimize(communicator, judged, parameters, options);
   return static_cast<const Summary&>(found);
@@ -174,6 +243,15 @@ Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)
       communicator, [&](const Point& x) { return Outcome::of(f(x)); }, parameters, options);
 }
 
+Summary minimize(MPI_Comm communicator, const std::function<OutputValues(const Point&)>& f,
+                 const std::vector<Parameter>& parameters, const Options& options) {
+  require_one_value(options.goal);
+  Options named = options;
+  base_on_outputs(named.goal, parameters);
+  const Findings found = optimize(communicator, from_outputs(f), parameters, named);
+  return static_cast<const Summary&>(found);
+}
+
 FitSummary least_squares(MPI_Comm communicator, const std::function<Response(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options) {
   Options fitting = options;
@@ -181,15 +259,20 @@ FitSummary least_squares(MPI_Comm communicator, const std::function<Response(con
   if (goal.fit.empty()) goal.fit.quantities = {{.name = "residuals"}};
   if (goal.sense != Sense::minimize) throw InputError("a fit cannot be maximised");
   if (!goal.criteria.empty()) throw InputError("a fit has one value, and so no criteria");
+  if (!goal.expression.empty())
+    throw InputError("a fit minimises its misfit, and takes no expression");
   require_sound(goal.fit);
   const Findings found = optimize(
-      communicator, [&](const Point& x) { return goal.judge(f(x)); }, parameters, fitting);
+      communicator, [&](const Goal& compiled, const Point& x) { return compiled.judge(x, f(x)); },
+      parameters, fitting);
   return static_cast<const FitSummary&>(found);
 }
 
 FitSummary least_squares(MPI_Comm communicator,
                          const std::function<std::vector<double>(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options) {
+  if (options.goal.has_formulas() || !options.goal.outputs.empty())
+    throw InputError("the goal has expressions or outputs; let f return a hjmad::Response");
   std::vector<std::size_t> lengths;
   lengths.reserve(options.goal.fit.quantities.size());
   for (const Quantity& quantity : options.goal.fit.quantities) {
@@ -214,25 +297,26 @@ FitSummary least_squares(MPI_Comm communicator,
 FrontSummary pareto(MPI_Comm communicator,
                     const std::function<std::vector<double>(const Point&)>& f,
                     const std::vector<Parameter>& parameters, const Options& options) {
+  require_no_formulas(options.goal);
   Options trading = options;
-  Goal& goal = trading.goal;
-  if (goal.criteria.size() < 2 || goal.criteria.size() > most_criteria)
-    throw InputError(fmt::format("give 2 to {} criteria in options.goal.criteria", most_criteria));
-  if (!goal.fit.empty()) throw InputError("a fit has one value, and so no criteria");
-  if (options.stop.target) throw InputError("a front has no one value to reach; give no target");
-  if (options.method.name == MethodName::paper)
-    throw InputError("the paper's method minimises one value, and finds no front");
-  goal.sense = goal.criteria[0].sense;
-  const std::size_t simulated = objective_names(goal).size();
-  const auto judged = [&](const Point& x) {
+  prepare_for_front(trading);
+  const std::size_t simulated = objective_names(trading.goal).size();
+  const auto judged = [&](const Goal& goal, const Point& x) {
     const std::vector<double> numbers = f(x);
     if (const std::size_t wanted = simulated + goal.constraints.size(); numbers.size() != wanted)
       return Outcome::failure(fmt::format("it gave {} numbers for {}", numbers.size(), wanted));
     const auto split = numbers.begin() + static_cast<std::ptrdiff_t>(simulated);
     return goal.judge(x, {{numbers.begin(), split}, {split, numbers.end()}});
   };
-  Findings found = optimize(communicator, judged, parameters, trading);
-  return {static_cast<const Summary&>(found), std::move(found.front)};
+  return front_summary(trading.goal, optimize(communicator, judged, parameters, trading));
+}
+
+FrontSummary pareto(MPI_Comm communicator, const std::function<OutputValues(const Point&)>& f,
+                    const std::vector<Parameter>& parameters, const Options& options) {
+  Options trading = options;
+  prepare_for_front(trading);
+  base_on_outputs(trading.goal, parameters);
+  return front_summary(trading.goal, optimize(communicator, from_outputs(f), parameters, trading));
 }
 
 }  // namespace hjmad

@@ -7,7 +7,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "hjmad/method/options.h"
@@ -17,6 +19,9 @@
 #include "hjmad/problem/uncertainty.h"
 
 namespace hjmad {
+
+/// What a simulation gives, by name. A number is a series of one.
+using OutputValues = std::map<std::string, std::vector<double>>;
 
 struct Options {
   StopRules stop{};  ///< Default: 200 evaluations per free parameter.
@@ -33,6 +38,9 @@ struct Summary {
   std::int64_t failures = 0;
   /// The start broke a known constraint, so the nearest allowed point came first.
   bool start_moved = false;
+  /// At the best point: those that formulas name, and those of `options.goal.outputs`. For a noisy
+  /// goal, of its first evaluation.
+  OutputValues outputs{};
 };
 
 /// Finds the best parameters of `f`. Collective: every rank of `communicator` calls it with the
@@ -48,6 +56,15 @@ Summary minimize(MPI_Comm communicator, const std::function<double(const Point&)
 /// The same, for an `f` that returns Outcome::of(value, constraints) or Outcome::failure(why).
 Summary minimize(MPI_Comm communicator, const std::function<Outcome(const Point&)>& f,
                  const std::vector<Parameter>& parameters, const Options& options = {});
+
+/// The same, for an `f` that gives outputs. `options.goal.expression` is the value, as a formula of
+/// them and of the parameters, such as "mass + 100 * max(drag)". The method models each output, and
+/// so needs far fewer evaluations for a worst case than from the value alone.
+///
+/// Each constraint bounds every member of its `expression`, or else of the output with its name. An
+/// evaluation also fails if an output is missing, or is not as long as before.
+Summary minimize(MPI_Comm communicator, const std::function<OutputValues(const Point&)>& f,
+                 const std::vector<Parameter>& parameters, const Options& options);
 
 struct FitSummary : Summary {
   /// At the best point, whose value is their loss. For a noisy goal, their mean over the repeats.
@@ -65,7 +82,8 @@ FitSummary least_squares(MPI_Comm communicator,
                          const std::function<std::vector<double>(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options = {});
 
-/// The same, for an `f` that gives a series for each quantity, and the values of constraints.
+/// The same, for an `f` that gives a series for each quantity, the values of the constraints that
+/// have no `expression`, and a series for each of `options.goal.outputs`.
 FitSummary least_squares(MPI_Comm communicator, const std::function<Response(const Point&)>& f,
                          const std::vector<Parameter>& parameters, const Options& options = {});
 
@@ -73,6 +91,7 @@ struct FrontSummary : Summary {
   /// The feasible points that no other dominates, from the best in the first criterion to the
   /// worst. `best` is their balanced compromise, or the point nearest to feasible if there is none.
   std::vector<Best> front{};
+  std::vector<OutputValues> front_outputs{};  ///< For each of those points.
 };
 
 /// Finds the Pareto front of the two to four `options.goal.criteria`. It is collective, and treats
@@ -80,6 +99,11 @@ struct FrontSummary : Summary {
 /// then one for each constraint.
 FrontSummary pareto(MPI_Comm communicator,
                     const std::function<std::vector<double>(const Point&)>& f,
+                    const std::vector<Parameter>& parameters, const Options& options);
+
+/// The same, for an `f` that gives outputs, as for minimize(). A criterion is its `expression`, its
+/// known `formula`, or else the output with its name.
+FrontSummary pareto(MPI_Comm communicator, const std::function<OutputValues(const Point&)>& f,
                     const std::vector<Parameter>& parameters, const Options& options);
 
 }  // namespace hjmad

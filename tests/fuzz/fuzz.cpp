@@ -210,6 +210,32 @@ void fuzz_expression(std::string_view text) {
   require(std::isnan(value) || formula(space.start()) == value);
 }
 
+// The model's value at a step of 0 is the formula's, and each kink is sound.
+void fuzz_kinks(std::string_view text) {
+  const std::vector<Symbol> symbols{
+      {"m"}, {"a", Shape::series}, {"b", Shape::series}, {"u", Shape::either}};
+  const std::vector<Extent> extents{{3}, {4, 3}, {7, 3}, {8, 2}};
+  const std::vector<double> inputs{0.1, 0, -3, 0, 1, -1, 1e300, 2, 2, -0.5};
+  const Expression formula =
+      Expression(std::string(text), plain_job().space.parameters(), symbols, Shape::either)
+          .bind(extents);
+  const std::vector<double> values = formula.values(inputs);
+  require(std::ranges::includes(formula.reads(), formula.deciding(inputs)));
+  for (const double sign : {1, -1}) {
+    const PiecewiseLinear model = formula.linearize(inputs, inputs, 1, sign);
+    require(model.members() == values.size() && model.first_kink.back() == model.kinks());
+    require(model.pieces.size() == model.first_piece.back() * model.width);
+    for (std::size_t m = 0; m < values.size(); ++m)
+      require(std::isnan(values[m]) || model.smooth[m * model.width] == sign * values[m]);
+    for (std::size_t k = 0; k < model.kinks(); ++k) {
+      double largest = -infinity;
+      for (std::size_t p = model.first_piece[k]; p < model.first_piece[k + 1]; ++p)
+        largest = std::max(largest, model.pieces[p * model.width]);
+      require(largest == 0 && model.first_piece[k + 1] >= model.first_piece[k] + 2);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace hjmad
 
@@ -217,19 +243,15 @@ void fuzz_expression(std::string_view text) {
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace hjmad;
   static const char* const name = std::getenv("HJMAD_PARSER");
-  static const auto parser = std::map<std::string, void (*)(std::string_view)>{
-      {"number", fuzz_number},
-      {"result", fuzz_result},
-      {"series", fuzz_series},
-      {"template", fuzz_template},
-      {"import", fuzz_import},
-      {"journal", fuzz_journal},
-      {"data", fuzz_data},
-      {"instructions", fuzz_instructions},
-      {"table", fuzz_table},
-      {"study", fuzz_study},
-      {"expression",
-       fuzz_expression}}.at(name != nullptr ? name : "");
+  static const auto parser =
+      std::map<std::string, void (*)(std::string_view)>{
+          {"number", fuzz_number}, {"result", fuzz_result},
+          {"series", fuzz_series}, {"template", fuzz_template},
+          {"import", fuzz_import}, {"journal", fuzz_journal},
+          {"data", fuzz_data},     {"instructions", fuzz_instructions},
+          {"table", fuzz_table},   {"study", fuzz_study},
+          {"kinks", fuzz_kinks},   {"expression", fuzz_expression}}
+          .at(name != nullptr ? name : "");
   try {
     parser({data, size});
   } catch (const InputError& error) {

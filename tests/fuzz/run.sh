@@ -7,7 +7,7 @@ cd "$(dirname "$0")/../.."
 
 seconds=${1:-60}
 parsers=("${@:2}")
-[ ${#parsers[@]} -gt 0 ] || parsers=(number result series template import journal data instructions expression table study)
+[ ${#parsers[@]} -gt 0 ] || parsers=(number result series template import journal data instructions expression kinks table study)
 
 cmake -B build/fuzz -DHJMAD_SANITIZE=address -DHJMAD_TESTS=ON \
   -DCMAKE_CXX_FLAGS="-O1 -fsanitize=fuzzer-no-link" \

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "hjmad/transport/communicator.h"
@@ -64,6 +65,57 @@ TEST(Minimize, NeverBreaksAKnownConstraint) {
   EXPECT_NEAR(found.best.x[0], 6, 0.01);
   options.known_constraints.push_back({{.name = "less", .upper = 6}, sum});
   EXPECT_THROW(minimize(MPI_COMM_WORLD, f, plane, options), InputError);
+}
+
+// The line nearest to t² in the worst case is t - 1/8.
+OutputValues chord(const Point& p) {
+  OutputValues outputs{{"slope", {p[1]}}, {"spare", {7}}};
+  for (const double t : {0.0, 0.25, 0.5, 0.75, 1.0})
+    outputs["error"].push_back(p[0] + p[1] * t - t * t);
+  return outputs;
+}
+
+TEST(Minimize, TakesFormulasOfNamedOutputs) {
+  Options options{.stop = {.max_evaluations = 200}, .goal = {.expression = "max(abs(error))"}};
+  const Summary free = minimize(MPI_COMM_WORLD, chord, plane, options);
+  EXPECT_NEAR(free.best.value, 0.125, 0.01);
+  EXPECT_EQ(free.outputs, (OutputValues{{"error", chord(free.best.x).at("error")}}));
+
+  options.goal.outputs = {{"spare"}};
+  options.goal.constraints = {{.name = "error", .lower = 0},
+                              {.name = "flat", .upper = 0, .expression = "slope - x"}};
+  const Summary held = minimize(MPI_COMM_WORLD, chord, plane, options);
+  EXPECT_NEAR(held.best.value, 0.5625, 0.03);
+  EXPECT_EQ(held.outputs, chord(held.best.x));
+  EXPECT_THAT(held.best.constraints,
+              testing::ElementsAre(std::ranges::min(held.outputs.at("error")),
+                                   held.best.x[1] - held.best.x[0]));
+}
+
+TEST(Pareto, TakesFormulasOfNamedOutputs) {
+  const Goal goal{
+      .criteria = {{.name = "miss", .expression = "max(abs(error))"}, {"slope", Sense::maximize}}};
+  const FrontSummary found =
+      pareto(MPI_COMM_WORLD, chord, plane, {.stop = {.max_evaluations = 40}, .goal = goal});
+  ASSERT_GT(found.front.size(), 2);
+  for (std::size_t i = 0; i < found.front.size(); ++i) {
+    EXPECT_EQ(found.front[i].objectives[1], found.front[i].x[1]);
+    EXPECT_EQ(found.front_outputs.at(i).at("error"), chord(found.front[i].x).at("error"));
+  }
+}
+
+TEST(Minimize, NamesWhatIsWrongWithAFormula) {
+  const auto with = [](auto f, const char* expression) {
+    return [=] { minimize(MPI_COMM_WORLD, f, plane, {.goal = {.expression = expression}}); };
+  };
+  using testing::HasSubstr, testing::ThrowsMessage;
+  EXPECT_THAT(with(chord, ""), ThrowsMessage<InputError>(HasSubstr("options.goal.expression")));
+  EXPECT_THAT(with(chord, "max(error"), ThrowsMessage<InputError>(HasSubstr("expected a )")));
+  EXPECT_THAT(with(bowl, "max(error)"), ThrowsMessage<InputError>(HasSubstr("OutputValues")));
+  EXPECT_THAT(with(chord, "max(eror)"),
+              ThrowsMessage<ObjectiveError>(HasSubstr("did you mean 'error'")));
+  EXPECT_THAT(with(chord, "error"),
+              ThrowsMessage<ObjectiveError>(HasSubstr("stands for 5 numbers")));
 }
 
 TEST(Minimize, ThrowsOnEveryRank) {
