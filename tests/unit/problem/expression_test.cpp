@@ -152,6 +152,13 @@ TEST(Expression, NamesTheSeriesThatDoNotFit) {
               refuses("did you mean 'a'? The outputs are m, a"));
 }
 
+TEST(Expression, RefusesAMaximumOfOutputsThatLooksAsIfItWentMemberByMember) {
+  for (const char* text : {"sum(max(0, a - 1)^2)", "mean(b * min(a, b))", "sum(max(0, min(a, 1)))"})
+    EXPECT_THAT([&] { of_outputs(text); }, refuses("all the members of 'a'")) << text;
+  EXPECT_EQ(of_outputs("sum(max([0, a]) + max(0, max(b)) + max(u, 0))")(some_inputs), 8.5);
+  EXPECT_EQ(of_outputs("max(0, a) + sum(max(x, 0))")(some_inputs), 6);
+}
+
 TEST(Expression, TakesNoMisuseForAMissingValue) {
   EXPECT_THROW(Expression("m", pair_of_x, outputs)(some_inputs), std::logic_error);
   EXPECT_THROW(of_outputs("a")(some_inputs), std::logic_error);

@@ -60,6 +60,32 @@ Slot common_slot(const Program& program, const Node& node, const std::vector<Slo
   return common;
 }
 
+// sum(max(0, g)) is only the largest member, and whoever writes it means them all. It is refused
+// for a symbol. For parameters, released jobs have that meaning.
+std::optional<std::size_t> folded_series(const Program& program, const Node& node,
+                                         const std::vector<Slot>& slots) {
+  if (node.operation == Operation::min || node.operation == Operation::max) {
+    const Node& list = program.nodes[node.arguments[0]];
+    if (!list.implied) return std::nullopt;
+    for (const std::size_t entry : list.arguments) {
+      const Slot& slot = slots[entry];
+      if (slot.shape == Shape::series && slot.has_symbol) return slot.origin;
+    }
+  }
+  for (const std::size_t argument : node.arguments) {
+    const std::optional<std::size_t> folded = slots[argument].folded;
+    if (!folded) continue;
+    if (node.operation != Operation::sum && node.operation != Operation::mean) return folded;
+    throw InputError(fmt::format(
+        "within sum or mean, min(a, b) and max(a, b) give one number for all the members of {}. "
+        "For "
+        "one each, write max(0, g) as (g + abs(g)) / 2, or max(a, b) as a > b ? a : b. For one "
+        "number, write max([a, b])",
+        name_of_series(program, slots[*folded])));
+  }
+  return std::nullopt;
+}
+
 [[noreturn]] void refuse_series(const Program& program, const Slot& slot) {
   const Node& origin = program.nodes[slot.origin];
   const std::string name = excerpt(origin.name);
@@ -102,6 +128,12 @@ Layout lay_out(const Program& program, std::span<const Extent> extents) {
       default:
         slot = common_slot(program, node, layout.slots);
     }
+    slot.has_symbol =
+        slot.shape != Shape::number && (node.operation == Operation::symbol ||
+                                        std::ranges::any_of(node.arguments, [&](std::size_t a) {
+                                          return layout.slots[a].has_symbol;
+                                        }));
+    slot.folded = folded_series(program, node, layout.slots);
     slot.offset = layout.steps;
     layout.steps += slot.length;
     if (layout.steps > most_steps) {

@@ -192,7 +192,10 @@ class FormulaParser {
       return add(*function, std::move(arguments));
     }
     if (special->operation == Operation::abs) require_arguments(name, 1, arguments);
-    if (arguments.size() > 1) arguments = {add(Operation::list, arguments)};
+    if (arguments.size() > 1) {
+      arguments = {add(Operation::list, arguments)};
+      program_.nodes.back().implied = true;
+    }
     return add(special->operation, std::move(arguments));
   }
 

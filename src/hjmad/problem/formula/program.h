@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -43,7 +44,8 @@ struct Node {
   Shape shape = Shape::number;  ///< Of parameters or a symbol.
   Extent extent{};              ///< Of parameters. For a symbol, the offset is its place.
   std::string name{};
-  bool truth = false;  ///< A comparison, or a combination of comparisons.
+  bool truth = false;    ///< A comparison, or a combination of comparisons.
+  bool implied = false;  ///< A list that joins the arguments of a call.
 };
 
 struct Program {
@@ -71,6 +73,10 @@ struct Layout {
     std::size_t input = 0;    ///< Where parameters or a symbol begin among the inputs.
     std::size_t in_list = 0;  ///< Where an argument of a list begins in that list.
     std::size_t origin = 0;   ///< The name or the list that makes it a series.
+    bool has_symbol = false;  ///< It is a series, and its members come from a symbol's.
+    /// A symbol's series in a max(a, b) or min(a, b) below, which a reader may take member by
+    /// member.
+    std::optional<std::size_t> folded{};
   };
 
   std::vector<Slot> slots{};  ///< One for each node.
