@@ -103,7 +103,7 @@ std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedL
                                     const std::optional<std::map<std::string, double>>& paper,
                                     const std::string& without, const py::object& fit,
                                     const std::vector<bool>& maximised, const py::list& known,
-                                    const py::object& formulas) {
+                                    const py::object& formulas, std::optional<double> tolerance) {
   Space space = space_from(parameters, known);
   Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
             .constraints = constraints_from(constraints),
@@ -119,7 +119,8 @@ std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedL
                               .parts = {.metric = without != "metric",
                                         .model = without != "model",
                                         .reheating = without != "reheating",
-                                        .sweep = without != "sweep"}};
+                                        .sweep = without != "sweep"},
+                              .tolerance = tolerance};
   return std::make_unique<Search>(std::move(space), goal, options, workers);
 }
 
@@ -227,7 +228,8 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&make_search), "parameters"_a, "constraints"_a = 0, "noisy"_a = false,
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
            "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none(),
-           "maximised"_a = std::vector<bool>(), "known"_a = py::list(), "formulas"_a = py::none())
+           "maximised"_a = std::vector<bool>(), "known"_a = py::list(), "formulas"_a = py::none(),
+           "tolerance"_a = py::none())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("tell_response", &tell_response)
@@ -241,6 +243,8 @@ PYBIND11_MODULE(_core, module) {
       .def("uncertainty_later", &uncertainty_later)
       .def("last_iterate", &last_iterate)
       .def("start_notice", [](const Search& search) { return start_notice(search.space()); })
+      .def("convergence", [](const Search& search) { return to_string(search.verdict().level); })
+      .def("tolerance", [](const Search& search) { return search.verdict().tolerance; })
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })
       .def("failures", [](const Search& search) { return search.samples().failures(); })

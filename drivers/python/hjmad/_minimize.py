@@ -10,6 +10,7 @@ from typing import Any, Literal, SupportsFloat
 from numpy.typing import ArrayLike
 
 from ._constraints import Constraints, constraints_from
+from ._convergence import Converged
 from ._evaluation import Evaluation, Objective, Outputs, Session
 from ._fit import Loss, Values, copy_of
 from ._numbers import as_arguments
@@ -29,6 +30,8 @@ def minimize(
     expression: str | Sequence[str] | None = None,
     args: Any = (),
     max_evaluations: int | None = None,
+    converged: Converged | None = None,
+    tolerance: float | None = None,
     x0: ArrayLike | None = None,
     seed: int = 1,
     batch: int | None = None,
@@ -53,6 +56,9 @@ def minimize(
             "mass + 100 * max(drag)". `f` then returns a dict of numbers and arrays by name.
         args: Further arguments of `f`.
         max_evaluations: Never exceeded. By default 200 for each parameter.
+        converged: Stops sooner: "local" once the best minimum so far is located within the
+            tolerance, "global" once searches from elsewhere have also found nothing better.
+        tolerance: A gain that is not worth more evaluations, in the value's units.
         x0: The first point to evaluate. By default the centre.
         seed: The same seed and batch give the same points.
         batch: The number of points in each iteration. By default as few as is useful.
@@ -77,6 +83,8 @@ def minimize(
         parameters,
         max_evaluations=max_evaluations,
         expression=expression,
+        converged=converged,
+        tolerance=tolerance,
         seed=seed,
         batch=batch,
         noisy=noisy,

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._constraints import Constraint, Constraints, constraints_from, for_the_core
+from ._convergence import MESSAGES, Converged, check_stop_rule, reaches
 from ._core import Search, start_of
 from ._fit import Fit, Loss, Values
 from ._formulas import Formulas, as_shown, by_row, quote_entries
@@ -67,7 +68,9 @@ class Optimizer:
     a dict of outputs. The other arguments are those of `minimize`.
     """
 
-    _formulas: Formulas | None = None  # The optimizers that earlier releases pickled lack it.
+    # The optimizers that earlier releases pickled lack these.
+    _formulas: Formulas | None = None
+    _converged: Converged | None = None
 
     def __init__(
         self,
@@ -76,6 +79,8 @@ class Optimizer:
         expression: str | Sequence[str] | None = None,
         x0: ArrayLike | None = None,
         max_evaluations: int | None = None,
+        converged: Converged | None = None,
+        tolerance: float | None = None,
         seed: int = 1,
         batch: int | None = None,
         workers: int = 1,
@@ -95,6 +100,8 @@ class Optimizer:
             raise ValueError(f"method is {method!r}; it must be 'adaptive' or 'paper'")
         if options and method != "paper":
             raise ValueError("the adaptive method has no options; they are for method='paper'")
+        check_stop_rule(converged, tolerance, method)
+        self._converged = converged
         is_fit = any(argument is not None for argument in (loss, data, sigma))
         parameters = parameters_from(bounds, x0, is_fit)
         self._size = len(parameters)
@@ -135,6 +142,7 @@ class Optimizer:
             "fit": self._fit,
             "maximised": self._maximised,
             "formulas": self._formulas,
+            "tolerance": None if tolerance is None else float(tolerance),
         }
         self._search = self._new_search()
         if notice := self._search.start_notice():
@@ -167,7 +175,7 @@ class Optimizer:
     def __getstate__(self) -> dict[str, Any]:
         self._require_whole()
         if not self._asynchronous:
-            self.ask(0)  # Learns from a complete batch, as a restored search does at once.
+            self._ask(0)  # Learns from a complete batch, as a restored search does at once.
         return {
             **vars(self),
             "_search": Saved(self._search.record(), self._in_flight(), self._calls),
@@ -200,12 +208,16 @@ class Optimizer:
             count = 1 if self._asynchronous else 2 * LARGEST_BATCH
         count = whole_number("count", count, 0)
         self._require_whole()
+        return self._ask(0 if self._has_converged() else count)
+
+    def _ask(self, count: int) -> NDArray[np.float64]:
+        """First lets the method learn from what was told."""
         try:
             trials = self._search.ask(count, self._budget)
         except BaseException:  # From the function of a known constraint.
             self._interrupted = True
             raise
-        if self._calls is not None:
+        if self._calls is not None and (count or self._calls[-1:] != [("ask", 0)]):
             self._calls.append(("ask", count))
         for number, x in trials:
             self._awaited.setdefault(tuple(x), []).append(number)
@@ -314,15 +326,32 @@ class Optimizer:
         ((cause, count),) = self._causes.most_common(1)
         return f"no evaluation has succeeded: in {count} of {self._search.evaluations()}, {cause}"
 
+    def _has_converged(self) -> bool:
+        if self._converged is None or self._interrupted:
+            return False
+        self._ask(0)
+        if not reaches(self._search.convergence(), self._converged):
+            return False
+        best = self._search.best()
+        return best is not None and (
+            best["repeats"] > 1 or not self._settings["noisy"] or bool(self._maximised)
+        )
+
     @property
     def done(self) -> bool:
-        """Whether `max_evaluations` have been told, or every point of a discrete space."""
-        return self._search.evaluations() == self._budget or self._search.exhausted()
+        """Whether `max_evaluations` have been told, or every point of a discrete space, or the
+        search has `converged` and no point is in flight."""
+        if self._search.evaluations() == self._budget or self._search.exhausted():
+            return True
+        return not self._awaited and self._has_converged()
 
     @property
     def result(self) -> Result:
         """The best so far."""
         search = self._search
+        if not (self._asynchronous or self._interrupted):
+            self._ask(0)  # For the verdict on a complete batch. It changes no point.
+        has_converged = not self._awaited and self._has_converged()
         best = search.best()
         if best is None:
             message = self._why_nothing()
@@ -330,6 +359,8 @@ class Optimizer:
             message = "no point has met the constraints"
         elif search.exhausted():
             message = "every point has been evaluated"
+        elif has_converged:
+            message = MESSAGES[search.convergence()]
         else:
             message = "max_evaluations was reached" if self.done else "the search can go on"
         best = best or {}
@@ -345,6 +376,8 @@ class Optimizer:
             constraints=np.array(best.get("constraints", [np.nan] * self._constraints)),
             repeats=best.get("repeats", 0),
             standard_error=best.get("standard_error"),
+            convergence=search.convergence(),
+            tolerance=search.tolerance(),
             outputs={name: as_shown(value) for name, value in outputs.items()},
         )
         if self._maximised:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._convergence import Convergence
+
 FINDINGS = ("determined", "held", "at_bound", "undetermined", "unexplored")
 
 
@@ -31,6 +33,10 @@ class Result(Mapping[str, Any]):
     standard_error: float | None
     outputs: dict[str, Any] = field(default_factory=dict, kw_only=True)
     """With formulas, all that the function gave at `x`. For a noisy one, the first time."""
+    convergence: Convergence = field(default="searching", kw_only=True)
+    """How far the search has converged, whether or not it was to stop for that."""
+    tolerance: float = field(default=np.nan, kw_only=True)
+    """That of `convergence`, be it given or the default."""
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._keys():
