@@ -56,6 +56,7 @@ bool is_name_character(char c) {
 
 [[noreturn]] void refuse_function(std::string_view name) {
   std::vector<std::string> names;
+  names.reserve(specials.size() + named_functions().size());
   for (const Special& special : specials) names.emplace_back(special.name);
   for (const Function& function : named_functions()) names.emplace_back(function.name);
   throw InputError(fmt::format("unknown function '{}'{} The functions are {}", excerpt(name),
