@@ -9,6 +9,7 @@
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/goal_formulas.h"
+#include "hjmad/problem/misfit.h"
 #include "hjmad/problem/wording.h"
 
 namespace hjmad {
@@ -169,7 +170,8 @@ Outcome Goal::judge(Response response) const {
     return Outcome::failure(fmt::format("'{}' is {}", criteria[i].name, response.objectives[i]));
   }
   const double value = fit.empty() ? response.objectives[0]
-                                   : total_loss(fit.loss, fit.residuals(response.observations));
+                                   : Misfit(fit, response.observations.lengths())
+                                         .value(fit.residuals(response.observations));
   Outcome outcome = Outcome::of(value, std::move(response.constraints));
   if (!outcome.ok()) return outcome;
   outcome.observations = std::move(response.observations);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hjmad/problem/misfit.h"
 #include "hjmad/problem/parameter.h"
 
 namespace hjmad::adaptive {
@@ -50,6 +51,69 @@ class LossFunction final : public KnownFunction {
   Loss loss_;
 };
 
+std::span<const double> span_of(const Vector& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+/// With the noise that suits the residuals best held fixed, the misfit is a weighted loss. That has
+/// the misfit's slopes, and lies above it, as in iteratively reweighted least squares.
+class NoiseFunction final : public KnownFunction {
+ public:
+  NoiseFunction(Loss loss, Misfit misfit) : loss_(loss), misfit_(std::move(misfit)) {}
+
+  PiecewiseLinear linearise(const Jet& inputs) const override {
+    const auto [value, series] = misfit_.weigh(span_of(inputs.values));
+    const auto [jet, weights] = standardised(inputs, series);
+    PiecewiseLinear model = loss_.linearise({jet.values, jet.slopes * weights.asDiagonal()});
+    model.smooth[0] = value;
+    return model;
+  }
+
+  std::optional<Matrix> curvature(const Jet& inputs) const override {
+    const auto [jet, weights] = standardised(inputs, misfit_.weigh(span_of(inputs.values)).series);
+    return loss_.curvature({jet.values, jet.slopes * weights.cwiseSqrt().asDiagonal()});
+  }
+
+ private:
+  /// Independent residuals of level 1, and the weight of each one's loss.
+  static std::pair<Jet, Vector> standardised(Jet jet, const std::vector<Misfit::Series>& series) {
+    Matrix columns = side_by_side(jet.values, jet.slopes.transpose());
+    Vector weights(columns.rows());
+    for (const auto& [first, size, level, correlation, weight] : series) {
+      auto rows = columns.middleRows(static_cast<Index>(first), static_cast<Index>(size));
+      for (auto column : rows.colwise()) decorrelate({column.data(), size}, correlation);
+      rows *= weight > 0 ? 1 / level : 0;
+      weights.segment(static_cast<Index>(first), rows.rows()).setConstant(weight * level * level);
+    }
+    jet = {columns.col(0), columns.rightCols(columns.cols() - 1).transpose()};
+    return {std::move(jet), weights};
+  }
+
+  LossFunction loss_;
+  Misfit misfit_;
+};
+
+class KlingGuptaFunction final : public KnownFunction {
+ public:
+  explicit KlingGuptaFunction(Misfit misfit) : misfit_(std::move(misfit)) {}
+
+  PiecewiseLinear linearise(const Jet& inputs) const override {
+    const auto& [r, slopes] = inputs;
+    PiecewiseLinear model{.width = static_cast<std::size_t>(1 + slopes.rows()),
+                          .smooth = {misfit_.value(span_of(r))}};
+    model.smooth.resize(model.width);
+    if (slopes.rows() > 0) {
+      Vector::Map(model.smooth.data() + 1, slopes.rows()) =
+          product(slopes, Vector::Map(misfit_.kge_gradient(span_of(r)).data(), r.size()));
+    }
+    model.first_kink.push_back(0);
+    return model;
+  }
+
+ private:
+  Misfit misfit_;
+};
+
 class FormulaFunction final : public KnownFunction {
  public:
   FormulaFunction(GoalFormula formula, double origin, double factor)
@@ -85,6 +149,10 @@ std::unique_ptr<KnownFunction> make_formula(GoalFormula formula, double origin, 
   return std::make_unique<FormulaFunction>(std::move(formula), origin, factor);
 }
 
-std::unique_ptr<KnownFunction> make_loss(Loss loss) { return std::make_unique<LossFunction>(loss); }
+std::unique_ptr<KnownFunction> make_loss(const Fit& fit, const std::vector<std::size_t>& lengths) {
+  if (fit.plain()) return std::make_unique<LossFunction>(fit.loss);
+  if (fit.loss == Loss::kge) return std::make_unique<KlingGuptaFunction>(Misfit(fit, lengths));
+  return std::make_unique<NoiseFunction>(fit.loss, Misfit(fit, lengths));
+}
 
 }  // namespace hjmad::adaptive

@@ -30,8 +30,8 @@ class KnownFunction {
   double value(const Vector& inputs) const;
 };
 
-/// The loss of its inputs, which are residuals.
-std::unique_ptr<KnownFunction> make_loss(Loss loss);
+/// The misfit of its inputs, which are residuals of these lengths. The fit must outlive it.
+std::unique_ptr<KnownFunction> make_loss(const Fit& fit, const std::vector<std::size_t>& lengths);
 
 /// (formula − origin) × factor.
 std::unique_ptr<KnownFunction> make_formula(GoalFormula formula, double origin, double factor);

@@ -32,7 +32,6 @@ Outputs::Outputs(Goal goal) : goal_(std::move(goal)) {
     }
   }
   functions_.resize(determined_.size());
-  if (residuals()) functions_.front() = make_loss(goal_.fit.loss);
 }
 
 /// The lengths of the series are known only once one simulation has given them.
@@ -71,6 +70,7 @@ Matrix Outputs::inputs(const Matrix& parameters, const Matrix& outputs) const {
 void Outputs::remember(Index id, const Observations& observations, const Observations& outputs) {
   const Observations& series = residuals() ? observations : outputs;
   if (series.empty()) return;
+  if (series_.empty() && residuals()) functions_.front() = make_loss(goal_.fit, series.lengths());
   if (series_.empty() && !residuals()) bind(outputs);
   if (id >= std::ssize(series_)) series_.resize(id + 1);
   series_[id] = series;
@@ -107,7 +107,7 @@ std::vector<Outputs::Entry*> Outputs::load(const Vector& ids) {
 OutputTable Outputs::table(const Vector& ids) {
   const std::vector<Entry*> entries = load(ids);
   const Vector& base = entries.front()->values;
-  if (residuals() && goal_.fit.loss == Loss::squares &&
+  if (residuals() && goal_.fit.loss == Loss::squares && goal_.fit.plain() &&
       base.size() > std::max(shortest_compressed, 2 * ids.size())) {
     return compress(entries, ids);
   }

@@ -35,6 +35,8 @@ class Outputs {
   /// Takes note of a success.
   void remember(Index id, const Observations& observations, const Observations& outputs);
   bool has(Index id) const;
+  const Observations& series(Index id) const { return series_[id]; }
+  const Goal& goal() const { return goal_; }
 
   /// Long residuals under Loss::squares come in an orthonormal basis of their span. That keeps the
   /// sum of squares of every combination, in no more rows than there are samples.
