@@ -66,7 +66,9 @@ command = "awk -v x={{x}} -v y={{y}} 'BEGIN { print (x - 1)^2 + log(y / 3)^2 + 1
 #   [[observation]] with data                   a fit to measurements, in place of result
 
 [stop]
-max_evaluations = 200
+max_evaluations = 500
+converged = "global"    # Stops sooner once nothing better turns up. "local" stops at the first optimum.
+# tolerance = 0.01      # A gain that is not worth more simulations.
 # target = 0.001
 # max_time = "8h"
 

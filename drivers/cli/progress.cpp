@@ -87,10 +87,13 @@ std::string Progress::line(const Search& search, const Activity& activity) {
     text += fmt::format(", best {:.6g}{}", best->value, best->feasible ? "" : " (infeasible)");
   }
   text += fmt::format(", {}/{} workers busy", activity.busy_workers, activity.workers);
+  if (const Convergence level = search.verdict().level; level != Convergence::searching)
+    text += fmt::format(", converged {}ly", to_string(level));
   if (activity.stopping) return text + ", stopping";
   if (activity.outage) return text + ", waiting out an outage";
   if (const auto left = time_left(samples.evaluations(), activity.elapsed)) {
-    text += fmt::format(", {} left", format_duration(std::ceil(*left)));
+    text += fmt::format(", {}{} left", stop_.converged ? "at most " : "",
+                        format_duration(std::ceil(*left)));
   }
   for (std::size_t k = 0; k < goal.criteria.size() && !front.empty(); ++k)
     text += safe_text(fmt::format("; {} {}", goal.criteria[k].name, span_text(goal, front, k)));
@@ -112,8 +115,10 @@ void Progress::announce(const Activity& activity) {
   const char* why = announced_ == StopReason::interrupted  ? "interrupted"
                     : announced_ == StopReason::requested  ? "asked to stop"
                     : announced_ == StopReason::time_limit ? "the time limit is near"
-                    : announced_ == StopReason::error      ? "stopping for an error"
-                                                           : nullptr;
+                    : announced_ == StopReason::converged && activity.busy_workers > 0
+                        ? "it has converged"
+                    : announced_ == StopReason::error ? "stopping for an error"
+                                                      : nullptr;
   if (why == nullptr) return;
   clear();
   say(fmt::format("{}; waiting for {} busy worker{}{}", why, activity.busy_workers,

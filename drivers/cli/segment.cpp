@@ -71,12 +71,13 @@ void introduce(const RunRequest& request, const Search& search, const StopRules&
   const std::size_t parameters = search.space().dimension();
   const std::int64_t made = search.samples().evaluations();
   say(fmt::format(
-      "{} {}{}: {} parameter{}, {}{} worker{}{}", request.fresh ? "starting" : "resuming",
+      "{} {}{}: {} parameter{}, {}{} worker{}{}{}", request.fresh ? "starting" : "resuming",
       request.directory.string(), made > 0 ? fmt::format(" after {} evaluations", made) : "",
       parameters, parameters == 1 ? "" : "s",
       search.goal().several_cases() ? fmt::format("{} cases, ", search.goal().cases.size()) : "",
       workers, workers == 1 ? "" : "s",
-      stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : ""));
+      stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : "",
+      stop.converged ? fmt::format(", until {} convergence", to_string(*stop.converged)) : ""));
 }
 
 /// For when the run directory cannot be written.
@@ -149,6 +150,7 @@ SegmentEnd run_segment(const RunRequest& request, const Job& job, Workers& worke
                                  .incidents = run.incidents,
                                  .unfinished = run.unfinished};
     options.stop.max_evaluations = run.setup.max_evaluations;
+    if (run.setup.past_convergence) options.stop.converged.reset();
     if (first) introduce(request, search, options.stop, workers.size());
     Progress progress(options.stop, search, run.elapsed());
     workers::CaseDirectories directories(job, request.directory);

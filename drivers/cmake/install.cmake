@@ -23,7 +23,8 @@ install(TARGETS hjmad_cli)
 install(TARGETS hjmad hjmad_plugin_header EXPORT hjmadTargets)
 
 foreach(header IN ITEMS
-    minimize.h plugin.h method/options.h problem/best.h problem/constraint.h problem/errors.h
+    minimize.h plugin.h method/options.h problem/best.h problem/constraint.h problem/convergence.h
+    problem/errors.h
     problem/expression.h problem/fit.h problem/goal.h problem/outputs.h problem/parameter.h
     problem/piecewise_linear.h problem/response.h problem/sample.h
     problem/sample_table.h problem/space.h problem/stop_rules.h problem/uncertainty.h)

@@ -171,8 +171,8 @@ def test_a_short_fit_is_called_converged_only_at_its_minimum(hjmad):
     for budget in (6, 45):
         hjmad("run", job, "--out", budget, "--workers", 0, "--max-evaluations", budget)
         hjmad("report", budget)
-        assert ("has converged" in hjmad("status", budget).stdout) == (budget == 45)
-    assert "too early to tell" in Path("6/report.html").read_text()
+        assert ("It has converged" in hjmad("status", budget).stdout) == (budget == 45)
+    assert "It has not converged" in Path("6/report.html").read_text()
     assert "It has converged" in Path("45/report.html").read_text()
 
 
@@ -206,6 +206,6 @@ def test_out_puts_the_page_elsewhere_but_replaces_no_other_kind_of_file(hjmad):
     job = write_job(budget=3)
     hjmad("run", job, "--out", "run", "--workers", 0)
     hjmad("report", "run", "--out", "sent.html")
-    assert "too early to tell" in Path("sent.html").read_text()
+    assert "It has not converged" in Path("sent.html").read_text()
     assert "is not a page" in hjmad("report", "run", "--out", job, status=2).stderr
     assert "holds no run" in hjmad("report", "nowhere", status=2).stderr

@@ -63,6 +63,18 @@ def test_a_new_job_takes_over_where_requeueing_is_forbidden(hjmad, slurm):
     assert_unbroken(hjmad, 2, run)
 
 
+def test_a_converged_run_gives_its_allocation_back(hjmad, slurm):
+    job = write_job(400, stop='converged = "local"')
+    number = hjmad("submit", job, "--out", "run", "--workers", 2).stdout.split()[3]
+    slurm.drain()
+    status = hjmad.status("run")
+    assert (status["stop_reason"], slurm.field(number, "State")) == ("converged", "COMPLETED")
+    assert "Submitted" not in hjmad("submit", "run").stdout
+    hjmad("submit", "run", "--max-evaluations", status["evaluations"] + 8)
+    slurm.drain()
+    assert hjmad.status("run")["evaluations"] == status["evaluations"] + 8
+
+
 def test_text_reaches_slurm_as_it_stands(hjmad, slurm, monkeypatch):
     monkeypatch.setenv("SBATCH_PARTITION", "urgent")
     text = 'it\'s "a" #1 \\ $(b) 100%j : hetjob'

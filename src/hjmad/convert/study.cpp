@@ -54,6 +54,11 @@ void Study::lack(const std::string& name, const Place& place, const std::string&
     lacks.push_back({name, place, cure});
 }
 
+void Study::stop_when_converged(bool local) {
+  stop.set("converged", local ? "local" : "global",
+           local ? R"(as the study's solver does; "global" also looks elsewhere)" : "");
+}
+
 fs::path Study::folder() const { return file.has_parent_path() ? file.parent_path() : "."; }
 
 std::string Study::path_in_job(const fs::path& path) const {

@@ -74,6 +74,9 @@ struct Study {
   void refuse(const std::string& name, const Place& place, const std::string& reason);
   void lack(const std::string& name, const Place& place, const std::string& cure);
 
+  /// Has the job stop where the tool's solver would: at the first optimum if that is a local one.
+  void stop_when_converged(bool local);
+
   /// The folder of the main file, from which the study's paths start.
   std::filesystem::path folder() const;
   /// How the job names a file that the study calls `path`.

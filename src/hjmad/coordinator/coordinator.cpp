@@ -56,7 +56,10 @@ Coordinator::Ending Coordinator::run() {
     learn();
     if (consider_stopping()) break;
     if (!stopping_) dispatch();
-    if (busy_workers() == 0 && stopping_) break;
+    if (busy_workers() == 0 && stopping_) {
+      if (convergence_undone()) continue;
+      break;
+    }
     if (busy_workers() == 0 && starved_ && !triage_.in_outage()) {
       if (!triage_.release()) break;
       commit();
@@ -211,9 +214,11 @@ bool Coordinator::consider_stopping() {
   if (stopping_ == StopReason::objective_failed && !error_ && failures_in_a_row_ < patience) {
     stopping_.reset();
   }
+  if (stopping_ == StopReason::converged && !converged()) stopping_.reset();
 
   // A batch is seen to its end, or the samples would depend on the order of the replies.
   if (target_met(best) && search_.settled(*best)) stop(StopReason::target);
+  if (converged()) stop(StopReason::converged);
   if (elapsed() >= options_.stop.max_time.value_or(infinity)) stop(StopReason::max_time);
   if (failures_in_a_row_ >= patience) stop(StopReason::objective_failed);
   if (triage_.given_up()) stop(StopReason::outage);
@@ -234,6 +239,21 @@ bool Coordinator::target_met(const std::optional<Best>& best) const {
   const Goal& goal = search_.goal();
   return options_.stop.target && best && best->feasible && (!goal.noisy || best->repeats > 1) &&
          goal.cost(best->value) <= goal.cost(*options_.stop.target);
+}
+
+// The failures of an outage must not pass for steps that gain nothing.
+bool Coordinator::converged() const {
+  return options_.stop.converged && search_.verdict().level >= *options_.stop.converged &&
+         triage_.calm();
+}
+
+bool Coordinator::convergence_undone() {
+  if (stopping_ != StopReason::converged) return false;
+  learner_.finish();
+  search_.update();
+  if (converged()) return false;
+  stopping_.reset();
+  return true;
 }
 
 void Coordinator::stop(StopReason reason) {
@@ -261,7 +281,8 @@ Coordinator::Ending Coordinator::conclude() {
   // An order to stop that came with the last evaluations in flight changed nothing.
   const bool complete = busy_workers() == 0 && !search_.has_more(options_.stop.max_evaluations);
   if (!error_ && complete) {
-    stopping_ = search_.exhausted() ? StopReason::exhausted : StopReason::max_evaluations;
+    stopping_ = converged() ? StopReason::converged : StopReason::max_evaluations;
+    if (search_.exhausted()) stopping_ = StopReason::exhausted;
     if (target_met(best)) stopping_ = StopReason::target;
   }
 

@@ -68,6 +68,9 @@ class Coordinator {
   bool consider_stopping();
   bool time_for_another() const;
   bool target_met(const std::optional<Best>& best) const;
+  bool converged() const;
+  /// Whether the results that were in flight have undone the convergence that stopped the run.
+  bool convergence_undone();
   void stop(StopReason reason);
   /// Runs `step`. If it throws, the run stops with that error once the workers have answered.
   template <typename Step>

@@ -54,6 +54,8 @@ class Triage {
 
   /// Whether that trial only asks if the simulator works.
   bool is_probe(std::int64_t id) const { return id == probe_; }
+  /// Whether no outage is known or suspected.
+  bool calm() const { return state_ == State::calm; }
   bool in_outage() const { return state_ == State::outage; }
   /// Whether the outage has lasted beyond its limit.
   bool given_up() const { return state_ == State::given_up; }

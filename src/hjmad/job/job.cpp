@@ -38,7 +38,11 @@ Job read_tables(const Table& root, const std::string& text, const std::filesyste
   sections::check_cases(root, job);
   job.goal.compile(job.space.parameters());
   job.method = sections::read_method(root.table("method"));
-  job.stop = sections::read_stop(root.table("stop"), job.space);
+  job.stop = sections::read_stop(root.table("stop"), job.space, job.method);
+  if (!job.goal.criteria.empty() && job.method.tolerance >= 1) {
+    root.table("stop").refuse("tolerance",
+                              "for a front, it is a share of the hypervolume, such as 0.01");
+  }
   job.slurm = sections::read_slurm(root.table("slurm"));
   return job;
 }

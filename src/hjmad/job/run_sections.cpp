@@ -50,8 +50,9 @@ MethodOptions read_method(const Table& table) {
   return method;
 }
 
-StopRules read_stop(const Table& table, const Space& space) {
-  table.allow({"max_evaluations", "target", "max_time", "max_failures", "max_outage"});
+StopRules read_stop(const Table& table, const Space& space, MethodOptions& method) {
+  table.allow({"max_evaluations", "converged", "tolerance", "target", "max_time", "max_failures",
+               "max_outage"});
   StopRules stop{.max_evaluations = table.integer("max_evaluations", 1),
                  .target = table.number("target"),
                  .max_time = table.duration("max_time")};
@@ -60,6 +61,16 @@ StopRules read_stop(const Table& table, const Space& space) {
   stop.max_failures = table.integer("max_failures", 1);
   const bool never = table.has("max_outage") && table.node("max_outage")->value<double>() == 0.0;
   stop.max_outage = never ? 0 : table.duration("max_outage");
+  if (method.name == MethodName::paper) {
+    table.forbid(
+        {"converged", "tolerance"},
+        R"(the published method cannot tell when it has converged; remove this, or name = "paper")");
+  }
+  if (const auto global = table.choice<bool>("converged", {"local", "global"}))
+    stop.converged = *global ? Convergence::global : Convergence::local;
+  method.tolerance = table.number("tolerance");
+  if (method.tolerance && !(*method.tolerance > 0 && std::isfinite(*method.tolerance)))
+    table.refuse("tolerance", "expected a gain above 0, in the value's units");
   return stop;
 }
 

@@ -20,7 +20,8 @@ void read_observations(const Table& root, Job& job, Files files);
 void spread_observations(const Table& root, Job& job, const Fit& stored);
 void read_objective(const Table& root, Job& job);
 MethodOptions read_method(const Table& table);
-StopRules read_stop(const Table& table, const Space& space);
+/// Also gives the method its tolerance.
+StopRules read_stop(const Table& table, const Space& space, MethodOptions& method);
 SlurmSettings read_slurm(const Table& table);
 
 /// Of a parameter, a constraint or a criterion. Adds it to those that are taken.

@@ -6,9 +6,9 @@
 namespace hjmad {
 namespace {
 
-constexpr std::array<std::string_view, 10> stop_reason_names{
-    "max_evaluations", "target",     "max_time",         "exhausted", "interrupted",
-    "requested",       "time_limit", "objective_failed", "error",     "outage"};
+constexpr std::array<std::string_view, 11> stop_reason_names{
+    "max_evaluations", "target",           "max_time", "exhausted", "interrupted", "requested",
+    "time_limit",      "objective_failed", "error",    "outage",    "converged"};
 
 }  // namespace
 

@@ -4,6 +4,8 @@
 #include <optional>
 #include <string_view>
 
+#include "hjmad/problem/convergence.h"
+
 namespace hjmad {
 
 /// When a run is finished: the job's [stop] table.
@@ -16,6 +18,8 @@ struct StopRules {
   /// Seconds to wait while a point that has worked fails too. The program's default is half an
   /// hour, unless max_failures is set. The library's is 0, which looks for no outage.
   std::optional<double> max_outage{};
+  /// The level of convergence that ends the run. MethodOptions::tolerance says how closely.
+  std::optional<Convergence> converged{};
 
   /// Sets the default budget, unless there is some rule that ends a run.
   void limit_if_endless(std::size_t dimension);
@@ -38,10 +42,14 @@ enum class StopReason : std::uint8_t {
   error,
   // It stopped early, and can go on once the simulator works again.
   outage,
+  // The run is finished.
+  converged,
 };
 
 std::string_view to_string(StopReason reason);
 std::optional<StopReason> stop_reason_named(std::string_view name);
-inline bool is_finished(StopReason reason) { return reason <= StopReason::exhausted; }
+inline bool is_finished(StopReason reason) {
+  return reason <= StopReason::exhausted || reason == StopReason::converged;
+}
 
 }  // namespace hjmad

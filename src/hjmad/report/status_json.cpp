@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "hjmad/report/convergence.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
@@ -210,6 +211,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   Json json;
   json["state"] = to_string(view.state);
   json["stop_reason"] = run.stop_reason ? Json(to_string(*run.stop_reason)) : Json();
+  json["convergence"] = to_string(convergence_of(view));
   json["evaluations"] = run.search.samples.evaluations();
   json["simulations"] = view.simulations();
   json["failures"] = run.search.samples.failures();

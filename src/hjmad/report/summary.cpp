@@ -8,7 +8,7 @@
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
-#include "hjmad/report/analysis/progress.h"
+#include "hjmad/report/convergence.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/remarks.h"
@@ -62,6 +62,9 @@ std::string stop_sentence(StopReason reason, const Job& job) {
       return fmt::format(
           "Finished: the space is exhausted; every point {}has been evaluated.",
           job.space.constraints().empty() ? "" : "that keeps the known constraints ");
+    case StopReason::converged:
+      return fmt::format("Finished: the search has converged {}ly.",
+                         to_string(job.stop.converged.value_or(Convergence::local)));
     case StopReason::interrupted:
       return "Stopped early: it was interrupted.";
     case StopReason::requested:
@@ -315,13 +318,29 @@ std::string place_on_front(const RunView& view, const Best& point) {
                      wording::count(std::ssize(points), "point"));
 }
 
-const char* use_of_more_budget(const RunView& view, const std::optional<Calibration>& fit) {
-  return fit && analysis::trace_progress(view, fit->uncertainty).trend == analysis::Trend::converged
-             ? "look for a better basin; this one has converged"
-             : "search further";
+const char* use_of_more_budget(const RunView& view) {
+  return convergence_of(view) == Convergence::searching ? "search further"
+                                                        : "look for a better optimum elsewhere";
 }
 
-std::string next_steps_text(const RunView& view, const std::optional<Calibration>& fit) {
+std::string convergence_text(const RunView& view) {
+  const std::optional<Verdict> verdict = verdict_of(view);
+  if (!verdict || !view.best || view.run.stop_reason == StopReason::exhausted) return "";
+  std::string text;
+  if (verdict->level != Convergence::searching) {
+    text = (view.run.stop_reason == StopReason::converged
+                ? ""
+                : fmt::format("It has converged {}ly. ", to_string(verdict->level))) +
+           verdict_sentence(view, *verdict) + '\n';
+  } else if (view.run.stop_reason == StopReason::max_evaluations ||
+             view.run.stop_reason == StopReason::max_time) {
+    text = "The search has not converged.\n";
+  }
+  for (const std::string& sentence : savings_sentences(view)) text += sentence + '\n';
+  return text.empty() ? text : '\n' + text;
+}
+
+std::string next_steps_text(const RunView& view) {
   const std::string directory = wording::path_argument(view.directory);
   const bool broken = view.run.stop_reason == StopReason::objective_failed;
   TextRows rows;
@@ -331,7 +350,7 @@ std::string next_steps_text(const RunView& view, const std::optional<Calibration
   }
   if (const auto command = resume_command(view)) {
     rows.push_back({*command, broken                             ? "go on, once it is mended"
-                              : view.state == RunState::finished ? use_of_more_budget(view, fit)
+                              : view.state == RunState::finished ? use_of_more_budget(view)
                                                                  : "go on"});
   }
   if (view.holder || view.queued) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
@@ -389,11 +408,13 @@ std::optional<std::string> resume_command(const RunView& view) {
       (submit ? "hjmad submit " : "hjmad resume ") + wording::path_argument(view.directory);
   if (view.run.stop_reason == StopReason::objective_failed) return command + " --retry-failed";
   if (view.state != RunState::finished) return command;
-  if (view.run.stop_reason != StopReason::max_evaluations) return std::nullopt;
+  const bool converged = view.run.stop_reason == StopReason::converged;
+  if (view.run.stop_reason != StopReason::max_evaluations && !converged) return std::nullopt;
   // After an accepted edit of a spent run, every sample counts as imported.
   const SampleTable& samples = view.run.search.samples;
-  const std::int64_t budget =
-      samples.evaluations() > 0 ? 2 * samples.evaluations() : samples.size();
+  std::int64_t budget = samples.evaluations() > 0 ? 2 * samples.evaluations() : samples.size();
+  // The budget in force would leave it finished.
+  if (converged && budget == view.job.stop.max_evaluations) ++budget;
   return fmt::format("{} --max-evaluations {}", command, budget);
 }
 
@@ -410,12 +431,12 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";
   }
-  text += failures_text(view) + losses_text(view.run);
+  text += convergence_text(view) + failures_text(view) + losses_text(view.run);
   if (const std::string outages = outages_sentence(view.run.incidents); !outages.empty()) {
     text += '\n' + outages + '\n';
   }
   if (const auto advice = batch_advice(use); advice && view.best) text += '\n' + *advice + '\n';
-  return text + next_steps_text(view, fit);
+  return text + next_steps_text(view);
 }
 
 }  // namespace hjmad

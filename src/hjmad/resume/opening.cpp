@@ -137,7 +137,8 @@ bool stays_finished(const Run& run, const RunSetup& before, const Job& job) {
   if (!run.stop_reason || !is_finished(*run.stop_reason)) return false;
   const Job earlier = parse_job(before.job_text, before.job_file, before.fit);
   return before.max_evaluations == run.setup.max_evaluations && earlier.stop == job.stop &&
-         earlier.space == job.space && fit_changes(earlier.goal.fit, job.goal.fit).empty();
+         earlier.method == job.method && earlier.space == job.space &&
+         fit_changes(earlier.goal.fit, job.goal.fit).empty();
 }
 
 Search open_search(Run& run, const Job& job, int workers, bool retry_failed, const Notify& notify) {

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <limits>
 #include <map>
 #include <utility>
 
@@ -75,6 +76,13 @@ bool same_criteria(const Job& a, const Job& b) {
       });
 }
 
+/// The tolerance changes only the verdict.
+bool same_method(const Job& a, const Job& b) {
+  MethodOptions method = a.method;
+  method.tolerance = b.method.tolerance;
+  return method == b.method;
+}
+
 /// `same_outputs` is whether the cases and outputs are the same.
 Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, const Job& job,
                                 bool same_outputs) {
@@ -98,7 +106,7 @@ Resumption::Record judge_record(const SampleTable& samples, const Job& earlier, 
   for (std::size_t k = 0; k < relabelled.criteria.size(); ++k)
     relabelled.criteria[k].unit = job.goal.criteria[k].unit;
   const bool same_search = problem_changes(earlier, {}, job, {}).empty() &&
-                           relabelled == job.goal && earlier.method == job.method;
+                           relabelled == job.goal && same_method(earlier, job);
   return same_search ? Resumption::Record::holds : Resumption::Record::samples_hold;
 }
 
@@ -114,6 +122,23 @@ std::optional<std::int64_t> budget_in_force(const Run& run, const Job& earlier, 
   if (options.max_evaluations) return options.max_evaluations;
   const bool edited = job.stop.max_evaluations != earlier.stop.max_evaluations;
   return edited ? job.stop.max_evaluations : run.setup.max_evaluations;
+}
+
+/// More budget for a converged run asks to search on. That holds until the rule or the search
+/// changes.
+bool is_past_convergence(const Run& run, const Resumption& plan, const Job& job,
+                         const ResumeOptions& options) {
+  const Job& earlier = plan.earlier_job;
+  if (plan.record != Resumption::Record::holds || job.stop.converged != earlier.stop.converged ||
+      job.method.tolerance != earlier.method.tolerance) {
+    return false;
+  }
+  constexpr std::int64_t endless = std::numeric_limits<std::int64_t>::max();
+  const std::int64_t before = run.setup.max_evaluations.value_or(endless);
+  const std::int64_t now = plan.setup.max_evaluations.value_or(endless);
+  const bool more = now > before || (options.max_evaluations && now != before &&
+                                     now > run.search.samples.evaluations());
+  return run.setup.past_convergence || (run.stop_reason == StopReason::converged && more);
 }
 
 }  // namespace
@@ -170,7 +195,7 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
                     ignorable ? ", or resume with --stored-job to ignore it" : ""));
   }
   for (const std::string& change : changes) plan.notices.push_back("changed: " + change);
-  if (earlier.method != job.method) {
+  if (!same_method(earlier, job)) {
     plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");
   }
   const auto same_settings = [&](bool with_simulator) {
@@ -184,6 +209,11 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
   const bool any_case = plan.cases_hold && !run.unfinished.empty();
   if (!any_result && !any_case && plan.record == Resumption::Record::samples_hold) {
     plan.record = Resumption::Record::does_not_hold;
+  }
+  plan.setup.past_convergence = is_past_convergence(run, plan, job, options);
+  if (plan.setup.past_convergence && !run.setup.past_convergence) {
+    plan.notices.emplace_back(
+        "the run had converged; it now searches on until its new budget is spent");
   }
   return plan;
 }

@@ -20,6 +20,7 @@ void write_setup(const h5::File& file, const RunSetup& setup) {
   file.write_text("job/relative_file", setup.relative_job_file.string());
   file.write<std::int64_t>("job/planned_workers", {}, {setup.planned_workers});
   file.write<std::int64_t>("job/max_evaluations", {}, {setup.max_evaluations.value_or(-1)});
+  if (setup.past_convergence) file.write<std::int32_t>("job/past_convergence", {}, {1});
   using Setting = std::pair<std::string, std::string>;
   const std::vector<Setting> identity(setup.objective_identity.begin(),
                                       setup.objective_identity.end());
@@ -36,6 +37,7 @@ RunSetup read_setup(const h5::File& file) {
   setup.planned_workers = file.read<std::int64_t>("job/planned_workers").at(0);
   const std::int64_t budget = file.read<std::int64_t>("job/max_evaluations").at(0);
   if (budget >= 0) setup.max_evaluations = budget;
+  setup.past_convergence = file.has("job/past_convergence");
   const auto keys = file.read_texts("job/objective/key");
   const auto values = file.read_texts("job/objective/value");
   for (std::size_t i = 0; i < keys.size(); ++i) setup.objective_identity[keys[i]] = values.at(i);

@@ -146,6 +146,8 @@ Fit decode_fit(FieldReader& fields) {
   return fit;
 }
 
+constexpr const char* past_convergence_key = "past_convergence";
+
 JournalRecord decode_setup(FieldReader& fields) {
   const auto version = fields.number<std::int64_t>();
   if (version > format_version) return SetupRecord{version};
@@ -162,6 +164,7 @@ JournalRecord decode_setup(FieldReader& fields) {
     const std::string key = fields.text();
     setup.objective_identity[key] = fields.text();
   }
+  setup.past_convergence = setup.objective_identity.erase(past_convergence_key) > 0;
   return SetupRecord{version, std::move(setup)};
 }
 
@@ -286,6 +289,10 @@ void encode_record(const RunSetup& setup, std::string& lines) {
   for (const auto& [key, value] : setup.objective_identity) {
     fields.text(key);
     fields.text(value);
+  }
+  if (setup.past_convergence) {
+    fields.text(past_convergence_key);
+    fields.text("1");
   }
   fields.finish();
 }

@@ -26,6 +26,8 @@ struct RunSetup {
   std::optional<std::int64_t> max_evaluations;  ///< The job's, or what a resume raised it to.
   std::map<std::string, std::string> objective_identity;
   Fit fit{};  ///< With the data, which the job's text only names.
+  /// It had converged, and was given more budget. So the job's `converged` no longer stops it.
+  bool past_convergence = false;
 
   bool operator==(const RunSetup&) const = default;
 };

@@ -153,5 +153,33 @@ TEST(Coordinator, EvaluatesOnceWhatAWorkerGivesBack) {
   EXPECT_EQ(search.samples().evaluations(), 100);
 }
 
+Result uneven_bowl(const Trial& trial) {
+  Result result = uneven(trial);
+  result.outcome.value = 1 + std::pow(result.outcome.value, 2);
+  return result;
+}
+
+TEST(Coordinator, StopsOnlyWhileTheVerdictHolds) {
+  for (const Schedule schedule : {Schedule::batch, Schedule::async}) {
+    for (const Convergence level : {Convergence::local, Convergence::global}) {
+      std::vector<std::vector<Point>> runs;
+      for (const int workers : {1, 8}) {
+        Search search = plane_search(schedule);
+        const StopRules stop{.max_evaluations = 2000, .converged = level};
+        const auto ending =
+            coordinate(search, SimulatedWorkers(workers, uneven_bowl), {.stop = stop});
+        EXPECT_EQ(ending.reason, StopReason::converged);
+        EXPECT_EQ(ending.abandoned, 0);
+        EXPECT_GE(search.verdict().level, level);
+        EXPECT_LT(search.best()->value, 1 + 10 * search.verdict().tolerance);
+        runs.push_back(points_of(search));
+      }
+      if (schedule == Schedule::batch) {
+        EXPECT_EQ(runs[0], runs[1]);
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace hjmad

@@ -129,50 +129,16 @@ TEST(FailureRegions, NamesTheRangesThatFailAndInventsNone) {
               testing::IsEmpty());
 }
 
-Trend trend_of(int count, const std::function<double(double)>& value_of_id,
-               const std::string& job = box_job(1)) {
+TEST(Progress, MeasuresTheLastQuarterOfTheRunsOwnEvaluations) {
   std::vector<Sample> samples;
-  samples.reserve(count);
-  for (int id = 0; id < count; ++id) samples.push_back(success({id / 1000.0}, value_of_id(id)));
-  return trace_progress({"run", run_of(job, samples)}).trend;
-}
-
-TEST(Progress, TellsWhetherTheRunStillGains) {
-  EXPECT_EQ(trend_of(10, [](double id) { return -id; }), Trend::too_early);
-  EXPECT_EQ(trend_of(100, [](double id) { return 1e9 - id; }), Trend::improving);
-  EXPECT_EQ(trend_of(100, [](double id) { return std::pow(0.9, id); }), Trend::refining);
-  EXPECT_EQ(trend_of(35, [](double id) { return id; }), Trend::too_early);
-  EXPECT_EQ(trend_of(100, [](double id) { return 5 + std::pow(0.8, id); }), Trend::level);
-  const std::string maximizing = box_job(1) + "sense = 'maximize'";
-  EXPECT_EQ(trend_of(
-                100, [](double id) { return id; }, maximizing),
-            Trend::improving);
-  EXPECT_EQ(trend_of(
-                100, [](double id) { return -std::abs(id - 20); }, maximizing),
-            Trend::level);
-}
-
-TEST(Progress, TakesNeitherStandingStillNorFailingForConvergence) {
-  EXPECT_EQ(trend_of(100, [](double id) { return id; }), Trend::unmoved);
-  EXPECT_EQ(trend_of(100, [](double) { return 3; }), Trend::unmoved);
-  EXPECT_EQ(trend_of(100, [](double id) { return id == 1 ? 2.99999 : 3; }), Trend::unmoved);
-  const auto settling = [](double id) { return 5 + std::pow(0.8, id); };
-  EXPECT_EQ(trend_of(200, [&](double id) { return id < 15 ? settling(id) : not_a_number; }),
-            Trend::failing);
-  EXPECT_EQ(trend_of(200, [&](double id) { return id < 160 ? settling(id) : not_a_number; }),
-            Trend::failing);
-  EXPECT_EQ(
-      trend_of(400, [&](double id) { return std::fmod(id, 3) == 0 ? settling(id) : not_a_number; }),
-      Trend::failing);
-}
-
-TEST(Progress, DoesNotJudgeARunByWhatItImported) {
-  std::vector<Sample> samples;
-  for (int id = 0; id < 205; ++id) {
-    samples.push_back(success({id / 1000.0}, 5 + std::pow(0.8, id)));
-    if (id < 200) samples.back().worker = Sample::imported;
+  for (int id = 0; id < 121; ++id) {
+    samples.push_back(success({id / 1000.0}, id == 110 ? not_a_number : 1000.0 - id));
+    if (id < 21) samples.back().worker = Sample::imported;
   }
-  EXPECT_EQ(trace_progress({"run", run_of(box_job(1), samples)}).trend, Trend::too_early);
+  const Progress progress = trace_progress({"run", run_of(box_job(1), samples)});
+  EXPECT_EQ(progress.recent, 25);
+  EXPECT_EQ(progress.recent_failures, 1);
+  EXPECT_DOUBLE_EQ(progress.recent_share, 25.0 / 120);
 }
 
 TEST(Cloud, StaysSmallAndKeepsTheBestAndARareFailure) {

@@ -22,12 +22,10 @@ Progress progress_of_sweeps(const std::vector<double>& lags) {
 
 TEST(FrontGrowth, TellsHowFarTheLastQuarterMovedTheFront) {
   const Progress moving = progress_of_sweeps({0.5, 0.2, 0.05, 0});
-  EXPECT_EQ(moving.trend, Trend::improving);
   EXPECT_NEAR(moving.front.recent_shift, 0.05, 1e-12);
   // The stairs cover 0.66 up to the reference, and each is 0.05 lower than before.
   EXPECT_NEAR(moving.front.recent_share, 0.05 * 1.1 / 0.66, 1e-12);
-  EXPECT_EQ(progress_of_sweeps({0.5, 0.2, 0.002, 0}).trend, Trend::refining);
-  EXPECT_EQ(progress_of_sweeps({0.5, 0, 0.1, 0.1}).trend, Trend::level);
+  EXPECT_EQ(progress_of_sweeps({0.5, 0, 0.1, 0.1}).front.recent_shift, 0);
 }
 
 }  // namespace

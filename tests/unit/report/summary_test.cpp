@@ -49,11 +49,11 @@ TEST(Summary, ShowsAWholeFailureOnlyWhenNothingSucceeded) {
                       failure({2, 0, 0}, "exit status 1\nstderr: no licence"),
                       failure({3, 0, 0}, "exit status 1\nstderr: still none")};
   EXPECT_THAT(summary_of(beam_job, samples),
-              AllOf(HasSubstr("2 times   exit status 1\n  1 time    timed out"),
-                    HasSubstr("stderr: no licence")));
+              AllOf(HasSubstr("2 times   exit status 1\n              1 after: stderr: no licence"),
+                    HasSubstr("Evaluation 1 failed")));
   samples.push_back(success({4, 0, 0}, 1, {0}));
   EXPECT_THAT(summary_of(beam_job, samples),
-              AllOf(HasSubstr("(3 failed)"), Not(HasSubstr("stderr"))));
+              AllOf(HasSubstr("(3 failed)"), Not(HasSubstr("Evaluation 1 failed"))));
 }
 
 TEST(Summary, WarnsOfARunThatMostlyFailedAndNamesOutages) {

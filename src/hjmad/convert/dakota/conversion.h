@@ -19,6 +19,7 @@ struct Plan {
   const Keyword* target = nullptr;
   std::optional<double> tolerance{};  ///< Of the constraints.
   bool pareto = false;                ///< Several objectives are not added up.
+  bool local = false;                 ///< The top method descends to the nearest optimum.
   bool scaling = false;               ///< Scales take effect.
   bool keeps_integers = false;        ///< Even where the variables are relaxed.
 };

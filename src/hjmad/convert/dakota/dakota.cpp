@@ -70,6 +70,7 @@ void read_dakota_study(std::string_view text, Study& study) {
   std::ranges::stable_sort(study.refusals, {}, [](const Remark& r) { return r.place.line; });
   if (!study.refusals.empty()) return;
   write_parameters(conversion);
+  study.stop_when_converged(conversion.plan.local);
   if (!conversion.renamed.empty())
     conversion.dakota.emplace_back("names", Value::table(conversion.renamed));
   study.objective.set("dakota", Value::table(conversion.dakota));

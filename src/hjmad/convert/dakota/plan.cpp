@@ -77,6 +77,13 @@ const std::set<std::string> parameter_studies{"vector_parameter_study",
                                               "fsu_quasi_mc",
                                               "psuade_moat"};
 
+bool is_local_method(const Keyword& keyword) {
+  static const std::vector<std::string> starts = word_list(
+      "conmin dot npsol nlssol nlpql optpp nl2sol nonlinear_cg rol surrogate_based_local");
+  return std::ranges::any_of(
+      starts, [&](const std::string& start) { return keyword.name.starts_with(start); });
+}
+
 // A method's name comes first in its block. A later word may be a setting that only begins alike.
 bool names_one_of(std::string_view word, bool first, const std::set<std::string>& methods) {
   constexpr std::size_t shortest = 4;
@@ -238,6 +245,7 @@ class Planner {
       plan_.tolerance = numbers(tolerance, 1)[0];
     }
     // The limits of an inner method hold for each of its runs.
+    if (top) plan_.local = std::ranges::any_of(settings_.at(&method), is_local_method);
     if (top) plan_.target = method.find("solution_target");
     for (const char* name : {"max_function_evaluations", "solution_target"}) {
       if (!top && method.has(name))

@@ -251,6 +251,7 @@ void read_nomad_study(std::string_view text, Study& study) {
   nomad::read_black_box(entries, study);
   nomad::read_outputs(entries, study);
   nomad::read_stop(entries, study);
+  study.stop_when_converged(false);
   nomad::read_other_settings(entries, study);
 }
 

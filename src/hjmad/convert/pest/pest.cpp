@@ -53,6 +53,7 @@ void read_study(std::string_view text, Study& study) {
   constexpr std::size_t evaluations_per_parameter = 200;
   study.stop.set("max_evaluations", evaluations_per_parameter * parameters.searched(),
                  "the default; set what you can afford");
+  study.stop_when_converged(program.kind != Program::Kind::mou);
   account_for_options(control, program, study);
 }
 

@@ -59,7 +59,7 @@ Findings::Findings(const RunView& run_view)
       cloud(samples, job),
       baseline(find_baseline(view)),
       fit(examine_fit(view, fit_obstacle)),
-      progress(analysis::trace_progress(view, fit ? fit->uncertainty : std::nullopt)),
+      progress(analysis::trace_progress(view)),
       sensitivity(
           job.goal.criteria.empty()
               ? analysis::estimate_sensitivity(cloud, view.best ? view.best->x : job.space.start())

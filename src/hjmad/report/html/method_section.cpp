@@ -10,18 +10,27 @@ namespace {
 
 constexpr std::size_t longest_job_text = 100'000;
 
+/// Of the iterations at which the method computed the quantity, which is then above 0. Nothing if
+/// there are none.
 Markup iterate_plot(const std::vector<Iterate>& iterates, const std::string& symbol,
                     const std::string& caption,
                     const std::function<double(const Iterate&)>& measure) {
   std::vector<double> values;
   std::vector<XY> points;
-  for (const Iterate& iterate : iterates) {
-    values.push_back(measure(iterate));
-    points.push_back({static_cast<double>(values.size()), values.back()});
+  for (std::size_t k = 0; k < iterates.size(); ++k) {
+    const double value = measure(iterates[k]);
+    if (!(value > 0 && std::isfinite(value))) continue;
+    values.push_back(value);
+    points.push_back({static_cast<double>(k + 1), value});
   }
+  if (points.empty()) return {};
   Plot plot(third_width, Ruler::of_count("iteration", std::ssize(iterates)),
             Ruler::around(symbol, values));
-  plot.curve("line series", points);
+  if (points.size() == iterates.size()) {
+    plot.curve("line series", points);
+  } else {
+    plot.dots("fitted", points);
+  }
   return plot.figure(caption);
 }
 
@@ -47,11 +56,14 @@ Markup method_section(const Findings& found) {
         grid(3, iterate_plot(iterates, "t", "Time step t", &Iterate::t) +
                     iterate_plot(iterates, "δ", "Viscosity δ", &Iterate::delta) +
                     iterate_plot(iterates, "‖m‖", "Norm of the EWMA gradient", gradient_norm)) +
-        note(Markup("Samples spread about an iterate with a variance of δ·t, and δ sets how "
-                    "strongly better values are favoured. "
-                    "The gradient is that of the smoothed objective, averaged over iterations.") +
-             (method.name == MethodName::adaptive ? " A jump in δ·t is a fresh start elsewhere."
-                                                  : ""));
+        note(
+            Markup("Samples spread about an iterate with a variance of δ·t, and δ sets how "
+                   "strongly better values are favoured. "
+                   "The gradient is that of the smoothed objective, averaged over iterations.") +
+            (method.name == MethodName::adaptive
+                 ? " A step by the model’s exact prox weighs no samples and has no δ; its t is the "
+                   "squared radius of the trust region."
+                 : ""));
   }
   const std::string& text = found.job.text;
   return body + folded("The job file, " + code(found.job.file.string()),

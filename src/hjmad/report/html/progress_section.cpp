@@ -3,6 +3,7 @@
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/convergence.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/html/sections.h"
 #include "hjmad/report/summary.h"
@@ -11,7 +12,6 @@ namespace hjmad::html {
 namespace {
 
 using analysis::Step;
-using analysis::Trend;
 
 std::string recent_gain(const Findings& found) {
   const analysis::Progress& progress = found.progress;
@@ -21,7 +21,7 @@ std::string recent_gain(const Findings& found) {
   if (!progress.earlier || progress.earlier->violation > 0)
     return subject + " brought the first feasible point.";
   const double gain = found.job.goal.cost(progress.earlier->value) - found.job.goal.cost(now.value);
-  if (found.job.goal.noisy && progress.trend == Trend::level)
+  if (found.job.goal.noisy && gain <= 2 * found.view.best->standard_error.value_or(0))
     return subject + " brought no gain that stands out from the noise.";
   if (gain <= 0)
     return fmt::format("Nothing better was found in the last {}.",
@@ -30,7 +30,7 @@ std::string recent_gain(const Findings& found) {
                      found.value_text(gain, 2), wording::percent(progress.recent_share));
 }
 
-Markup front_answer(const Findings& found) {
+std::string recent_growth(const Findings& found) {
   const analysis::FrontGrowth& growth = found.progress.front;
   std::string gain = fmt::format("The last quarter of the run ({}) ",
                                  wording::count(found.progress.recent, "evaluation"));
@@ -43,27 +43,17 @@ Markup front_answer(const Findings& found) {
                         wording::quantity(100 * growth.recent_share, "", 2),
                         wording::quantity(100 * growth.recent_shift, "", 2));
   }
-  if (found.progress.trend == Trend::improving)
-    return answer("The front is still moving, so more budget is likely to pay.", gain);
-  if (found.progress.trend == Trend::refining) {
-    return answer("The front has its shape, and is being filled in.",
-                  gain + " More budget is worth it if steps of that size matter.");
-  }
-  return answer("The front has settled.",
-                gain +
-                    " More budget would add points between those it has, or move it only by "
-                    "finding a better basin, which no search can rule out.");
+  return gain;
 }
 
 Markup infeasible_answer(const analysis::Progress& progress) {
   const bool closing = !progress.earlier ||
                        progress.by_evaluations.back().violation < 0.9 * progress.earlier->violation;
-  if (closing)
-    return answer("No, but it is closing in on the constraints.",
-                  "More budget may reach a feasible point.");
-  return answer(
-      "No, and it has stopped getting nearer to the constraints.",
-      "They may contradict each other within these bounds. Loosen one, or widen the bounds.");
+  return answer("No, and no point is feasible yet.",
+                closing ? "The last quarter of the run came nearer to the constraints, so more "
+                          "budget may reach a feasible point."
+                        : "The last quarter of the run came hardly nearer to the constraints. If "
+                          "more budget does not either, loosen one, or widen the bounds.");
 }
 
 Markup exhausted_answer(const Findings& found) {
@@ -79,6 +69,13 @@ Markup exhausted_answer(const Findings& found) {
                         single ? "best" : "front"));
 }
 
+bool is_failing(const Findings& found) {
+  constexpr std::int64_t enough = 5;
+  const analysis::Progress& progress = found.progress;
+  return mostly_failed(found.samples) ||
+         (progress.recent_failures >= enough && 2 * progress.recent_failures > progress.recent);
+}
+
 Markup failing_answer(const Findings& found) {
   const bool overall = mostly_failed(found.samples);
   return answer(
@@ -91,54 +88,48 @@ Markup failing_answer(const Findings& found) {
           wording::whole(overall ? found.samples.evaluations() : found.progress.recent)));
 }
 
+std::string latest_gain(const Findings& found) {
+  return found.view.front.empty() ? recent_gain(found) : recent_growth(found);
+}
+
+Markup converged_answer(const Findings& found, const Verdict& verdict) {
+  const bool global = verdict.level == Convergence::global;
+  std::string text = verdict_sentence(found.view, verdict) +
+                     (global ? " More budget would pay only by finding an optimum that all of them "
+                               "missed, which no search can rule out."
+                             : " More budget would look for that.");
+  for (const std::string& sentence : savings_sentences(found.view)) text += " " + sentence;
+  return answer(global ? "It has converged globally." : "It has converged locally.", text);
+}
+
+/// Only the method says whether it has converged. All else here is what the record shows.
 Markup progress_answer(const Findings& found) {
-  const Trend trend = found.progress.trend;
-  if (trend == Trend::infeasible) return infeasible_answer(found.progress);
-  if (trend == Trend::exhausted) return exhausted_answer(found);
-  if (found.view.run.stop_reason == StopReason::target) {
+  const std::optional<StopReason> reason = found.view.run.stop_reason;
+  if (reason == StopReason::exhausted) return exhausted_answer(found);
+  if (!found.view.best->feasible && !mostly_failed(found.samples))
+    return infeasible_answer(found.progress);
+  const std::optional<Verdict> verdict = verdict_of(found.view);
+  if (verdict && verdict->level != Convergence::searching) return converged_answer(found, *verdict);
+  if (reason == StopReason::target) {
     return answer(
         "It stopped at its target.",
         "Better " + found.noun() + "s may exist; to look for them, set a more ambitious target.");
   }
-  if (trend == Trend::failing) return failing_answer(found);
-  if (trend == Trend::converged) {
-    return answer("It has converged.",
-                  "No nearby parameters fit noticeably better. More budget would pay only by "
-                  "finding a better basin, which so short a run has hardly looked for.");
-  }
-  if (trend == Trend::unmoved) {
-    return answer("It has made no headway, which is no sign of convergence.",
-                  "Nothing clearly better than its first point was found. That may be the optimum "
-                  "already. Or the value may be flat or rounded there, or the bounds too wide for "
-                  "the search to see what lies near it.");
-  }
-  if (trend == Trend::too_early) {
-    return answer(
-        "It is too early to tell.",
-        fmt::format("The run has {}, and it takes some tens for each parameter to see a trend.",
-                    wording::count(found.samples.evaluations() - found.samples.failures(),
-                                   "successful evaluation")));
-  }
-  if (!found.view.front.empty()) return front_answer(found);
-  if (trend == Trend::improving)
-    return answer("It is still improving, so more budget is likely to pay.", recent_gain(found));
-  if (trend == Trend::refining) {
-    return answer("It is refining a " + found.noun() + " that it has found.",
-                  recent_gain(found) + " More budget is worth it if gains of that size matter.");
-  }
-  return answer(
-      "It has levelled off.",
-      recent_gain(found) +
-          " More budget would pay only by finding a better basin, which no search can rule out.");
+  if (is_failing(found)) return failing_answer(found);
+  if (verdict) return answer("It has not converged, so more budget may pay.", latest_gain(found));
+  return answer(found.job.method.name == MethodName::paper
+                    ? "The published method gives no verdict."
+                    : "This run has no verdict. It gets one when it goes on.",
+                latest_gain(found));
 }
 
 Markup how_to_go_on(const Findings& found) {
   const auto command = resume_command(found.view);
   if (!command) return {};
-  if (found.view.state != RunState::finished || found.progress.trend == Trend::failing ||
-      found.view.run.search.samples.evaluations() == 0)
+  if (found.view.state != RunState::finished || is_failing(found) ||
+      found.samples.evaluations() == 0)
     return paragraph("To go on: " + code(*command));
-  return paragraph(Markup::of("Doubling the budget would take about {} more: {}",
+  return paragraph(Markup::of("As many evaluations again would take about {}: {}",
                               format_duration(found.view.run.elapsed()), code(*command)));
 }
 
