@@ -54,6 +54,31 @@ def test_a_dakota_calibration_runs_each_experiment(hjmad, job):
     assert best["parameters"]["k"] == pytest.approx(4, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("loads", "weights", "cases"),
+    [
+        ([8, 16], "1 1 1", 2),
+        ([8, 16], "1 0 4", 2),
+        (range(-3, 11), "1 1 1", 14),
+        ([8, 16, 8], "1 1 1", 1),
+    ],
+)
+def test_experiments_become_cases_unless_they_repeat(hjmad, loads, weights, cases):
+    study = CALIBRATION.partition("responses")[0] + (
+        "responses descriptors 'stretch_1' 'stretch_2' 'stretch_3'\n"
+        f"calibration_terms 3 weights {weights}\n"
+        f"calibration_data_file 'data' freeform num_experiments {len(loads)} num_config_variables 1"
+    )
+    data = "".join(f"{load} {load / 8} {load / 4} {3 * load / 8}\n" for load in loads)
+    write_files("study", {"spring.sh": DRIVER, "share": "0.5", "fit.in": study, "data": data})
+    hjmad("convert", "study/fit.in")
+    hjmad("run", "job.toml", "--out", "run", "--workers", 0, "--max-evaluations", 1)
+    status = hjmad.status("run")
+    terms = sum(float(weight) * i**2 for i, weight in enumerate(weights.split(), 1))
+    assert status["best"]["value"] == pytest.approx(terms * sum((load / 8) ** 2 for load in loads))
+    assert status["simulations"] == cases
+
+
 def test_a_nomad_study_with_two_objectives_gives_a_front(hjmad):
     box = """awk '{ print $1 - 3, $1 ^ 2, "fine", ($1 - $2) ^ 2; print "1 2 3 4" }' "$1" """
     study = """DIMENSION 2

@@ -167,7 +167,7 @@ def test_a_fit_shows_its_errors_and_its_series(hjmad):
 
 
 def test_a_short_fit_is_called_converged_only_at_its_minimum(hjmad):
-    job = write_fit(20)
+    job = write_fit(20, method="")
     for budget in (6, 45):
         hjmad("run", job, "--out", budget, "--workers", 0, "--max-evaluations", budget)
         hjmad("report", budget)

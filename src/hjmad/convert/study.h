@@ -54,6 +54,7 @@ struct Study {
 
   std::vector<Section> parameters{};
   Section objective{};
+  std::vector<Section> cases{};
   std::vector<Section> constraints{};
   std::vector<Section> criteria{};
   std::vector<Section> observations{};

@@ -167,10 +167,9 @@ TEST_F(DakotaStudy, WeightsAreNotSquaredAndVariancesAre) {
       job_of({.variables = "continuous_design 1 continuous_state 1 descriptors 'load'",
               .responses = R"(calibration_terms 2 weights 4 1 calibration_data_file 'data'
                             num_experiments 2 num_config_variables 1 variance_type 'scalar')"});
-  EXPECT_THAT(job.goal.fit.residuals(Observations({{6}, {9}, {11}, {18}})),
-              ElementsAre(1, 1, 2, 2));
-  EXPECT_EQ(command(job).dakota.experiments,
-            (std::vector<DakotaSpec::Experiment>{{{1, 10}}, {{1, 20}}}));
+  EXPECT_THAT(job.goal.fit.residuals(Observations({{6, 11}, {9, 18}})), ElementsAre(1, 2, 1, 2));
+  ASSERT_EQ(job.goal.cases.size(), 2U);
+  EXPECT_EQ(job.goal.cases[1].values.at("load"), 20);
 
   const Job residuals =
       job_of({.method = "nl2sol scaling",

@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "hjmad/convert/dakota/experiments.h"
+#include "hjmad/problem/outputs.h"
 #include "hjmad/problem/text.h"
+#include "hjmad/tabular/csv.h"
 
 namespace hjmad::convert::dakota {
 namespace {
@@ -22,6 +25,7 @@ struct Observed {
   std::vector<double> sigma{};  // Infinite where there is no weight.
   std::vector<double> positions{};
   std::vector<double> model_positions{};
+  std::string in_case{};  // Empty for all.
 
   bool has_gap() const { return std::ranges::count(sigma, infinity) > 0; }
 
@@ -75,21 +79,46 @@ std::vector<Observed> joined(const std::vector<Observed>& parts, const std::stri
   return fewer;
 }
 
+std::string case_name(std::size_t experiment) {
+  return fmt::format("experiment_{}", experiment + 1);
+}
+
+// A table for each term, with a row for each case. Nothing unless each term is one weighted number.
+std::vector<Observed> observed_by_term(const Conversion& conversion, const std::vector<Term>& terms,
+                                       const std::vector<Experiment>& experiments) {
+  if (terms.size() > std::max(most_tables, experiments.size())) return {};
+  std::vector<Observed> all;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    if (terms[i].field) return {};
+    Observed& whole = all.emplace_back(Observed{terms[i].descriptor});
+    for (const Experiment& experiment : experiments)
+      whole.append(observed_of(conversion, terms[i], experiment.measurements[i]));
+    if (whole.has_gap()) return {};
+  }
+  return all;
+}
+
 std::vector<Observed> all_observed(const Conversion& conversion, const std::vector<Term>& terms,
                                    const std::vector<Experiment>& experiments) {
-  const bool many = terms.size() * experiments.size() > most_tables;
+  const bool cases = !conversion.study.cases.empty();
   std::vector<Observed> all;
+  if (cases) all = observed_by_term(conversion, terms, experiments);
+  if (!all.empty()) return all;
+  const bool many = terms.size() * experiments.size() > most_tables;
   for (std::size_t k = 0; k < experiments.size(); ++k) {
     std::vector<Observed> parts;
     parts.reserve(terms.size());
     for (std::size_t i = 0; i < terms.size(); ++i)
       parts.push_back(observed_of(conversion, terms[i], experiments[k].measurements[i]));
-    for (Observed& part :
-         joined(parts, "terms", [&](std::size_t i) { return many && !terms[i].field; })) {
+    const bool gaps = std::ranges::any_of(parts, &Observed::has_gap);
+    const auto joins = [&](std::size_t i) { return (many && !terms[i].field) || (cases && gaps); };
+    for (Observed& part : joined(parts, "terms", joins)) {
+      if (cases) part.in_case = case_name(k);
       if (experiments.size() > 1) part.name += fmt::format(" in experiment {}", k + 1);
       all.push_back(std::move(part));
     }
   }
+  if (cases) return all;
   // A table cannot consist of gaps alone.
   const bool whole = all.size() > most_tables || std::ranges::any_of(all, &Observed::has_gap);
   return joined(all, "terms", [&](std::size_t) { return whole; });
@@ -146,6 +175,25 @@ double configured(const Variable& variable, const Word& word, const Keyword& sou
                              variable.descriptor));
 }
 
+void write_cases(const std::vector<Value::Pairs>& settings, Study& study) {
+  if (settings.size() <= most_tables) {
+    for (std::size_t k = 0; k < settings.size(); ++k)
+      study.cases.emplace_back().set("name", case_name(k)).set("values", Value::table(settings[k]));
+    return;
+  }
+  std::string rows = "name";
+  for (const auto& [name, value] : settings[0]) rows += "," + csv::text_cell(name);
+  for (std::size_t k = 0; k < settings.size(); ++k) {
+    rows += "\n" + case_name(k);
+    for (const auto& [name, value] : settings[k]) {
+      const std::string cell = value.cell().value_or("");
+      rows += "," + (value.toml() == cell ? cell : csv::text_cell(cell));
+    }
+  }
+  study.cases.emplace_back().set("table", study.add_side_file("cases.csv", rows + "\n"),
+                                 fmt::format("{} experiments, one to a row", settings.size()));
+}
+
 void write_experiments(Conversion& conversion, const std::vector<Experiment>& experiments) {
   const Block& block = conversion.plan.responses;
   if (experiments[0].configuration.empty()) {
@@ -184,9 +232,18 @@ void write_experiments(Conversion& conversion, const std::vector<Experiment>& ex
   std::vector<Value> tables;
   tables.reserve(settings.size());
   for (const Value::Pairs& pairs : settings) tables.push_back(Value::table(pairs));
-  if (experiments.size() > 1)
-    conversion.dakota.emplace_back(
-        "experiments", settings[0].empty() ? Value(experiments.size()) : Value::list(tables));
+  if (experiments.size() < 2) return;
+  std::set<std::string> different;
+  for (const Value& table : tables) different.insert(table.toml());
+  // Cases would simulate a configuration again for each repeated experiment.
+  const bool has_own_name =
+      std::ranges::count(settings[0], "name", &Value::Pairs::value_type::first) > 0;
+  if (different.size() == experiments.size() && different.size() <= most_cases &&
+      !(has_own_name && different.size() > most_tables)) {
+    return write_cases(settings, conversion.study);
+  }
+  conversion.dakota.emplace_back(
+      "experiments", settings[0].empty() ? Value(experiments.size()) : Value::list(tables));
 }
 
 }  // namespace
@@ -213,6 +270,7 @@ void read_calibration(Conversion& conversion, const std::vector<Term>& terms) {
       refuse(*block.find("weights"), fmt::format("no term of '{}' has any weight", observed.name));
     Section table;
     table.set("name", conversion.names.take(observed.name));
+    if (!observed.in_case.empty()) table.set("case", observed.in_case);
     // Without data, a job knows the length of a series only if it is the only one.
     if (residuals && !observed.has_gap() &&
         (all.size() == 1 ||
