@@ -70,6 +70,18 @@ void require_sound(const Fit& fit) {
   }
 }
 
+void require_sound_convergence(const Options& options) {
+  const std::optional<double>& tolerance = options.method.tolerance;
+  if (options.stop.converged == Convergence::searching)
+    throw InputError("options.stop.converged must be Convergence::local or Convergence::global");
+  if (tolerance && !(*tolerance > 0 && *tolerance < infinity))
+    throw InputError(fmt::format("the tolerance is {}; it must be a gain above 0", *tolerance));
+  if (options.method.name == MethodName::paper && (options.stop.converged || tolerance)) {
+    throw InputError(
+        "the paper's method cannot tell that it has converged; leave out converged and tolerance");
+  }
+}
+
 Outcome outcome_of(const Function& f, const Goal& goal, const Point& x) try {
   return f(goal, x);
 } catch (const std::exception& error) {
@@ -87,6 +99,7 @@ Findings coordinate(const Space& space, Options options, Workers& workers) {
   const SampleTable& samples = search.samples();
   Findings summary{
       {{*best, ending.reason, samples.evaluations(), samples.failures(), space.start_moved()}}};
+  summary.verdict = search.verdict();
   if (const Front front = find_front(samples, options.goal); !front.empty()) {
     summary.best = front.compromise();
     summary.front = front.points();
@@ -133,7 +146,7 @@ void share(const Communicator& ranks, Values&... values) {
 void share_summary(const Communicator& ranks, Findings& summary) {
   bool estimated = summary.uncertainty.has_value();
   share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.start_moved,
-        summary.best, summary.front, summary.series, summary.residuals, estimated);
+        summary.verdict, summary.best, summary.front, summary.series, summary.residuals, estimated);
   if (!estimated) return;
   Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
   share(ranks, found.findings, found.errors, found.covariance, found.combinations,
@@ -179,6 +192,7 @@ Findings optimize(MPI_Comm communicator, const Function& f,
   Goal& goal = options.goal;
   for (const Constraint& constraint : goal.constraints) constraint.validate();
   options.method.validate();
+  require_sound_convergence(options);
   if (!goal.cases.empty())
     throw InputError("only a job has cases; let f simulate them all, and give a series of outputs");
   if (std::ranges::any_of(goal.outputs, [](const Output& output) { return !output.at.empty(); }))

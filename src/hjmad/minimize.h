@@ -24,7 +24,9 @@ namespace hjmad {
 using OutputValues = std::map<std::string, std::vector<double>>;
 
 struct Options {
-  StopRules stop{};  ///< Default: 200 evaluations per free parameter.
+  /// Default: 200 evaluations per free parameter. `stop.converged` ends the search sooner, once it
+  /// has converged within `method.tolerance`.
+  StopRules stop{};
   MethodOptions method{};
   Goal goal{};
   /// Cheap functions of the point. `f` never gets a point that breaks one.
@@ -41,6 +43,7 @@ struct Summary {
   /// At the best point: those that formulas name, and those of `options.goal.outputs`. For a noisy
   /// goal, of its first evaluation.
   OutputValues outputs{};
+  Verdict verdict{};  ///< How far the search has converged, whether or not it was to stop for that.
 };
 
 /// Finds the best parameters of `f`. Collective: every rank of `communicator` calls it with the

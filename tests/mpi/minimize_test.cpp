@@ -118,6 +118,33 @@ TEST(Minimize, NamesWhatIsWrongWithAFormula) {
               ThrowsMessage<ObjectiveError>(HasSubstr("stands for 5 numbers")));
 }
 
+TEST(Minimize, StopsOnceItHasConverged) {
+  Options options{.stop = {.max_evaluations = 2000, .converged = Convergence::local},
+                  .method = {.batch = 4, .tolerance = 1e-6}};
+  const Summary local = minimize(MPI_COMM_WORLD, bowl, plane, options);
+  EXPECT_EQ(local.stop_reason, StopReason::converged);
+  EXPECT_EQ(local.verdict.first_local, local.evaluations);
+  EXPECT_EQ(local.verdict.tolerance, 1e-6);
+  EXPECT_LT(local.best.value, 1e-5);
+
+  options.stop.converged = Convergence::global;
+  const Summary global = minimize(MPI_COMM_WORLD, bowl, plane, options);
+  EXPECT_EQ(global.stop_reason, StopReason::converged);
+  EXPECT_EQ(global.verdict.level, Convergence::global);
+  EXPECT_GT(global.evaluations, local.evaluations);
+
+  options.stop.max_evaluations = 4;
+  EXPECT_EQ(minimize(MPI_COMM_WORLD, bowl, plane, options).stop_reason,
+            StopReason::max_evaluations);
+}
+
+TEST(Minimize, RefusesConvergenceThatCannotBeTold) {
+  for (const Options& options :
+       {Options{.stop = {.converged = Convergence::searching}}, Options{.method = {.tolerance = 0}},
+        Options{{.converged = Convergence::local}, {MethodName::paper}}})
+    EXPECT_THROW(minimize(MPI_COMM_WORLD, bowl, plane, options), InputError);
+}
+
 TEST(Minimize, ThrowsOnEveryRank) {
   const auto broken = [](const Point&) -> double { throw std::runtime_error("no licence"); };
   EXPECT_THAT([&] { minimize(MPI_COMM_WORLD, broken, plane); },
