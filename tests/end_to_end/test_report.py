@@ -103,10 +103,11 @@ def test_reports_of_every_kind_of_run_are_sound_pages(hjmad):
     ]
     pages = in_chromium([*((file, 1100) for file in files), (files[2], 400)])
     order = ["best", "convergence", "parameters", "basins", "failures", "workers", "method"]
-    for page in pages:
-        assert list(page["sections"]) == order
-        assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
     one, fifty, text, broken, _ = pages
+    for page in pages:
+        ranking = [] if page is broken else ["ranking"]
+        assert list(page["sections"]) == [order[0], *ranking, *order[1:]]
+        assert (page["foreign"], page["misplaced"], page["overflow"]) == ([], [], 0)
 
     assert f"gives {hjmad.status('one')['best']['value']:.6g}." in one["sections"]["best"]
     across = ["value against evaluations", "value against p0", "p0 against evaluations"]

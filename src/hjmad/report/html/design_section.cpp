@@ -77,11 +77,6 @@ Markup range_bar(const Parameter& p, const Ruler& ruler, double best, double bef
       end(p.lower), at(before), at(best), end(p.upper), bar.log ? " (log)" : "");
 }
 
-const char* heading_of_best(const Findings& found, const Best& best) {
-  if (!best.feasible) return "Nearest";
-  return found.view.front.empty() ? "Best" : "Compromise";
-}
-
 Markup column_heading(std::string_view kind, std::string_view text) {
   return Markup::of("<i class=\"{}\"></i>{}", kind, text);
 }
@@ -109,7 +104,7 @@ Markup parameters_table(const Findings& found, const Best& best, const Baseline&
   }
   return long_table(
       found.fit ? "design with-errors" : "design",
-      {"Parameter", column_heading("best", heading_of_best(found, best)),
+      {"Parameter", column_heading("best", found.name_of_best()),
        column_heading("start", baseline.is_start ? "Start" : "First"), "Within its bounds", ""},
       rows);
 }
@@ -134,10 +129,10 @@ Markup constraints_table(const Findings& found, const Best& best, const Baseline
                     constraint_badge(now[i])});
   }
   if (rows.empty()) return {};
-  return table("design",
-               {"Constraint", heading_of_best(found, best), baseline.is_start ? "Start" : "First",
-                "Must be", ""},
-               rows);
+  return table(
+      "design",
+      {"Constraint", found.name_of_best(), baseline.is_start ? "Start" : "First", "Must be", ""},
+      rows);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/text.h"
@@ -154,8 +155,12 @@ Markup suspect_workers(const Findings& found) {
   found.samples.for_each([&](const Sample& sample) {
     if (sample.worker == Sample::imported) return;
     const Tally one{1, sample.outcome.ok() ? 0 : 1};
-    by_worker[sample.worker] += one;
-    all += one;
+    std::set<std::int32_t> workers;
+    for (const CaseRun& run : sample.simulations()) workers.insert(run.worker);
+    for (const std::int32_t worker : workers) {
+      by_worker[worker] += one;
+      all += one;
+    }
   });
   std::vector<std::string> suspects;
   Tally rest = all;

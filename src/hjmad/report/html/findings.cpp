@@ -71,6 +71,26 @@ Findings::Findings(const RunView& run_view)
   std::iota(axes.begin(), axes.end(), 0);
   if (sensitivity.trusted())
     std::ranges::transform(sensitivity.influences, axes.begin(), &analysis::Influence::axis);
+  if (!view.best || !baseline) return;
+  if (const Observations best = outputs_at(view, *view.best); !best.empty()) {
+    outputs.emplace(job.goal, view.best->x, best);
+    demands = analysis::find_demands(job.goal, *outputs);
+    const Observations start = outputs_at(view, baseline->point);
+    if (baseline->point.x != view.best->x && !start.empty() && start.lengths() == best.lengths())
+      start_outputs.emplace(job.goal, baseline->point.x, start);
+  }
+  if (winner() != nullptr && job.goal.criteria.empty() && has_limits())
+    relaxations = analysis::find_relaxations(view, cloud, *baseline);
+}
+
+bool Findings::has_limits() const {
+  return view.best && baseline &&
+         (!job.goal.constraints.empty() || !job.space.constraints().empty() || !demands.empty());
+}
+
+const char* Findings::name_of_best() const {
+  if (view.best && !view.best->feasible) return "Nearest";
+  return view.front.empty() ? "Best" : "Compromise";
 }
 
 const Parameter& Findings::parameter(std::size_t axis) const {
@@ -127,6 +147,11 @@ Markup Findings::values_legend(const Ruler& ruler, std::vector<Key> more) const 
     keys.push_back({"none", "Values beyond the axis are drawn at its edge."});
   }
   return legend(keys);
+}
+
+const std::string& name_of_slot(const Goal& goal, const Slot& slot) {
+  return slot.kind == Slot::Kind::constraint ? goal.constraints[slot.index].name
+                                             : goal.outputs[slot.index].name;
 }
 
 std::string parameter_text(const Parameter& parameter, double value, int digits) {

@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "hjmad/report/analysis/cloud.h"
+#include "hjmad/report/analysis/limits.h"
 #include "hjmad/report/analysis/progress.h"
+#include "hjmad/report/analysis/relaxation.h"
 #include "hjmad/report/analysis/sensitivity.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/fit/calibration.h"
@@ -32,6 +34,10 @@ struct Findings {
   std::string value_text(double value, int digits = 6) const;
   /// What the user is looking for.
   std::string noun() const { return job.goal.fit.empty() ? "design" : "fit"; }
+  /// "Best", or what else view.best is.
+  const char* name_of_best() const;
+  /// Whether there is a best point, and a constraint or a formula that may hold it back.
+  bool has_limits() const;
   /// The feasible best.
   const Best* winner() const { return view.best && view.best->feasible ? &*view.best : nullptr; }
 
@@ -54,7 +60,14 @@ struct Findings {
   std::vector<std::size_t> axes;  ///< The most influential first, if that is known.
   Ruler values;                   ///< Leaves out the worst outliers.
   Ruler landscape;                ///< Also leaves out the many decades of a value that tends to 0.
+  std::optional<analysis::PointOutputs> outputs;        ///< Of the best.
+  std::optional<analysis::PointOutputs> start_outputs;  ///< Of the baseline, if that is another.
+  std::vector<analysis::Demand> demands;
+  std::vector<analysis::Relaxation> relaxations;
 };
+
+/// Of the output or the constraint.
+const std::string& name_of_slot(const Goal& goal, const Slot& slot);
 
 /// A parameter's value, rounded and with its unit.
 std::string parameter_text(const Parameter& parameter, double value, int digits = 6);

@@ -25,6 +25,12 @@ struct Section {
 constexpr Section best_design{"best", "Best design", "What is the best design?", design_section};
 constexpr Section best_fit{"best", "Best fit", "What is the best fit?", design_section};
 
+constexpr Section best_limits{"limits", "Limits", "What limits it?", limits_section};
+constexpr Section best_outputs{"outputs", "Outputs", "What does it give, against its limits?",
+                               outputs_section};
+constexpr Section best_ranking{"ranking", "Ten best", "Which are the ten best designs?",
+                               ranking_section};
+
 constexpr std::array<Section, 3> fit_sections{
     {{"data", "Data", "How does it match the data?", series_section},
      {"misfit", "Misfit", "Is the misfit only noise, and what carries it?", misfit_section},
@@ -58,6 +64,12 @@ std::vector<Section> sections_of(const Findings& found) {
     add(front_sections);
   }
   if (found.fit) add(fit_sections);
+  if (found.has_limits()) sections.push_back(best_limits);
+  if (found.outputs) sections.push_back(best_outputs);
+  // Among noisy values, the best are the luckiest.
+  const Goal& goal = found.job.goal;
+  if (found.view.best && found.baseline && goal.fit.empty() && goal.criteria.empty() && !goal.noisy)
+    sections.push_back(best_ranking);
   sections.push_back(convergence);
   if (found.job.goal.criteria.empty()) add(single_value_sections);
   add(run_sections);

@@ -179,8 +179,14 @@ void Plot::rule_at_x(double x, const std::string& label) {
 void Plot::rule_at_y(double y, const std::string& label) {
   const double at = pixel({x_.lower, y}).y;
   add_path("rule", fmt::format("M{:.1f} {:.1f}H{}", left_, at, right_));
-  content_ += Markup::of(R"(<text class="remark end" x="{}" y="{:.1f}">{}</text>)", right_ - 4,
-                         at + (at < top_ + 16 ? 13 : -4), label);
+  label_line({x_.upper, y}, label);
+}
+
+void Plot::label_line(XY end, const std::string& text) {
+  const auto [x, y] = pixel(end);
+  content_ += Markup::of(R"(<text class="remark end" x="{:.1f}" y="{:.1f}">{}</text>)",
+                         std::max(x - 4, left_ + letter_width * static_cast<double>(text.size())),
+                         y + (y < top_ + 16 ? 13 : -4), text);
 }
 
 Markup Plot::frame() const {

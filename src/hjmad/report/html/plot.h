@@ -43,6 +43,8 @@ class Plot {
   void marker(std::string_view kind, XY point, const std::string& hint);
   /// Words beside a point, on the side that has more room.
   void label(XY point, const std::string& text);
+  /// Words along a level line that ends at the point.
+  void label_line(XY end, const std::string& text);
   void rule_at_x(double x, const std::string& label);
   void rule_at_y(double y, const std::string& label);
 

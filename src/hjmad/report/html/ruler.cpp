@@ -158,6 +158,15 @@ Ruler Ruler::of_data(std::string title, const std::vector<double>& values, bool 
   return log ? around(std::move(title), values) : evenly_around(std::move(title), values);
 }
 
+Ruler Ruler::of_data_and(const std::string& title, std::vector<double> values,
+                         const std::vector<double>& others, double farthest) {
+  const Ruler tight = of_data(title, values);
+  for (const double value : others) {
+    if (std::abs(tight.share(value) - 0.5) <= farthest) values.push_back(value);
+  }
+  return tight.log ? of_data(title, values, true) : evenly_around(title, values);
+}
+
 Ruler Ruler::of_dates(const std::string& title, const std::vector<double>& seconds) {
   const Extremes extremes(seconds);
   const double room =

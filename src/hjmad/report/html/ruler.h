@@ -33,6 +33,9 @@ struct Ruler {
   /// into a corner, as it would the frequencies of a sweep.
   static Ruler of_data(std::string title, const std::vector<double>& values,
                        bool prefer_log = false);
+  /// The same, and holds those of `others` too that lie within `farthest` ranges of the middle.
+  static Ruler of_data_and(const std::string& title, std::vector<double> values,
+                           const std::vector<double>& others, double farthest = 3);
   static Ruler of_dates(const std::string& title, const std::vector<double>& seconds);
   static Ruler of_count(std::string title, std::int64_t count);
   /// In a unit that suits the length, which it adds to the title.

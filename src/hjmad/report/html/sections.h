@@ -7,6 +7,11 @@ namespace hjmad::html {
 
 Markup design_section(const Findings& found);
 
+/// These three are only for a run that has a best point, and the second for one with outputs.
+Markup limits_section(const Findings& found);
+Markup outputs_section(const Findings& found);
+Markup ranking_section(const Findings& found);
+
 /// These three are only for a run that has Findings::fit.
 Markup series_section(const Findings& found);
 Markup misfit_section(const Findings& found);

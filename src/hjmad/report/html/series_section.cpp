@@ -17,7 +17,6 @@ constexpr std::size_t most_whiskers = 150;
 constexpr std::size_t most_rows_of_numbers = 100;
 constexpr std::size_t most_parity_plots = 6;
 constexpr std::size_t fewest_for_a_parity_plot = 5;
-constexpr double farthest_start = 3;  // From the middle of the data, in units of their range.
 constexpr Size series_size{480, 250};
 
 using Group = std::vector<const Series*>;
@@ -38,16 +37,6 @@ Ruler position_ruler(const Series& series) {
   ruler.title = time.title;
   ruler.unit = time.unit;
   return ruler;
-}
-
-/// Holds the data and the best fit, and the start unless that would squash them.
-Ruler simulated_ruler(const std::string& title, std::vector<double> values,
-                      const std::vector<double>& start) {
-  const Ruler tight = Ruler::of_data(title, values);
-  for (const double value : start) {
-    if (std::abs(tight.share(value) - 0.5) <= farthest_start) values.push_back(value);
-  }
-  return tight.log ? Ruler::of_data(title, values, true) : Ruler::evenly_around(title, values);
 }
 
 /// Residuals around 0, with the band that holds 95% of them if sigma is right.
@@ -81,7 +70,7 @@ Markup series_plots(const Calibration& fit, const Series& series, std::size_t mo
   shown.insert(shown.end(), quantity.data.begin(), quantity.data.end());
   const Ruler across = position_ruler(series);
   const std::vector<double> start = part(fit.start.values);
-  const Ruler up = simulated_ruler(titled(quantity.name, quantity.unit), shown, start);
+  const Ruler up = Ruler::of_data_and(titled(quantity.name, quantity.unit), shown, start);
   const bool cut =
       std::ranges::any_of(start, [&](double y) { return y < up.lower || y > up.upper; });
   Plot plot(series_size, across, up);

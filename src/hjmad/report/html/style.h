@@ -48,6 +48,11 @@ th { font-weight: 500; }
 .influence th:nth-child(2) { width: 8%; }
 .influence td { border: 0; padding-block: 3px; }
 .basins td:not(:last-child), .basins th { white-space: nowrap; vertical-align: top; }
+.limits td { vertical-align: top; }
+.limits :is(td, th):nth-child(2), .limits td:nth-last-child(-n+2):nth-child(n+4) { white-space: nowrap; }
+.ranking :is(td, th) { white-space: nowrap; text-align: right; }
+.ranking :is(td, th):first-child { text-align: left; }
+.broken { color: #a11d22; }
 .change { display: inline-block; margin-right: 12px; }
 .badge { font-size: 12px; padding: 2px 9px; border-radius: 10px; white-space: nowrap; }
 .warn { background: #fdefd0; color: #7a4e00; }
@@ -89,22 +94,28 @@ figcaption { font-size: 13px; font-weight: 600; }
 .plot path { fill: none; stroke: var(--c); }
 .plot .dots { stroke-width: 4; stroke-linecap: round; }
 .plot .dots.front { stroke-width: 6; }
+.plot .dots.large { stroke-width: 8; }
 .plot .fine { stroke-width: 2; }
 .plot .line { stroke-width: 1.4; stroke-linejoin: round; stroke-linecap: round; }
 .plot .leader { stroke-width: 2.2; }
 .plot .line.fitted { stroke-width: 2; }
 .plot .line.before { stroke-dasharray: 5 4; }
+.plot .line.limit { stroke-width: 1.8; }
+.plot .line.level { stroke-dasharray: 2 4; }
 .plot .iterates { stroke-width: 1; opacity: .7; }
 .plot .rule { --c: var(--ink); stroke-dasharray: 4 3; }
 .plot .boxes { fill: var(--c); stroke: none; }
 .plot circle { fill: var(--c); stroke: var(--ink); stroke-width: 1.5; }
+.plot .decides { fill: none; }
 
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; }
 .legend i, th i, .range i { display: inline-block; width: 8px; height: 8px; border-radius: 50%; background: var(--c); }
 .legend i, th i { margin-right: 6px; vertical-align: middle; position: relative; top: -1px; }
 i.best, i.start, i.basin, i.extreme { border: 1.5px solid var(--ink); }
 .legend i:is(.best, .start, .basin, .extreme), th i:is(.best, .start, .extreme), .range i:is(.best, .start) { width: 12px; height: 12px; }
-.legend :is(.leader, .iterates, .fitted, .before):not(.dot) { width: 18px; height: 2px; border-radius: 0; }
+.legend :is(.leader, .iterates, .fitted, .before, .stroke):not(.dot) { width: 18px; height: 2px; border-radius: 0; }
+.legend .decides { width: 11px; height: 11px; border: 1.5px solid var(--ink); background: none; }
+.legend .level { background: repeating-linear-gradient(90deg, var(--c) 0 2px, #fff 0 5px); }
 .legend .box { width: 11px; height: 11px; border-radius: 2px; }
 .legend .resume { width: 0; height: 13px; border-left: 1px dashed var(--ink); border-radius: 0; }
 .legend .shades, .legend .load { width: 54px; border-radius: 4px; }
@@ -124,6 +135,10 @@ i.best, i.start, i.basin, i.extreme { border: 1.5px solid var(--ink); }
 .datum { --c: #55606f; }
 .fitted { --c: #e0701a; }
 .before { --c: #a9b3c1; }
+.limit { --c: #d1383d; }
+.level { --c: var(--ink); }
+.case0 { --c: #2563a8; } .case1 { --c: #e08a00; } .case2 { --c: #1f9a6c; } .case3 { --c: #9a55c4; }
+.case4 { --c: #4db3e0; } .case5 { --c: #8a5a2e; } .case6 { --c: #e07ab0; } .case7 { --c: #8f9a1c; }
 .band { --c: #e6eef8; }
 .best { --c: #ffb000; }
 .start { --c: #fff; }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
 #include "hjmad/problem/duration.h"
 #include "hjmad/problem/wording.h"
@@ -25,8 +26,8 @@ struct Lanes {
         count((workers + width - 1) / width),
         workers_(workers) {}
 
-  std::int64_t of(const Sample& sample) const {
-    return std::min<std::int64_t>(std::max(sample.worker - 1, 0) / width, count - 1);
+  std::int64_t of(const CaseRun& run) const {
+    return std::min<std::int64_t>(std::max(run.worker - 1, 0) / width, count - 1);
   }
   std::int64_t workers_in(std::int64_t lane) const {
     return std::min(width, workers_ - lane * width);
@@ -44,13 +45,19 @@ struct Lanes {
   std::int64_t workers_;
 };
 
+void for_each_simulation(const Findings& found,
+                         const std::function<void(const Sample&, const CaseRun&)>& visit) {
+  found.samples.for_each([&](const Sample& sample) {
+    for (const CaseRun& run : sample.simulations()) visit(sample, run);
+  });
+}
+
 void draw_evaluations(const Findings& found, const Lanes& lanes, Plot& plot) {
   std::vector<Box> succeeded;
   std::vector<Box> failed;
-  found.samples.for_each([&](const Sample& sample) {
-    if (sample.worker == Sample::imported) return;
+  for_each_simulation(found, [&](const Sample& sample, const CaseRun& run) {
     (sample.outcome.ok() ? succeeded : failed)
-        .push_back(lanes.box(lanes.of(sample), sample.started, sample.started + sample.seconds));
+        .push_back(lanes.box(lanes.of(run), run.started, run.started + run.seconds));
   });
   plot.boxes("busy", succeeded, 0.7);
   plot.boxes("failed", failed, 0.7);
@@ -60,13 +67,12 @@ void draw_evaluations(const Findings& found, const Lanes& lanes, Plot& plot) {
 void draw_load(const Findings& found, const Lanes& lanes, double end, Plot& plot) {
   const double slice = end / time_slices;
   std::vector<std::array<double, time_slices>> busy(lanes.count);
-  found.samples.for_each([&](const Sample& sample) {
-    if (sample.worker == Sample::imported) return;
-    const double from = std::max(sample.started, 0.0) / slice;
-    const double to = (sample.started + sample.seconds) / slice;
+  for_each_simulation(found, [&](const Sample& /*sample*/, const CaseRun& run) {
+    const double from = std::max(run.started, 0.0) / slice;
+    const double to = (run.started + run.seconds) / slice;
     for (auto i = static_cast<std::size_t>(from); i < time_slices && static_cast<double>(i) < to;
          ++i) {
-      busy[lanes.of(sample)][i] +=
+      busy[lanes.of(run)][i] +=
           std::min(to, static_cast<double>(i + 1)) - std::max(from, static_cast<double>(i));
     }
   });
@@ -97,7 +103,7 @@ Markup timeline(const Findings& found) {
              .upper = static_cast<double>(found.use.most_workers) + 0.5,
              .whole = true});
   const bool singly =
-      lanes.width == 1 && found.samples.evaluations() <= most_bars_in_lane * lanes.count;
+      lanes.width == 1 && found.view.simulations() <= most_bars_in_lane * lanes.count;
   if (singly) {
     draw_evaluations(found, lanes, plot);
   } else {
@@ -108,8 +114,11 @@ Markup timeline(const Findings& found) {
   for (std::size_t i = 1; resumes_shown && i < segments.size(); ++i)
     plot.rule_at_x(segments[i].started, "");
 
-  std::vector<Key> keys{singly ? Key{"box busy", "one evaluation"} : Key{"load", "idle to busy"}};
-  if (singly && found.samples.failures() > 0) keys.push_back({"box failed", "failed"});
+  const bool cases = found.job.goal.several_cases();
+  std::vector<Key> keys{singly ? Key{"box busy", cases ? "one case" : "one evaluation"}
+                               : Key{"load", "idle to busy"}};
+  if (singly && found.samples.failures() > 0)
+    keys.push_back({"box failed", cases ? "of an evaluation that failed" : "failed"});
   if (resumes_shown) keys.push_back({"resume", "resumed"});
   if (lanes.width > 1)
     keys.push_back({"none", fmt::format("Each row is {} workers.", lanes.width)});
@@ -152,22 +161,21 @@ Markup workers_section(const Findings& found) {
   if (found.samples.evaluations() == 0)
     return answer("No evaluation has finished yet.") + losses_table(found.view.run);
   std::vector<double> seconds;
-  found.samples.for_each([&](const Sample& sample) {
-    if (sample.worker != Sample::imported) seconds.push_back(sample.seconds);
-  });
+  for_each_simulation(
+      found, [&](const Sample& /*sample*/, const CaseRun& run) { seconds.push_back(run.seconds); });
   const bool alone = use.most_workers == 1;
   const bool varied = std::ranges::any_of(
       found.view.run.segments, [&](const Segment& s) { return s.workers != use.most_workers; });
-  Markup body = answer(
-      fmt::format("{} busy for {} of the time.",
-                  alone ? "The one worker was"
-                        : fmt::format("{} {} workers were", varied ? "Up to" : "The",
-                                      wording::whole(use.most_workers)),
-                  wording::percent(use.share(use.busy))),
-      fmt::format(
-          "An evaluation took {} at the median and {} at most; all of them together took {}.",
-          time_text(analysis::quantile(seconds, 0.5)), time_text(std::ranges::max(seconds)),
-          time_text(use.busy)));
+  Markup body =
+      answer(fmt::format("{} busy for {} of the time.",
+                         alone ? "The one worker was"
+                               : fmt::format("{} {} workers were", varied ? "Up to" : "The",
+                                             wording::whole(use.most_workers)),
+                         wording::percent(use.share(use.busy))),
+             fmt::format("{} took {} at the median and {} at most; all of them together took {}.",
+                         found.job.goal.several_cases() ? "One case" : "An evaluation",
+                         time_text(analysis::quantile(seconds, 0.5)),
+                         time_text(std::ranges::max(seconds)), time_text(use.busy)));
   if (const auto advice = batch_advice(use)) {
     body += Markup::of("<p class=\"advice\">{}</p>\n", *advice);
   } else if (!alone && use.mean_evaluation < 0.01 && use.share(use.busy) < 0.5) {
