@@ -27,10 +27,14 @@ bool is_outdone(const RunView& view, const std::optional<Best>& earlier, double 
   return goal.cost(earlier->value) - goal.cost(view.best->value) > tolerance + noise;
 }
 
-std::string tolerance_text(const RunView& view, double tolerance) {
-  if (view.job.goal.criteria.empty())
-    return wording::quantity(tolerance, view.job.objective.unit, 2);
-  return wording::quantity(100 * tolerance, "", 2) + "% of its hypervolume";
+std::string gain_text(const RunView& view, double tolerance) {
+  if (!view.job.goal.criteria.empty())
+    return fmt::format("less than {}% of its hypervolume",
+                       wording::quantity(100 * tolerance, "", 2));
+  if (view.job.goal.noisy &&
+      !(view.best && view.best->standard_error.value_or(infinity) < tolerance))
+    return "nothing that stands out from the noise";
+  return "less than " + wording::quantity(tolerance, view.job.objective.unit, 2);
 }
 
 }  // namespace
@@ -57,12 +61,11 @@ Convergence convergence_of(const RunView& view) {
 }
 
 std::string verdict_sentence(const RunView& view, const Verdict& verdict) {
-  return fmt::format("{} is located to within {}{}.",
-                     view.job.goal.criteria.empty() ? "The best optimum so far" : "The front",
-                     tolerance_text(view, verdict.tolerance),
-                     verdict.level == Convergence::global
-                         ? ", and further searches from elsewhere found nothing better"
-                         : "; a better one may lie elsewhere");
+  return fmt::format(
+      "Near the {}, more simulations are expected to gain {}. {}.",
+      view.job.goal.criteria.empty() ? "best point" : "front", gain_text(view, verdict.tolerance),
+      verdict.level == Convergence::global ? "Further searches from elsewhere found nothing better"
+                                           : "A better optimum may lie elsewhere");
 }
 
 std::vector<std::string> savings_sentences(const RunView& view) {

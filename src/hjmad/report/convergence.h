@@ -16,7 +16,7 @@ std::optional<Verdict> verdict_of(const RunView& view);
 /// The level of that verdict. A space that is exhausted has converged globally.
 Convergence convergence_of(const RunView& view);
 
-/// What a verdict other than `searching` says, as a sentence.
+/// What a verdict other than `searching` says, in words.
 std::string verdict_sentence(const RunView& view, const Verdict& verdict);
 
 /// For each level that the run has passed without stopping: what `converged` would have saved, and

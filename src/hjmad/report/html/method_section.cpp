@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/convergence.h"
 #include "hjmad/report/html/sections.h"
 
 namespace hjmad::html {
@@ -52,10 +53,14 @@ Markup method_section(const Findings& found) {
                             wording::count(std::ssize(iterates), "iteration")));
   // A search for a front has no one chain to follow.
   if (!iterates.empty() && found.view.best && found.job.goal.criteria.empty()) {
+    Markup plots = iterate_plot(iterates, "t", "Time step t", &Iterate::t);
+    // Releases that gave no verdict also stored stand-ins for these two.
+    if (method.name == MethodName::paper || verdict_of(found.view)) {
+      plots += iterate_plot(iterates, "δ", "Viscosity δ", &Iterate::delta) +
+               iterate_plot(iterates, "‖m‖", "Norm of the EWMA gradient", gradient_norm);
+    }
     body +=
-        grid(3, iterate_plot(iterates, "t", "Time step t", &Iterate::t) +
-                    iterate_plot(iterates, "δ", "Viscosity δ", &Iterate::delta) +
-                    iterate_plot(iterates, "‖m‖", "Norm of the EWMA gradient", gradient_norm)) +
+        grid(3, plots) +
         note(
             Markup("Samples spread about an iterate with a variance of δ·t, and δ sets how "
                    "strongly better values are favoured. "
