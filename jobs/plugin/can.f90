@@ -11,6 +11,10 @@ module can
     type(c_ptr) :: names, texts, argument, job_dir, state
     character(kind=c_char) :: message(512)
     type(c_funptr) :: observe
+    integer(c_int) :: case_index
+    type(c_ptr) :: case_name
+    integer(c_int) :: case_values
+    type(c_funptr) :: output
   end type
 
   ! For a fit: call c_f_procpointer(context%observe, observe), with a pointer of this kind.
@@ -23,10 +27,21 @@ module can
     end subroutine
   end interface
 
+  ! Likewise for context%output. The name ends in c_null_char.
+  abstract interface
+    subroutine hjmad_output(context, name, count, values, positions) bind(c)
+      import
+      type(hjmad_context), intent(inout) :: context
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int), value :: count
+      real(c_double), intent(in) :: values(*), positions(*)
+    end subroutine
+  end interface
+
 contains
 
   integer(c_int) function hjmad_plugin_version() bind(c)
-    hjmad_plugin_version = 2
+    hjmad_plugin_version = 3
   end function
 
   integer(c_int) function hjmad_evaluate(context, x, results) bind(c)

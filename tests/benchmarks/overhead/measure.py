@@ -250,9 +250,52 @@ def observations() -> Iterator[Row]:
         ]
 
 
+def outputs() -> Iterator[Row]:
+    """The worst of many output values; 10 parameters, 40 evaluations, one process; CPU time."""
+    budget = 40
+    yield ["Cases", "Values in each", "Each evaluation", "Memory", "Disk", "Judging again"]
+    for count, values in ((1, 10_000), (1, 100_000), (100, 100), (1000, 100), (10_000, 100)):
+        plugin = f'plugin = "{tool("libmany_outputs.so")}"\nargument = "{values}"\nkeep = "none"'
+        job = write_job(f'{plugin}\nexpression = "max(gain)"', "", budget)
+        with job.open("a") as text:
+            text.write('[[output]]\nname = "gain"\n')
+            text.writelines(f'[[case]]\nname = "c{k}"\n' for k in range(count))
+        folder = job.parent / "run"
+        done = timed(folder, "run", job, "--out", folder, "--workers", 0)
+        disk = sum(path.stat().st_size for path in folder.iterdir())
+        job.write_text(job.read_text().replace("max(gain)", "mean(gain)"))
+        again = timed(folder, "resume", folder, "--workers", 0, "--accept-changes")
+        yield [
+            f"{count:,}",
+            f"{values:,}",
+            f"{1000 * done.cpu_seconds / budget:.0f} ms",
+            f"{done.peak_megabytes:.0f} MB",
+            f"{disk / 1e6:.0f} MB",
+            f"{again.cpu_seconds:.1f} s",
+        ]
+
+
+def cases() -> Iterator[Row]:
+    """Simulated clock: hours to 1% of the optimum; 8 cases, 32 workers; median of 9 seeds."""
+    posings = ("cases", "outputs", "number")
+    yield ["Problem", "Schedule", "Cases", "Wrapper, all outputs", "Wrapper, one number", "Sooner"]
+    for problem in ("bowl", "valley"):
+        for schedule in ("async", "batch"):
+            command = (tool("simulated_cases"), problem)
+            hours = [
+                statistics.median(
+                    json.loads(output(*command, posing, schedule, seed))["solved_after"] / 3600
+                    for seed in range(1, 10)
+                )
+                for posing in posings
+            ]
+            shown = [f"{each:.2f} h" for each in hours]
+            yield [problem, f"`{schedule}`", *shown, f"{hours[2] / hours[0]:.1f} times"]
+
+
 def main() -> None:
     every = (utilisation, dispatch, command, waiting, cluster, speedup, growth, observations)
-    measures = {measure.__name__: measure for measure in every}
+    measures = {measure.__name__: measure for measure in (*every, outputs, cases)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of: {', '.join(measures)}")
     names = parser.parse_args().names or list(measures)
