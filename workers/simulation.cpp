@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
+#include "hjmad/problem/goal_formulas.h"
 #include "hjmad/problem/text.h"
 #include "workers/directory/file_account.h"
 #include "workers/disk/files.h"
@@ -53,6 +55,25 @@ std::string missing_file_hint(const Attempt& attempt) {
   return "";
 }
 
+// The formulas are worked out once all cases are in. A case that is sure to spoil one fails here,
+// so that it is retried, and cancels the others.
+Outcome unless_odd(Outcome success, const Goal& goal, const Attempt& attempt) {
+  const std::vector<hjmad::Output>& outputs = attempt.part->goal.outputs;
+  const Observations::Values values = success.outputs.values();
+  const double* next = values->data();
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    const std::span<const double> own(next, success.outputs.lengths()[i]);
+    next += own.size();
+    const auto odd = std::ranges::find_if(own, [](double value) { return !std::isfinite(value); });
+    if (odd == own.end() || !is_read(goal, outputs[i].name, attempt.task.case_index)) continue;
+    return Outcome::failure(fmt::format(
+        "output '{}' is {}{}", outputs[i].name, std::isnan(*odd) ? "NaN" : "infinite",
+        own.size() > 1 ? fmt::format("\nat number {} of {}", odd - own.begin() + 1, own.size())
+                       : ""));
+  }
+  return success;
+}
+
 // Moves the files of one experiment into a folder, so that the next cannot take them for its own.
 void set_aside(const std::filesystem::path& directory, std::size_t run) {
   const std::filesystem::path folder = directory / fmt::format("hjmad.run{}", run);
@@ -87,6 +108,8 @@ Outcome Simulation::run_all(const Attempt& attempt, std::string& description) {
                    attempt.output, attempt.evidence, attempt.runs, k},
                   description);
   }
+  if (outcome.ok() && job_.goal.several_cases())
+    outcome = unless_odd(std::move(outcome), job_.goal, attempt);
   if (!outcome.ok()) return outcome;
   return evidence_.judge(attempt.task, std::move(outcome), attempt.evidence);
 }

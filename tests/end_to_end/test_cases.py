@@ -144,6 +144,16 @@ def test_a_failure_names_its_case_and_cancels_those_not_begun(hjmad):
     assert [path.name for path in Path("run/work/2.failed").iterdir()] == ["climb"]
 
 
+def test_an_output_that_spoils_the_formula_is_tried_again_in_its_case_alone(hjmad):
+    job = write_wing()
+    spoil = '[ "$1 $HJMAD_CASE $HJMAD_ATTEMPT" = "1 dive 1" ] && echo nan; true\n'
+    Path("solver.sh").write_text(SOLVER + spoil)
+    edit(job, "expression", "retries = 1\nexpression")
+    hjmad("run", job, "--out", "run", "--workers", 0)
+    assert calls() == sorted([*every_call(), (1, "dive")])
+    assert hjmad.status("run")["failures"] == 0
+
+
 DECAY = """
 import math
 

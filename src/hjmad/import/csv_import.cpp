@@ -148,13 +148,13 @@ class CsvImport {
       std::size_t members = 0;
       const bool number =
           !is_series(job_.goal, slot, 1) &&
-          (sheet_.column(columns.name(slot, {})) || !sheet_.column(columns.name(slot, 0)));
+          (sheet_.has_column(columns.name(slot, {})) || !sheet_.has_column(columns.name(slot, 0)));
       do {
         outputs_.push_back(
             require(columns.name(slot, number ? std::nullopt : std::optional(members)), true,
                     "the " + job_.goal.describe(slot)));
         ++members;
-      } while (!number && sheet_.column(columns.name(slot, members)));
+      } while (!number && sheet_.has_column(columns.name(slot, members)));
       if (slot.kind == Slot::Kind::output) length = members;
       output_lengths_.push_back(members);
     }

@@ -8,9 +8,13 @@ namespace hjmad {
 namespace {
 
 constexpr std::size_t lines_searched_for_header = 200;
+// An export has a column for each value of an output.
+constexpr std::size_t longest_sheet_header = 256U << 20U;
 
 tabular::Header header_of(std::string_view text, const std::vector<std::string>& expected) {
-  if (auto header = tabular::find_header(text, expected, lines_searched_for_header)) return *header;
+  if (auto header =
+          tabular::find_header(text, expected, lines_searched_for_header, longest_sheet_header))
+    return *header;
   throw tabular::LineError(
       0, fmt::format("it {}; it needs a header row with a column for each parameter and one named "
                      "'value' or one for each criterion, as hjmad export writes. With NumPy's "
@@ -24,7 +28,14 @@ EvaluationSheet::EvaluationSheet(const tabular::Sheet& sheet, std::vector<std::s
     : expected_(std::move(expected)),
       header_(header_of(sheet.text, expected_)),
       // Semicolons come from the countries where 1.234 is a thousand and more.
-      numbers_(DecimalMark::either, header_.record.delimiter() == ';') {}
+      numbers_(DecimalMark::either, header_.record.delimiter() == ';') {
+  for (const std::string& name : header()) places_.emplace(name, places_.size());
+}
+
+std::optional<std::size_t> EvaluationSheet::column(std::string_view name) const {
+  if (places_.count(name) == 1) return places_.find(name)->second;
+  return header_.column(name, expected_);
+}
 
 // A choice may begin with # too.
 bool EvaluationSheet::is_comment(std::string_view line) const {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -28,9 +29,9 @@ class EvaluationSheet {
   const tabular::Cells& header() const { return header_.names; }
   std::size_t header_line() const { return header_.record.line(); }
   /// The column with that name, or else with that name in another case.
-  std::optional<std::size_t> column(std::string_view name) const {
-    return header_.column(name, expected_);
-  }
+  std::optional<std::size_t> column(std::string_view name) const;
+  /// Whether a column has exactly that name.
+  bool has_column(std::string_view name) const { return places_.contains(name); }
 
   /// Visits the rows under the header, except empty ones, comments and repeats of the header.
   void for_each(const std::function<void(const Row&)>& visit) const;
@@ -44,6 +45,7 @@ class EvaluationSheet {
 
   std::vector<std::string> expected_;
   tabular::Header header_;
+  std::multimap<std::string, std::size_t, std::less<>> places_;  ///< Of the headings.
   tabular::NumberReader numbers_;
 };
 

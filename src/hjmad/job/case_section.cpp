@@ -14,6 +14,7 @@
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/goal_formulas.h"
 #include "hjmad/problem/suggestion.h"
+#include "hjmad/tabular/cells.h"
 
 namespace hjmad::sections {
 namespace {
@@ -49,7 +50,7 @@ class CaseReader {
   }
 
   void read(const Table& table) {
-    const bool from_file = table.has(std::string(cells_key));
+    const bool from_file = table.has(cells_key);
     if (!from_file) table.allow({"name", "values", "table"});
     const std::string name = read_case_name(table);
     job_.goal.cases.push_back({name});
@@ -153,6 +154,26 @@ class CaseReader {
 
   void set(std::size_t place, double value) { job_.case_settings.back()[place] = value; }
 
+  /// A column of numbers with NA or a spreadsheet's error in it is no column of texts.
+  void check_no_gap(std::size_t place, const std::vector<Table>& tables) const {
+    const Parameter& p = placeholders_[place];
+    const std::vector<Case>& cases = job_.goal.cases;
+    if (std::ranges::none_of(cases, [&](const Case& one) { return one.values.contains(p.name); }))
+      return;
+    for (std::size_t k = 0; k < cases.size(); ++k) {
+      if (!tables[k].has(cells_key) || cases[k].values.contains(p.name) ||
+          !job_.case_settings[k].contains(place))
+        continue;
+      const std::string text = p.format(job_.case_settings[k].at(place));
+      if (!tabular::is_gap(text) && !text.starts_with('#') &&
+          std::isfinite(parse_number(text).value.value_or(0)))
+        continue;
+      tables[k].refuse(
+          "", fmt::format("'{}' is '{}' here, and a number in other cases; give it one", p.name,
+                          excerpt(text)));
+    }
+  }
+
   /// Every case must have the value, or its parameter's. Formulas may name it if each is a number.
   void complete(std::size_t place, const std::vector<Table>& tables) {
     const std::string& name = placeholders_[place].name;
@@ -170,6 +191,7 @@ class CaseReader {
         cases[k].values[name] = *number;
     }
     if (!std::ranges::all_of(cases, [&](const Case& one) { return one.values.contains(name); })) {
+      check_no_gap(place, tables);
       for (Case& one : cases) one.values.erase(name);
     } else if (own) {
       job_.objective.numeric_choices.insert(name);

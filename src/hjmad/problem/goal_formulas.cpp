@@ -252,6 +252,18 @@ struct Goal::Compiled::Content {
   std::shared_ptr<const GoalFormulas> bound;
 };
 
+bool is_read(const Goal& goal, const std::string& output, std::size_t case_index) {
+  const auto reads = [&](const std::optional<UnboundFormula>& formula) {
+    return formula && std::ranges::any_of(formula->referents, [&](const Referent& referent) {
+             return referent.output && referent.name == output &&
+                    has_case(referent.cases, case_index);
+           });
+  };
+  const Goal::Compiled::Content& content = *goal.compiled.content;
+  return std::ranges::any_of(content.objectives, reads) ||
+         std::ranges::any_of(content.constraints, reads);
+}
+
 void Goal::compile(std::span<const Parameter> parameters) {
   auto content = std::make_shared<Compiled::Content>();
   content->parameters = parameters.size();

@@ -53,6 +53,9 @@ struct GoalFormulas {
   std::vector<std::size_t> outputs_read;
 };
 
+/// Whether some formula of a compiled goal reads that output in that case.
+bool is_read(const Goal& goal, const std::string& output, std::size_t case_index);
+
 /// Checks a formula as far as that can be done before a simulation, and returns whether it names an
 /// output or a value of the cases. `cases` limits what the names stand for. Throws InputError.
 bool check_formula(const Goal& goal, std::span<const Parameter> parameters, const std::string& text,

@@ -41,11 +41,11 @@ learn_fate() {
   fi
 }
 
-# Sets $progress, which changes with each evaluation, and $stop_reason.
+# Sets $progress, which changes with each simulation, and $stop_reason.
 read_status() {
   local json
   json=$("$hjmad" status "$run" --json || "$hjmad" status "$run" --json) 2>/dev/null
-  progress=$(grep -E '^  "(evaluations|failures)"' <<<"$json")
+  progress=$(grep -E '^  "(evaluations|simulations|failures)"' <<<"$json")
   stop_reason=$(sed -n 's/^  "stop_reason": "\(.*\)",$/\1/p' <<<"$json")
 }
 

@@ -15,7 +15,6 @@ namespace {
 
 constexpr std::size_t rows_tried = 20;      // Below each line that may be the header.
 constexpr std::size_t usual_preamble = 50;  // Lines.
-constexpr std::size_t longest_header = 1U << 20U;
 
 // Without regard to case, or to how a spreadsheet has wrapped it.
 std::string heading_key(std::string_view name) {
@@ -52,13 +51,12 @@ class HeaderSearch {
     for (const std::string& name : expected) keys_.insert(heading_key(name));
   }
 
-  std::optional<Header> run(std::string_view text, std::size_t lines) && {
+  std::optional<Header> run(std::string_view text, std::size_t lines, std::size_t longest) && {
     for (std::size_t number = 1; number <= lines && !text.empty(); ++number) {
       if (settled(number)) break;
       const std::string_view from = text;
       const std::string_view line = csv::take_line(text);
-      if (line.size() > longest_header || (number > usual_preamble && !mentions_a_name(line)))
-        continue;
+      if (line.size() > longest || (number > usual_preamble && !mentions_a_name(line))) continue;
       if (const std::size_t mark = line.size() - uncommented(line).size(); mark > 0)
         try_line(from.substr(mark), number);
       try_line(from, number);
@@ -184,8 +182,9 @@ std::optional<std::size_t> Header::column(std::string_view name, const Cells& ot
   return found.empty() ? std::nullopt : std::optional(found[0]);
 }
 
-std::optional<Header> find_header(std::string_view text, const Cells& expected, std::size_t lines) {
-  return HeaderSearch(expected).run(text, lines);
+std::optional<Header> find_header(std::string_view text, const Cells& expected, std::size_t lines,
+                                  std::size_t longest) {
+  return HeaderSearch(expected).run(text, lines, longest);
 }
 
 Cells apparent_headings(std::string_view text) {

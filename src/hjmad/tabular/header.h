@@ -25,7 +25,9 @@ std::vector<std::size_t> columns_named(const Cells& names, std::string_view name
 
 /// Works out the delimiter, and where the header is: among the first `lines`, the one with rows
 /// below it that holds most of `expected`. Nothing if no line holds any. It points into `text`.
-std::optional<Header> find_header(std::string_view text, const Cells& expected, std::size_t lines);
+/// Lines of over `longest` bytes are passed over.
+std::optional<Header> find_header(std::string_view text, const Cells& expected, std::size_t lines,
+                                  std::size_t longest = 1U << 20U);
 
 /// The names above the table that the text ends with, for a message. Empty if there are none.
 Cells apparent_headings(std::string_view text);

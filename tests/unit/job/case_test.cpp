@@ -102,6 +102,7 @@ TEST(Cases, AndOutputsAreRefusedWithTheCause) {
       {worst_drag + lift + "at = 'alpha'\nbetween = [2, 1]", "the lower first"},
       {worst_drag + lift + "at = 'alpha'\nbetween = [1, 2]\npoints = 600000\n" + two_cases,
        "the limit is 1,000,000"},
+      {with_case_table("name,lift\na,1\nb,#DIV/0!\n"), "a number in other cases"},
       {with_case_table(rows), "the limit is 10,000"},
       {"python = 'm.py:f'\n" + drag_output, "by name or in the job's order"},
       {"builtin = 'sphere'\n" + drag_output, "has no outputs"}};
