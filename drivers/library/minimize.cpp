@@ -150,7 +150,9 @@ void share_summary(const Communicator& ranks, Findings& summary) {
   if (!estimated) return;
   Uncertainty& found = summary.uncertainty ? *summary.uncertainty : summary.uncertainty.emplace();
   share(ranks, found.findings, found.errors, found.covariance, found.combinations,
-        found.degrees_of_freedom, found.sum_of_squares, found.scaled, found.remaining_gain);
+        found.degrees_of_freedom, found.sum_of_squares, found.scaled, found.remaining_gain,
+        found.obstacle, found.converged, found.factors, found.caveats, found.noise_levels,
+        found.noise_correlations, found.forecasts);
 }
 
 Findings search_together(MPI_Comm communicator, const Function& f, const Space& space,

@@ -27,6 +27,10 @@ Fit fit_from(const py::object& given) {
     fit.quantities.push_back({.name = quantity.attr("name").cast<std::string>(),
                               .data = numbers_from(quantity.attr("data")),
                               .sigma = numbers_from(quantity.attr("sigma"))});
+    const auto [transform, level, correlation] =
+        quantity.attr("noise")
+            .cast<std::tuple<std::uint8_t, std::optional<std::size_t>, std::optional<double>>>();
+    fit.quantities.back().noise = {static_cast<Transform>(transform), level, correlation};
   }
   return fit;
 }
@@ -184,7 +188,17 @@ py::cpp_function uncertainty_later(const Search& search) {
         if (!found) return py::none();
         std::vector<int> findings;
         for (const auto finding : found->findings) findings.push_back(static_cast<int>(finding));
+        std::vector<bool> nonlinear;
+        std::vector<bool> cut;
+        for (const Uncertainty::Caveats& caveats : found->caveats) {
+          nonlinear.push_back(caveats.nonlinear);
+          cut.push_back(caveats.cut);
+        }
         return py::dict("findings"_a = findings, "errors"_a = found->errors,
+                        "obstacle"_a = static_cast<int>(found->obstacle),
+                        "factors"_a = found->factors, "nonlinear"_a = nonlinear, "cut"_a = cut,
+                        "noise_levels"_a = found->noise_levels,
+                        "noise_correlations"_a = found->noise_correlations,
                         "covariance"_a = found->covariance, "combinations"_a = found->combinations);
       };
 }

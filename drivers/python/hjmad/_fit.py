@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import most_observations, total_loss
+from ._noise import Correlation, Transform, describe_noise, is_estimate
 from ._numbers import any_numbers, real_numbers, unmasked
 
-Loss: TypeAlias = Literal["squares", "absolute", "huber", "largest"]
+Loss: TypeAlias = Literal["squares", "absolute", "huber", "largest", "kge"]
 Values: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
 Series: TypeAlias = NDArray[np.float64]
 
@@ -51,6 +52,8 @@ class Quantity:
     datum counts as two: its real and its imaginary part."""
 
     # The optimizers that earlier releases pickled lack these.
+    noise: tuple[int, int | None, float | None] = (0, None, 0.0)
+    """The transform's number, that of an estimated level, and the correlation unless estimated."""
     is_complex = False
     divisors: Series = np.empty(0)
     """A sigma for each residual. Which of them count is not known before the first result."""
@@ -58,6 +61,8 @@ class Quantity:
     def __init__(self, name: str | None, data: object, sigma: object) -> None:
         self.name = "residuals" if name is None else str(name)
         where = "" if name is None else f"[{name!r}]"
+        self.estimated = is_estimate(f"sigma{where}", sigma)
+        sigma = None if self.estimated else sigma
         self.data = np.empty(0) if data is None else unmasked(any_numbers(f"data{where}", data))
         self.sigma = np.empty(0) if sigma is None else real_numbers(f"sigma{where}", sigma)
         self.shape = self.data.shape
@@ -112,7 +117,14 @@ class Fit:
     _forms: dict[str | None, Form] | None = None
     """By name. None where the gaps are those of the data, or the fit was pickled without any."""
 
-    def __init__(self, loss: Loss, data: Values | None, sigma: Values | None) -> None:
+    def __init__(
+        self,
+        loss: Loss,
+        data: Values | None,
+        sigma: Values | None,
+        transform: Transform = None,
+        correlation: Correlation = None,
+    ) -> None:
         if loss not in get_args(Loss):
             raise ValueError(f"loss is {loss!r}; it must be one of {get_args(Loss)}")
         self.loss = get_args(Loss).index(loss)
@@ -138,6 +150,7 @@ class Fit:
                 for name in named
             ]
         require_few_enough(sum(quantity.data.size for quantity in self.quantities))
+        describe_noise(self.quantities, loss, transform, correlation)
         self._lengths: list[int] | None = None
         self._forms = {} if data is None else None
 

@@ -13,6 +13,7 @@ from ._constraints import Constraints, constraints_from
 from ._convergence import Converged
 from ._evaluation import Evaluation, Objective, Outputs, Session
 from ._fit import Loss, Values, copy_of
+from ._noise import Correlation, Transform
 from ._numbers import as_arguments
 from ._optimizer import Optimizer
 from ._result import FitResult, Result
@@ -117,6 +118,8 @@ def least_squares(
     *,
     data: Values | None = None,
     sigma: Values | None = None,
+    transform: Transform = None,
+    correlation: Correlation = None,
     loss: Loss = "squares",
     **arguments: Any,
 ) -> FitResult:
@@ -131,14 +134,21 @@ def least_squares(
             that makes sense, with a warning if both readings do.
         data: The measured values, shaped as the function's. NaN is a gap, which drops that datum.
         sigma: Their standard deviation: one number, one for each, or a dict of either. A residual
-            is (simulated - data) / sigma.
+            is (simulated - data) / sigma. "estimate" gives a quantity a noise level of its own,
+            which is estimated with the fit.
+        transform: "log" or "sqrt" takes the residuals on that scale, where `sigma` is then meant.
+        correlation: Of neighbouring errors, as in a first-order autoregression, or "estimate".
+            Like `transform`, it may be a dict by quantity.
         loss: How residuals add up to the misfit: the sum of their "squares" or of their "absolute"
             values, "huber" for squares that turn linear beyond 1.345, or the "largest".
+            "kge" is 1 minus the Kling-Gupta efficiency. With `data` and no `sigma`, Huber's 1.345
+            is in units of an estimated noise level.
         target: Stops after the batch that finds a feasible misfit this low.
 
     The other arguments are those of `minimize`.
     """
-    objective = Residuals(residuals, {"loss": loss, "data": data, "sigma": sigma})
+    noise = {"sigma": sigma, "transform": transform, "correlation": correlation}
+    objective = Residuals(residuals, {"loss": loss, "data": data, **noise})
     result = minimize(objective, bounds, **arguments)
     assert isinstance(result, FitResult)
     result._errors.settle()

@@ -15,6 +15,7 @@ from ._convergence import MESSAGES, Converged, check_stop_rule, reaches
 from ._core import Search, start_of
 from ._fit import Fit, Loss, Values
 from ._formulas import Formulas, as_shown, by_row, quote_entries
+from ._noise import Correlation, Transform
 from ._numbers import real_numbers, whole_number
 from ._responses import Response, of_numbers, of_series
 from ._result import Errors, FitResult, FrontResult, Result
@@ -92,6 +93,8 @@ class Optimizer:
         loss: Loss | None = None,
         data: Values | None = None,
         sigma: Values | None = None,
+        transform: Transform = None,
+        correlation: Correlation = None,
         criteria: int | Sequence[Sense] | None = None,
     ) -> None:
         if schedule not in ("batch", "async"):
@@ -102,7 +105,9 @@ class Optimizer:
             raise ValueError("the adaptive method has no options; they are for method='paper'")
         check_stop_rule(converged, tolerance, method)
         self._converged = converged
-        is_fit = any(argument is not None for argument in (loss, data, sigma))
+        is_fit = any(
+            argument is not None for argument in (loss, data, sigma, transform, correlation)
+        )
         parameters = parameters_from(bounds, x0, is_fit)
         self._size = len(parameters)
         if isinstance(constraints, int | Number):
@@ -117,7 +122,11 @@ class Optimizer:
             None if max_evaluations is None else whole_number("max_evaluations", max_evaluations, 1)
         )
         self._awaited: dict[Key, list[int]] = {}
-        self._fit = Fit("squares" if loss is None else loss, data, sigma) if is_fit else None
+        self._fit = (
+            Fit("squares" if loss is None else loss, data, sigma, transform, correlation)
+            if is_fit
+            else None
+        )
         if criteria is None and isinstance(expression, list | tuple):
             criteria = len(expression)
         self._maximised = [] if criteria is None else maximised(criteria)

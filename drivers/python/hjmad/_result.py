@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from ._convergence import Convergence
 
 FINDINGS = ("determined", "held", "at_bound", "undetermined", "unexplored")
+OBSTACLES = (None, "unfinished", "few_samples", "coarse_output", "few_data", "flat")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,10 @@ class FrontResult(Result):
 class Errors:
     """Estimates a fit's errors when they are first asked for, and then lets go of the samples."""
 
+    # The results that earlier releases pickled lack these.
+    obstacle: str | None = None
+    details: Mapping[str, Any] = MappingProxyType({})
+
     def __init__(self, size: int, estimate: Callable[[], dict[str, Any] | None]) -> None:
         self._estimate: Callable[[], dict[str, Any] | None] | None = estimate
         self.errors: NDArray[np.float64] = np.full(size, np.nan)
@@ -81,6 +87,9 @@ class Errors:
             self.covariance = np.array(found["covariance"])
             self.findings = [FINDINGS[finding] for finding in found["findings"]]
             self.combinations = np.reshape(found["combinations"], (-1, len(self.errors)))
+            self.obstacle = OBSTACLES[found["obstacle"]]
+            names = ("factors", "nonlinear", "cut", "noise_levels", "noise_correlations")
+            self.details = {name: found[name] for name in names}
         self._estimate = None
         return self
 
@@ -119,6 +128,39 @@ class FitResult(Result):
     def combinations(self) -> NDArray[np.float64]:
         """A row of weights for each direction along which the fit hardly changes."""
         return self._errors.settle().combinations
+
+    @property
+    def errors_withheld(self) -> str | None:
+        """Why some findings are "unexplored", such as "unfinished" or "coarse_output"."""
+        return self._errors.settle().obstacle
+
+    @property
+    def error_factors(self) -> NDArray[np.float64]:
+        """For a parameter on a log scale, one error is this factor up or down. Otherwise NaN."""
+        return np.array(self._detail("factors", [None] * len(self.findings)), dtype=float)
+
+    @property
+    def nonlinear(self) -> NDArray[np.bool_]:
+        """For each parameter, whether the model bends so much that its error is only rough."""
+        return np.array(self._detail("nonlinear", [False] * len(self.findings)))
+
+    @property
+    def cut_by_bound(self) -> NDArray[np.bool_]:
+        """For each parameter, whether a bound lies within two errors."""
+        return np.array(self._detail("cut", [False] * len(self.findings)))
+
+    @property
+    def noise_levels(self) -> NDArray[np.float64]:
+        """For each quantity, the standard deviation of its residuals: 1 if sigma is given."""
+        return np.array(self._detail("noise_levels", []), dtype=float)
+
+    @property
+    def noise_correlations(self) -> NDArray[np.float64]:
+        """For each quantity, the correlation of neighbouring errors, as given or estimated."""
+        return np.array(self._detail("noise_correlations", []), dtype=float)
+
+    def _detail(self, name: str, otherwise: list[Any]) -> Any:
+        return self._errors.settle().details.get(name, otherwise)
 
     def _keys(self) -> list[str]:
         return [*super()._keys(), "parameter_errors", "covariance", "findings", "combinations"]

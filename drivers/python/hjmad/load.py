@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 FORMAT_VERSION = 3
 _STATUSES = ("ok", "failed", "timeout")
 _SENSES = ("minimize", "maximize")
-_LOSSES = ("squares", "absolute", "huber", "largest")
+_LOSSES = ("squares", "absolute", "huber", "largest", "kge")
 _INCIDENTS = ("lost_worker", "outage")
 _PURPOSES = ("search", "given", "sweep", "sample", "scatter", "posterior", "check")
 _SLOT_KINDS = ("output", "constraint", "positions")

@@ -13,3 +13,4 @@ foreach(folder IN ITEMS adaptive adaptive/model adaptive/step adaptive/chain ada
   set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 set_source_files_properties(adaptive/linear.cpp PROPERTIES UNITY_GROUP linear)
+set_source_files_properties(errors/decomposition.cpp PROPERTIES UNITY_GROUP decomposition)

@@ -130,6 +130,13 @@ Misfit::Misfit(const Fit& fit, const std::vector<std::size_t>& lengths) : fit_(&
   }
 }
 
+bool Misfit::is_deviance(const Fit& fit) {
+  const auto first = std::ranges::find(fit.quantities, false, &Quantity::validation);
+  return std::ranges::any_of(fit.quantities, [&](const Quantity& one) {
+    return !one.validation && (!one.noise.correlation || one.noise.level != first->noise.level);
+  });
+}
+
 double Misfit::value(std::span<const double> residuals) const {
   if (fit_->plain()) return total_loss(fit_->loss, residuals);
   return fit_->loss == Loss::kge ? kge(residuals, {}) : weigh(residuals).value;
@@ -163,7 +170,6 @@ Misfit::Weighing Misfit::weigh(std::span<const double> residuals, std::span<cons
   const Loss loss = fit_->loss;
   Weighing result{.series = series_};
   std::map<std::size_t, LevelGroup> groups;
-  bool levels_only = !likelihood;
   for (std::size_t q = 0; q < series_.size(); ++q) {
     const Quantity& quantity = fit_->quantities[q];
     if (quantity.validation) continue;
@@ -176,7 +182,6 @@ Misfit::Weighing Misfit::weigh(std::span<const double> residuals, std::span<cons
           best_correlation(sums[q], count, level ? std::optional(least_levels_[q]) : std::nullopt);
       result.value += log_determinant(count, one.correlation);
     }
-    levels_only = levels_only && level && quantity.noise.correlation;
 
     const double squares = decorrelated_squares(sums[q], one.correlation);
     std::vector<double> errors;
@@ -201,7 +206,7 @@ Misfit::Weighing Misfit::weigh(std::span<const double> residuals, std::span<cons
     }
   }
 
-  const bool lone = levels_only && groups.size() == 1;
+  const bool lone = !likelihood && !is_deviance(*fit_);
   for (auto& [number, group] : groups) {
     if (lone) group.least = 1e-100;
     const auto [level, size, factor] = group.estimate(loss);

@@ -46,6 +46,9 @@ class Misfit {
   /// The fit must outlive it. `lengths` are those of the observations.
   Misfit(const Fit& fit, const std::vector<std::size_t>& lengths);
 
+  /// Whether the value has logarithms in it, so that only its differences mean anything.
+  static bool is_deviance(const Fit& fit);
+
   double value(std::span<const double> residuals) const;
   /// For any loss but Loss::kge.
   Weighing weigh(std::span<const double> residuals) const;

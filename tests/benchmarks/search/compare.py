@@ -11,6 +11,7 @@ from pathlib import Path
 
 import bbob
 import counts
+import errors
 import families
 import fits
 import fronts
@@ -50,6 +51,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         "n20": lambda: bbob.shares(bench, {20: first(1)}, ["hjmad", *reversed(CMA)]),
         **families.studies(bench),
         **fits.studies(bench, options.nist),
+        **errors.studies(),
         **fronts.studies(bench),
     }
 

@@ -20,7 +20,7 @@ void ConvergenceTest::note(const Standing& standing, Index results, double round
   const bool quiet = real(idle_results_) >=
                          K("qn", 1) * real(dimension_ + 1) + K("qe", 0.2) * real(standing.effort) &&
                      idle_rounds_ >= 1;
-  if (level_ == Convergence::searching &&
+  if (level_ == Convergence::searching && in_force_ >= standing.owed &&
       (standing.final || (quiet && standing.remaining <= in_force_))) {
     level_ = Convergence::local;
   }

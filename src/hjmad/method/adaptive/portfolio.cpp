@@ -19,7 +19,7 @@ namespace hjmad::adaptive {
 namespace {
 
 // Counts the changes to what the state holds or means.
-constexpr Index state_version = 5;
+constexpr Index state_version = 6;
 
 class Portfolio final : public Method {
  public:

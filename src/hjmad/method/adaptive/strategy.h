@@ -23,6 +23,8 @@ struct Standing {
   Index effort = 0;             ///< The evaluations of the search that has led to it.
   bool final = false;           ///< Whether that search has ended.
   bool explored = false;        ///< Whether searches from elsewhere are unlikely to do better.
+  /// Above 0 while a fit's errors lack their samples. A verdict with a finer tolerance waits.
+  double owed = 0;
 };
 
 /// Decides which sources run: one for a single cost, and one for a front.

@@ -1,184 +1,367 @@
-// The covariance s² (JᵀJ)⁻¹ of a least-squares estimate, in the directions that the data determine.
+// Turns a linear fit into findings and errors in the user's terms.
 
 #include "hjmad/method/uncertainty.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <map>
 
-#include "hjmad/method/elimination.h"
-#include "hjmad/method/errors/jacobian.h"
+#include "hjmad/method/errors/decomposition.h"
+#include "hjmad/method/errors/propagation.h"
+#include "hjmad/problem/best.h"
+#include "hjmad/problem/rounding.h"
 
 namespace hjmad::adaptive {
 namespace {
 
 using Finding = Uncertainty::Finding;
+using Obstacle = Uncertainty::Obstacle;
 
-// Derived for normal errors: the standard deviation over the median size, and the variance of an
-// estimate under the absolute loss and under Huber's, over that under squares.
-constexpr double deviation_per_median = 1.4826;
-constexpr double absolute_variance = std::numbers::pi / 2;
-constexpr double huber_variance = 1 / 0.95;
+// Empirical: with more parameters, the covariance leaves the derived ones out.
+constexpr std::size_t widest_covariance = 500;
+// Empirical: residuals of so many sigmas make a fit too poor to show that a parameter has no
+// effect.
+constexpr double poor_fit = 10;
 
-// Derived from the precision of a double: a smaller share of the steepest slope may be rounding.
-constexpr double least_slope = 1e-11;
-
-// The other numbers are empirical.
-
-// A parameter within this share of the box from a bound lies at it.
-constexpr double at_bound = 1e-8;
-// The slope along a direction is resolved if its relative error is less than this.
-constexpr double resolved_error = 0.3;
-// One that is not, and with its error stays below this share of the steepest, is taken for none.
-constexpr double flat_share = 0.01;
-// A parameter whose standard error exceeds this share of its range is not determined.
-constexpr double widest_error = 0.5;
-// A parameter has a part in a direction if its weight exceeds so many errors of the weights, within
-// these limits.
-constexpr double part_errors = 10;
-constexpr double least_part = 0.01;
-constexpr double sure_part = 0.1;
-
-/// The variance of an estimate, over that which JᵀJ gives.
-double variance_factor(Loss loss, const Vector& residuals, const Uncertainty& result) {
-  if (loss == Loss::squares) {
-    return result.scaled ? result.sum_of_squares / real(result.degrees_of_freedom) : 1;
-  }
-  // Outliers must not count, and the fit itself has made some residuals small.
-  const Indices order = ascending(residuals.cwiseAbs());
-  const double median = residuals[order[order.size() - (result.degrees_of_freedom + 1) / 2]];
-  return (result.scaled ? std::pow(deviation_per_median * median, 2) : 1) *
-         (loss == Loss::huber ? huber_variance : absolute_variance);
+/// The successes that have observations, as the method sees them.
+Samples observed_samples(const Box& box, const Goal& goal, const SampleTable& samples) {
+  std::vector<double> places;
+  std::vector<double> results;
+  std::vector<double> ids;
+  samples.for_each([&](const Sample& sample) {
+    if (!sample.outcome.ok() || sample.outcome.observations.empty()) return;
+    std::ranges::copy(box.from_point(sample.x), std::back_inserter(places));
+    results.push_back(sample.outcome.value);
+    std::ranges::copy(goal.relative_excesses(sample.outcome.constraints),
+                      std::back_inserter(results));
+    ids.push_back(real(sample.id));
+  });
+  const Index count = std::ssize(ids);
+  return {Matrix::Map(places.data(), box.dimension(), count),
+          Matrix::Map(results.data(), std::ssize(results) / count, count),
+          Vector::Map(ids.data(), count)};
 }
 
-class Analysis {
+class Estimator {
  public:
-  /// The parameters that `loose` has as undetermined are not held by their bounds.
-  Analysis(const Space& space, Best best, const std::vector<Finding>& loose)
-      : box_(space), best_(std::move(best)) {
-    result_.findings.assign(space.size(), Finding::held);
-    result_.errors.resize(space.size());
-    result_.covariance.assign(space.size(), std::vector(space.size(), not_a_number));
-    const Vector x = box_.from_point(best_.x);
-    for (std::size_t a = 0; a < space.dimension(); ++a) {
-      const Axis& axis = space.axes()[a];
-      if (axis.kind != Kind::real) continue;
-      const Index i = box_.coordinate(a);
-      const bool bounded = std::min(x[i] - box_.lower()[i], box_.upper()[i] - x[i]) < at_bound &&
-                           loose[axis.parameter] != Finding::undetermined;
-      result_.findings[axis.parameter] = bounded ? Finding::at_bound : Finding::unexplored;
-      if (bounded) continue;
-      axes_.push_back(a);
-      coordinates_.push_back(i);
-    }
-  }
+  Estimator(const Box& box, const LinearFit& fit, const SampleTable& samples, const Best& best)
+      : box_(box), space_(box.space()), fit_(fit), samples_(samples), best_(samples.at(best.id)) {}
 
-  Uncertainty run(const Fit& fit, const SampleTable& samples) {
-    const std::vector<double> read = fit.residuals(samples.at(best_.id).outcome.observations);
-    const Vector residuals = Vector::Map(read.data(), std::ssize(read));
-    result_.sum_of_squares = residuals.squaredNorm();
-    result_.degrees_of_freedom = std::max<Index>(0, residuals.size() - std::ssize(axes_));
-    result_.scaled = std::ranges::all_of(
-        fit.quantities, [](const Quantity& one) { return one.prior || one.sigma.empty(); });
-    if (axes_.empty()) return result_;
-    const auto jacobian = jacobian_at(best_, coordinates_, box_, fit, samples);
-    if (!jacobian) return result_;
+  Uncertainty run() {
+    const std::size_t size = space_.size();
+    result_.findings.assign(size, Finding::held);
+    result_.errors.resize(size);
+    result_.factors.resize(size);
+    result_.caveats.resize(size);
+    result_.covariance.assign(size, std::vector(size, not_a_number));
+    result_.forecasts.resize(best_.outcome.outputs.size());
+    describe_noise();
+    result_.converged = fit_.tangent().size() == 0;
+    if (result_.converged) return result_;
 
-    for (std::size_t k = 0; k < axes_.size(); ++k) finding(k) = Finding::determined;
-    const Matrix resolved = resolve(*jacobian);
-    result_.degrees_of_freedom = std::max<Index>(0, residuals.size() - resolved.cols());
-    const bool no_scale =
-        result_.degrees_of_freedom == 0 && (result_.scaled || fit.loss != Loss::squares);
-    // The columns of J V are nearly orthogonal, so this inverse is exact however flat some are.
-    const Matrix slopes = product(jacobian->slopes, resolved);
-    Matrix factor = inner_products(slopes, slopes);
-    if (no_scale || !factorise(factor)) {
-      std::ranges::replace(result_.findings, Finding::determined, Finding::undetermined);
+    result_.obstacle = obstacle();
+    result_.converged = fit_.converged() && slopes_known();
+    if (slopes_known() && fit_.residuals().fit().loss == Loss::squares)
+      result_.remaining_gain = fit_.gain();
+    if (result_.obstacle != Obstacle::none) {
+      for (const Axis& axis : space_.axes()) {
+        if (axis.kind == Kind::real) result_.findings[axis.parameter] = Finding::unexplored;
+      }
       return result_;
     }
-    const Matrix root = solve_lower(factor, resolved.transpose());
-    if (fit.loss == Loss::squares)
-      result_.remaining_gain =
-          product(root, inner_products(jacobian->slopes, residuals)).squaredNorm();
-    report(variance_factor(fit.loss, residuals, result_) * inner_products(root, root));
+    const Propagation propagation(fit_);
+    loadings_.resize(size);
+    estimate_searched(propagation);
+    estimate_derived(propagation);
+    estimate_forecasts(propagation);
+    fill_covariance();
     return result_;
   }
 
  private:
-  std::size_t parameter(std::size_t k) const { return box_.space().axes()[axes_[k]].parameter; }
-  Finding& finding(std::size_t k) { return result_.findings[parameter(k)]; }
+  void describe_noise() {
+    const WeightedResiduals& residuals = fit_.residuals();
+    const auto fitted = std::ranges::count_if(
+        fit_.directions(), [](const Direction& one) { return one.kind != Direction::Kind::free; });
+    result_.degrees_of_freedom = std::max<Index>(0, round_up(residuals.counted().sum()) - fitted);
+    result_.scaled = fit_.levels().estimated;
+    const std::vector<double> plain = residuals.fit().residuals(best_.outcome.observations);
+    for (std::size_t q = 0; q < residuals.series().size(); ++q) {
+      const Misfit::Series& series = residuals.series()[q];
+      const Quantity& quantity = residuals.fit().quantities[q];
+      const double share =
+          real(fitted) * static_cast<double>(series.size) / residuals.counted().sum();
+      result_.noise_correlations.push_back(unbiased_correlation(quantity, series, share));
+      result_.noise_levels.push_back(
+          quantity.validation
+              ? not_a_number
+              : std::sqrt(fit_.levels().variances[static_cast<Index>(q)] / series.weight));
+      if (!quantity.validation)
+        result_.sum_of_squares +=
+            total_loss(Loss::squares, std::span(plain).subspan(series.first, series.size));
+    }
+  }
 
-  /// The directions whose slopes are known. The parameters that have a part in others are marked.
-  Matrix resolve(const Jacobian& jacobian) {
-    const auto& [slopes, directions, sizes, errors] = jacobian;
-    Indices resolved;
-    for (Index j = sizes.size() - 1; j >= 0; --j) {
-      if (errors[j] < resolved_error * sizes[j] && sizes[j] > least_slope * sizes.maxCoeff()) {
-        resolved.push_back(j);
+  bool slopes_known() const {
+    // Without a sample to spare, nothing shows how wrong the slopes are.
+    const Index n = fit_.tangent().size();
+    if (std::ssize(fit_.jacobian().used()) <= n) return false;
+    // The doubts themselves are a guess until samples lie at the scale of the errors.
+    const bool probed = std::ssize(fit_.at_axes()) >= n;
+    return std::ranges::all_of(fit_.directions(), [&](const Direction& one) {
+      if (one.kind == Direction::Kind::determined) return probed || one.doubt < 0.04 * one.change;
+      if (one.kind != Direction::Kind::doubtful) return true;
+      // A slope that may be 0 or large leaves all the others in doubt.
+      return probed && (one.change > 2 * one.doubt || one.doubt * one.reach < 10 * fit_.level());
+    });
+  }
+
+  /// Why slopes are in doubt: once the errors' axes have their samples, more would not help.
+  Obstacle cause_of_doubt() const {
+    const bool coarse =
+        fit_.jacobian().noise() > 1e-9 * fit_.jacobian().strength() &&
+        fit_.samples().size() > 3 * fit_.tangent().size() &&
+        (fit_.firming_steps().cols() == 0 || fit_.jacobian().noise() > fit_.level());
+    return coarse ? Obstacle::coarse_output : Obstacle::few_samples;
+  }
+
+  Obstacle obstacle() const {
+    if (std::ssize(fit_.jacobian().used()) <= fit_.tangent().size()) return Obstacle::few_samples;
+    const double noise = fit_.jacobian().noise() / std::sqrt(fit_.residuals().counted().sum());
+    if (!fit_.converged()) {
+      const double luck = 6 * noise * fit_.residuals().at_best().norm();
+      const bool hidden = fit_.gain() < luck && cause_of_doubt() == Obstacle::coarse_output;
+      return hidden ? Obstacle::coarse_output : Obstacle::unfinished;
+    }
+    if (!slopes_known()) return cause_of_doubt();
+    if (!fit_.levels().estimated && noise > fit_.level()) return Obstacle::coarse_output;
+    if (fit_.levels().variances.hasNaN()) return Obstacle::few_data;
+    // On a plateau, the simulator gives the same whatever the parameters, but not so elsewhere.
+    const bool level = fit_.jacobian().slopes().isZero(0);
+    const bool varies = (fit_.samples().results.row(0).array() != best_.outcome.value).any();
+    return level && varies && best_.outcome.value != 0 ? Obstacle::flat : Obstacle::none;
+  }
+
+  bool is_held(const Vector& slopes) const {
+    Vector moving = slopes;
+    for (const Index k : fit_.held()) moving[k] = 0;
+    return moving.isZero(0);
+  }
+
+  /// `unit` turns the loadings into the parameter's units.
+  void record(std::size_t i, const Propagation::Estimate& estimate, double unit) {
+    result_.findings[i] = estimate.finding;
+    if (estimate.finding != Finding::determined) return;
+    loadings_[i] = estimate.loadings * unit;
+    result_.errors[i] = loadings_[i].stableNorm();
+    result_.caveats[i].nonlinear = estimate.nonlinear;
+  }
+
+  /// A search that is far from the data may only have found a plateau.
+  bool is_on_plateau(const Direction& direction, std::size_t members) const {
+    return direction.kind == Direction::Kind::curved ||
+           (members == 1 && !fit_.levels().estimated && fit_.levels().shown > poor_fit &&
+            direction.kind == Direction::Kind::free && direction.change * direction.reach < 1e-3);
+  }
+
+  void estimate_searched(const Propagation& propagation) {
+    const Tangent& tangent = fit_.tangent();
+    const std::vector<Direction>& directions = fit_.directions();
+    std::vector<std::vector<std::size_t>> members(directions.size());
+    for (std::size_t a = 0; a < space_.dimension(); ++a) {
+      if (space_.axes()[a].kind != Kind::real) continue;
+      const std::size_t i = space_.axes()[a].parameter;
+      const Index c = box_.coordinate(a);
+      const double gap = std::min(tangent.slacks[c], tangent.slacks[box_.dimension() + c]);
+      const Vector slopes = tangent.moves.row(c);
+      if (is_held(slopes)) {
+        const bool leads = std::ranges::count(tangent.leaders, c) > 0;
+        result_.findings[i] = leads || gap == 0 ? Finding::at_bound : Finding::held;
         continue;
       }
-      const double doubt = sizes[j] + errors[j];
-      const double tilt = resolved.empty() ? 1 : doubt / sizes[resolved.back()];
-      const bool flat = doubt <= flat_share * sizes.maxCoeff();
-      mark(directions.col(j), std::clamp(part_errors * tilt, least_part, sure_part),
-           flat ? Finding::undetermined : Finding::unexplored);
+      Propagation::Estimate estimate = propagation.of(slopes);
+      const double error = estimate.loadings.norm();
+      if (estimate.finding == Finding::determined && error > fit_.ranges().whole[c] / 2)
+        estimate.finding = Finding::undetermined;
+      for (const Index k : estimate.directions) members[k].push_back(a);
+      const bool logarithmic = space_.parameters()[i].scale == Scale::log;
+      record(i, estimate, box_.unit(a) * (logarithmic ? best_.x[i] : 1));
+      if (!result_.errors[i]) continue;
+      if (logarithmic) result_.factors[i] = std::exp(error * box_.unit(a));
+      result_.caveats[i].cut = gap < 2 * error;
     }
-    return columns_of(directions, resolved);
+
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+      if (members[k].empty()) continue;
+      if (is_on_plateau(directions[k], members[k].size())) {
+        result_.obstacle = Obstacle::flat;
+        for (const std::size_t a : members[k])
+          result_.findings[space_.axes()[a].parameter] = Finding::unexplored;
+      } else if (directions[k].kind == Direction::Kind::free) {
+        add_combination(product(tangent.moves, directions[k].step), members[k]);
+      } else {
+        result_.obstacle = cause_of_doubt();
+      }
+    }
   }
 
-  void mark(const Vector& direction, double least_weight, Finding found) {
-    Index largest = 0;
-    direction.cwiseAbs().maxCoeff(&largest);
-    std::vector<double> weights(result_.findings.size());
-    for (std::size_t k = 0; k < axes_.size(); ++k) {
-      const double weight = direction[static_cast<Index>(k)] / direction[largest];
-      if (std::abs(weight) < least_weight) continue;
-      if (finding(k) != Finding::undetermined) finding(k) = found;
-      weights[parameter(k)] = weight * (logarithmic(k) ? box_.unit(axes_[k]) : 1);
+  void add_combination(const Vector& move, const std::vector<std::size_t>& axes) {
+    std::vector<double>& weights = result_.combinations.emplace_back(space_.size());
+    for (const std::size_t a : axes) {
+      const std::size_t i = space_.axes()[a].parameter;
+      const bool logarithmic = space_.parameters()[i].scale == Scale::log;
+      weights[i] = move[box_.coordinate(a)] * (logarithmic ? box_.unit(a) : 1);
     }
-    if (found != Finding::undetermined) return;
     const double greatest = std::ranges::max(weights, {}, [](double w) { return std::abs(w); });
     for (double& weight : weights) weight /= greatest;
-    result_.combinations.push_back(weights);
   }
 
-  bool logarithmic(std::size_t k) const {
-    return box_.space().parameters()[parameter(k)].scale == Scale::log;
+  /// The parameters after a step, which may pass their bounds.
+  Vector point_after(const Vector& step) const {
+    const Vector move = product(fit_.tangent().moves, step);
+    Point x = best_.x;
+    for (std::size_t a = 0; a < space_.dimension(); ++a) {
+      if (space_.axes()[a].kind != Kind::real) continue;
+      double& value = x[space_.axes()[a].parameter];
+      const double change = move[box_.coordinate(a)] * box_.unit(a);
+      const bool logarithmic = space_.parameters()[space_.axes()[a].parameter].scale == Scale::log;
+      value = logarithmic ? value * std::exp(change) : value + change;
+    }
+    space_.derive(x);
+    return Vector::Map(x.data(), std::ssize(x));
   }
 
-  void report(const Matrix& covariance) {
-    const Vector ranges = entries_of(box_.upper() - box_.lower(), coordinates_);
-    const Eigen::Array<bool, Eigen::Dynamic, 1> wide =
-        covariance.diagonal().cwiseSqrt().array() > widest_error * ranges.array();
-    const auto [variances, directions] = spectrum(covariance);
-    for (Index j = 0; j < variances.size(); ++j) {
-      // The others keep their errors, which take this direction into account.
-      const Vector part = wide.select(directions.col(j), 0);
-      if ((std::sqrt(variances[j]) * part.array().abs() > widest_error * ranges.array()).any()) {
-        mark(part, sure_part, Finding::undetermined);
+  void estimate_derived(const Propagation& propagation) {
+    const auto& parameters = space_.parameters();
+    if (std::ranges::none_of(parameters, [](const Parameter& p) { return p.derived.has_value(); }))
+      return;
+    // The steps follow the parameters' sizes, since their ranges may be far wider.
+    const Index n = fit_.tangent().size();
+    const Vector sizes = entries_of(fit_.ranges().values, fit_.tangent().leaders);
+    Matrix slopes(n, best_.x.size());
+    for (Index k = 0; k < n; ++k) {
+      const double reach = 1 / fit_.jacobian().scales()[k];
+      const double step = 1e-5 * (sizes[k] > 1e-6 * reach ? std::min(sizes[k], reach) : reach);
+      slopes.row(k) =
+          (point_after(step * Vector::Unit(n, k)) - point_after(-step * Vector::Unit(n, k))) /
+          (2 * step);
+    }
+    std::map<Index, Point> probes;
+    for (const Index place : fit_.at_axes())
+      probes[place] = samples_.at(round_up(fit_.samples().ids[place])).x;
+
+    for (std::size_t i = 0; i < parameters.size(); ++i) {
+      const Vector own = slopes.col(static_cast<Index>(i));
+      if (!parameters[i].derived || parameters[i].discrete() || !own.allFinite() || is_held(own))
+        continue;
+      const double value = best_.x[i];
+      // It gets a factor if it is nearer to linear on a log scale, and follows such parameters.
+      double bent = 0;
+      double bent_as_log = value > 0 && follows_logs(own) ? 0 : infinity;
+      for (const auto& [place, x] : probes) {
+        const double linear = own.dot(fit_.steps().col(place));
+        bent += std::abs(x[i] - value - linear);
+        bent_as_log += std::abs(value * std::log(x[i] / value) - linear);
+      }
+      const bool logarithmic = bent_as_log <= bent;
+      const auto change = [&](Index place) {
+        const double other = probes.at(place)[i];
+        return logarithmic ? value * std::log(other / value) : other - value;
+      };
+      record(i, propagation.of(own, change), 1);
+      if (logarithmic && result_.errors[i])
+        result_.factors[i] = std::exp(*result_.errors[i] / value);
+    }
+  }
+
+  bool follows_logs(const Vector& slopes) const {
+    const Vector moved = product(fit_.tangent().moves, slopes);
+    for (std::size_t a = 0; a < space_.dimension(); ++a) {
+      const bool logarithmic = space_.parameters()[space_.axes()[a].parameter].scale == Scale::log;
+      if (logarithmic && moved[box_.coordinate(a)] != 0) return true;
+    }
+    return false;
+  }
+
+  void estimate_forecasts(const Propagation& propagation) {
+    const Observations& outputs = best_.outcome.outputs;
+    if (outputs.empty()) return;
+    const Index size = std::ssize(result_.forecasts);
+    const Vector values = Vector::Map(outputs.values()->data(), size);
+    std::vector<Rounding> roundings(outputs.lengths().size());
+    const auto change_at = [&](Index place) -> Vector {
+      const Observations other = samples_.at(round_up(fit_.samples().ids[place])).outcome.outputs;
+      if (other.lengths() != outputs.lengths()) return Vector::Constant(size, not_a_number);
+      const Observations::Values read = other.values();
+      for (std::size_t s = 0, first = 0; s < roundings.size(); first += outputs.lengths()[s++])
+        roundings[s].learn(std::span(*read).subspan(first, outputs.lengths()[s]));
+      return Vector::Map(read->data(), size) - values;
+    };
+    const Jacobian& jacobian = fit_.jacobian();
+    Matrix slopes = Matrix::Zero(fit_.tangent().size(), size);
+    for (Index i = 0; i < std::ssize(jacobian.used()); ++i)
+      slopes +=
+          product(jacobian.weights().row(i).transpose(), change_at(jacobian.used()[i]).transpose());
+    std::map<Index, Vector> probes;
+    for (const Index place : fit_.at_axes()) probes[place] = change_at(place);
+
+    // An output may have fewer digits than the residuals, for which the samples were weighed.
+    const double per_noise = product(jacobian.weights(), propagation.errors()).norm();
+    Index j = 0;
+    for (std::size_t s = 0; s < roundings.size(); ++s) {
+      for (std::size_t k = 0; k < outputs.lengths()[s]; ++k, ++j) {
+        Vector own = slopes.col(j);
+        if (!own.allFinite()) continue;
+        const double noise = roundings[s].step(values[j]) / std::sqrt(12.0) + tiny;
+        const auto change = [&](Index place) { return probes.at(place)[j]; };
+        if (noise * per_noise > 0.1 * inner_products(propagation.errors(), own).norm()) {
+          const std::optional<Vector> coarse = slopes_from_probes(change);
+          if (!coarse) continue;
+          own = *coarse;
+        }
+        const auto estimate = propagation.of(own, change, noise);
+        const double error = estimate.loadings.norm();
+        if (estimate.finding == Finding::determined && error < 3 * noise && !own.isZero(0))
+          continue;
+        result_.forecasts[j] = {estimate.finding, {}, estimate.nonlinear};
+        if (estimate.finding == Finding::determined) result_.forecasts[j].error = error;
       }
     }
-    std::vector<double> units;
-    for (std::size_t k = 0; k < axes_.size(); ++k) {
-      if (wide[static_cast<Index>(k)]) finding(k) = Finding::undetermined;
-      units.push_back(box_.unit(axes_[k]) * (logarithmic(k) ? best_.x[parameter(k)] : 1));
-    }
-    for (std::size_t k = 0; k < axes_.size(); ++k) {
-      if (finding(k) != Finding::determined) continue;
-      std::vector<double>& row = result_.covariance[parameter(k)];
-      for (std::size_t l = 0; l < axes_.size(); ++l) {
-        if (finding(l) != Finding::determined) continue;
-        row[parameter(l)] =
-            covariance(static_cast<Index>(k), static_cast<Index>(l)) * units[k] * units[l];
+  }
+
+  /// By plain least squares on the samples at the ends of the errors' axes, if all have them.
+  std::optional<Vector> slopes_from_probes(const std::function<double(Index)>& change) {
+    const Indices& places = fit_.at_axes();
+    if (fit_.unprobed().cols() > 0) return std::nullopt;
+    const Index count = std::ssize(places);
+    if (probe_weights_.size() == 0)
+      probe_weights_ =
+          LeastSquares(columns_of(fit_.steps(), places).transpose(), Matrix::Identity(count, count))
+              .solution;
+    Vector changes(count);
+    for (Index i = 0; i < count; ++i) changes[i] = change(places[i]);
+    return product(probe_weights_, changes);
+  }
+
+  void fill_covariance() {
+    const auto shown = [&](std::size_t i) {
+      return result_.errors[i] &&
+             (space_.parameters()[i].searched() || space_.size() <= widest_covariance);
+    };
+    for (std::size_t i = 0; i < space_.size(); ++i) {
+      for (std::size_t j = 0; j < space_.size() && shown(i); ++j) {
+        if (shown(j)) result_.covariance[i][j] = loadings_[i].dot(loadings_[j]);
       }
-      result_.errors[parameter(k)] = std::sqrt(row[parameter(k)]);
     }
   }
 
-  Box box_;
-  Best best_;
-  std::vector<std::size_t> axes_;  ///< The continuous ones that are not at a bound.
-  Indices coordinates_;            ///< Theirs in the box.
+  const Box& box_;
+  const Space& space_;
+  const LinearFit& fit_;
+  const SampleTable& samples_;
+  Sample best_;
+  std::vector<Vector> loadings_;  ///< By parameter, in its units.
+  Matrix probe_weights_;
   Uncertainty result_;
 };
 
@@ -189,19 +372,16 @@ namespace hjmad {
 
 std::optional<Uncertainty> estimate_uncertainty(const Space& space, const Goal& goal,
                                                 const SampleTable& samples) {
-  if (goal.fit.empty() || goal.fit.loss == Loss::largest) return std::nullopt;
+  using namespace adaptive;
+  if (goal.fit.empty() || !goal.fit.statistical()) return std::nullopt;
   const std::optional<Best> best = find_best(samples, goal);
   if (!best || samples.at(best->id).outcome.observations.empty()) return std::nullopt;
-  using Finding = Uncertainty::Finding;
-  const Elimination elimination(space, best->x);
-  const auto analyse = [&](const std::vector<Finding>& loose) {
-    return elimination.extended(
-        adaptive::Analysis(elimination.space(), *best, loose).run(goal.fit, samples));
-  };
-  Uncertainty found = analyse(std::vector(space.size(), Finding::determined));
-  if (std::ranges::count(found.findings, Finding::at_bound) == 0) return found;
-  // A parameter that the data leave free may have drifted to a bound, which then holds nothing.
-  return analyse(analyse(std::vector(space.size(), Finding::undetermined)).findings);
+  const Box box(space);
+  const Samples observed = observed_samples(box, goal, samples);
+  const Evaluated centre = observed.at(argmax(-(observed.ids.array() - real(best->id)).abs()));
+  const LinearFit fit(box, goal.fit, centre, observed,
+                      [&](Index id) { return samples.at(id).outcome.observations; });
+  return Estimator(box, fit, samples, *best).run();
 }
 
 }  // namespace hjmad

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "hjmad/method/uncertainty.h"
+#include "hjmad/problem/misfit.h"
 #include "hjmad/problem/residuals.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
@@ -38,11 +39,20 @@ Simulated simulated_at(const Best& point, const RunView& view, const std::vector
   for (const Series& one : series) {
     if (one.quantity->limit != Limit::none) continue;  // Its residuals do not tell the values.
     for (std::size_t k = 0; k < one.size; ++k) {
-      const double datum = one.quantity->data.empty() ? 0 : one.quantity->data[k];
-      simulated.values[one.first + k] = datum + one.sigma(k) * simulated.residuals[one.first + k];
+      const std::size_t i = one.first + k;
+      simulated.values[i] = one.quantity->simulated(k, simulated.residuals[i]);
     }
   }
   return simulated;
+}
+
+std::vector<double> standardised(std::vector<double> residuals, const Misfit& misfit) {
+  for (const Misfit::Series& one : misfit.weigh(residuals).series) {
+    const std::span<double> own = std::span(residuals).subspan(one.first, one.size);
+    decorrelate(own, one.correlation);
+    for (double& residual : own) residual = one.weight > 0 ? residual / one.level : 0;
+  }
+  return residuals;
 }
 
 /// The largest residual is no sum, so its shares are those of the squares.
@@ -58,9 +68,10 @@ std::vector<double> shares_of(const std::vector<double>& residuals, Loss loss) {
 
 }  // namespace
 
-double Series::sigma(std::size_t k) const {
-  const std::vector<double>& given = quantity->sigma;
-  return given.empty() ? 1 : given[given.size() > 1 ? k : 0];
+std::string residual_unit(const Quantity& quantity) {
+  if (quantity.has_sigma()) return "σ";
+  const bool scaled = quantity.sigma.size() > 1 || quantity.sigma_at(0) != 1;
+  return scaled || quantity.noise.transform != Transform::none ? "" : excerpt(quantity.unit, 30);
 }
 
 double Series::position(std::size_t k) const {
@@ -98,6 +109,10 @@ std::optional<double> Calibration::error(std::size_t parameter) const {
   return uncertainty ? uncertainty->errors[parameter] : std::nullopt;
 }
 
+std::optional<double> Calibration::factor(std::size_t parameter) const {
+  return uncertainty ? uncertainty->factors[parameter] : std::nullopt;
+}
+
 Uncertainty::Finding Calibration::finding(std::size_t parameter) const {
   return uncertainty ? uncertainty->findings[parameter] : Uncertainty::Finding::unexplored;
 }
@@ -120,10 +135,13 @@ Calibration compare_with_data(const RunView& view) {
   if (samples.at(start.id).outcome.observations.lengths() == observations.lengths()) {
     found.start = simulated_at(start, view, found.series);
   }
-  found.shares = shares_of(found.best.residuals, fit.loss);
+  found.standardised = standardised(found.best.residuals, Misfit(fit, observations.lengths()));
+  found.shares = shares_of(found.standardised, fit.loss);
   for (Series& series : found.series) {
     for (std::size_t k = 0; k < series.size; ++k) series.share += found.shares[series.first + k];
-    series.patterned = has_pattern(series, found.best);
+    series.patterned = has_pattern(series, found);
+    series.skill =
+        skill_of(*series.quantity, std::span(found.best.values).subspan(series.first, series.size));
   }
   return found;
 }
@@ -134,7 +152,8 @@ std::optional<Calibration> examine_fit(const RunView& view, std::string& obstacl
   found.uncertainty = estimate_uncertainty(view.job.space, view.job.goal, view.run.search.samples);
   found.agreement = judge_agreement(found, view.job);
   found.tolerance = fit_tolerance(found, view);
-  found.rivals = find_rivals(found, view);
+  // Points that rival one which is no minimum say nothing of the data.
+  if (!found.uncertainty || found.uncertainty->converged) found.rivals = find_rivals(found, view);
   return found;
 } catch (const std::runtime_error& error) {
   obstacle = "The fit's residuals and errors cannot be shown: " + excerpt(error.what(), 1000);

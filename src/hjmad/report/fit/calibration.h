@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "hjmad/problem/skill.h"
 #include "hjmad/problem/uncertainty.h"
 #include "hjmad/report/run_view.h"
 
@@ -18,8 +19,10 @@ struct Series {
   std::size_t size;
   double share = 0;        ///< Of the misfit.
   bool patterned = false;  ///< Neighbouring residuals are too alike for independent noise.
+  Skill skill{};
 
-  double sigma(std::size_t k) const;
+  /// Whether it is a measurement that the fit is to match.
+  bool fitted() const { return !quantity->prior && !quantity->validation; }
   /// The datum's position or, without any, its number from 1.
   double position(std::size_t k) const;
   /// The same to show: a date, a time or a number.
@@ -29,6 +32,9 @@ struct Series {
   /// From 0 to size − 1, by position.
   std::vector<std::size_t> order() const;
 };
+
+/// That of a quantity's residuals: its own, "σ", or none.
+std::string residual_unit(const Quantity& quantity);
 
 /// What one point gave. Both are empty if that is not known.
 struct Simulated {
@@ -51,6 +57,8 @@ struct Calibration {
   Simulated best;
   Simulated start;  ///< At the baseline.
   std::vector<Series> series;
+  /// The best point's residuals, decorrelated and over any estimated level. 0 for validation data.
+  std::vector<double> standardised;
   std::vector<double> shares;  ///< Each observation's, of the misfit.
   Agreement agreement;
   std::optional<Uncertainty> uncertainty;
@@ -59,6 +67,7 @@ struct Calibration {
 
   const Series& series_of(std::size_t observation) const;
   std::optional<double> error(std::size_t parameter) const;
+  std::optional<double> factor(std::size_t parameter) const;
   Uncertainty::Finding finding(std::size_t parameter) const;
 };
 

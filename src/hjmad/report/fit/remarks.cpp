@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
@@ -15,7 +16,8 @@ using Finding = Uncertainty::Finding;
 using Names = std::vector<std::string>;
 
 constexpr std::size_t combinations_to_name = 4;
-constexpr double least_weight_to_name = 0.05;
+// From this factor on, an error with ± would mislead.
+constexpr double lopsided_factor = 1.2;
 
 Names names_with(Finding finding, const Calibration& fit, const Job& job) {
   Names names;
@@ -35,7 +37,7 @@ std::string combination_text(const std::vector<double>& weights, const Job& job)
   Names against;
   double sign = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (std::abs(weights[i]) < least_weight_to_name) continue;
+    if (weights[i] == 0) continue;
     if (sign == 0) sign = weights[i];
     (weights[i] * sign > 0 ? with : against).push_back(excerpt(job.space.parameters()[i].name));
   }
@@ -47,8 +49,14 @@ std::string combination_text(const std::vector<double>& weights, const Job& job)
                      wording::list(against), by_number(against, "falls", "fall"));
 }
 
-Remark undetermined_remark(const Names& names, const Uncertainty& uncertainty, const Job& job) {
-  const auto& combinations = uncertainty.combinations;
+std::int64_t fitted_data(const Calibration& fit) {
+  std::size_t count = 0;
+  for (const Series& series : fit.series) count += series.quantity->validation ? 0 : series.size;
+  return static_cast<std::int64_t>(count);
+}
+
+Remark undetermined_remark(const Names& names, const Calibration& fit, const Job& job) {
+  const auto& combinations = fit.uncertainty->combinations;
   std::string detail;
   for (std::size_t i = 0; i < std::min(combinations.size(), combinations_to_name); ++i) {
     detail +=
@@ -60,19 +68,55 @@ Remark undetermined_remark(const Names& names, const Uncertainty& uncertainty, c
         wording::count(std::ssize(combinations) - std::int64_t{combinations_to_name}, "more way"));
   }
   if (!detail.empty()) detail += ". ";
+  if (const std::int64_t data = fitted_data(fit); data < std::ssize(job.space.axes())) {
+    detail +=
+        fmt::format("There are too few data: {} for {} parameters. ", data, job.space.dimension());
+  }
   return {fmt::format("The data do not determine {}.", wording::list(names, 10)),
           detail + by_number(names, "Fix it, or add data or a prior.",
                              "Fix some of them, or add data or a prior.")};
 }
 
+Remark obstacle_remark(const Names& names, const Calibration& fit) {
+  using enum Uncertainty::Obstacle;
+  const std::string listed = wording::list(names, 10);
+  switch (fit.uncertainty ? fit.uncertainty->obstacle : few_samples) {
+    case unfinished:
+      return {"The fit has not converged, so it has no errors yet.",
+              "More budget would improve it."};
+    case coarse_output:
+      return {fmt::format("The simulator's output is too coarse to give an error for {}.", listed),
+              "Its rounding or noise hides the slopes: have it print more digits, or tighten its "
+              "tolerances."};
+    case few_data:
+      return {fmt::format("There are too few data to give an error for {}.", listed),
+              "No residual is left over to show the noise: give sigma, or add data."};
+    case flat:
+      return {
+          fmt::format(
+              "The fit is flat in {} at the best point, so a standard error would mean nothing.",
+              listed),
+          "It need not be flat elsewhere: the search may have ended on a plateau, or the data may "
+          "bound one side only."};
+    case none:
+    case few_samples:
+      break;
+  }
+  return {
+      fmt::format("Too few simulations lie near the best point to give an error for {}.", listed),
+      "More budget would add them."};
+}
+
 void add_missing_errors(const Calibration& fit, const Job& job, std::vector<Remark>& remarks) {
-  if (job.goal.fit.loss == Loss::largest) {
-    remarks.push_back(
-        {"There are no standard errors,", "since the largest residual is no model of noise."});
+  if (!job.goal.fit.statistical()) {
+    remarks.push_back({"There are no standard errors,",
+                       fmt::format("since the {} is no model of noise.",
+                                   job.goal.fit.loss == Loss::kge ? "Kling–Gupta efficiency"
+                                                                  : "largest residual")});
     return;
   }
   if (const Names names = names_with(Finding::undetermined, fit, job); !names.empty()) {
-    remarks.push_back(undetermined_remark(names, *fit.uncertainty, job));
+    remarks.push_back(undetermined_remark(names, fit, job));
   }
   if (const Names names = names_with(Finding::at_bound, fit, job); !names.empty()) {
     remarks.push_back(
@@ -81,15 +125,82 @@ void add_missing_errors(const Calibration& fit, const Job& job, std::vector<Rema
          "The data may ask for a value beyond it."});
   }
   if (const Names names = names_with(Finding::unexplored, fit, job); !names.empty()) {
-    remarks.push_back(
-        {fmt::format("Too few simulations lie near the best point to give an error for {}.",
-                     wording::list(names, 10)),
-         "More budget would add them."});
+    remarks.push_back(obstacle_remark(names, fit));
   }
 }
 
 bool any_error(const Calibration& fit, const Job& job) {
   return !names_with(Finding::determined, fit, job).empty();
+}
+
+void add_caveats(const Uncertainty& uncertainty, const Job& job, std::vector<Remark>& remarks) {
+  Names nonlinear;
+  Names cut;
+  for (std::size_t i = 0; i < job.space.size(); ++i) {
+    const std::string name = excerpt(job.space.parameters()[i].name);
+    if (uncertainty.caveats[i].nonlinear) nonlinear.push_back(name);
+    if (uncertainty.caveats[i].cut) cut.push_back(name);
+  }
+  if (std::ranges::any_of(uncertainty.forecasts, &Uncertainty::Forecast::nonlinear))
+    nonlinear.emplace_back("some forecasts");
+  const char* cure = "A [posterior] table in the job gives the true intervals.";
+  if (!nonlinear.empty()) {
+    remarks.push_back(
+        {fmt::format("The model is not linear within the errors, so they are rough for {}.",
+                     wording::list(nonlinear, 10)),
+         cut.empty() ? cure : ""});
+  }
+  if (!cut.empty())
+    remarks.push_back(
+        {fmt::format("A bound cuts off the error of {}.", wording::list(cut, 10)), cure});
+}
+
+/// Series without sigma weigh the same in the fit, whatever their units and their noise.
+void add_uneven_noise(const Calibration& fit, std::vector<Remark>& remarks) {
+  Names unweighted;
+  std::set<double> levels;
+  bool weighted = false;
+  for (std::size_t q = 0; q < fit.series.size(); ++q) {
+    const Quantity& quantity = *fit.series[q].quantity;
+    if (quantity.validation) continue;
+    weighted = weighted || quantity.has_sigma() || quantity.noise.level;
+    if (!quantity.sigma.empty() || quantity.noise.level || quantity.prior) continue;
+    unweighted.push_back(excerpt(quantity.name));
+    levels.insert(fit.uncertainty->noise_levels[q]);
+  }
+  if (unweighted.empty() || (levels.size() == 1 && !weighted)) return;
+  remarks.push_back(
+      {fmt::format("The fit weighs {} as if sigma were 1, so it depends on the units.",
+                   wording::list(unweighted)),
+       R"(The errors allow for that, but sigma = "estimate" or a number would make them smaller.)"});
+}
+
+std::string noise_text(const Calibration& fit) {
+  Names found;
+  for (std::size_t q = 0; q < fit.series.size() && fit.uncertainty->converged; ++q) {
+    const Quantity& quantity = *fit.series[q].quantity;
+    const double level = fit.uncertainty->noise_levels[q];
+    if (std::isnan(level)) continue;
+    std::string text;
+    if (quantity.noise.level && quantity.sigma.size() > 1) {
+      text = wording::quantity(level, "", 3) + " times its sigmas";
+    } else if (quantity.noise.level) {
+      const Transform transform = quantity.noise.transform;
+      text = "sigma " +
+             wording::quantity(level * quantity.sigma_at(0),
+                               transform == Transform::none ? excerpt(quantity.unit, 30) : "", 3) +
+             (transform == Transform::none  ? ""
+              : transform == Transform::log ? " in its logarithm"
+                                            : " in its root");
+    }
+    if (!quantity.noise.correlation)
+      text += fmt::format("{}correlation {:.2f}", text.empty() ? "" : " with ",
+                          fit.uncertainty->noise_correlations[q]);
+    if (!text.empty()) found.push_back(fmt::format("{} has {}", excerpt(quantity.name), text));
+  }
+  return found.empty()
+             ? ""
+             : fmt::format("The noise is estimated with the fit: {}.", wording::list(found, 10));
 }
 
 }  // namespace
@@ -139,6 +250,8 @@ std::vector<Remark> doubts(const Calibration& fit, const RunView& view) {
   }
   if (!any_error(fit, job)) return remarks;
 
+  add_caveats(*fit.uncertainty, job, remarks);
+  add_uneven_noise(fit, remarks);
   if (fit.agreement.verdict == Agreement::Verdict::too_large && !fit.uncertainty->scaled) {
     remarks.push_back({"The errors are too small, since they trust sigma.",
                        fmt::format("If the misfit is all noise, multiply them by {}.",
@@ -151,25 +264,26 @@ std::vector<Remark> doubts(const Calibration& fit, const RunView& view) {
   if (!patterned.empty()) {
     remarks.push_back(
         {fmt::format("The residuals of {} follow a pattern.", wording::list(patterned)),
-         "They are not independent noise, so the errors may be too small."});
+         R"(They are not independent noise, so the errors may be too small. If the model is right, set correlation = "estimate".)"});
   }
   return remarks;
 }
 
 std::string assumptions(const Calibration& fit, const Job& job) {
   if (!any_error(fit, job)) return "";
-  std::string text = fmt::format(
-      "Each error is one standard error. It assumes that the model is right and nearly linear "
-      "within the errors, and that the noise is independent, normal and {}.",
-      fit.uncertainty->scaled ? "as large as the residuals show" : "as large as sigma says");
-  Names without_sigma;
-  for (const Quantity& quantity : job.goal.fit.quantities) {
-    if (quantity.sigma.empty() && !quantity.prior) without_sigma.push_back(excerpt(quantity.name));
-  }
-  if (!fit.uncertainty->scaled && !without_sigma.empty()) {
-    text += fmt::format(" No sigma is given for {}, so it is taken for 1.",
-                        wording::list(without_sigma));
-  }
+  const std::vector<Quantity>& quantities = job.goal.fit.quantities;
+  const bool correlated = std::ranges::any_of(
+      quantities, [](const Quantity& one) { return one.noise.correlation != 0; });
+  const bool all_sigma = std::ranges::all_of(
+      fit.series, [](const Series& one) { return !one.fitted() || one.quantity->has_sigma(); });
+  std::string text = noise_text(fit);
+  text += fmt::format(
+      "{}Each error is one standard error. It assumes that the model is right and nearly linear "
+      "within the errors, and that the noise is {}, normal and as large as {}.",
+      text.empty() ? "" : " ", correlated ? "correlated as stated" : "independent",
+      all_sigma                 ? "sigma says"
+      : fit.uncertainty->scaled ? "the residuals show"
+                                : "sigma says or, without one, the residuals show");
   Names given = names_with(Finding::at_bound, fit, job);
   for (std::string& name : names_with(Finding::held, fit, job)) given.push_back(std::move(name));
   if (!given.empty()) text += fmt::format(" It takes {} as given.", wording::list(given));
@@ -191,6 +305,20 @@ std::vector<std::string> fit_remarks(const Calibration& fit, const RunView& view
   if (std::string text = assumptions(fit, view.job); !text.empty())
     lines.push_back(std::move(text));
   return lines;
+}
+
+std::string error_text(const std::optional<Calibration>& fit, const RunView& view,
+                       std::size_t index) {
+  const std::optional<double> error = fit ? fit->error(index) : std::nullopt;
+  if (!error) return "";
+  const std::string plain =
+      "± " + wording::quantity(*error, view.job.space.parameters()[index].unit, 2);
+  const double factor = fit->factor(index).value_or(1);
+  if (factor >= lopsided_factor)
+    return "within a factor of " + wording::quantity(factor, "", factor < 2 ? 3 : 2);
+  if (factor < 1 + 1e-5) return plain;
+  return fmt::format("{}, a factor of {:.{}f}", plain, factor,
+                     1 - static_cast<int>(std::floor(std::log10(factor - 1))));
 }
 
 Bound bound_of_best(const std::optional<Calibration>& fit, const RunView& view, std::size_t index) {

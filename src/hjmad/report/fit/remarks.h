@@ -30,6 +30,10 @@ std::string assumptions(const Calibration& fit, const Job& job);
 /// All of these, as sentences.
 std::vector<std::string> fit_remarks(const Calibration& fit, const RunView& view);
 
+/// Such as "± 0.5 m" or "within a factor of 3.2", or nothing if the parameter has no error.
+std::string error_text(const std::optional<Calibration>& fit, const RunView& view,
+                       std::size_t index);
+
 /// The bound that a parameter of the best point lies at. One that has an error lies at none,
 /// however wide its range is.
 Bound bound_of_best(const std::optional<Calibration>& fit, const RunView& view, std::size_t index);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "hjmad/problem/misfit.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/fit/statistics.h"
 
@@ -22,13 +23,15 @@ double confidence_level(const Space& space) {
   return chi_squared_quantile(static_cast<double>(space.dimension()), five_percent_one_sided);
 }
 
-/// The misfit of a model that is off in the fifth digit. Without data, the start gives the scale.
+/// The misfit of a model that is off in the fifth digit of how the data vary: an offset must not
+/// count. Without such data, the start gives the scale.
 double rounding_misfit(const Calibration& fit, Loss loss) {
   std::vector<double> residuals;
   for (const Series& series : fit.series) {
-    const std::vector<double>& data = series.quantity->data;
-    for (std::size_t k = 0; k < data.size(); ++k) {
-      residuals.push_back(five_digits * data[k] / series.sigma(k));
+    const Quantity& quantity = *series.quantity;
+    for (std::size_t k = 1; k < quantity.data.size() && series.fitted(); ++k) {
+      residuals.push_back(five_digits * (quantity.transformed(k) - quantity.transformed(0)) /
+                          quantity.sigma_at(k));
     }
   }
   if (residuals.empty()) {
@@ -43,13 +46,22 @@ double rounding_misfit(const Calibration& fit, Loss loss) {
 double fit_tolerance(const Calibration& fit, const RunView& view) {
   const Loss loss = view.job.goal.fit.loss;
   const double best = view.best->value;
+  if (loss == Loss::kge) return 0.05 * best;
+  if (Misfit::is_deviance(view.job.goal.fit)) return confidence_level(view.job.space);
+  const bool any_sigma = fit.agreement.verdict != Agreement::Verdict::no_sigma;
   double tolerance = 0.05 * best;
   if (loss == Loss::squares) {
     const double shown = best / std::max(1.0, degrees_of_freedom(fit, view.job));
-    const bool any_sigma = fit.agreement.verdict != Agreement::Verdict::no_sigma;
     tolerance = confidence_level(view.job.space) * (any_sigma ? std::max(1.0, shown) : shown);
+    // Series without sigma weigh alike, and then the most exact one decides what fits as well.
+    for (std::size_t q = 0; q < fit.series.size() && fit.uncertainty; ++q) {
+      const double level = fit.uncertainty->noise_levels[q];
+      if (!fit.series[q].quantity->has_sigma() || !any_sigma)
+        tolerance = std::fmin(tolerance, confidence_level(view.job.space) * level * level);
+    }
   }
-  return std::max(tolerance, rounding_misfit(fit, loss));
+  return any_sigma && loss == Loss::squares ? tolerance
+                                            : std::max(tolerance, rounding_misfit(fit, loss));
 }
 
 std::vector<Sample> find_rivals(const Calibration& fit, const RunView& view) {
@@ -64,6 +76,7 @@ std::vector<Sample> find_rivals(const Calibration& fit, const RunView& view) {
       const std::size_t i = axis.parameter;
       if (axis.kind != Kind::real) return a[i] != b[i];
       if (fit.finding(i) == Uncertainty::Finding::undetermined) return false;
+      if (fit.uncertainty && fit.finding(i) == Uncertainty::Finding::unexplored) return false;
       const bool log = space.parameters()[i].scale == Scale::log;
       const double gap = std::abs(log ? std::log(a[i] / b[i]) : a[i] - b[i]);
       const std::optional<double> error = fit.error(i);

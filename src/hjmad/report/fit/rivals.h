@@ -10,7 +10,7 @@ namespace hjmad {
 
 /// By how much a value may exceed the best. For least squares, that is the edge of the 95%
 /// confidence region, with the noise that the residuals show if it is more than sigma. For the
-/// other losses it is 5%. Fits that match the data to five digits are all alike.
+/// other losses it is 5%. Without sigma, fits that match to five digits are all alike.
 double fit_tolerance(const Calibration& fit, const RunView& view);
 
 /// Up to five feasible evaluations within the tolerance, in each of which a parameter lies too far

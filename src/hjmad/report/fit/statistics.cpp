@@ -28,35 +28,41 @@ double degrees_of_freedom(const Calibration& fit, const Job& job) {
                                  : std::ssize(fit.best.residuals) - std::ssize(job.space.axes()));
 }
 
-bool has_pattern(const Series& series, const Simulated& simulated) {
+bool has_pattern(const Series& series, const Calibration& fit) {
   constexpr std::size_t fewest = 10;
   constexpr double least_correlation = 0.3;  // Less widens the errors by under a third.
   constexpr double rounding = 1e-6;
-  if (series.size < fewest || series.quantity->prior) return false;
+  if (series.size < fewest || !series.fitted()) return false;
   double squares = 0;
   double products = 0;
+  double plain = 0;
   double signal = 0;
   double previous = 0;
   for (const std::size_t k : series.order()) {
-    const double residual = simulated.residuals[series.first + k];
+    const double residual = fit.standardised[series.first + k];
     squares += residual * residual;
     products += residual * previous;
-    signal += std::pow(simulated.values[series.first + k] / series.sigma(k), 2);
+    plain += std::pow(fit.best.residuals[series.first + k], 2);
+    signal += std::pow(fit.best.values[series.first + k] / series.quantity->sigma_at(k), 2);
     previous = residual;
   }
   // The correlation of independent residuals has a standard deviation of 1/√n.
   const double chance = 3 / std::sqrt(static_cast<double>(series.size));
-  return squares > rounding * rounding * signal &&
+  if (series.quantity->noise.transform != Transform::none)
+    signal = static_cast<double>(series.size);
+  return plain > rounding * rounding * signal &&
          products > std::max(chance, least_correlation) * squares;
 }
 
 Agreement judge_agreement(const Calibration& fit, const Job& job) {
   using enum Agreement::Verdict;
   std::vector<double> sizes;
+  double all = 0;
   for (const Series& series : fit.series) {
-    if (series.quantity->sigma.empty() || series.quantity->prior) continue;
+    if (!series.quantity->validation) all += static_cast<double>(series.size);
+    if (!series.quantity->has_sigma() || !series.fitted()) continue;
     for (std::size_t k = 0; k < series.size; ++k) {
-      sizes.push_back(std::abs(fit.best.residuals[series.first + k]));
+      sizes.push_back(std::abs(fit.standardised[series.first + k]));
     }
   }
   if (sizes.empty()) return {};
@@ -72,8 +78,7 @@ Agreement judge_agreement(const Calibration& fit, const Job& job) {
 
   // These measurements get their share of the whole fit's freedom.
   const auto count = static_cast<double>(sizes.size());
-  const double freedom =
-      degrees_of_freedom(fit, job) * count / static_cast<double>(fit.best.residuals.size());
+  const double freedom = degrees_of_freedom(fit, job) * count / all;
   if (freedom < 1) {
     found.verdict = no_freedom;
     return found;

@@ -14,7 +14,7 @@ double chi_squared_quantile(double freedom, double z);
 double degrees_of_freedom(const Calibration& fit, const Job& job);
 
 /// Whether the residuals at neighbouring positions are correlated beyond chance.
-bool has_pattern(const Series& series, const Simulated& simulated);
+bool has_pattern(const Series& series, const Calibration& fit);
 
 /// A two-sided test at 1%, which also passes what is within a tenth of sigma. For the robust
 /// losses it is by the median, since they expect outliers.

@@ -68,13 +68,13 @@ Markup errors_table(const Findings& found, const Indices& known) {
     if (!error) {
       const std::string_view why = parameter_remark(found.fit, found.view, i);
       rows.push_back({p.name, value, "", "",
-                      !p.discrete() ? badge("warn", why.empty() ? "too few simulations" : why)
+                      !p.discrete() ? badge("warn", why.empty() ? "no error" : why)
                                     : Markup::of("<span class=\"faint\">taken as given</span>")});
       continue;
     }
     const double share = relative_error(found, i);
     const auto width = [&](double errors) { return 100 * std::min(errors * share / reach, 1.0); };
-    rows.push_back({p.name, value, "± " + parameter_text(p, *error, 2), relative_text(share),
+    rows.push_back({p.name, value, error_text(found.fit, found.view, i), relative_text(share),
                     Markup::of(R"(<div class="error"><u style="width:{:.1f}%"></u>)"
                                R"(<s style="width:{:.1f}%"></s><i class="best"></i></div>)",
                                width(2), width(1))});

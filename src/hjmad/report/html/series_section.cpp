@@ -76,12 +76,11 @@ Markup series_plots(const Calibration& fit, const Series& series, std::size_t mo
   Plot plot(series_size, across, up);
 
   const bool sparse = series.size <= most_whiskers;
-  if (sparse && !quantity.sigma.empty()) {
+  if (sparse && quantity.has_sigma()) {
     std::vector<Box> whiskers;
     for (const std::size_t k : order) {
-      const double datum = quantity.data.empty() ? 0 : quantity.data[k];
-      whiskers.push_back({{series.position(k), datum - series.sigma(k)},
-                          {series.position(k), datum + series.sigma(k)}});
+      whiskers.push_back({{series.position(k), quantity.simulated(k, -1)},
+                          {series.position(k), quantity.simulated(k, 1)}});
     }
     plot.strokes("datum", whiskers);
   }
@@ -90,10 +89,13 @@ Markup series_plots(const Calibration& fit, const Series& series, std::size_t mo
   plot.curve("line before", points(fit.start.values, series.first));
   plot.curve("line fitted", points(fit.best.values, series.first));
   const std::string caption = series.patterned ? "Residuals: they follow a pattern" : "Residuals";
-  return plot.figure(excerpt(quantity.name) + (quantity.prior ? " (a prior)" : "") +
+  return plot.figure(excerpt(quantity.name) +
+                     (quantity.prior        ? " (a prior)"
+                      : quantity.validation ? " (validation, not fitted)"
+                                            : "") +
                      (cut ? "; the start runs off the axis" : "")) +
-         residual_plot(across, points(fit.best.residuals, series.first), !quantity.sigma.empty(),
-                       quantity.unit, most_dots, caption);
+         residual_plot(across, points(fit.best.residuals, series.first), quantity.has_sigma(),
+                       residual_unit(quantity), most_dots, caption);
 }
 
 void put_worst_first(Group& group) {
@@ -118,7 +120,8 @@ Markup all_series_plots(const Calibration& fit, Group group) {
   std::vector<Key> keys{{"fitted", "best fit"}};
   if (any(&Quantity::data)) keys.insert(keys.begin(), {"datum", "measured"});
   if (!fit.start.values.empty()) keys.push_back({"before", "start"});
-  if (any(&Quantity::sigma)) keys.push_back({"box band", "within two sigmas"});
+  if (std::ranges::any_of(group, [](const Series* one) { return one->quantity->has_sigma(); }))
+    keys.push_back({"box band", "within two sigmas"});
   Markup plots = grid(2, shown) + legend(keys);
   if (!many) return plots;
   return plots + folded(fmt::format("{} more of the {} series, by their share of the misfit",
@@ -149,8 +152,7 @@ Markup parity_plots(const Calibration& fit, const Group& group) {
   plot.dots("before" + size, start);
   plot.dots("fitted" + size, best);
   return plot.figure(wording::count(std::ssize(group), "single number")) +
-         residual_plot(across, residuals, !group[0]->quantity->sigma.empty(), unit, 4000,
-                       "Residuals");
+         residual_plot(across, residuals, group[0]->quantity->has_sigma(), unit, 4000, "Residuals");
 }
 
 Markup numbers_table(const Calibration& fit, Group group) {
@@ -173,7 +175,7 @@ Markup single_numbers(const Calibration& fit, const Group& group) {
   for (const Series* series : group) {
     const Quantity& quantity = *series->quantity;
     if (quantity.prior || quantity.data.empty()) continue;
-    by_unit[{quantity.unit, quantity.sigma.empty()}].push_back(series);
+    by_unit[{quantity.unit, !quantity.has_sigma()}].push_back(series);
   }
   Markup plots;
   std::size_t count = 0;
@@ -190,11 +192,8 @@ Markup single_numbers(const Calibration& fit, const Group& group) {
 
 /// The root mean square of simulated − data.
 double typical_difference(const Series& series, const Simulated& simulated) {
-  double squares = 0;
-  for (std::size_t k = 0; k < series.size; ++k) {
-    squares += std::pow(simulated.residuals[series.first + k] * series.sigma(k), 2);
-  }
-  return std::sqrt(squares / static_cast<double>(series.size));
+  return skill_of(*series.quantity, std::span(simulated.values).subspan(series.first, series.size))
+      .rmse;
 }
 
 Markup series_answer(const Calibration& fit, const Group& long_ones) {

@@ -7,6 +7,7 @@
 #include "hjmad/method/adaptive/global/archive.h"
 #include "hjmad/method/adaptive/global/coordinate_search.h"
 #include "hjmad/method/adaptive/global/restarts.h"
+#include "hjmad/method/errors/error_probes.h"
 
 namespace hjmad::adaptive {
 namespace {
@@ -33,7 +34,11 @@ struct Member {
 class Multistart final : public Strategy {
  public:
   Multistart(const std::shared_ptr<const Setting>& setting, Random& random)
-      : setting_(setting), archive_(*setting), restarts_(setting), coordinates_(setting) {
+      : setting_(setting),
+        archive_(*setting),
+        restarts_(setting),
+        coordinates_(setting),
+        probes_(setting) {
     Start start = restarts_.first();
     start.points = opening_points(*setting, random);
     chains_.push_back(begin(std::move(start), Restarts::Kind::first));
@@ -57,12 +62,19 @@ class Multistart final : public Strategy {
       const double share = waits ? 0 : coordinates_.share();
       shares.insert(shares.begin(), {coordinates_id_, &coordinates_, total * share / (1 - share)});
     }
+    if (probes_.running()) shares.push_back({probes_id_, &probes_, total * probes_.weight()});
     return shares;
   }
 
   void observe(const Samples& samples, const Indices& sources) override {
     const Index winner = samples.ranking().front();
-    if (samples.at(winner).beats(archive_.best())) {
+    probes_.observe(samples);
+    if (sources[winner] == probes_id_) {
+      // The minimum stays that of the chain which has found it.
+      for (Member& member : chains_) {
+        if (member.id == holder_) member.chain.inform(samples.select({winner}), true);
+      }
+    } else if (samples.at(winner).beats(archive_.best())) {
       holder_ = sources[winner];
       final_ = false;
     }
@@ -94,6 +106,9 @@ class Multistart final : public Strategy {
       opened_ = true;
       coordinates_.begin_if_additive(archive_.samples());
     }
+    if (probes_.owed(archive_.best()) > 0 &&
+        probes_.begin(archive_.best(), standing(), archive_.samples(), archive_.seen()))
+      probes_id_ = next_id_++;
     if (!setting_->parts.reheating) return;
     for (Member& member : chains_) {
       if (member.id != holder_) {
@@ -136,7 +151,8 @@ class Multistart final : public Strategy {
     Standing standing{.cost = best.result[0],
                       .tolerance = archive_.negligible_gain(),
                       .final = final_,
-                      .explored = restarts_.explored(archive_.seen())};
+                      .explored = restarts_.explored(archive_.seen()),
+                      .owed = probes_.owed(best)};
     for (const Member& member : chains_) {
       if (member.id != holder_) continue;
       standing.remaining = member.chain.remaining();
@@ -156,6 +172,8 @@ class Multistart final : public Strategy {
     io("resumes_at", resumes_at_);
     io("next_source", next_id_);
     io("coordinates/id", coordinates_id_);
+    probes_.serialize(io.group("probes"));
+    io("probes/id", probes_id_);
     io("opened", opened_);
     io("holder", holder_);
     io("final", final_);
@@ -226,6 +244,8 @@ class Multistart final : public Strategy {
   Restarts restarts_;
   CoordinateSearch coordinates_;
   Index coordinates_id_ = 0;
+  ErrorProbes probes_;
+  Index probes_id_ = -2;
   Index next_id_ = 1;
   std::vector<Member> chains_;     ///< The first leads: its iterates are the ones on record.
   std::vector<Member> suspended_;  ///< At most one, which has made way for others.
