@@ -111,7 +111,8 @@ def is_rank_or_mpirun(pid):
 
 
 class Soak:
-    def __init__(self, program, seed):
+    def __init__(self, program, seed, first_job):
+        self.first_job = first_job
         self.program = program
         self.random = random.Random(seed)
         self.counts = Counter()
@@ -231,7 +232,7 @@ class Soak:
 
     def one_run(self, kills):
         # In turn, so that the first few runs have every job and every method, and nine each pair.
-        turn = self.counts["runs"]
+        turn = self.first_job + self.counts["runs"]
         method = METHODS[(turn + turn // len(JOBS) + 2) % len(METHODS)]
         kind, write, budget, check = JOBS[turn % len(JOBS)]
         write(budget, f"{method}\nseed = {self.random.randrange(1000)}")
@@ -250,9 +251,9 @@ class Soak:
         self.counts["runs"] += 1
 
 
-def soak(program, kills, seed, folder):
+def soak(program, kills, seed, folder, first_job=0):
     """Returns what it counted. After a fault, the run is still in `folder`."""
-    state = Soak(program, seed)
+    state = Soak(program, seed, first_job)
     while state.counts["kills"] < kills:
         home = folder / str(state.counts["runs"])
         home.mkdir()

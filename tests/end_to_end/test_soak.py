@@ -1,7 +1,10 @@
 """A short soak."""
 
+import pytest
+
 from soak import soak
 
 
-def test_kills_at_random_instants_lose_nothing(hjmad, tmp_path):
-    assert soak(hjmad.path, kills=15, seed=1, folder=tmp_path)["kills"] == 15
+@pytest.mark.parametrize("job", [0, 1], ids=["cases", "fit"])
+def test_kills_at_random_instants_lose_nothing(hjmad, tmp_path, job):
+    assert soak(hjmad.path, kills=10, seed=1, folder=tmp_path, first_job=job)["kills"] == 10

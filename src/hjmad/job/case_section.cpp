@@ -165,9 +165,7 @@ class CaseReader {
           !job_.case_settings[k].contains(place))
         continue;
       const std::string text = p.format(job_.case_settings[k].at(place));
-      if (!tabular::is_gap(text) && !text.starts_with('#') &&
-          std::isfinite(parse_number(text).value.value_or(0)))
-        continue;
+      if (!tabular::is_gap(text) && std::isfinite(parse_number(text).value.value_or(0))) continue;
       tables[k].refuse(
           "", fmt::format("'{}' is '{}' here, and a number in other cases; give it one", p.name,
                           excerpt(text)));

@@ -251,10 +251,10 @@ def observations() -> Iterator[Row]:
 
 
 def outputs() -> Iterator[Row]:
-    """The worst of many output values; 10 parameters, 40 evaluations, one process; CPU time."""
-    budget = 40
+    """The worst of many output values; 10 parameters, 24 evaluations, one process; CPU time."""
+    budget = 24
     yield ["Cases", "Values in each", "Each evaluation", "Memory", "Disk", "Judging again"]
-    for count, values in ((1, 10_000), (1, 100_000), (100, 100), (1000, 100), (10_000, 100)):
+    for count, values in ((1, 10_000), (1, 100_000), (100, 100), (1000, 100)):
         plugin = f'plugin = "{tool("libmany_outputs.so")}"\nargument = "{values}"\nkeep = "none"'
         job = write_job(f'{plugin}\nexpression = "max(gain)"', "", budget)
         with job.open("a") as text:
