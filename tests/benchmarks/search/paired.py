@@ -23,19 +23,7 @@ Runs = dict[str, dict[str, float]]  # The measures of each run.
 
 def file_for(folder: Path, build: Path, suite: str, without: str) -> Path:
     module = next(build.glob("hjmad/_core*.so")).read_bytes()
-    return (
-        folder
-        / hashlib.sha256(
-            module
-            + without.encode()
-            + (
-                repr(sorted((k, v) for k, v in os.environ.items() if k.startswith("K_"))).encode()
-                if "/wt/" in str(build.resolve()) or "/tmp/b" in str(build)
-                else b""
-            )
-        ).hexdigest()[:10]
-        / f"{suite}.json"
-    )
+    return folder / hashlib.sha256(module + without.encode() + (repr(sorted((k, v) for k, v in os.environ.items() if k.startswith("K_"))).encode() if "/wt/" in str(build.resolve()) or "/tmp/b" in str(build) else b"")).hexdigest()[:10] / f"{suite}.json"
 
 
 def load(file: Path) -> Runs:

@@ -62,9 +62,7 @@ def counted(problems: dict[str, Callable[[int], Problem]], batch: int | None = N
     return ((name, partial(run, name)) for name in problems)
 
 
-def on_family(
-    name: str, solver: str = "hjmad", lengths: tuple[int, ...] = (5, 10, 25, 50)
-) -> Suite:
+def on_family(name: str, solver: str = "hjmad", lengths: tuple[int, ...] = (5, 10, 25, 50)) -> Suite:
     # S2MPJ and the peers take seconds to import.
     from family_problems import TUNED, Case, family
     from family_runs import run_case
