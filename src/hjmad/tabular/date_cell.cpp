@@ -13,8 +13,6 @@
 namespace hjmad::tabular {
 namespace {
 
-constexpr double minute = 60;
-constexpr double hour = 60 * minute;
 constexpr std::string_view decimal_digits = "0123456789";
 
 // Takes from one to `most` digits off the front.

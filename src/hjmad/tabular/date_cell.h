@@ -7,7 +7,9 @@
 /// What one cell may mean as a date or a time. Only its column can settle which it does.
 namespace hjmad::tabular {
 
-inline constexpr double seconds_of_day = 86400;
+inline constexpr double minute = 60;
+inline constexpr double hour = 60 * minute;
+inline constexpr double seconds_of_day = 24 * hour;
 
 struct WrittenDay {
   int year = 0;

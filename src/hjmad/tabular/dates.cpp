@@ -213,8 +213,6 @@ std::optional<Moments> read_moments(std::span<const std::string> cells,
 
 std::string format_moment(double seconds, bool dated) {
   namespace chrono = std::chrono;
-  constexpr double minute = 60;
-  constexpr double hour = 60 * minute;
   constexpr double furthest = 3e11;  // Near the year 9999.
   if (!(std::abs(seconds) < furthest) || (!dated && seconds < 0))
     return fmt::format("{} s", seconds);

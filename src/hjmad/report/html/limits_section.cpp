@@ -232,7 +232,7 @@ Markup limits_answer(const Findings& found, const std::vector<LimitRow>& limits)
 
 Markup limits_section(const Findings& found) {
   const std::vector<LimitRow> limits = limit_rows(found);
-  const Markup body = limits_answer(found, limits) + limits_table(found, limits);
+  Markup body = limits_answer(found, limits) + limits_table(found, limits);
   if (found.relaxations.empty()) return body;
   const bool zero = std::ranges::count(found.relaxations, 0.0, &Relaxation::level) > 0;
   return body +

@@ -210,7 +210,7 @@ class PanelPlot {
       for (auto one = limit.heights.lower_bound(outputs_.starts[slot]);
            one != limit.heights.end() && one->first < outputs_.starts[slot + 1]; ++one) {
         const XY point = point_at(outputs_, one->first, one->second);
-        if (point.y < up.lower || point.y > up.upper) continue;
+        if (point.y < up.lower || point.y > up.upper || std::isnan(point.x)) continue;
         // So that cases with the same limit share a line.
         line.emplace_back(point.x, up.log ? point.y : static_cast<float>(point.y));
         if (!last || point.x >= last->x) last = point;
@@ -227,6 +227,7 @@ class PanelPlot {
     plot.strokes("line " + kind, steps);
     for (const auto& line : lines) {
       std::vector<XY> points;
+      points.reserve(line.size());
       for (const auto& [x, y] : line) points.push_back({x, y});
       points.size() > 1 ? plot.curve("line " + kind, points) : plot.dots("large " + kind, points);
     }
