@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "hjmad/problem/misfit.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
 #include "hjmad/tabular/dates.h"
@@ -64,6 +65,13 @@ void show_aligned(const std::vector<PairLine>& lines, std::ostream& out) {
   }
 }
 
+std::string misfit_text(Loss loss, const Quantity& quantity, std::span<const double> residuals) {
+  if (quantity.validation) return "for validation, and not fitted";
+  const Fit alone{{quantity}, loss};
+  return "misfit " + wording::quantity(Misfit(alone, {residuals.size()}).value(residuals)) +
+         (quantity.noise.level ? "; sigma is estimated with the fit" : "");
+}
+
 }  // namespace
 
 void show_pairs(const Job& job, const Observations& observations, std::ostream& out) {
@@ -77,7 +85,7 @@ void show_pairs(const Job& job, const Observations& observations, std::ostream& 
     const ObservationSpec& spec = job.objective.observations[i];
     const std::size_t length = observations.lengths()[i];
     const auto own = std::span(residuals).subspan(begin, length);
-    out << fmt::format("observation {}{}: {}{}{}; misfit {}\n", quantity.name,
+    out << fmt::format("observation {}{}: {}{}{}; {}\n", quantity.name,
                        quantity.unit.empty() ? "" : " (" + quantity.unit + ")",
                        wording::count(static_cast<std::int64_t>(length),
                                       quantity.data.empty() ? "residual" : "pair"),
@@ -87,7 +95,7 @@ void show_pairs(const Job& job, const Observations& observations, std::ostream& 
                        quantity.gaps.empty()
                            ? ""
                            : ", " + wording::count(std::ssize(quantity.gaps), "gap") + " dropped",
-                       wording::quantity(total_loss(fit.loss, own)));
+                       misfit_text(fit.loss, quantity, own));
     for (const std::string& note : spec.notes) out << "  note: " << note << '\n';
     show_aligned(pair_lines(quantity, std::span(*simulated).subspan(begin, length), own), out);
     begin += length;

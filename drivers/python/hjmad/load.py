@@ -271,6 +271,11 @@ class Run:
 
     def residuals(self, name: str | None = None, rows: Any = slice(None)) -> NDArray[np.float64]:
         """Like `observations`, but (simulated - data) / sigma."""
+        if re.search(r"""^[^#\n]*\btransform\s*=\s*["']""", self.job_text, re.MULTILINE):
+            raise ValueError(
+                "the job has a transform; work the residuals out from observations(), "
+                "or use hjmad export --fit"
+            )
         values = self.observations(name, rows)
         first = 0
         for (key, quantity), length in zip(

@@ -81,8 +81,8 @@ std::string job_text(const Study& study) {
   return heading(study) + tables_text(study.parameters, "parameter") +
          table_text(study.objective, "objective", 1) + tables_text(study.cases, "case") +
          tables_text(study.constraints, "constraint") + tables_text(study.criteria, "criterion") +
-         tables_text(study.observations, "observation") + table_text(study.method, "method", 1) +
-         table_text(study.stop, "stop", 1);
+         tables_text(study.observations, "observation") + tables_text(study.outputs, "output") +
+         table_text(study.method, "method", 1) + table_text(study.stop, "stop", 1);
 }
 
 }  // namespace hjmad::convert

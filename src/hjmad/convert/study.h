@@ -58,6 +58,7 @@ struct Study {
   std::vector<Section> constraints{};
   std::vector<Section> criteria{};
   std::vector<Section> observations{};
+  std::vector<Section> outputs{};
   Section method{};
   Section stop{};
   std::vector<SideFile> side_files{};

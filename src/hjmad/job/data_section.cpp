@@ -8,6 +8,7 @@
 
 #include "hjmad/job/data_positions.h"
 #include "hjmad/job/instructions.h"
+#include "hjmad/job/noise_keys.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/problem/angles.h"
 #include "hjmad/problem/text.h"
@@ -85,9 +86,9 @@ DataFile read_data_keys(const Table& observation, bool named) {
   if (const auto epoch = table.text("as"))
     data.epoch = table.at("as", [&] { return parse_epoch(*epoch); });
   data.weighted = observation.has("weight");
-  if (holds_table(observation, error_key(observation))) {
+  if (holds_table(observation, error_key(observation)) && !has_sigma_model(observation)) {
     const Table sigma = observation.table(error_key(observation));
-    sigma.allow({"csv"});
+    sigma.allow(data.weighted ? Table::Words{"csv"} : Table::Words{"csv", "relative", "least"});
     data.sigma = read_column(sigma, "csv");
     if (!data.sigma) sigma.refuse("csv", "missing; name a column of the data's file");
   }
@@ -118,7 +119,7 @@ std::vector<double> read_numbers(const Table& table, std::string_view key) {
 
 std::vector<double> read_given_sigma(const Table& table) {
   const char* key = error_key(table);
-  if (!table.has(key)) return {};
+  if (!table.has(key) || has_sigma_model(table)) return {};
   if (holds_table(table, key)) {
     if (holds_table(table, "data")) return {};
     table.refuse(key, "a column needs data from a file; give a number or a list");
@@ -285,6 +286,15 @@ std::vector<std::string> read_data(const Table& table, const Job& job, Files fil
   if (table.has("instructions") && files == Files::read)
     labels = fit_to_instructions(table, job, quantity.name, rows, notes);
   if (named) labels = names_of_rows(table, quantity.name, rows);
+  if (const auto window = read_data_window(table, data ? &*data : nullptr, rows)) {
+    std::vector<std::size_t> outside;
+    for (std::size_t i = 0; i < rows.positions.size(); ++i) {
+      if (!(rows.positions[i] < window->first || rows.positions[i] > window->second)) continue;
+      rows.values[i] = not_a_number;
+      outside.push_back(rows.lines[i]);
+    }
+    data_files.settle(*data, outside, tabular::LineUse::outside);
+  }
   if (!table.has("data")) {
     quantity.sigma = sigma;
     quantity.labels = std::move(labels);

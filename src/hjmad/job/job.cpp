@@ -2,6 +2,7 @@
 
 #include "hjmad/job/formulas.h"
 #include "hjmad/job/job_limits.h"
+#include "hjmad/job/noise_keys.h"
 #include "hjmad/job/protocol_files.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/job/template.h"
@@ -34,6 +35,7 @@ Job read_tables(const Table& root, const std::string& text, const std::filesyste
   sections::read_criteria(root, job);
   sections::read_observations(root, job, files);
   sections::spread_observations(root, job, stored);
+  if (stored.empty()) sections::assume_noise_levels(root, job);
   sections::read_objective(root, job);
   sections::check_cases(root, job);
   job.goal.compile(job.space.parameters());
@@ -99,7 +101,10 @@ Job parse_job(const std::string& text, const std::filesystem::path& file, Fit st
     stored.quantities[i].limit = parsed[i].limit;
     stored.quantities[i].cases = parsed[i].cases;
     stored.quantities[i].period = parsed[i].period;
+    stored.quantities[i].noise = parsed[i].noise;
+    stored.quantities[i].validation = parsed[i].validation;
   }
+  keep_stored_weights(stored, stored);
   if (!stored.empty()) job.goal.fit = std::move(stored);
   return job;
 }

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "hjmad/job/job_limits.h"
+#include "hjmad/job/noise_keys.h"
 #include "hjmad/job/sections.h"
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
@@ -36,7 +37,7 @@ std::string read_quantity_name(const Table& table, std::set<std::string>& taken)
 Expression read_prior(const Table& table, const Space& space) {
   constexpr std::string_view reason = "an expression does not come from the simulator";
   table.forbid(place_keys, reason);
-  table.forbid({"at", "dates", "year"}, reason);
+  table.forbid({"at", "dates", "year", "between", "correlation"}, reason);
   for (const char* key : {"data", "sigma", "weight"}) {
     const toml::array* items = table.has(key) ? table.node(key)->as_array() : nullptr;
     if (table.has(key) && !table.node(key)->is_number() && (items == nullptr || items->size() != 1))
@@ -120,7 +121,7 @@ void read_observations(const Table& root, Job& job, Files files) {
     objective.refuse("sense", "a misfit is minimised; remove sense");
 
   Fit& fit = job.goal.fit;
-  fit.loss = objective.choice<Loss>("loss", {"squares", "absolute", "huber", "largest"})
+  fit.loss = objective.choice<Loss>("loss", {"squares", "absolute", "huber", "largest", "kge"})
                  .value_or(Loss::squares);
   const bool in_output =
       objective.has("command") && objective.text("protocol").value_or("none") == "none";
@@ -129,9 +130,10 @@ void read_observations(const Table& root, Job& job, Files files) {
   std::size_t count = 0;
   DataFiles data_files(job.file.parent_path());
   for (const Table& table : tables) {
-    table.allow({"name",  "file",         "pattern",    "json",   "csv",   "match", "where",
-                 "part",  "instructions", "expression", "at",     "dates", "year",  "data",
-                 "sigma", "weight",       "limit",      "period", "case",  "unit"});
+    table.allow({"name",  "file", "pattern",      "json",        "csv",     "match",
+                 "where", "part", "instructions", "expression",  "at",      "dates",
+                 "year",  "data", "sigma",        "weight",      "limit",   "period",
+                 "case",  "unit", "transform",    "correlation", "between", "role"});
     if (table.has("expression")) table.forbid({"case"}, "an expression belongs to no case");
     std::set<std::string> none;  // Tables for different cases may have one name.
     Quantity quantity{.name = read_quantity_name(table, table.has("case") ? none : names),
@@ -150,6 +152,7 @@ void read_observations(const Table& root, Job& job, Files files) {
     if (const auto lower = table.choice<bool>("limit", {"upper", "lower"}))
       quantity.limit = *lower ? Limit::lower : Limit::upper;
     spec.notes = read_data(table, job, files, spec.named, quantity, data_files);
+    read_noise(table, fit, quantity);
     count += std::max(
         {std::size_t{1}, quantity.data.size(), quantity.sigma.size(), quantity.labels.size()});
     if (count > Observations::most) {
@@ -167,6 +170,8 @@ void read_observations(const Table& root, Job& job, Files files) {
     tables[0].refuse("expression",
                      "every observation is an expression; add one that the simulator gives");
   }
+  if (std::ranges::all_of(fit.quantities, [](auto& one) { return one.prior || one.validation; }))
+    tables[0].refuse("role", "every measurement is for validation, so there is nothing to fit");
 }
 
 }  // namespace hjmad::sections

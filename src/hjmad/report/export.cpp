@@ -131,7 +131,7 @@ void write_series(const Calibration& fit, const Series& series, std::ostream& ou
         "{},{},{},{},{},{},{},{},{},{}\n", name, k + 1,
         quantity.labels.size() == series.size ? csv::text_cell(quantity.labels[k]) : "",
         position(k), cell(quantity.data, k),
-        cell(quantity.sigma, quantity.sigma.size() > 1 ? k : 0), fit.best.values[i],
+        quantity.has_sigma() ? fmt::to_string(quantity.sigma_at(k)) : "", fit.best.values[i],
         fit.best.residuals[i], cell(fit.start.values, i), unit);
   }
 }

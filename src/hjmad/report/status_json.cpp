@@ -7,6 +7,7 @@
 #include "hjmad/report/convergence.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
+#include "hjmad/report/fit/forecasts.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/outputs.h"
 #include "hjmad/report/worker_use.h"
@@ -72,6 +73,40 @@ Json front_outline(const RunView& view) {
   return json;
 }
 
+Json series_json(const Calibration& fit) {
+  Json all = Json::object();
+  const bool noise = fit.uncertainty && fit.uncertainty->converged;
+  for (std::size_t q = 0; q < fit.series.size(); ++q) {
+    const Quantity& quantity = *fit.series[q].quantity;
+    const Skill& skill = fit.series[q].skill;
+    if (quantity.prior) continue;
+    all.get_ref<Json::object_t&>().emplace_back(
+        quantity.name,
+        Json{{"role", quantity.validation ? "validation" : "fit"},
+             {"rmse", skill.rmse},
+             {"bias", skill.bias},
+             {"nse", or_null(skill.nse)},
+             {"kge", or_null(skill.kge)},
+             {"estimated_sigma",
+              noise && !quantity.has_sigma() ? Json(fit.uncertainty->noise_levels[q]) : Json()},
+             {"correlation", noise ? Json(fit.uncertainty->noise_correlations[q])
+                                   : or_null(quantity.noise.correlation)}});
+  }
+  return all;
+}
+
+Json forecast_errors_json(const std::vector<ShownForecast>& forecasts) {
+  Json all = Json::object();
+  for (const ShownForecast& forecast : forecasts) {
+    Json errors = Json::array();
+    for (const Uncertainty::Forecast& one : forecast.estimates)
+      errors.push_back(or_null(one.error));
+    all.get_ref<Json::object_t&>().emplace_back(forecast.name,
+                                                errors.size() == 1 ? errors[0] : errors);
+  }
+  return all;
+}
+
 Json fit_json(const Calibration& fit, const RunView& view) {
   constexpr std::array<const char*, 5> verdicts{"no_sigma", "no_freedom", "agrees", "too_large",
                                                 "too_small"};
@@ -89,6 +124,19 @@ Json fit_json(const Calibration& fit, const RunView& view) {
       if (weight != 0) weights[view.job.space.parameters()[i].name] = weight;
     }
   }
+  constexpr std::array<const char*, 6> obstacles{
+      "", "unfinished", "few_samples", "coarse_output", "few_data", "flat"};
+  const auto obstacle =
+      static_cast<std::size_t>(uncertainty ? uncertainty->obstacle : Uncertainty::Obstacle::none);
+  json["errors_withheld"] = obstacle > 0 ? Json(obstacles.at(obstacle)) : Json();
+  json["nonlinear"] = Json::array();
+  json["cut_by_bound"] = Json::array();
+  for (std::size_t i = 0; uncertainty && i < view.job.space.size(); ++i) {
+    const std::string& name = view.job.space.parameters()[i].name;
+    if (uncertainty->caveats[i].nonlinear) json["nonlinear"].push_back(name);
+    if (uncertainty->caveats[i].cut) json["cut_by_bound"].push_back(name);
+  }
+  json["series"] = series_json(fit);
   json["rivals"] = Json::array();
   for (const Sample& rival : fit.rivals) json["rivals"].push_back(rival.id);
   json["remarks"] = fit_remarks(fit, view);
@@ -145,6 +193,12 @@ Json best_json(const RunView& view, bool with_covariance) {
         fit && fit->uncertainty ? Json(findings.at(static_cast<std::size_t>(fit->finding(i))))
                                 : Json();
   }
+  json["parameter_factors"] = Json::object();
+  for (std::size_t i = 0; fit && i < view.job.space.size(); ++i) {
+    if (fit->factor(i))
+      json["parameter_factors"][view.job.space.parameters()[i].name] = *fit->factor(i);
+  }
+  json["forecast_errors"] = forecast_errors_json(forecasts_of(fit, view));
   json["fit"] = fit ? fit_json(*fit, view) : Json::object({{"remarks", Json::array({obstacle})}});
   // NaN becomes null.
   if (with_covariance)

@@ -11,6 +11,7 @@
 #include "hjmad/report/convergence.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
+#include "hjmad/report/fit/forecasts.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/outputs.h"
 #include "hjmad/report/trade_off.h"
@@ -21,6 +22,7 @@ namespace hjmad {
 namespace {
 
 constexpr std::size_t causes_in_summary = 5;
+constexpr std::size_t unsearched_in_summary = 20;
 
 using TextRows = std::vector<std::array<std::string, 2 + most_criteria>>;
 
@@ -166,10 +168,12 @@ std::vector<std::string> remarks_on(const std::optional<Calibration>& fit, const
 std::string beside_parameter(const std::optional<Calibration>& fit, const RunView& view,
                              std::size_t i) {
   const Parameter& p = view.job.space.parameters()[i];
-  if (!p.searched()) return p.fixed ? "fixed" : "derived";
-  const std::optional<double> error = fit ? fit->error(i) : std::nullopt;
-  return error ? safe_text("± " + wording::quantity(*error, p.unit, 2))
-               : std::string(parameter_remark(fit, view, i));
+  if (p.fixed) return "fixed";
+  std::string text = safe_text(error_text(fit, view, i));
+  if (text.empty() &&
+      (p.searched() || (fit && fit->finding(i) == Uncertainty::Finding::undetermined)))
+    text = parameter_remark(fit, view, i);
+  return p.searched() ? text : text.empty() ? "derived" : "derived, " + text;
 }
 
 /// Or none, if they cannot be read. The run's notices then say why.
@@ -180,13 +184,17 @@ Observations readable_outputs(const RunView& view) try {
   return {};
 }
 
-std::string outputs_text(const Goal& goal, const Observations& outputs) {
+std::string outputs_text(const Goal& goal, const Observations& outputs,
+                         const std::vector<ShownForecast>& forecasts) {
   constexpr std::size_t most_lines = 24;
   auto lines = output_lines(goal, outputs, 6, most_lines);
   if (lines.size() > most_lines) lines = output_lines(goal, outputs, 6, 1);
   TextRows rows;
   for (const auto& [name, value] : lines) {
-    if (rows.size() < most_lines) rows.push_back({safe_text(name), safe_text(value)});
+    if (rows.size() == most_lines) break;
+    const auto forecast = std::ranges::find(forecasts, name, &ShownForecast::name);
+    rows.push_back({safe_text(name), safe_text(value),
+                    forecast == forecasts.end() ? "" : safe_text(forecast->error_text())});
   }
   if (lines.size() > most_lines)
     rows.push_back({fmt::format("and {} more", lines.size() - most_lines)});
@@ -201,11 +209,14 @@ std::string best_text(const RunView& view, const std::optional<Calibration>& fit
     return safe_text(fmt::format("{} = {}{}{}", name, value, unit.empty() ? "" : " ", unit));
   };
   TextRows rows;
-  for (std::size_t i = 0; i < best.x.size(); ++i) {
+  for (const std::size_t i : searched_first(view.job.space, unsearched_in_summary)) {
     const Parameter& p = view.job.space.parameters()[i];
     rows.push_back(
         {assignment(p.name, p.format(best.x[i]), p.unit), beside_parameter(fit, view, i)});
   }
+  if (rows.size() < best.x.size())
+    rows.push_back(
+        {fmt::format("and {} more that are derived or fixed", best.x.size() - rows.size())});
   std::string text = best_value_text(view, best) + aligned(rows);
   const Goal& goal = view.job.goal;
   const Observations outputs = readable_outputs(view);
@@ -230,7 +241,7 @@ std::string best_text(const RunView& view, const std::optional<Calibration>& fit
                                                   : "known"});
   }
   if (!rows.empty()) text += "Constraints:\n" + aligned(rows);
-  text += outputs_text(goal, outputs);
+  text += outputs_text(goal, outputs, forecasts_of(fit, view));
   const std::vector<std::string> remarks = remarks_on(fit, view, obstacle);
   if (!remarks.empty()) text += '\n';
   for (const std::string& remark : remarks) text += remark + '\n';
@@ -384,10 +395,16 @@ std::string best_point_text(const RunView& view) {
   if (!view.front.empty()) text += fmt::format("# {}\n", place_on_front(view, point));
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);
-  for (std::size_t i = 0; fit && i < point.x.size(); ++i) {
-    if (const auto error = fit->error(i)) {
-      text += fmt::format("# error of {} = {:.6g}\n", job.space.parameters()[i].name, *error);
-    }
+  for (const std::size_t i : searched_first(job.space, unsearched_in_summary)) {
+    if (!fit || !fit->error(i)) continue;
+    const std::string& name = job.space.parameters()[i].name;
+    text += fmt::format("# error of {} = {:.6g}\n", name, *fit->error(i));
+    if (const auto factor = fit->factor(i))
+      text += fmt::format("# factor of {} = {:.6g}\n", name, *factor);
+  }
+  for (const ShownForecast& forecast : forecasts_of(fit, view)) {
+    if (forecast.values.size() == 1 && forecast.estimates[0].error)
+      text += fmt::format("# error of {} = {:.6g}\n", forecast.name, *forecast.estimates[0].error);
   }
   for (const std::string& remark : remarks_on(fit, view, obstacle)) text += "# " + remark + '\n';
   return text;

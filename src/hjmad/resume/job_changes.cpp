@@ -64,6 +64,10 @@ std::string list_change(std::string_view one, std::string_view many, const std::
 
 /// The first difference that matters, or nothing.
 std::string quantity_change(const Quantity& before, const Quantity& after) {
+  if (before.validation != after.validation) return "its role is another";
+  if (before.noise.level.has_value() != after.noise.level.has_value())
+    return after.noise.level ? "its sigma is now estimated" : "its sigma is no longer estimated";
+  if (before.noise != after.noise) return "its model of noise is another";
   for (const std::string& change :
        {list_change("datum", "data", before.data, after.data),
         list_change("position", "positions", before.positions, after.positions),

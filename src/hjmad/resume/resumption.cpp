@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "hjmad/job/identity.h"
+#include "hjmad/job/noise_keys.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/resume/job_changes.h"
 
@@ -160,13 +161,18 @@ RunSetup setup_of(const Job& job, const fs::path& directory) {
 }
 
 Job current_job(const RunSetup& setup, const fs::path& directory, const ResumeOptions& options) {
-  if (!options.job_file.empty()) return read_job(options.job_file);
+  const auto read_for_run = [&](const fs::path& file) {
+    Job job = read_job(file);
+    if (!options.accept_changes) keep_stored_weights(setup.fit, job.goal.fit);
+    return job;
+  };
+  if (!options.job_file.empty()) return read_for_run(options.job_file);
   // A run that was moved or copied together with its job belongs to the job that came along.
   const fs::path beside = (fs::canonical(directory) / setup.relative_job_file).lexically_normal();
   for (const fs::path& file : {beside, setup.job_file}) {
     std::error_code unreachable;
     if (!fs::is_regular_file(file, unreachable)) continue;
-    return options.stored_job ? parse_job(setup.job_text, file, setup.fit) : read_job(file);
+    return options.stored_job ? parse_job(setup.job_text, file, setup.fit) : read_for_run(file);
   }
   return parse_job(setup.job_text, setup.job_file, setup.fit);
 }

@@ -50,6 +50,7 @@ std::vector<std::string> LineUses::describe(std::string_view file) const {
       "used",
       "dropped for a gap",
       "dropped for a weight of 0",
+      "dropped, as 'between' leaves that position out",
       "passed over, as the instructions do not read that name",
       "passed over, as no 'where' asks for that row",
       "joined to the line above",

@@ -15,8 +15,9 @@ enum class LineUse : std::uint8_t {
   used,
   gap,
   unweighted,
-  unread,  ///< By the instructions.
-  row,     ///< One that nobody has taken.
+  outside,  ///< The window of positions.
+  unread,   ///< By the instructions.
+  row,      ///< One that nobody has taken.
   continued,
   header,
   units,

@@ -157,9 +157,12 @@ TEST(FitStatistics, SeesAPatternByPositionAndNotByRow) {
     simulated.residuals.push_back(std::sin(wave.positions.back() / 5));
   }
   simulated.values = simulated.residuals;
-  EXPECT_TRUE(has_pattern({&wave, 0, 40}, simulated));
+  Calibration fit;
+  fit.best = simulated;
+  fit.standardised = simulated.residuals;
+  EXPECT_TRUE(has_pattern({&wave, 0, 40}, fit));
   wave.positions.clear();
-  EXPECT_FALSE(has_pattern({&wave, 0, 40}, simulated));
+  EXPECT_FALSE(has_pattern({&wave, 0, 40}, fit));
 }
 
 TEST(FitRivals, AreOnlyThoseThatFitAboutAsWell) {

@@ -9,6 +9,7 @@
 
 #include "hjmad/convert/long_tables.h"
 #include "hjmad/convert/pest/goal.h"
+#include "hjmad/convert/pest/uncertainty_file.h"
 #include "hjmad/convert/pest/words.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/response.h"
@@ -35,31 +36,11 @@ void set_limit(const ObservationRow& row, const Program& program, Section& secti
     section.set("limit", relation_of(row.group) == Relation::less ? "upper" : "lower");
 }
 
-// From the STANDARD_DEVIATION blocks of an uncertainty file, by name in lower case.
-std::map<std::string, double> read_deviations(std::string_view text) {
-  std::map<std::string, double> deviations;
-  bool in_block = false;
-  while (!text.empty()) {
-    const Words words = words_of(to_lower(without_comment(csv::take_line(text))));
-    if (words.empty()) continue;
-    const auto number = words.size() == 2 ? number_in(words[1]) : std::nullopt;
-    if (words == Words{in_block ? "end" : "start", "standard_deviation"}) {
-      in_block = !in_block;
-    } else if (in_block && number > 0 && (words[0] != "std_multiplier" || number == 1)) {
-      deviations[words[0]] = *number;
-    } else {
-      throw InputError("only an uncertainty file of plain STANDARD_DEVIATION blocks is read");
-    }
-  }
-  return deviations;
-}
-
 void weigh_by_noise(ControlFile& control, Study& study) {
   const Setting* named = control.take_any({"obscov", "observation_covariance", "obscov_filename"});
   if (named == nullptr) return;
   try {
-    const auto deviations =
-        read_deviations(read_study_text(study.folder() / as_on_disk(study.folder(), named->value)));
+    const auto deviations = read_deviations(study, named->value);
     for (ObservationRow& row : control.observations) {
       const auto found = deviations.find(to_lower(row.name));
       row.weight = found == deviations.end() ? 0 : std::min(row.weight, 1 / found->second);
@@ -116,16 +97,6 @@ std::vector<const ObservationRow*> weighted_groups(const std::vector<Observation
   return firsts;
 }
 
-std::string observation_table(const std::vector<ObservationRow>& rows) {
-  std::string text = "name,value,weight,group\n";
-  for (const ObservationRow& row : rows) {
-    text += fmt::format("{},{},{},{}\n", first_cell(row.name),
-                        std::isnan(row.value) ? "" : fmt::format("{}", row.value), row.weight,
-                        csv::text_cell(row.group));
-  }
-  return text;
-}
-
 void add_groups(const ControlFile& control, const Program& program, Study& study,
                 std::set<std::string>& names) {
   const std::vector<const ObservationRow*> groups = weighted_groups(control.observations);
@@ -176,6 +147,16 @@ void remark_on_groups(const ControlFile& control, const Program& program, Study&
 
 }  // namespace
 
+std::string observation_table(const std::vector<ObservationRow>& rows) {
+  std::string text = "name,value,weight,group\n";
+  for (const ObservationRow& row : rows) {
+    text += fmt::format("{},{},{},{}\n", first_cell(row.name),
+                        std::isnan(row.value) ? "" : fmt::format("{}", row.value), row.weight,
+                        csv::text_cell(row.group));
+  }
+  return text;
+}
+
 Relation relation_of(std::string_view group) {
   const auto begins = [&](std::string_view letter, std::string_view word) {
     return group.starts_with(letter) || group.starts_with(word);
@@ -207,6 +188,7 @@ void add_calibration(ControlFile& control, const Program& program, const Paramet
   remark_on_groups(control, program, study);
   std::set<std::string> names;
   add_groups(control, program, study, names);
+  add_unweighted_rows(control, add_forecasts(control, parameters, study), names, study);
   for (const ObservationRow& prior : control.priors) {
     if (!weighted(prior)) continue;
     std::string name = prior.name;
@@ -217,6 +199,7 @@ void add_calibration(ControlFile& control, const Program& program, const Paramet
     section.set("data", prior.value).set("weight", prior.weight);
     set_limit(prior, program, section);
   }
+  add_prior_uncertainties(control, parameters, study);
 }
 
 }  // namespace hjmad::convert::pest

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string_view>
 
 #include "hjmad/convert/pest/control_file.h"
@@ -24,5 +25,15 @@ void keep_decision_variables(ControlFile& control, Study& study);
 /// command, or nothing.
 std::string add_optimisation(ControlFile& control, const Program& program, Parameters& parameters,
                              Study& study);
+
+/// Parts of add_calibration. The first returns the forecasts' names, in lower case. `names` are
+/// those of the [[observation]] tables so far.
+std::set<std::string> add_forecasts(ControlFile& control, const Parameters& parameters,
+                                    Study& study);
+void add_unweighted_rows(const ControlFile& control, const std::set<std::string>& forecasts,
+                         std::set<std::string>& names, Study& study);
+void add_prior_uncertainties(ControlFile& control, const Parameters& parameters, Study& study);
+/// The rows as CSV, with the columns name, value, weight and group.
+std::string observation_table(const std::vector<ObservationRow>& rows);
 
 }  // namespace hjmad::convert::pest

@@ -19,6 +19,7 @@ class Parameters {
   /// `name`, or something like it that the job allows and does not have yet.
   std::string new_name(std::string name);
 
+  bool has(const std::string& lower_case_name) const { return taken_.contains(lower_case_name); }
   std::size_t searched() const { return searched_names_.size(); }
 
  private:

@@ -16,8 +16,6 @@ using Finding = Uncertainty::Finding;
 using Names = std::vector<std::string>;
 
 constexpr std::size_t combinations_to_name = 4;
-// From this factor on, an error with ± would mislead.
-constexpr double lopsided_factor = 1.2;
 
 Names names_with(Finding finding, const Calibration& fit, const Job& job) {
   Names names;
@@ -175,6 +173,21 @@ void add_uneven_noise(const Calibration& fit, std::vector<Remark>& remarks) {
        R"(The errors allow for that, but sigma = "estimate" or a number would make them smaller.)"});
 }
 
+std::string validation_text(const Calibration& fit) {
+  Names found;
+  for (const Series& series : fit.series) {
+    const Quantity& quantity = *series.quantity;
+    if (!quantity.validation || quantity.prior) continue;
+    found.push_back(fmt::format(
+        "{} has an RMSE of {}{}", excerpt(quantity.name),
+        wording::quantity(series.skill.rmse, excerpt(quantity.unit, 30), 3),
+        series.skill.nse
+            ? fmt::format(" (Nash–Sutcliffe {})", wording::quantity(*series.skill.nse, "", 4))
+            : ""));
+  }
+  return found.empty() ? "" : fmt::format("In validation, {}.", wording::list(found, 5));
+}
+
 std::string noise_text(const Calibration& fit) {
   Names found;
   for (std::size_t q = 0; q < fit.series.size() && fit.uncertainty->converged; ++q) {
@@ -212,6 +225,9 @@ Remark agreement_remark(const Calibration& fit, const Job& job) {
                                 ? fmt::format("{:.2f}", found.ratio)
                                 : wording::quantity(found.ratio, "", 2);
   if (found.verdict == no_sigma) {
+    if (std::ranges::any_of(job.goal.fit.quantities,
+                            [](auto& one) { return one.noise.level.has_value(); }))
+      return {"Sigma is estimated from the misfit, so nothing says whether that is only noise."};
     return {"No sigma is given, so nothing says whether the misfit is only noise."};
   }
   if (found.verdict == no_freedom) {
@@ -247,6 +263,15 @@ std::vector<Remark> doubts(const Calibration& fit, const RunView& view) {
          fmt::format("See {} {}.{}", by_number(ids, "evaluation", "evaluations"),
                      wording::list(ids),
                      any_error(fit, job) ? " The errors hold only near the best." : "")});
+  }
+  const bool plain_huber =
+      job.goal.fit.loss == Loss::huber && std::ranges::any_of(fit.series, [](const Series& one) {
+        return one.fitted() && one.quantity->sigma.empty() && !one.quantity->noise.level &&
+               !one.quantity->data.empty();
+      });
+  if (plain_huber) {
+    remarks.push_back({"Without sigma, Huber's threshold is 1.345 in the data's units.",
+                       R"(Give sigma, or sigma = "estimate".)"});
   }
   if (!any_error(fit, job)) return remarks;
 
@@ -301,10 +326,20 @@ std::vector<std::string> fit_remarks(const Calibration& fit, const RunView& view
   if (fit.agreement.verdict != Agreement::Verdict::no_sigma) {
     lines.push_back(agreement_remark(fit, view.job).text());
   }
+  if (std::string text = validation_text(fit); !text.empty()) lines.push_back(std::move(text));
   for (const Remark& remark : doubts(fit, view)) lines.push_back(remark.text());
   if (std::string text = assumptions(fit, view.job); !text.empty())
     lines.push_back(std::move(text));
   return lines;
+}
+
+std::vector<std::size_t> searched_first(const Space& space, std::size_t others) {
+  std::vector<std::size_t> order;
+  for (const Axis& axis : space.axes()) order.push_back(axis.parameter);
+  for (std::size_t i = 0; i < space.size() && order.size() < space.dimension() + others; ++i) {
+    if (!space.parameters()[i].searched()) order.push_back(i);
+  }
+  return order;
 }
 
 std::string error_text(const std::optional<Calibration>& fit, const RunView& view,

@@ -11,6 +11,9 @@
 
 namespace hjmad {
 
+/// From this factor on, an error with ± would mislead.
+inline constexpr double lopsided_factor = 1.2;
+
 struct Remark {
   std::string verdict;
   std::string detail{};
@@ -29,6 +32,9 @@ std::string assumptions(const Calibration& fit, const Job& job);
 
 /// All of these, as sentences.
 std::vector<std::string> fit_remarks(const Calibration& fit, const RunView& view);
+
+/// The places of the searched parameters, and then of up to so many others.
+std::vector<std::size_t> searched_first(const Space& space, std::size_t others);
 
 /// Such as "± 0.5 m" or "within a factor of 3.2", or nothing if the parameter has no error.
 std::string error_text(const std::optional<Calibration>& fit, const RunView& view,

@@ -84,13 +84,18 @@ Markup column_heading(std::string_view kind, std::string_view text) {
 Markup error_beside(const Findings& found, std::size_t parameter) {
   const std::optional<double> error = found.fit ? found.fit->error(parameter) : std::nullopt;
   if (!error) return {};
-  return Markup::of(R"( <span class="faint change">± {}</span>)", wording::quantity(*error, "", 2));
+  const double factor = found.fit->factor(parameter).value_or(1);
+  return Markup::of(R"( <span class="faint change">{}</span>)",
+                    factor >= lopsided_factor ? "×/÷ " + wording::quantity(factor, "", 3)
+                                              : "± " + wording::quantity(*error, "", 2));
 }
 
 Markup parameters_table(const Findings& found, const Best& best, const Baseline& baseline) {
   const auto& parameters = found.job.space.parameters();
   std::vector<std::vector<Markup>> rows;
-  for (std::size_t i = 0, axis = 0; i < std::min(parameters.size(), longest_design_table); ++i) {
+  std::size_t axis = 0;
+  for (const std::size_t i : searched_first(found.job.space, longest_design_table)) {
+    if (rows.size() == longest_design_table) break;
     const Parameter& p = parameters[i];
     rows.push_back({p.name,
                     Markup::of(R"(<b title="{}">{}</b>{})", excerpt(p.format(best.x[i]), 200),

@@ -4,6 +4,7 @@
 
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/fit/forecasts.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/html/sections.h"
 
@@ -85,6 +86,40 @@ Markup errors_table(const Findings& found, const Indices& known) {
                     rows);
 }
 
+/// The derived parameters and the forecasts.
+Markup consequences(const Findings& found) {
+  constexpr std::size_t most_of_each = 40;
+  std::vector<std::vector<Markup>> rows;
+  const auto add = [&](const std::string& name, const Markup& value, const std::string& error,
+                       bool nonlinear) {
+    if (!error.empty())
+      rows.push_back({excerpt(name), Markup::of("<b>{}</b>", value), error,
+                      badge("warn", nonlinear ? "not linear" : "")});
+  };
+  for (std::size_t i = 0; i < found.job.space.size() && rows.size() < most_of_each; ++i) {
+    const Parameter& p = found.job.space.parameters()[i];
+    if (!p.derived || !found.fit->uncertainty) continue;
+    const bool free = found.fit->finding(i) == Uncertainty::Finding::undetermined;
+    add(p.name, parameter_text(p, found.view.best->x[i]),
+        free ? "not determined" : error_text(found.fit, found.view, i),
+        found.fit->uncertainty->caveats[i].nonlinear);
+  }
+  const std::size_t derived = rows.size();
+  for (const ShownForecast& one : forecasts_of(found.fit, found.view)) {
+    if (rows.size() == derived + most_of_each) break;
+    add(one.name,
+        one.values.size() == 1 ? wording::quantity(one.values[0], one.unit)
+                               : wording::count(std::ssize(one.values), "value"),
+        one.error_text(), std::ranges::any_of(one.estimates, &Uncertainty::Forecast::nonlinear));
+  }
+  if (rows.empty()) return {};
+  return Markup::of("<h3>Derived parameters and forecasts</h3>\n") +
+         long_table("observations", {"Name", "At the best fit", "Standard error", ""}, rows) +
+         note(
+             "These errors are those that the parameters pass on. A new measurement would add its "
+             "own noise.");
+}
+
 Markup correlation_table(const Findings& found, const Indices& shown) {
   Markup rows;
   Markup names = Markup::of("<td></td>");
@@ -158,10 +193,10 @@ Markup errors_section(const Findings& found) {
   if (known.empty()) {
     return body.empty()
                ? answer("There are no standard errors,", "since no parameter is continuous.")
-               : body;
+               : body + consequences(found);
   }
   return body + errors_table(found, known) + note(assumptions(fit, found.job)) +
-         correlations(found, known);
+         consequences(found) + correlations(found, known);
 }
 
 }  // namespace hjmad::html

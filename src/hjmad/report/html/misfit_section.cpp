@@ -58,7 +58,7 @@ Markup concentration_answer(const Calibration& fit, const std::vector<std::size_
 /// One series may disagree with its sigma although the whole fit does not.
 std::string size_text(const Calibration& fit, const Series& series) {
   std::string text = wording::count(static_cast<std::int64_t>(series.size), "observation");
-  if (series.quantity->sigma.empty()) return text;
+  if (!series.quantity->has_sigma()) return text;
   const double squares =
       total_loss(Loss::squares, std::span(fit.best.residuals).subspan(series.first, series.size));
   return text + ", off by " +
@@ -71,8 +71,10 @@ Markup quantity_bars(const Calibration& fit) {
   std::ranges::transform(fit.series, shares.begin(), &Series::share);
   std::vector<std::size_t> order = by_share(shares);
   std::erase_if(order, [&](std::size_t i) {
-    return fit.series[i].size == 1 && shares[i] < least_share_of_a_number;
+    return fit.series[i].quantity->validation ||
+           (fit.series[i].size == 1 && shares[i] < least_share_of_a_number);
   });
+  if (order.size() < 2) return {};
   order.resize(std::min(order.size(), most_quantity_bars));
   const double full = std::max(shares[order[0]], 1e-9) / 100;
   std::vector<std::vector<Markup>> rows;
@@ -86,6 +88,37 @@ Markup quantity_bars(const Calibration& fit) {
   return long_table("influence shares", {"Quantity", "Share", "of the misfit", ""}, rows);
 }
 
+/// The fitted series first, and then those for validation.
+Markup skill_table(const Calibration& fit) {
+  std::vector<std::vector<Markup>> rows;
+  const auto efficiency = [](std::optional<double> value) {
+    return value ? wording::quantity(*value, "", 4) : "";
+  };
+  for (const bool validation : {false, true}) {
+    const std::size_t end = rows.size() + most_quantity_bars;
+    for (const Series& series : fit.series) {
+      const Quantity& quantity = *series.quantity;
+      if (quantity.validation != validation || quantity.prior ||
+          (series.size == 1 && !validation) || rows.size() == end)
+        continue;
+      const std::string unit = excerpt(quantity.unit, 30);
+      rows.push_back({excerpt(quantity.name), validation ? "validation" : "fitted",
+                      wording::whole(static_cast<std::int64_t>(series.size)),
+                      wording::quantity(series.skill.rmse, unit, 3),
+                      wording::quantity(series.skill.bias, unit, 3), efficiency(series.skill.nse),
+                      efficiency(series.skill.kge)});
+    }
+  }
+  if (rows.empty()) return {};
+  return Markup::of("<h3>How well each series is matched</h3>\n") +
+         long_table("observations",
+                    {"Series", "Role", "Data", "RMSE", "Bias", "Nash–Sutcliffe", "Kling–Gupta"},
+                    rows) +
+         note(
+             "The bias is the mean of simulated less measured. An efficiency of 1 is a perfect "
+             "match, and a Nash–Sutcliffe efficiency of 0 is no better than the data's mean.");
+}
+
 }  // namespace
 
 Markup observations_table(const Calibration& fit, const std::vector<std::size_t>& observations) {
@@ -95,13 +128,14 @@ Markup observations_table(const Calibration& fit, const std::vector<std::size_t>
     const Quantity& quantity = *series.quantity;
     const std::size_t k = i - series.first;
     const std::string unit = excerpt(quantity.unit, 30);
-    rows.push_back(
-        {series.name_of(k) + (quantity.prior ? " (a prior)" : ""),
-         wording::quantity(quantity.data.empty() ? 0 : quantity.data[k], unit),
-         Markup::of("<b>{}</b>", wording::quantity(fit.best.values[i], unit)),
-         fit.start.values.empty() ? "" : wording::quantity(fit.start.values[i], unit),
-         wording::quantity(fit.best.residuals[i], quantity.sigma.empty() ? unit : "σ", 3),
-         wording::percent(fit.shares[i])});
+    rows.push_back({series.name_of(k) + (quantity.validation ? " (not fitted)"
+                                         : quantity.prior    ? " (a prior)"
+                                                             : ""),
+                    wording::quantity(quantity.data.empty() ? 0 : quantity.data[k], unit),
+                    Markup::of("<b>{}</b>", wording::quantity(fit.best.values[i], unit)),
+                    fit.start.values.empty() ? "" : wording::quantity(fit.start.values[i], unit),
+                    wording::quantity(fit.best.residuals[i], residual_unit(quantity), 3),
+                    wording::percent(fit.shares[i])});
   }
   return long_table(
       "observations",
@@ -113,15 +147,16 @@ Markup misfit_section(const Findings& found) {
   const Remark agreement = agreement_remark(fit, found.job);
   std::vector<std::size_t> order = by_share(fit.shares);
   Markup body = answer(agreement.verdict, agreement.detail + outliers_text(found)) +
-                concentration_answer(fit, order) + quantity_bars(fit);
+                concentration_answer(fit, order) + quantity_bars(fit) + skill_table(fit);
   // Single numbers are listed with their data already.
   if (fit.series.size() == order.size() || fit.shares[order[0]] == 0) return body;
   order.resize(std::min(order.size(), worst_observations));
   body += Markup::of("<h3>The observations that fit worst</h3>\n") + observations_table(fit, order);
-  if (found.job.goal.fit.loss != Loss::largest) return body;
-  return body + note(
-                    "The value is the largest residual alone. The shares are those of the sum of "
-                    "squares.");
+  if (found.job.goal.fit.statistical()) return body;
+  return body + note(std::string(found.job.goal.fit.loss == Loss::kge
+                                     ? "The value is 1 less the Kling–Gupta efficiency."
+                                     : "The value is the largest residual alone.") +
+                     " The shares are those of the sum of squares.");
 }
 
 }  // namespace hjmad::html
