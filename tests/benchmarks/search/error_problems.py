@@ -31,9 +31,7 @@ CURVES = {
     "decay": Curve(lambda p, t: p[0] * np.exp(-p[1] * t) + p[2], (4, 5, 1)),
     "saturation": Curve(lambda p, t: p[0] * t / (p[1] + t), (5, 0.2)),
     "logistic": Curve(lambda p, t: p[0] / (1 + np.exp(-p[1] * (t - p[2]))), (5, 9, 0.5)),
-    "waves": Curve(
-        lambda p, t: sum(p[k] * np.cos(3 * k * t) for k in range(6)), (3, 1, 2, 1, 0.5, 1)
-    ),
+    "waves": Curve(lambda p, t: np.cos(3 * np.outer(t, range(6))) @ p, (3, 1, 2, 1, 0.5, 1)),
     "sum": Curve(lambda p, t: (p[0] + p[1]) * t + p[2], (3, 1, 2), (0, 1)),
     "product": Curve(lambda p, t: p[0] * p[1] * np.exp(-p[2] * t), (2, 3, 2), (0, 1)),
     "ratio": Curve(lambda p, t: p[2] * np.exp(-p[0] / p[1] * t), (6, 2, 5), (0, 1)),
@@ -82,7 +80,10 @@ class Posed:
         return rounded(self.exact(x), self.digits)
 
     def reference(self) -> tuple[Array, Array]:
-        """The best fit of the exact curve, and its errors with all but one free parameter fixed."""
+        """The best fit of the exact curve, and its errors with one free parameter fixed.
+
+        The rounding of the output is noise too.
+        """
         moving = [k for k in range(self.truth.size) if k not in self.curve.free[-1:]]
 
         def point(shares: NDArray[np.number]) -> NDArray[np.number]:
@@ -98,7 +99,10 @@ class Posed:
             ftol=1e-14,
             gtol=1e-14,
         )
-        level = 1 if self.sigma else np.sqrt(2 * found.cost / (self.times.size - len(moving)))
+        exact = self.exact(point(found.x))
+        rounding = np.mean((rounded(exact, self.digits) - exact) ** 2) / self.noise**2
+        shown = 2 * found.cost / (self.times.size - len(moving))
+        level = np.sqrt((1 if self.sigma else shown) + rounding)
         errors = np.full(self.truth.size, np.nan)
         errors[moving] = level * np.linalg.norm(np.linalg.pinv(found.jac), axis=1)
         return np.asarray(point(found.x)), errors * abs(self.truth)

@@ -61,6 +61,8 @@ struct Jacobian::Regression {
     const Eigen::ArrayXd own = t.matrix().diagonal();
     covariance.diagonal().array() += 1e-9 * covariance.diagonal().array() + noise * noise +
                                      bend * bend * own.square().square() * own;
+    // Larger values are rounded more coarsely.
+    covariance.diagonal() += noise * noise * changes.rowwise().squaredNorm();
     const Vector sizes = covariance.diagonal().cwiseSqrt();
     const Vector per_size = sizes.cwiseInverse();
     Matrix factor = per_size.asDiagonal() * covariance * per_size.asDiagonal();
@@ -82,7 +84,7 @@ Jacobian::Jacobian(const WeightedResiduals& residuals, Matrix steps, Indices ids
       values_(std::move(values)),
       sketches_(sketch_of(residuals.at_best()).size(), 0),
       bend_(usual_bend),
-      strength_(std::max({residuals.signal(), residuals.at_best().norm(), 1e-100})),
+      strength_(std::max({residuals.signal(), residuals.at_best().norm(), tiny})),
       scales_(Vector::Ones(steps_.rows())) {
   // The digits show best in samples from all over the record.
   const Index count = steps_.cols();

@@ -22,6 +22,9 @@ constexpr std::size_t widest_covariance = 500;
 // Empirical: residuals of so many sigmas make a fit too poor to show that a parameter has no
 // effect.
 constexpr double poor_fit = 10;
+// Empirical: residuals above this share of the strength are no match, even if they are all
+// rounding.
+constexpr double coarse_match = 1e-4;
 
 /// The successes that have observations, as the method sees them.
 Samples observed_samples(const Box& box, const Goal& goal, const SampleTable& samples) {
@@ -135,6 +138,9 @@ class Estimator {
     }
     if (!slopes_known()) return cause_of_doubt();
     if (!fit_.levels().estimated && noise > fit_.level()) return Obstacle::coarse_output;
+    const double length = fit_.residuals().at_best().norm();
+    if (fit_.exact() && length > coarse_match * fit_.jacobian().strength())
+      return Obstacle::coarse_output;
     if (fit_.levels().variances.hasNaN()) return Obstacle::few_data;
     // On a plateau, the simulator gives the same whatever the parameters, but not so elsewhere.
     const bool level = fit_.jacobian().slopes().isZero(0);
