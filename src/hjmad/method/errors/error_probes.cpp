@@ -29,15 +29,29 @@ ErrorProbes::ErrorProbes(std::shared_ptr<const Setting> setting)
       samples_(setting_->no_samples()),
       per_axis_(setting_->dimension(), 0) {}
 
-double ErrorProbes::unit_cost(const Evaluated& best) const {
-  const Fit& fit = setting_->outputs->goal().fit;
-  if (Misfit::is_deviance(fit)) return 1;
+/// What one standard error adds to the cost, if the noise is as large as the residuals show.
+double ErrorProbes::shown_cost(const Evaluated& best) const {
+  if (Misfit::is_deviance(setting_->outputs->goal().fit)) return 1;
   const auto count = static_cast<double>(setting_->outputs->series(best.id).size());
-  const bool in_sigmas = std::ranges::any_of(fit.quantities, [](const Quantity& one) {
-    return one.has_sigma() && !one.validation && !one.prior;
-  });
-  const double shown = best.result[0] / std::max(1.0, count - real(setting_->dimension()));
-  return std::max(shown, in_sigmas ? 1 : tiny);
+  return best.result[0] / std::max(1.0, count - real(setting_->dimension()));
+}
+
+/// The same, or more if sigma says so.
+double ErrorProbes::unit_cost(const Evaluated& best) const {
+  const bool in_sigmas = std::ranges::any_of(
+      setting_->outputs->goal().fit.quantities,
+      [](const Quantity& one) { return one.has_sigma() && !one.validation && !one.prior; });
+  return std::max(shown_cost(best), in_sigmas ? 1 : tiny);
+}
+
+Standing ErrorProbes::amended(Standing standing, const Evaluated& best) const {
+  if (termination_ != Termination::converged || standing.owed > 0 || setting_->noisy ||
+      !setting_->outputs->has(best.id))
+    return standing;
+  standing.tolerance = std::max(standing.tolerance, located_share * shown_cost(best));
+  standing.remaining = std::min(standing.remaining, remaining_);
+  standing.effort = 0;
+  return standing;
 }
 
 double ErrorProbes::owed(const Evaluated& best) const {
@@ -106,6 +120,9 @@ Round ErrorProbes::advance(const Turn& /*turn*/) {
                    }));
     termination_ = sure ? Termination::converged : Termination::stalled;
     if (sure) resumes_at_ = 0;
+    // Levels may hide a gain from the slopes, and so may the kinks of the absolute loss.
+    const bool told = n > 0 && !box.has_levels() && outputs.goal().fit.loss != Loss::absolute;
+    remaining_ = told ? fit.gain() : infinity;
     const Matrix leading =
         columns_of(Matrix::Identity(box.dimension(), box.dimension()), tangent.leaders);
     per_axis_ =
@@ -136,6 +153,7 @@ void ErrorProbes::serialize(const Serializer& io) {
   io("asked", asked_);
   io("probed", probed_);
   io("cost_before_step", cost_before_step_);
+  io("remaining", remaining_);
   io("resumes_at", resumes_at_);
 }
 

@@ -28,12 +28,16 @@ class ErrorProbes final : public Source {
   /// 0 unless this best point is owed its probes. Then the change of the cost that one standard
   /// error makes. Nobody who puts up with more than that waits for errors.
   double owed(const Evaluated& best) const;
+  /// Once it has converged about this best point, its slopes tell what remains, and its errors what
+  /// is negligible.
+  Standing amended(Standing standing, const Evaluated& best) const;
   /// Its claim on the workers, where all other sources together have 1.
   double weight() const;
 
   void serialize(const Serializer& io);
 
  private:
+  double shown_cost(const Evaluated& best) const;
   double unit_cost(const Evaluated& best) const;
 
   std::shared_ptr<const Setting> setting_;
@@ -46,6 +50,7 @@ class ErrorProbes final : public Source {
   Index asked_ = 0;
   bool probed_ = false;
   double cost_before_step_ = infinity;
+  double remaining_ = infinity;  ///< By the slopes, when it ended.
   Index resumes_at_ = 0;  ///< The evaluations before which it does not begin again after a stall.
 };
 

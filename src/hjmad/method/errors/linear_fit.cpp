@@ -88,8 +88,7 @@ void LinearFit::find_levels() {
   const bool known = !directions_.empty() || std::ssize(held_) == tangent_.size();
   Vector leverages = counted * (known ? 0 : std::min(real(tangent_.size()), count - 1) / count);
   for (const Direction& one : directions_) {
-    if (one.kind == Direction::Kind::determined ||
-        (one.kind == Direction::Kind::doubtful && !one.may_vanish()))
+    if (!one.may_vanish())
       leverages += (product(jacobian_->slopes(), one.step) / (one.change + tiny)).cwiseAbs2();
   }
   levels_ = residuals_.levels(leverages);

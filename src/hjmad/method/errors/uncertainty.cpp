@@ -45,6 +45,32 @@ Samples observed_samples(const Box& box, const Goal& goal, const SampleTable& sa
           Vector::Map(ids.data(), count)};
 }
 
+/// Any mixture of free directions is free too. Gauss and Jordan's elimination finds those that have
+/// the fewest parameters. The largest weight of each becomes 1.
+void separate(std::vector<std::vector<double>>& combinations) {
+  constexpr double cancelled = 0.02;  // Empirical.
+  const auto normalise = [](std::vector<double>& weights) {
+    const auto pivot = std::ranges::max_element(weights, {}, [](double w) { return std::abs(w); });
+    const double greatest = *pivot;
+    for (double& weight : weights) weight = weight == 0 ? 0 : weight / greatest;
+    return pivot - weights.begin();
+  };
+  for (std::vector<double>& one : combinations) {
+    const auto pivot = normalise(one);
+    for (std::vector<double>& other : combinations) {
+      const double factor = &other == &one ? 0 : other[pivot];
+      for (std::size_t i = 0; i < one.size(); ++i) {
+        const double left = other[i] - factor * one[i];
+        other[i] = std::abs(left) > cancelled * std::abs(other[i]) ? left : 0;
+      }
+    }
+  }
+  std::erase_if(combinations, [](const std::vector<double>& weights) {
+    return std::ranges::count(weights, 0.0) == std::ssize(weights);
+  });
+  std::ranges::for_each(combinations, normalise);
+}
+
 class Estimator {
  public:
   Estimator(const Box& box, const LinearFit& fit, const SampleTable& samples, const Best& best)
@@ -75,6 +101,7 @@ class Estimator {
     const Propagation propagation(fit_);
     loadings_.resize(size);
     estimate_searched(propagation);
+    separate(result_.combinations);
     estimate_derived(propagation);
     estimate_forecasts(propagation);
     fill_covariance();
@@ -85,7 +112,7 @@ class Estimator {
   void describe_noise() {
     const WeightedResiduals& residuals = fit_.residuals();
     const auto fitted = std::ranges::count_if(
-        fit_.directions(), [](const Direction& one) { return one.kind != Direction::Kind::free; });
+        fit_.directions(), [](const Direction& one) { return !one.may_vanish(); });
     result_.degrees_of_freedom = std::max<Index>(0, round_up(residuals.counted().sum()) - fitted);
     result_.scaled = fit_.levels().estimated;
     const std::vector<double> plain = residuals.fit().residuals(best_.outcome.observations);
@@ -218,8 +245,6 @@ class Estimator {
       const bool logarithmic = space_.parameters()[i].scale == Scale::log;
       weights[i] = move[box_.coordinate(a)] * (logarithmic ? box_.unit(a) : 1);
     }
-    const double greatest = std::ranges::max(weights, {}, [](double w) { return std::abs(w); });
-    for (double& weight : weights) weight /= greatest;
   }
 
   /// The parameters after a step, which may pass their bounds.

@@ -158,7 +158,7 @@ class Multistart final : public Strategy {
       standing.remaining = member.chain.remaining();
       standing.effort = member.chain.evaluations();
     }
-    return standing;
+    return probes_.amended(standing, best);
   }
 
   void serialize(const Serializer& io) override {
