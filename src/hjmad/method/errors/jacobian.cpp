@@ -137,7 +137,7 @@ Indices Jacobian::most_useful() const { return pick(doubt_root_, steps_.rows(), 
 /// Takes the sample whose change is least known, beside its own error, and so on. `root` is that of
 /// the slopes' covariance. With `pairs`, each comes with the sample most nearly opposite it, and
 /// that is taken to cancel the second order.
-Indices Jacobian::pick(Matrix root, Index count, bool pairs) const {
+Indices Jacobian::pick(const Matrix& root, Index count, bool pairs) const {
   if (steps_.cols() == 0) return {};
   const Matrix scaled = scales_.asDiagonal() * steps_;
   const Eigen::ArrayXd lengths = scaled.colwise().norm().array() / bend_;

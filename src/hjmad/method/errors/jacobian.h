@@ -27,6 +27,8 @@ class Jacobian {
   double doubt(const Vector& step) const { return inner_products(doubt_root_, step).norm(); }
   /// About how long the noise of one sample's residuals is.
   double noise() const { return noise_; }
+  /// The part of that which their digits show.
+  double rounding() const { return least_noise_; }
 
   /// How much a change of the residuals must be to count as large. It bends over `scales`.
   double strength() const { return strength_; }
@@ -43,7 +45,7 @@ class Jacobian {
  private:
   struct Regression;
 
-  Indices pick(Matrix root, Index count, bool pairs) const;
+  Indices pick(const Matrix& root, Index count, bool pairs) const;
   bool load(const Indices& places);
   void learn();
   void fit(bool learn);

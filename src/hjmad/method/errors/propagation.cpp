@@ -52,6 +52,9 @@ Propagation::Propagation(const LinearFit& fit) : fit_(&fit), per_change_(fit.tan
     const Quantity& quantity = residuals.fit().quantities[q];
     auto rows = rows_of(noisy, series);
     double variance = fit.levels().variances[static_cast<Index>(q)];
+    // Sigma does not know of the simulator's rounding, as the residuals do.
+    if (quantity.has_sigma() && !quantity.prior)
+      variance += std::pow(fit.jacobian().rounding(), 2) / std::max(1.0, residuals.counted().sum());
     // What is left of an exact fit is no noise, and so all of it may move the parameters.
     if (fit.exact() && !quantity.has_sigma() && !quantity.prior)
       variance = std::max({variance, fit.gain() / 2,
