@@ -20,8 +20,8 @@ class Pest : public StudyFolder {
   }
 
   Job job() {
-    for (const char* file :
-         {"job.toml", "job.observations.csv", "job.parameters.csv", "job.priors.csv"})
+    for (const char* file : {"job.toml", "job.observations.csv", "job.parameters.csv",
+                             "job.priors.csv", "job.validation.csv"})
       std::filesystem::remove(folder / file);
     write("case.pst", fmt::format("pcf\n* control data\nrestart {}\n1 3 1 0 2\n1 1 single point\n"
                                   "10 -3 0.3\n* parameter data\n{}\n* observation data\n{}\n"
@@ -39,8 +39,11 @@ class Pest : public StudyFolder {
     return std::get<CommandSpec>(job().objective.simulator).words.at(0);
   }
 
-  // At the start, if the model gave these series.
+  // At the start, if the model gave these series for the groups that have weights.
   static double phi(const Job& job, std::vector<std::vector<double>> series) {
+    for (const Quantity& quantity : job.goal.fit.quantities) {
+      if (quantity.validation && !quantity.prior) series.emplace_back(quantity.data.size(), 1e3);
+    }
     for (const ObservationSpec& spec : job.objective.observations) {
       if (spec.expression) series.push_back({(*spec.expression)(job.space.start())});
     }
@@ -66,8 +69,10 @@ TEST_F(Pest, PhiSquaresTheWeightsAndHasAQuantityForEachGroup) {
   EXPECT_EQ(made.space.parameters()[0],
             (Parameter{.name = "a", .lower = 1, .upper = 100, .start = 10, .scale = Scale::log}));
   const std::vector<Quantity>& groups = made.goal.fit.quantities;
-  ASSERT_EQ(groups.size(), 2U);
+  ASSERT_EQ(groups.size(), 3U);
   EXPECT_EQ(groups[1].name, "flows");
+  EXPECT_TRUE(groups[2].validation);
+  EXPECT_THAT(groups[2].labels, ElementsAre("h2"));
   EXPECT_THAT(groups[0].labels, ElementsAre("H1"));
   EXPECT_EQ(phi(made, {{4}, {7}}), 36 + 4);
   EXPECT_THAT(read("job.toml"),
