@@ -73,6 +73,7 @@ void choose_evaluation(RunView& view, std::int64_t id) {
       point.add_repeat(sample, view.job.goal);
   });
   view.job.goal.fit = {};  // Standard errors hold at the best fit alone.
+  view.job.method.posterior = false;
 }
 
 int show_best(const BestArguments& given) {

@@ -18,6 +18,7 @@ void add_stop(CommandLine&);
 void add_status(CommandLine&);
 void add_best(CommandLine&);
 void add_front(CommandLine&);
+void add_posterior(CommandLine&);
 void add_report(CommandLine&);
 void add_export(CommandLine&);
 
@@ -36,6 +37,7 @@ int run_command(int argc, char** argv) {
   add_status(command_line);
   add_best(command_line);
   add_front(command_line);
+  add_posterior(command_line);
   add_report(command_line);
   add_export(command_line);
   const int status = command_line.run(argc, argv);

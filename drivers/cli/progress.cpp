@@ -89,6 +89,8 @@ std::string Progress::line(const Search& search, const Activity& activity) {
   text += fmt::format(", {}/{} workers busy", activity.busy_workers, activity.workers);
   if (const Convergence level = search.verdict().level; level != Convergence::searching)
     text += fmt::format(", converged {}ly", to_string(level));
+  if (search.seeks_posterior() && search.verdict().first_local)
+    text += search.posterior_settled() ? ", posterior settled" : ", posterior unsettled";
   if (activity.stopping) return text + ", stopping";
   if (activity.outage) return text + ", waiting out an outage";
   if (const auto left = time_left(samples.evaluations(), activity.elapsed)) {

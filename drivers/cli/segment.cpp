@@ -77,7 +77,10 @@ void introduce(const RunRequest& request, const Search& search, const StopRules&
       search.goal().several_cases() ? fmt::format("{} cases, ", search.goal().cases.size()) : "",
       workers, workers == 1 ? "" : "s",
       stop.max_evaluations ? fmt::format(", a budget of {}", *stop.max_evaluations) : "",
-      stop.converged ? fmt::format(", until {} convergence", to_string(*stop.converged)) : ""));
+      !stop.converged ? ""
+      : search.seeks_posterior()
+          ? ", until the posterior has settled"
+          : fmt::format(", until {} convergence", to_string(*stop.converged))));
 }
 
 /// For when the run directory cannot be written.

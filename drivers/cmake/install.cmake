@@ -26,7 +26,7 @@ foreach(header IN ITEMS
     minimize.h plugin.h method/options.h problem/best.h problem/constraint.h problem/convergence.h
     problem/errors.h
     problem/expression.h problem/fit.h problem/goal.h problem/outputs.h problem/parameter.h
-    problem/piecewise_linear.h problem/response.h problem/sample.h
+    problem/piecewise_linear.h problem/posterior.h problem/response.h problem/sample.h
     problem/sample_table.h problem/space.h problem/stop_rules.h problem/uncertainty.h)
   get_filename_component(folder hjmad/${header} DIRECTORY)
   install(FILES src/hjmad/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/${folder})

@@ -13,6 +13,7 @@
 #include "hjmad/coordinator/local_worker.h"
 #include "hjmad/coordinator/mpi_workers.h"
 #include "hjmad/method/allowed.h"
+#include "hjmad/method/posterior.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/front.h"
@@ -90,6 +91,8 @@ Outcome outcome_of(const Function& f, const Goal& goal, const Point& x) try {
 
 Findings coordinate(const Space& space, Options options, Workers& workers) {
   options.stop.limit_if_endless(space.dimension());
+  if (options.method.posterior && !options.stop.converged)
+    options.stop.converged = Convergence::local;
   Search search(space, options.goal, options.method, static_cast<std::size_t>(workers.size()));
   Supervisor nobody;
   const auto ending = Coordinator(search, workers, nobody, {.stop = options.stop}).run();
@@ -110,6 +113,8 @@ Findings coordinate(const Space& space, Options options, Workers& workers) {
   if (options.goal.fit.empty()) return summary;
   summary.residuals = residuals_at(*best, options.goal, samples);
   summary.uncertainty = estimate_uncertainty(space, options.goal, samples);
+  if (options.method.posterior)
+    summary.posterior = posterior_in(space, options.goal, search.record());
   return summary;
 }
 
@@ -125,6 +130,9 @@ void share_one(const Communicator& ranks, Value& value) {
     std::apply([&](auto&... fields) { (share_one(ranks, fields), ...); },
                std::tie(value.id, value.x, value.value, value.constraints, value.feasible,
                         value.repeats, value.standard_error, value.objectives));
+  } else if constexpr (std::is_same_v<Value, Posterior::Forecast>) {
+    std::apply([&](auto&... fields) { (share_one(ranks, fields), ...); },
+               std::tie(value.output, value.case_index, value.intervals, value.draws));
   } else {
     std::size_t size = value.size();
     bytes(&size, sizeof size);
@@ -144,6 +152,13 @@ void share(const Communicator& ranks, Values&... values) {
 }
 
 void share_summary(const Communicator& ranks, Findings& summary) {
+  bool drawn = summary.posterior.has_value();
+  share(ranks, drawn);
+  if (drawn) {
+    Posterior& found = summary.posterior ? *summary.posterior : summary.posterior.emplace();
+    share(ranks, found.settled, found.draws, found.intervals, found.forecasts, found.minima,
+          found.checks, found.miss, found.allowed_miss, found.more_evaluations, found.remarks);
+  }
   bool estimated = summary.uncertainty.has_value();
   share(ranks, summary.stop_reason, summary.evaluations, summary.failures, summary.start_moved,
         summary.verdict, summary.best, summary.front, summary.series, summary.residuals, estimated);
@@ -200,6 +215,10 @@ Findings optimize(MPI_Comm communicator, const Function& f,
   if (std::ranges::any_of(goal.outputs, [](const Output& output) { return !output.at.empty(); }))
     throw InputError("only a job records an output's positions; give them as another output");
   if (goal.has_formulas()) goal.compile(parameters);
+  if (options.method.posterior) {
+    if (options.stop.target) throw InputError("a posterior has no misfit to reach; give no target");
+    require_posterior(space, goal, options.method, {});
+  }
   Findings found = search_together(communicator, f, space, options);
   found.outputs = outputs_by_name(goal, std::move(found.series.at(0)));
   return found;

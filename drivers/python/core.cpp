@@ -9,6 +9,7 @@
 
 #include "drivers/python/bridge.h"
 #include "hjmad/method/allowed.h"
+#include "hjmad/method/posterior.h"
 #include "hjmad/method/uncertainty.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/formula/program.h"
@@ -79,11 +80,23 @@ std::vector<Constraint> constraints_from(const SimulatedLimits& given) {
   return constraints;
 }
 
-void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter> parameters) {
+/// Given, even if empty, where a posterior is sought.
+using Forecasts = std::optional<std::vector<std::string>>;
+
+void add_forecasts(Goal& goal, const Forecasts& forecasts) {
+  for (const std::string& name : forecasts.value_or(std::vector<std::string>())) {
+    if (std::ranges::count(goal.outputs, name, &Output::name) == 0)
+      goal.outputs.push_back({.name = name});
+  }
+}
+
+void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter> parameters,
+                  const Forecasts& forecasts) {
   const auto texts = [&](const char* key) {
     return given.attr(key).cast<std::vector<std::string>>();
   };
   for (std::string& name : texts("outputs")) goal.outputs.push_back({.name = std::move(name)});
+  add_forecasts(goal, forecasts);
   const std::vector<std::string> objectives = texts("objectives");
   for (std::size_t i = 0; i < objectives.size(); ++i) {
     if (goal.criteria.empty()) {
@@ -100,21 +113,20 @@ void add_formulas(Goal& goal, const py::object& given, std::span<const Parameter
   goal.compile(parameters);
 }
 
-std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedLimits& constraints,
-                                    bool noisy, std::uint64_t seed,
-                                    std::optional<std::size_t> batch, bool asynchronous,
-                                    std::size_t workers,
-                                    const std::optional<std::map<std::string, double>>& paper,
-                                    const std::string& without, const py::object& fit,
-                                    const std::vector<bool>& maximised, const py::list& known,
-                                    const py::object& formulas, std::optional<double> tolerance) {
+std::unique_ptr<Search> make_search(
+    const py::list& parameters, const SimulatedLimits& constraints, bool noisy, std::uint64_t seed,
+    std::optional<std::size_t> batch, bool asynchronous, std::size_t workers,
+    const std::optional<std::map<std::string, double>>& paper, const std::string& without,
+    const py::object& fit, const std::vector<bool>& maximised, const py::list& known,
+    const py::object& formulas, std::optional<double> tolerance, const Forecasts& forecasts) {
   Space space = space_from(parameters, known);
   Goal goal{.sense = !maximised.empty() && maximised[0] ? Sense::maximize : Sense::minimize,
             .constraints = constraints_from(constraints),
             .noisy = noisy,
             .fit = fit_from(fit),
             .criteria = criteria_from(maximised)};
-  if (!formulas.is_none()) add_formulas(goal, formulas, space.parameters());
+  if (!formulas.is_none()) add_formulas(goal, formulas, space.parameters(), forecasts);
+  if (formulas.is_none()) add_forecasts(goal, forecasts);
   const MethodOptions options{.name = paper ? MethodName::paper : MethodName::adaptive,
                               .seed = seed,
                               .batch = batch,
@@ -124,7 +136,9 @@ std::unique_ptr<Search> make_search(const py::list& parameters, const SimulatedL
                                         .model = without != "model",
                                         .reheating = without != "reheating",
                                         .sweep = without != "sweep"},
-                              .tolerance = tolerance};
+                              .tolerance = tolerance,
+                              .posterior = forecasts.has_value()};
+  if (options.posterior) require_posterior(space, goal, options, {});
   return std::make_unique<Search>(std::move(space), goal, options, workers);
 }
 
@@ -203,6 +217,22 @@ py::cpp_function uncertainty_later(const Search& search) {
       };
 }
 
+/// Draws are row after row. A forecast may have none.
+py::dict posterior(const Search& search) {
+  const Posterior found = posterior_in(search.space(), search.goal(), search.record());
+  const auto rows = [](const std::vector<std::vector<double>>& draws) {
+    std::vector<double> numbers;
+    for (const auto& draw : draws) numbers.insert(numbers.end(), draw.begin(), draw.end());
+    return bytes_from(numbers);
+  };
+  py::dict forecasts;
+  for (const Posterior::Forecast& forecast : found.forecasts)
+    forecasts[py::str(search.goal().outputs[forecast.output].name)] = rows(forecast.draws);
+  return py::dict("draws"_a = rows(found.draws), "forecasts"_a = forecasts,
+                  "settled"_a = found.settled, "more_evaluations"_a = found.more_evaluations,
+                  "remarks"_a = found.remarks);
+}
+
 py::object best(const Search& search) {
   const std::optional<Best> found = search.best();
   if (!found) return py::none();
@@ -229,6 +259,7 @@ void translate(std::exception_ptr error) {  // NOLINT(performance-unnecessary-va
 PYBIND11_MODULE(_core, module) {
   module.attr("version") = HJMAD_VERSION;
   module.attr("most_observations") = Observations::most;
+  module.attr("longest_forecast") = Posterior::longest_drawn;
   py::register_local_exception_translator(translate);
   module.def("start_of",
              [](const py::list& parameters) { return space_from(parameters, py::list()).start(); });
@@ -243,7 +274,7 @@ PYBIND11_MODULE(_core, module) {
            "seed"_a = 1, "batch"_a = py::none(), "asynchronous"_a = false, "workers"_a = 1,
            "paper"_a = py::none(), "without"_a = "", "fit"_a = py::none(),
            "maximised"_a = std::vector<bool>(), "known"_a = py::list(), "formulas"_a = py::none(),
-           "tolerance"_a = py::none())
+           "tolerance"_a = py::none(), "forecasts"_a = py::none())
       .def("ask", &ask, "count"_a, "budget"_a = py::none())
       .def("tell", &tell, "id"_a, "value"_a, "constraints"_a)
       .def("tell_response", &tell_response)
@@ -259,6 +290,8 @@ PYBIND11_MODULE(_core, module) {
       .def("start_notice", [](const Search& search) { return start_notice(search.space()); })
       .def("convergence", [](const Search& search) { return to_string(search.verdict().level); })
       .def("tolerance", [](const Search& search) { return search.verdict().tolerance; })
+      .def("posterior", &posterior)
+      .def("posterior_settled", &Search::posterior_settled)
       .def("exhausted", &Search::exhausted)
       .def("iterations", [](const Search& search) { return search.iterates().size(); })
       .def("failures", [](const Search& search) { return search.samples().failures(); })

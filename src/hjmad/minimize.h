@@ -15,6 +15,7 @@
 #include "hjmad/method/options.h"
 #include "hjmad/problem/best.h"
 #include "hjmad/problem/errors.h"
+#include "hjmad/problem/posterior.h"
 #include "hjmad/problem/stop_rules.h"
 #include "hjmad/problem/uncertainty.h"
 
@@ -74,6 +75,9 @@ struct FitSummary : Summary {
   std::vector<double> residuals{};
   /// Standard errors and covariance. Empty under Loss::largest, which has none.
   std::optional<Uncertainty> uncertainty{};
+  /// With `options.method.posterior`. The fit then goes on until that has settled, and each of
+  /// `options.goal.outputs` is a forecast.
+  std::optional<Posterior> posterior{};
 };
 
 /// Finds the parameters that fit best, in far fewer evaluations than minimize() needs for the sum

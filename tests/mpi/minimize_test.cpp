@@ -202,6 +202,26 @@ TEST(LeastSquares, TakesDataAndConstraints) {
   EXPECT_THAT(held.best.x, testing::Pointwise(testing::DoubleNear(0.02), {10.0 / 3, 1.0}));
 }
 
+TEST(LeastSquares, GivesEveryRankThePosteriorAndItsForecasts) {
+  Options options{.method = {.posterior = true}};
+  options.goal.fit.quantities = {{"y", {-1, 0, 1}, {0.2}}};
+  options.goal.outputs = {{.name = "sum"}};
+  const auto respond = [](const Point& p) {
+    return Response{.observations = Observations({line(p)}),
+                    .outputs = Observations::of({1}, {p[0] + p[1]})};
+  };
+  const FitSummary found = least_squares(MPI_COMM_WORLD, respond, plane, options);
+  const Posterior& posterior = found.posterior.value();
+  EXPECT_EQ(found.stop_reason, StopReason::converged);
+  ASSERT_TRUE(posterior.settled);
+  EXPECT_FALSE(posterior.remarks.empty());
+  const Posterior::Forecast& sum = posterior.forecasts.at(0);
+  EXPECT_NEAR(sum.draws.at(7).at(0), posterior.draws.at(7)[0] + posterior.draws[7][1], 1e-3);
+  const double reach = 1.96 * 0.2 * std::sqrt(1.0 / 3 + 1.0 / 2);
+  EXPECT_THAT(sum.intervals.at(0),
+              testing::Pointwise(testing::DoubleNear(0.04), {1 - reach, 1.0, 1 + reach}));
+}
+
 TEST(LeastSquares, NamesWhatDoesNotMatch) {
   Options options;
   options.goal.fit.quantities = {{"a", {1, 2}}};

@@ -2,10 +2,10 @@
 
 from ._constraints import Constraint
 from ._core import version as __version__
-from ._minimize import least_squares, minimize
+from ._minimize import least_squares, minimize, posterior
 from ._optimizer import Optimizer
 from ._pareto import pareto
-from ._result import FitResult, FrontResult, Result
+from ._result import FitResult, FrontResult, PosteriorResult, Result
 from ._space import Parameter
 from .load import (
     Incident,
@@ -29,6 +29,7 @@ __all__ = [
     "Optimizer",
     "Output",
     "Parameter",
+    "PosteriorResult",
     "Quantity",
     "Result",
     "Run",
@@ -39,4 +40,5 @@ __all__ = [
     "load",
     "minimize",
     "pareto",
+    "posterior",
 ]

@@ -16,7 +16,7 @@ from ._fit import Loss, Values, copy_of
 from ._noise import Correlation, Transform
 from ._numbers import as_arguments
 from ._optimizer import Optimizer
-from ._result import FitResult, Result
+from ._result import FitResult, PosteriorResult, Result
 from ._scipy import also_for_scipy
 from ._space import Bounds, parameters_from
 
@@ -151,5 +151,40 @@ def least_squares(
     objective = Residuals(residuals, {"loss": loss, "data": data, **noise})
     result = minimize(objective, bounds, **arguments)
     assert isinstance(result, FitResult)
+    result._errors.settle()
+    return result
+
+
+def posterior(
+    residuals: Callable[..., Values],
+    bounds: Bounds = None,
+    *,
+    data: Values | None = None,
+    sigma: Values | None = None,
+    transform: Transform = None,
+    correlation: Correlation = None,
+    loss: Loss = "squares",
+    forecasts: str | Sequence[str] = (),
+    **arguments: Any,
+) -> PosteriorResult:
+    """Fits as `least_squares` does, and goes on until the posterior has settled.
+
+    The prior is flat within the bounds, which must be finite, and flat in the logarithm for a
+    `Parameter` on a log scale. Without `sigma`, the noise level is integrated out.
+
+    Args:
+        forecasts: Further keys of the dict that the function returns. Each is drawn with the
+            parameters.
+        converged: With "global", goes on until the search has also looked everywhere for rival
+            minima.
+
+    The other arguments are those of `least_squares`, but for `target`.
+    """
+    if "target" in arguments:
+        raise TypeError("a posterior has no misfit to reach; leave out target")
+    noise = {"sigma": sigma, "transform": transform, "correlation": correlation}
+    fit = {"loss": loss, "data": data, **noise, "posterior": True, "forecasts": forecasts}
+    result = minimize(Residuals(residuals, fit), bounds, **arguments)
+    assert isinstance(result, PosteriorResult)
     result._errors.settle()
     return result

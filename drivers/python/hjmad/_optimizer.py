@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from ._constraints import Constraint, Constraints, constraints_from, for_the_core
 from ._convergence import MESSAGES, Converged, check_stop_rule, reaches
 from ._core import Search, start_of
-from ._fit import Fit, Loss, Values
+from ._fit import Fit, Loss, Series, Values
+from ._forecasts import Forecasts
 from ._formulas import Formulas, as_shown, by_row, quote_entries
 from ._noise import Correlation, Transform
 from ._numbers import real_numbers, whole_number
 from ._responses import Response, of_numbers, of_series
-from ._result import Errors, FitResult, FrontResult, Result
+from ._result import Errors, FitResult, FrontResult, PosteriorResult, Result
 from ._saving import Call, Saved, Trials, as_failures
 from ._space import Bounds, Parameter, parameters_from
 from ._warning import warn_outside
@@ -66,12 +67,14 @@ class Optimizer:
     an array or a dict, and the result a FitResult. `criteria`, a number or a list of senses, makes
     it a search for a front, as in `pareto`: a point's value is then one for each criterion, and
     the result a FrontResult. With `expression`, or a list of them for a front, a point's value is
-    a dict of outputs. The other arguments are those of `minimize`.
+    a dict of outputs. With `posterior=True` a fit goes on to its posterior and `forecasts`, as in
+    `posterior`, and the result is a PosteriorResult. The other arguments are those of `minimize`.
     """
 
     # The optimizers that earlier releases pickled lack these.
     _formulas: Formulas | None = None
     _converged: Converged | None = None
+    _forecasts: Forecasts | None = None
 
     def __init__(
         self,
@@ -96,6 +99,8 @@ class Optimizer:
         transform: Transform = None,
         correlation: Correlation = None,
         criteria: int | Sequence[Sense] | None = None,
+        posterior: bool = False,
+        forecasts: str | Sequence[str] = (),
     ) -> None:
         if schedule not in ("batch", "async"):
             raise ValueError(f"schedule is {schedule!r}; it must be 'batch' or 'async'")
@@ -104,10 +109,12 @@ class Optimizer:
         if options and method != "paper":
             raise ValueError("the adaptive method has no options; they are for method='paper'")
         check_stop_rule(converged, tolerance, method)
-        self._converged = converged
-        is_fit = any(
-            argument is not None for argument in (loss, data, sigma, transform, correlation)
-        )
+        if forecasts and not posterior:
+            raise ValueError("forecasts come from the posterior; call hjmad.posterior")
+        self._converged = converged or ("local" if posterior else None)
+        self._forecasts = Forecasts(forecasts, data) if posterior else None
+        noise = (sigma, transform, correlation)
+        is_fit = posterior or any(argument is not None for argument in (loss, data, *noise))
         parameters = parameters_from(bounds, x0, is_fit)
         self._size = len(parameters)
         if isinstance(constraints, int | Number):
@@ -152,6 +159,7 @@ class Optimizer:
             "maximised": self._maximised,
             "formulas": self._formulas,
             "tolerance": None if tolerance is None else float(tolerance),
+            "forecasts": None if self._forecasts is None else self._forecasts.names,
         }
         self._search = self._new_search()
         if notice := self._search.start_notice():
@@ -289,12 +297,20 @@ class Optimizer:
     def _take_series(self, responses: list[Response]) -> None:
         """A mismatch in the first results is a slip in the caller's code. Later it is a failure."""
         fit = None if self._fit is None else self._fit.draft()
+        whole = [response.given for response in responses]
+        forecasts: list[dict[str, Series]] = [{}] * len(responses)
+        if self._forecasts is not None:
+            for i, response in enumerate(responses):
+                response.given, forecasts[i] = self._forecasts.split(response.given)
         gaps_closed = fit is not None and sum(fit.learn_forms(one.given) for one in responses)
-        for response in responses:
+        for response, given, own in zip(responses, whole, forecasts, strict=True):
             if fit is not None:
                 response.take_observations(fit)
+            response.given = given
             if self._formulas is not None:
                 response.take_outputs(self._formulas, self._search)
+            taken = self._formulas.outputs if self._formulas else []
+            response.outputs += [series for name, series in own.items() if name not in taken]
         has_succeeded = self._search.failures() < self._search.evaluations()
         unmarked = [response for response in responses if not response.failure]
         if unmarked and all(response.mismatch for response in unmarked) and not has_succeeded:
@@ -341,6 +357,8 @@ class Optimizer:
         self._ask(0)
         if not reaches(self._search.convergence(), self._converged):
             return False
+        if self._forecasts is not None and not self._search.posterior_settled():
+            return False
         best = self._search.best()
         return best is not None and (
             best["repeats"] > 1 or not self._settings["noisy"] or bool(self._maximised)
@@ -369,7 +387,8 @@ class Optimizer:
         elif search.exhausted():
             message = "every point has been evaluated"
         elif has_converged:
-            message = MESSAGES[search.convergence()]
+            settled = self._forecasts is not None
+            message = "the posterior has settled" if settled else MESSAGES[search.convergence()]
         else:
             message = "max_evaluations was reached" if self.done else "the search can go on"
         best = best or {}
@@ -396,9 +415,13 @@ class Optimizer:
         residuals = np.frombuffer(search.best_residuals())
         cost = self._fit.cost(residuals) if best else np.nan
         errors = Errors(self._size, search.uncertainty_later())
-        return FitResult(
-            **{**result, "fun": residuals}, cost=cost, misfit=result.fun, _errors=errors
-        )
+        fit = {**result, "fun": residuals, "cost": cost, "misfit": result.fun, "_errors": errors}
+        if self._forecasts is None:
+            return FitResult(**fit)
+        found = search.posterior()
+        found["draws"] = np.frombuffer(found["draws"]).reshape(-1, self._size)
+        found["forecasts"] = self._forecasts.by_draw(found["forecasts"], len(found["draws"]))
+        return PosteriorResult(**fit, **found)
 
     def _front(self, result: Result) -> FrontResult:
         x, fun, constraints, compromise, ids = self._search.front()

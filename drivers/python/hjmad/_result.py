@@ -164,3 +164,19 @@ class FitResult(Result):
 
     def _keys(self) -> list[str]:
         return [*super()._keys(), "parameter_errors", "covariance", "findings", "combinations"]
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorResult(FitResult):
+    """A fit, and what its data and bounds say of the parameters and the forecasts."""
+
+    draws: NDArray[np.float64]
+    """A row for each, of equal weight. There are none until the fit has converged."""
+    forecasts: dict[str, NDArray[np.float64]]
+    """For each name, a number or an array for each draw. NaN if `remarks` says that it has none."""
+    settled: bool
+    """Whether the model that the draws come from has foreseen fresh evaluations."""
+    more_evaluations: int | None
+    """About how many more it would take to settle, if that can be told."""
+    remarks: list[str]
+    """Why it has not settled, and what the draws leave out."""

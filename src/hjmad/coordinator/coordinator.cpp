@@ -244,7 +244,7 @@ bool Coordinator::target_met(const std::optional<Best>& best) const {
 // The failures of an outage must not pass for steps that gain nothing.
 bool Coordinator::converged() const {
   return options_.stop.converged && search_.verdict().level >= *options_.stop.converged &&
-         triage_.calm();
+         (!search_.seeks_posterior() || search_.posterior_settled()) && triage_.calm();
 }
 
 bool Coordinator::convergence_undone() {

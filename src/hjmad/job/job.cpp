@@ -24,7 +24,7 @@ std::string with_plain_line_ends(std::string_view text) {
 Job read_tables(const Table& root, const std::string& text, const std::filesystem::path& file,
                 sections::Files files, const Fit& stored = {}) {
   root.allow({"parameter", "objective", "constraint", "criterion", "observation", "output", "case",
-              "method", "stop", "slurm"});
+              "posterior", "method", "stop", "slurm"});
   Job job;
   job.file = file;
   job.text = text;
@@ -45,6 +45,7 @@ Job read_tables(const Table& root, const std::string& text, const std::filesyste
     root.table("stop").refuse("tolerance",
                               "for a front, it is a share of the hypervolume, such as 0.01");
   }
+  sections::read_posterior(root, job);
   job.slurm = sections::read_slurm(root.table("slurm"));
   return job;
 }

@@ -22,6 +22,8 @@ void read_objective(const Table& root, Job& job);
 MethodOptions read_method(const Table& table);
 /// Also gives the method its tolerance.
 StopRules read_stop(const Table& table, const Space& space, MethodOptions& method);
+/// Once the method and the stop rules are read.
+void read_posterior(const Table& root, Job& job);
 SlurmSettings read_slurm(const Table& table);
 
 /// Of a parameter, a constraint or a criterion. Adds it to those that are taken.

@@ -7,7 +7,8 @@ target_compile_definitions(hjmad_method PUBLIC $<BUILD_INTERFACE:EIGEN_NO_CPUID>
 get_target_property(sources hjmad_method SOURCES)
 set_target_properties(hjmad_method PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP 0)
-foreach(folder IN ITEMS adaptive adaptive/model adaptive/step adaptive/chain adaptive/global adaptive/front errors)
+foreach(folder IN ITEMS adaptive adaptive/model adaptive/step adaptive/chain adaptive/global adaptive/front
+                        adaptive/posterior errors)
   file(GLOB members ${folder}/*.cpp)
   get_filename_component(group ${folder} NAME)
   set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${group})

@@ -86,6 +86,8 @@ class Method {
   /// How far it has converged, within what tolerance. A method that cannot tell is ever searching.
   virtual Convergence convergence() const { return Convergence::searching; }
   virtual double tolerance() const { return 0; }
+  /// Whether it seeks a fit's posterior, and that has settled.
+  virtual bool posterior_settled() const { return false; }
 
   /// The state includes `ewma_gradient`. Names under `search/` are taken.
   virtual State save() const = 0;

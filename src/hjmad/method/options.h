@@ -55,6 +55,8 @@ struct MethodOptions {
   AdaptiveParts parts{};
   /// A gain that is not worth more evaluations. It changes only the verdict, and not the search.
   std::optional<double> tolerance{};
+  /// Whether a fit goes on from its best point to its posterior.
+  bool posterior = false;
 
   /// Throws SettingError.
   void validate() const;

@@ -120,6 +120,7 @@ void Search::note_verdict() {
   verdict_.note(method_->convergence(),
                 std::min(position_.next_id - samples_.imported(), samples_.evaluations()));
   verdict_.tolerance = method_->tolerance();
+  posterior_settled_ = method_->posterior_settled();
 }
 
 bool Search::has_more(std::optional<std::int64_t> budget) const {

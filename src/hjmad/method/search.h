@@ -89,6 +89,9 @@ class Search {
   std::optional<Best> best() const { return best_.best(); }
   /// As of the last update.
   const Verdict& verdict() const { return verdict_; }
+  bool seeks_posterior() const { return options_.posterior; }
+  /// As of the last update.
+  bool posterior_settled() const { return posterior_settled_; }
   SearchRecord record() const;
 
  private:
@@ -152,6 +155,7 @@ class Search {
   std::vector<Iterate> iterates_;
   BestTracker best_;
   Verdict verdict_;
+  bool posterior_settled_ = false;
   PointIndex index_;
   std::map<std::int64_t, Point> begun_;
   std::optional<Outcome> first_series_;  ///< The first outcome with any. It sets their lengths.

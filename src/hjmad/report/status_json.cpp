@@ -4,12 +4,14 @@
 
 #include <array>
 
+#include "hjmad/job/output_columns.h"
 #include "hjmad/report/convergence.h"
 #include "hjmad/report/design.h"
 #include "hjmad/report/failures.h"
 #include "hjmad/report/fit/forecasts.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/outputs.h"
+#include "hjmad/report/posterior.h"
 #include "hjmad/report/worker_use.h"
 #include "hjmad/store/files.h"
 
@@ -174,7 +176,43 @@ void add_outputs(const RunView& view, const Best& point, Json& json) {
   }
 }
 
-Json best_json(const RunView& view, bool with_covariance) {
+/// Of each parameter and forecast, or null. With cases, a forecast is a table by case.
+Json intervals_json(const Job& job, const Posterior& posterior) {
+  Json json = Json::object();
+  for (std::size_t i = 0; i < job.space.size(); ++i) {
+    const Parameter& p = job.space.parameters()[i];
+    json[p.name] = posterior.intervals.empty() || p.fixed ? Json() : Json(posterior.intervals[i]);
+  }
+  for (const Output& output : job.goal.outputs) json[output.name] = nullptr;
+  for (const auto& [output, case_index, intervals, draws] : posterior.forecasts) {
+    Json& own = json[job.goal.outputs[output].name];
+    const bool series =
+        is_series(job.goal, {Slot::Kind::output, output, case_index}, intervals.size());
+    (job.goal.cases.empty() ? own : own[job.goal.cases[case_index].name]) =
+        intervals.empty() ? Json()
+        : series          ? Json(intervals)
+                          : Json(intervals[0]);
+  }
+  return json;
+}
+
+Json posterior_json(const Posterior& posterior) {
+  Json json;
+  json["settled"] = posterior.settled;
+  json["draws"] = posterior.draws.size();
+  json["checks"] = posterior.checks.size();
+  json["miss"] = posterior.miss;
+  json["allowed_miss"] = posterior.allowed_miss;
+  json["more_evaluations"] = or_null(posterior.more_evaluations);
+  json["minima"] = Json::array();
+  for (const auto& [id, share] : posterior.minima)
+    json["minima"].push_back({{"id", id}, {"share", share}});
+  json["remarks"] = posterior.remarks;
+  return json;
+}
+
+Json best_json(const RunView& view, const std::optional<Posterior>& posterior,
+               bool with_covariance) {
   constexpr std::array<const char*, 5> findings{"determined", "held", "at_bound", "undetermined",
                                                 "unexplored"};
   Json json = json_of(view.job, *view.best);
@@ -200,6 +238,8 @@ Json best_json(const RunView& view, bool with_covariance) {
   }
   json["forecast_errors"] = forecast_errors_json(forecasts_of(fit, view));
   json["fit"] = fit ? fit_json(*fit, view) : Json::object({{"remarks", Json::array({obstacle})}});
+  json["intervals"] = intervals_json(view.job, posterior.value_or(Posterior{}));
+  if (posterior && with_covariance) json["posterior"] = posterior_json(*posterior);
   // NaN becomes null.
   if (with_covariance)
     json["covariance"] = fit && fit->uncertainty ? Json(fit->uncertainty->covariance) : Json();
@@ -260,7 +300,8 @@ std::string dumped(const Json& json) {
 std::string status_json(const RunView& view, const std::vector<StatusField>& more) {
   const Run& run = view.run;
   const WorkerUse use = measure_worker_use(view);
-  const Json point = view.best ? best_json(view, false) : Json();
+  const std::optional<Posterior> posterior = posterior_of(view);
+  const Json point = view.best ? best_json(view, posterior, false) : Json();
   const bool feasible = view.best && view.best->feasible;
   Json json;
   json["state"] = to_string(view.state);
@@ -277,6 +318,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
   json["best"] = feasible ? point : Json();
   json["least_infeasible"] = feasible ? Json() : point;
   if (!view.job.goal.criteria.empty()) json["front"] = front_outline(view);
+  json["posterior"] = posterior ? posterior_json(*posterior) : Json();
   json["failure_causes"] = json_of(group_failures(run.search.samples));
   json["outages"] = outages_json(run.incidents);
   json["elapsed_seconds"] = run.elapsed();
@@ -302,6 +344,8 @@ std::string front_json(const RunView& view) {
   return dumped(json);
 }
 
-std::string best_point_json(const RunView& view) { return dumped(best_json(view, true)); }
+std::string best_point_json(const RunView& view) {
+  return dumped(best_json(view, posterior_of(view), true));
+}
 
 }  // namespace hjmad

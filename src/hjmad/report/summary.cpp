@@ -14,6 +14,7 @@
 #include "hjmad/report/fit/forecasts.h"
 #include "hjmad/report/fit/remarks.h"
 #include "hjmad/report/outputs.h"
+#include "hjmad/report/posterior.h"
 #include "hjmad/report/trade_off.h"
 #include "hjmad/report/worker_use.h"
 #include "hjmad/store/files.h"
@@ -65,6 +66,7 @@ std::string stop_sentence(StopReason reason, const Job& job) {
           "Finished: the space is exhausted; every point {}has been evaluated.",
           job.space.constraints().empty() ? "" : "that keeps the known constraints ");
     case StopReason::converged:
+      if (job.method.posterior) return "Finished: the posterior has settled.";
       return fmt::format("Finished: the search has converged {}ly.",
                          to_string(job.stop.converged.value_or(Convergence::local)));
     case StopReason::interrupted:
@@ -248,6 +250,27 @@ std::string best_text(const RunView& view, const std::optional<Calibration>& fit
   return text;
 }
 
+std::string posterior_text(const RunView& view) {
+  constexpr std::size_t most_rows = 40;
+  const std::optional<Posterior> posterior = posterior_of(view);
+  if (!posterior) return "";
+  const std::vector<Marginal> marginals = marginals_of(*posterior, view.job);
+  TextRows rows;
+  for (const Marginal& one : marginals) {
+    if (rows.empty()) rows.push_back({"", "median", "95% interval"});
+    if (rows.size() > most_rows) break;
+    rows.push_back(
+        {safe_text(one.name),
+         safe_text(wording::quantity(one.interval[1], one.unit, interval_digits(one.interval))),
+         interval_text(one.interval), one.parameter ? "" : "forecast"});
+  }
+  if (marginals.size() > most_rows)
+    rows.push_back({fmt::format("and {} more", marginals.size() - most_rows)});
+  std::string text = '\n' + posterior_verdict(*posterior) + '\n' + aligned(rows);
+  for (const std::string& remark : posterior->remarks) text += safe_text(remark) + '\n';
+  return text;
+}
+
 std::string sameness_text(const SampleTable& samples, const Best& best) {
   std::int64_t successes = 0;
   bool same = true;
@@ -330,6 +353,9 @@ std::string place_on_front(const RunView& view, const Best& point) {
 }
 
 const char* use_of_more_budget(const RunView& view) {
+  if (view.job.method.posterior)
+    return view.run.stop_reason == StopReason::converged ? "look further for rival minima"
+                                                         : "go on";
   return convergence_of(view) == Convergence::searching ? "search further"
                                                         : "look for a better optimum elsewhere";
 }
@@ -366,6 +392,8 @@ std::string next_steps_text(const RunView& view) {
   }
   if (view.holder || view.queued) rows.push_back({"hjmad stop " + directory, "end it cleanly"});
   if (!view.front.empty()) rows.push_back({"hjmad front " + directory, "print the front as CSV"});
+  if (view.best && view.job.method.posterior)
+    rows.push_back({"hjmad posterior " + directory, "print the draws as CSV"});
   if (view.best) rows.push_back({"hjmad report " + directory, "see the result in a browser"});
   return rows.empty() ? "" : "\nNext:\n" + aligned(rows);
 }
@@ -407,6 +435,11 @@ std::string best_point_text(const RunView& view) {
       text += fmt::format("# error of {} = {:.6g}\n", forecast.name, *forecast.estimates[0].error);
   }
   for (const std::string& remark : remarks_on(fit, view, obstacle)) text += "# " + remark + '\n';
+  if (const std::optional<Posterior> posterior = posterior_of(view)) {
+    text += "# " + posterior_verdict(*posterior) + '\n';
+    for (const Marginal& one : marginals_of(*posterior, job))
+      text += fmt::format("# 95% interval of {} = {}\n", one.name, interval_text(one.interval));
+  }
   return text;
 }
 
@@ -443,7 +476,7 @@ std::string summary_text(const RunView& view, const std::vector<std::string>& mo
   std::string obstacle;
   const std::optional<Calibration> fit = examine_fit(view, obstacle);
   if (view.best) {
-    text += '\n' + best_text(view, fit, obstacle) +
+    text += '\n' + best_text(view, fit, obstacle) + posterior_text(view) +
             sameness_text(view.run.search.samples, *view.best) + doubts_text(view);
   } else if (view.run.search.samples.size() > 0) {
     text += "\nNo evaluation has succeeded.\n";

@@ -201,7 +201,11 @@ Resumption plan_resumption(const Run& run, const Job& job, const fs::path& direc
                     ignorable ? ", or resume with --stored-job to ignore it" : ""));
   }
   for (const std::string& change : changes) plan.notices.push_back("changed: " + change);
-  if (!same_method(earlier, job)) {
+  if (earlier.method.posterior != job.method.posterior) {
+    plan.notices.push_back(
+        fmt::format("[posterior] was {}; the search goes on from the evaluations",
+                    job.method.posterior ? "added" : "removed"));
+  } else if (!same_method(earlier, job)) {
     plan.notices.emplace_back("[method] has changed; the search begins anew from the evaluations");
   }
   const auto same_settings = [&](bool with_simulator) {

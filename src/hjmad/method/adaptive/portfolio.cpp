@@ -11,6 +11,7 @@
 #include "hjmad/method/adaptive/convergence_test.h"
 #include "hjmad/method/adaptive/front/trade_off.h"
 #include "hjmad/method/adaptive/global/multistart.h"
+#include "hjmad/method/adaptive/posterior/after_fit.h"
 #include "hjmad/method/adaptive/proposals.h"
 #include "hjmad/problem/errors.h"
 #include "hjmad/problem/penalties.h"
@@ -32,6 +33,7 @@ class Portfolio final : public Method {
     Random random = next_random();
     strategy_ =
         setting_->criteria > 1 ? make_trade_off(setting_) : make_multistart(setting_, random);
+    if (options.posterior) strategy_ = with_posterior(setting_, std::move(strategy_));
     proceed(random);
   }
 
@@ -84,6 +86,7 @@ class Portfolio final : public Method {
 
   Convergence convergence() const override { return convergence_.level(); }
   double tolerance() const override { return convergence_.tolerance(); }
+  bool posterior_settled() const override { return strategy_->posterior_settled(); }
 
   State save() const override {
     State state;

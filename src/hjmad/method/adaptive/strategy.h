@@ -48,6 +48,7 @@ class Strategy {
   /// Where the minimum is believed to be, with noise averaged out.
   virtual Vector estimate() const = 0;
   virtual Standing standing() const = 0;
+  virtual bool posterior_settled() const { return false; }
 
   virtual void serialize(const Serializer& io) = 0;
 };

@@ -5,6 +5,7 @@
 
 #include "hjmad/problem/text.h"
 #include "hjmad/problem/wording.h"
+#include "hjmad/report/posterior.h"
 
 namespace hjmad::html {
 namespace {
@@ -59,6 +60,7 @@ Findings::Findings(const RunView& run_view)
       cloud(samples, job),
       baseline(find_baseline(view)),
       fit(examine_fit(view, fit_obstacle)),
+      posterior(posterior_of(view)),
       progress(analysis::trace_progress(view)),
       sensitivity(
           job.goal.criteria.empty()

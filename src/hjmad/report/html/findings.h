@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "hjmad/problem/posterior.h"
 #include "hjmad/report/analysis/cloud.h"
 #include "hjmad/report/analysis/limits.h"
 #include "hjmad/report/analysis/progress.h"
@@ -54,6 +55,7 @@ struct Findings {
   std::optional<Baseline> baseline;
   std::string fit_obstacle;  ///< Why a fit has no `fit`.
   std::optional<Calibration> fit;
+  std::optional<Posterior> posterior;
   analysis::Progress progress;
   analysis::Sensitivity sensitivity;
   WorkerUse use;

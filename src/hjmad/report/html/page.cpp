@@ -36,6 +36,13 @@ constexpr std::array<Section, 3> fit_sections{
      {"misfit", "Misfit", "Is the misfit only noise, and what carries it?", misfit_section},
      {"errors", "Errors", "How well do the data determine the parameters?", errors_section}}};
 
+constexpr std::array<Section, 3> posterior_sections{
+    {{"posterior", "Posterior", "Which values do the data allow?", posterior_section},
+     {"forecasts", "Forecasts", "What does the simulator forecast, and how surely?",
+      forecast_section},
+     {"evidence", "Evidence", "Did the model behind the draws foresee fresh simulations?",
+      evidence_section}}};
+
 constexpr std::array<Section, 3> front_sections{
     {{"front", "Front", "What are the trade-offs?", front_section},
      {"parameters", "Parameters", "How do the parameters change along the front?",
@@ -64,6 +71,8 @@ std::vector<Section> sections_of(const Findings& found) {
     add(front_sections);
   }
   if (found.fit) add(fit_sections);
+  if (found.fit && found.posterior)
+    add(std::span(posterior_sections).first(found.posterior->draws.empty() ? 1 : 3));
   if (found.has_limits()) sections.push_back(best_limits);
   if (found.outputs) sections.push_back(best_outputs);
   // Among noisy values, the best are the luckiest.

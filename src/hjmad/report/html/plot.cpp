@@ -116,6 +116,22 @@ void Plot::curve(std::string_view kind, const std::vector<XY>& points) {
   add_line(kind, pixels);
 }
 
+void Plot::area(std::string_view kind, const std::vector<XY>& lower, const std::vector<XY>& upper) {
+  std::vector<XY> outline;
+  // Within one column of pixels, only the outermost point shows.
+  const auto add = [&](XY point, double outwards) {
+    const XY next = pixel(point);
+    if (outline.size() < 2 || std::lround(next.x) != std::lround(outline.rbegin()[1].x)) {
+      outline.push_back(next);
+    } else if (outwards * (next.y - outline.back().y) > 0) {
+      outline.back() = next;
+    }
+  };
+  for (const XY& point : lower) add(point, 1);
+  for (auto point = upper.rbegin(); point != upper.rend(); ++point) add(*point, -1);
+  add_line(fmt::format("boxes {}", kind), outline);
+}
+
 void Plot::trail(std::string_view kind, const std::vector<XY>& points) {
   std::vector<XY> pixels;
   for (const XY& point : points) {

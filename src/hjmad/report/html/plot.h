@@ -34,6 +34,8 @@ class Plot {
   void dots(std::string_view kind, const std::vector<XY>& points, std::size_t most = 4000);
   /// For points that go from left to right.
   void curve(std::string_view kind, const std::vector<XY>& points);
+  /// Fills what lies between two such curves.
+  void area(std::string_view kind, const std::vector<XY>& lower, const std::vector<XY>& upper);
   /// For points in any order.
   void trail(std::string_view kind, const std::vector<XY>& points);
   /// A straight line across each box, from corner to corner.

@@ -17,6 +17,11 @@ Markup series_section(const Findings& found);
 Markup misfit_section(const Findings& found);
 Markup errors_section(const Findings& found);
 
+/// These three also need Findings::posterior, and the last two its draws.
+Markup posterior_section(const Findings& found);
+Markup forecast_section(const Findings& found);
+Markup evidence_section(const Findings& found);
+
 /// These two are only for a run that has a front.
 Markup front_section(const Findings& found);
 Markup along_front_section(const Findings& found);
@@ -27,6 +32,8 @@ Markup basins_section(const Findings& found);
 Markup failures_section(const Findings& found);
 Markup workers_section(const Findings& found);
 Markup method_section(const Findings& found);
+
+Ruler position_ruler(const Series& series);
 
 /// These observations, each beside its datum.
 Markup observations_table(const Calibration& fit, const std::vector<std::size_t>& observations);

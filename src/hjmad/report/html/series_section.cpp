@@ -21,24 +21,6 @@ constexpr Size series_size{480, 250};
 
 using Group = std::vector<const Series*>;
 
-Ruler position_ruler(const Series& series) {
-  const Quantity& quantity = *series.quantity;
-  if (quantity.positions.size() != series.size) {
-    return {.title = "number",
-            .lower = 0.5,
-            .upper = static_cast<double>(series.size) + 0.5,
-            .whole = true};
-  }
-  const std::string title = quantity.position_name.empty() ? "position" : quantity.position_name;
-  if (quantity.dated) return Ruler::of_dates(title, quantity.positions);
-  if (!quantity.timed) return Ruler::of_data(title, quantity.positions);
-  Ruler ruler = Ruler::evenly_around("", quantity.positions);
-  const Ruler time = Ruler::of_time(title, ruler.upper);
-  ruler.title = time.title;
-  ruler.unit = time.unit;
-  return ruler;
-}
-
 /// Residuals around 0, with the band that holds 95% of them if sigma is right.
 Markup residual_plot(const Ruler& across, const std::vector<XY>& residuals, bool in_sigmas,
                      const std::string& unit, std::size_t most_dots, const std::string& caption) {
@@ -217,6 +199,24 @@ Markup series_answer(const Calibration& fit, const Group& long_ones) {
 }
 
 }  // namespace
+
+Ruler position_ruler(const Series& series) {
+  const Quantity& quantity = *series.quantity;
+  if (quantity.positions.size() != series.size) {
+    return {.title = "number",
+            .lower = 0.5,
+            .upper = static_cast<double>(series.size) + 0.5,
+            .whole = true};
+  }
+  const std::string title = quantity.position_name.empty() ? "position" : quantity.position_name;
+  if (quantity.dated) return Ruler::of_dates(title, quantity.positions);
+  if (!quantity.timed) return Ruler::of_data(title, quantity.positions);
+  Ruler ruler = Ruler::evenly_around("", quantity.positions);
+  const Ruler time = Ruler::of_time(title, ruler.upper);
+  ruler.title = time.title;
+  ruler.unit = time.unit;
+  return ruler;
+}
 
 Markup series_section(const Findings& found) {
   const Calibration& fit = *found.fit;

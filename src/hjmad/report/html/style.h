@@ -64,6 +64,7 @@ th { font-weight: 500; }
 .range i { position: absolute; top: -4px; margin: 0 -6px; }
 .bar { position: relative; height: 14px; }
 .bar i { display: block; height: 100%; min-width: 1px; border-radius: 2px; background: #6b9bd1; }
+.bar.prior { background: var(--rule); border-radius: 2px; }
 .bar u { position: absolute; top: 6px; height: 2px; background: var(--ink); }
 .shares th:last-child { width: 28%; }
 .observations :is(td, th):not(:first-child), .errors :is(td, th):not(:first-child) { white-space: nowrap; }

@@ -74,6 +74,9 @@ void Outputs::remember(Index id, const Observations& observations, const Observa
   if (series_.empty() && !residuals()) bind(outputs);
   if (id >= std::ssize(series_)) series_.resize(id + 1);
   series_[id] = series;
+  if (!residuals()) return;
+  forecasts_.resize(series_.size());
+  forecasts_[id] = outputs;
 }
 
 bool Outputs::has(Index id) const {

@@ -36,6 +36,8 @@ class Outputs {
   void remember(Index id, const Observations& observations, const Observations& outputs);
   bool has(Index id) const;
   const Observations& series(Index id) const { return series_[id]; }
+  /// The outputs of a fit's sample.
+  const Observations& forecasts(Index id) const { return forecasts_[id]; }
   const Goal& goal() const { return goal_; }
 
   /// Long residuals under Loss::squares come in an orthonormal basis of their span. That keeps the
@@ -60,6 +62,7 @@ class Outputs {
   Indices read_;      ///< The places of the values that the formulas read,
   Index length_ = 0;  ///< among so many.
   std::vector<Observations> series_;
+  std::vector<Observations> forecasts_;
   std::map<Index, Entry> cache_;
   Index uses_ = 0;
 };
