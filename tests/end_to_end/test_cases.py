@@ -131,6 +131,8 @@ def test_a_stop_keeps_finished_cases_even_for_another_weight(hjmad):
     edit("cases.csv", "dive,-1", "dive,-2")
     refusal = hjmad("run", job, "--out", "next", "--start-from", "run", status=2).stderr
     assert "its case 'dive' had other values" in refusal
+    assert "Nothing was changed" in hjmad("resume", "run", "--accept-changes", status=2).stderr
+    assert hjmad.status("run")["evaluations"] == 12
 
 
 def test_a_failure_names_its_case_and_cancels_those_not_begun(hjmad):

@@ -209,7 +209,14 @@ Imported import_samples(const std::filesystem::path& source, const Job& job) {
 std::optional<Imported> judge_again(const SampleTable& samples, const Job& earlier,
                                     const Job& job) {
   const Rejudging rejudging(earlier, job);
-  if (!rejudging.obstacle().empty()) return std::nullopt;
+  if (!rejudging.obstacle().empty()) {
+    if (samples.size() == samples.failures()) return std::nullopt;
+    throw InputError(
+        fmt::format("the run's evaluations do not serve this job, since {}. Nothing was changed; "
+                    "undo the edit, "
+                    "or start a new run, with the values from hjmad best as each parameter's start",
+                    rejudging.obstacle()));
+  }
   Imported judged{.samples = {}, .notices = rejudging.notices()};
   std::int64_t count = 0;
   std::vector<Sample> spoilt;

@@ -25,8 +25,8 @@ Imported import_samples(const std::filesystem::path& source, const Job& job);
 Imported carry_over(const SampleTable& samples, const Job& earlier, const Job& job);
 
 /// A run's own samples, with their ids and times, as `job` judges what was recorded. It must have
-/// the parameters of `earlier`. Nothing, if it needs a number that was not recorded. Throws
-/// InputError if that would leave no success.
+/// the parameters of `earlier`. Throws InputError if that would leave none of its successes. Gives
+/// nothing if it has none, and the job needs a number that was not recorded.
 std::optional<Imported> judge_again(const SampleTable& samples, const Job& earlier, const Job& job);
 
 }  // namespace hjmad
