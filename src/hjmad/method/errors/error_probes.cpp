@@ -108,7 +108,7 @@ Round ErrorProbes::advance(const Turn& /*turn*/) {
     const double cost = best_.result[0];
     if (!fit.converged() && cost < std::exchange(cost_before_step_, cost)) {
       steps = fit.descent();
-    } else if (!std::exchange(probed_, true)) {
+    } else if (!std::exchange(probed_, true) || !fit.probed()) {
       steps = fit.unprobed();
     }
     if (steps.cols() == 0 && fit.has_doubts()) steps = fit.firming_steps();

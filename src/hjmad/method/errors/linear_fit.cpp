@@ -187,7 +187,7 @@ bool LinearFit::converged() const {
 bool LinearFit::has_doubts() const {
   return std::ranges::any_of(directions_, [&](const Direction& one) {
     const bool flat = one.kind == Direction::Kind::free || one.kind == Direction::Kind::curved;
-    return !flat && !(one.doubt <= 0.07 * one.change);
+    return !flat && !(one.doubt <= (probed() ? 0.07 : 0.03) * one.change);
   });
 }
 

@@ -41,6 +41,8 @@ class LinearFit {
   bool exact() const { return exact_; }
   /// Whether that step is a small part of an error, or of what rounding can hide.
   bool converged() const;
+  /// Whether about half the ends of the axes have samples. Until then, the doubts are only a guess.
+  bool probed() const { return std::ssize(at_axes_) >= tangent_.size(); }
   bool has_doubts() const;
 
   /// A step to the edge of the errors along each principal axis, a column each. Along a free

@@ -136,8 +136,7 @@ class Estimator {
     // Without a sample to spare, nothing shows how wrong the slopes are.
     const Index n = fit_.tangent().size();
     if (std::ssize(fit_.jacobian().used()) <= n) return false;
-    // The doubts themselves are a guess until samples lie at the scale of the errors.
-    const bool probed = std::ssize(fit_.at_axes()) >= n;
+    const bool probed = fit_.probed();
     return std::ranges::all_of(fit_.directions(), [&](const Direction& one) {
       if (one.kind == Direction::Kind::determined) return probed || one.doubt < 0.04 * one.change;
       if (one.kind != Direction::Kind::doubtful) return true;

@@ -346,8 +346,7 @@ std::string error_text(const std::optional<Calibration>& fit, const RunView& vie
                        std::size_t index) {
   const std::optional<double> error = fit ? fit->error(index) : std::nullopt;
   if (!error) return "";
-  const std::string plain =
-      "± " + wording::quantity(*error, view.job.space.parameters()[index].unit, 2);
+  std::string plain = "± " + wording::quantity(*error, view.job.space.parameters()[index].unit, 2);
   const double factor = fit->factor(index).value_or(1);
   if (factor >= lopsided_factor)
     return "within a factor of " + wording::quantity(factor, "", factor < 2 ? 3 : 2);
