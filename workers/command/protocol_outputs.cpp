@@ -125,6 +125,7 @@ Outcome judge_outputs(const Job& job, std::span<const double> point,
   }
   const auto first_output = found.begin() + std::ssize(objective_names(job.goal));
   std::vector<Series> series;
+  series.reserve(job.goal.outputs.size());
   for (const hjmad::Output& output : job.goal.outputs) {
     series.push_back({{to_number(first_output[std::ssize(series)], command.decimal,
                                  "output '" + output.name + "'")}});

@@ -276,7 +276,7 @@ def outputs() -> Iterator[Row]:
 
 
 def cases() -> Iterator[Row]:
-    """Simulated clock: hours to 1% of the optimum; 8 cases, 32 workers; median of 5 seeds."""
+    """Simulated clock: hours to 1% of the optimum; 8 cases, 32 workers; median of 9 seeds."""
     posings = ("cases", "outputs", "number")
     yield ["Problem", "Schedule", "Cases", "Wrapper, all outputs", "Wrapper, one number", "Sooner"]
     for problem in ("bowl", "valley"):
@@ -285,7 +285,7 @@ def cases() -> Iterator[Row]:
             hours = [
                 statistics.median(
                     json.loads(output(*command, posing, schedule, seed))["solved_after"] / 3600
-                    for seed in range(1, 6)
+                    for seed in range(1, 10)
                 )
                 for posing in posings
             ]
