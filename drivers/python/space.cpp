@@ -26,8 +26,16 @@ Parameter parameter_from(const py::handle& given, std::size_t index) {
                       .step = number("step")};
   if (const py::object choices = given.attr("choices"); !choices.is_none()) {
     parameter.kind = Kind::categorical;
-    for (std::size_t i = 0; i < py::len(choices); ++i)
-      parameter.choices.push_back(std::to_string(i));
+    // The method searches choices in their order if their names are all numbers.
+    const py::object real = py::module_::import("numbers").attr("Real");
+    for (const py::handle choice : choices) {
+      std::string name = py::isinstance(choice, real)
+                             ? std::string(py::repr(py::float_(choice.cast<double>())))
+                             : "";
+      if (name.empty() || std::ranges::count(parameter.choices, name) > 0)
+        name = "choice " + std::to_string(parameter.choices.size());
+      parameter.choices.push_back(std::move(name));
+    }
   } else if (parameter.lower == parameter.upper) {
     parameter.fixed = parameter.lower;
   }

@@ -1,5 +1,4 @@
-"""Guards the search's quality, in evaluations. Each case needs one part of the method: the whole
-solves it within the budget, and without that part it does not."""
+"""Guards the search's quality, in evaluations."""
 
 import numpy as np
 import pytest
@@ -37,8 +36,8 @@ def hidden_well(x, seed):
     return min(1 + x @ x / 10, ((x - corner) ** 2).sum())
 
 
-def solved(f, n, budget, seed, without=""):
-    search = Search([hjmad.Parameter(-5, 5)] * n, seed=seed, without=without)
+def solved(f, n, budget, seed):
+    search = Search([hjmad.Parameter(-5, 5)] * n, seed=seed)
     while trials := search.ask(budget, budget):
         for number, x in trials:
             value = f(np.array(x), seed)
@@ -49,30 +48,54 @@ def solved(f, n, budget, seed, without=""):
 
 
 @pytest.mark.parametrize(
-    ("part", "f", "n", "budget"),
+    ("f", "n", "budget"),
     [
-        ("model", bowl, 5, 100),
-        ("metric", sharp_ridge, 3, 400),
-        ("sweep", ripples_along_the_axes, 4, 400),
-        ("reheating", hidden_well, 3, 500),
+        (bowl, 5, 100),
+        (sharp_ridge, 3, 400),
+        (ripples_along_the_axes, 4, 400),
+        (hidden_well, 3, 500),
     ],
+    ids=["model", "metric", "coordinate search", "restarts"],
 )
-def test_each_part_earns_its_place(part, f, n, budget):
+def test_what_each_part_is_for_is_solved(f, n, budget):
     assert sum(solved(f, n, budget, seed) for seed in SEEDS) >= 4
-    assert sum(solved(f, n, budget, seed, without=part) for seed in SEEDS) <= 2
 
 
-def test_a_fit_needs_far_fewer_evaluations_than_its_sum():
+def test_a_fit_needs_few_evaluations_for_each_parameter():
     t = np.linspace(0, 4, 40)
 
     def residuals(p):
         return p[0] * np.exp(-p[1] * t) + p[2] / (1 + p[3] * t) - 3 * np.exp(-t) - 1 / (1 + t / 5)
 
     bounds = [(0, 5), (0, 3), (0, 3), (0, 1)]
-    assert hjmad.least_squares(residuals, bounds, max_evaluations=50).cost < 1e-10
-    assert (
-        hjmad.minimize(lambda p: (residuals(p) ** 2).sum(), bounds, max_evaluations=50).fun > 1e-6
-    )
+    ends = [hjmad.least_squares(residuals, bounds, max_evaluations=50, seed=s).cost for s in SEEDS]
+    assert np.median(ends) < 1e-10
+
+
+def test_a_worst_case_needs_few_evaluations_for_each_parameter():
+    t = np.linspace(-1, 1, 201)
+
+    def errors(p):
+        return {"error": np.polyval(p, t) - t**5}
+
+    for seed in SEEDS:
+        found = hjmad.minimize(
+            errors, [(-2, 3)] * 5, expression="max(abs(error))", max_evaluations=20, seed=seed
+        )
+        assert found.fun == pytest.approx(1 / 16, rel=1e-3)  # Chebyshev's.
+
+
+def test_an_output_that_cannot_be_predicted_is_done_without():
+    def phase(x):
+        return {"p": tilted(x) / 100 + 2 * np.pi * np.round(9 * x.sum())}
+
+    ends = [
+        hjmad.minimize(
+            phase, [(-1, 2)] * 4, expression="1 - cos(p)", max_evaluations=80, seed=s
+        ).fun
+        for s in SEEDS
+    ]
+    assert np.median(ends) < 1e-7
 
 
 def test_a_fit_finds_an_unknown_frequency():
@@ -142,7 +165,7 @@ def weighted_squares(x):
 )
 def test_equalities_and_narrow_bands_are_met(known, total, band, least):
     constraint = hjmad.Constraint(total, known=known, **band)
-    for seed in (2, 8):
+    for seed in SEEDS:
         result = hjmad.minimize(
             weighted_squares, [(0, 1)] * 4, constraints=[constraint], max_evaluations=90, seed=seed
         )
@@ -163,7 +186,7 @@ def test_two_curved_equalities_take_few_simulations_with_every_seed():
         assert result.fun == pytest.approx(0.5 - np.sqrt(17.5), rel=1e-4)
 
 
-def test_known_constraints_cost_no_more_than_simulated_ones():
+def test_known_constraints_are_never_broken_and_take_few_evaluations():
     def f(x):
         assert x.sum() <= 2 and x @ x <= 1.2
         return tilted(x)

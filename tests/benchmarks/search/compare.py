@@ -15,6 +15,7 @@ import errors
 import families
 import fits
 import fronts
+import worst_cases
 from solvers import Bench
 
 CMA = ["lq-CMA-ES", "IPOP-CMA-ES"]
@@ -53,6 +54,7 @@ def studies(options: argparse.Namespace) -> dict[str, Callable[[], None]]:
         **fits.studies(bench, options.nist),
         **errors.studies(),
         **fronts.studies(bench),
+        **worst_cases.studies(),
     }
 
 

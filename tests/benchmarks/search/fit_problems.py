@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -183,16 +184,73 @@ RUGGED: dict[str, tuple[Curve, list[tuple[float, float]]]] = {
 }
 
 
+def predators(b: Vector, t: Vector) -> Vector:
+    """The prey of Lotka and Volterra's model, by a symplectic step between each two times."""
+    prey, hunters, dt = 0.0, -0.7, t[1] - t[0]
+    grow, eaten, die, fed = b.tolist()
+    logs = []
+    for _ in t:
+        logs.append(prey)
+        prey = min(prey + dt * (grow - eaten * math.exp(hunters)), 9)
+        hunters = min(hunters + dt * (fed * math.exp(prey) - die), 9)
+    return exp(logs)
+
+
+# More of them, with narrower basins on wider plateaus.
+NARROW: dict[str, tuple[Curve, list[tuple[float, float]]]] = {
+    "sine": (
+        lambda b, t: b[0] * sin(b[1] * t + b[2]) + b[3],
+        [(0, 5), (0.1, 20), (0, 2 * pi), (-3, 3)],
+    ),
+    "line on a slope": (
+        lambda b, t: b[0] / (1 + ((t - b[1]) / b[2]) ** 2) + b[3] + b[4] * t,
+        [(0, 5), (0, 10), (0.02, 0.4), (-1, 1), (-0.1, 0.1)],
+    ),
+    "two peaks": (peaks, [(0, 5), (0, 10), (0.05, 0.8)] * 2),
+    "two sines": (
+        lambda b, t: b[0] * sin(b[1] * t) + b[2] * sin(b[3] * t),
+        [(0, 3), (0.2, 8)] * 2,
+    ),
+    "delayed ringing": (
+        lambda b, t: b[0] * exp(-b[1] * (u := np.maximum(t - b[3], 0))) * sin(b[2] * u),
+        [(0, 4), (0.05, 1), (1, 12), (0, 6)],
+    ),
+    "fringes": (
+        lambda b, t: b[0] * np.sinc(b[1] * (t - b[3])) ** 2 * cos(b[2] * (t - b[3])) ** 2,
+        [(0, 3), (0.1, 1), (1, 8), (2, 8)],
+    ),
+}
+# Their bounds, and the wider ones that a user who knows less would give.
+LOOSE: dict[str, list[tuple[float, float]]] = {
+    "predators": [(0.1, 10)] * 4,
+    "ringing": [(0, 50), (0, 5), (0, 20), (-pi, pi)],
+    "sine": [(0, 30), (0, 20), (0, 2 * pi), (-30, 30)],
+    "two peaks": [(0, 30), (0, 10), (0.01, 5)] * 2,
+    "two sines": [(-10, 10), (0, 12)] * 2,
+    "echoes": [(-10, 10), (0, 10)] * 2,
+}
+OTHERS = {"predators": (predators, [(0.5, 4.0)] * 4)}
+
+
 def rugged(name: str, instance: int) -> Fit:
     """Data from random parameters, with 5% noise. The start is the centre of the box."""
-    curve, bounds = RUGGED[name]
-    random = np.random.default_rng([list(RUGGED).index(name), instance])
+    curves = RUGGED | NARROW | OTHERS
+    curve, bounds = curves[name]
+    random = np.random.default_rng([list(curves).index(name), instance])
     lower, upper = np.array(bounds, dtype=float).T
     truth = lower + (upper - lower) * random.uniform(0.05, 0.95, len(lower))
     t = np.linspace(0, 10, 120)
     data = curve(truth, t) + random.normal(0, 0.05 * curve(truth, t).std(), len(t))
     fit = Fit(f"{name} i{instance}", lambda b: curve(b, t), data, (lower + upper) / 2, lower, upper)
     return polished(fit, truth)
+
+
+def loose(name: str, instance: int) -> Fit:
+    lower, upper = np.array(LOOSE[name], dtype=float).T
+    fit = rugged(name, instance)
+    return replace(
+        fit, name=f"{fit.name} loose", start=(lower + upper) / 2, lower=lower, upper=upper
+    )
 
 
 # CUTEst's systems of equations with 2 to 12 unknowns and at most 40 residuals, less NIST's sets,

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import hjmad
+import stopping
 from fit_problems import CUTEST, RUGGED, Fit, aquifer, cutest, nist, rugged
 from fit_runs import Trial, jacobians_needed, parameters, run_fit
 from runs import Trace, cached
@@ -175,5 +176,6 @@ def studies(bench: Bench, folder: Path | None) -> dict[str, Callable[[], None]]:
         "minima": lambda: many_minima(bench),
         "noise": lambda: noisy(bench, sets()),
         "rounds": wide,
+        "stopping": lambda: stopping.study(held_out()),
         "errors": lambda: errors(sets()),
     }

@@ -21,21 +21,21 @@ import numpy as np
 Runs = dict[str, dict[str, float]]  # The measures of each run.
 
 
-def file_for(folder: Path, build: Path, suite: str, without: str) -> Path:
+def file_for(folder: Path, build: Path, suite: str) -> Path:
     module = next(build.glob("hjmad/_core*.so")).read_bytes()
-    return folder / hashlib.sha256(module + without.encode() + (repr(sorted((k, v) for k, v in os.environ.items() if k.startswith("K_"))).encode() if "/wt/" in str(build.resolve()) or "/tmp/b" in str(build) else b"")).hexdigest()[:10] / f"{suite}.json"
+    return folder / hashlib.sha256(module).hexdigest()[:10] / f"{suite}.json"
 
 
 def load(file: Path) -> Runs:
     return json.loads(file.read_text()) if file.exists() else {}
 
 
-def measure(options: argparse.Namespace, build: Path, without: str) -> dict[str, Runs]:
+def measure(options: argparse.Namespace, build: Path) -> dict[str, Runs]:
     """In a process of its own, since both builds have one name."""
-    files = {suite: file_for(options.out, build, suite, without) for suite in options.suite}
+    files = {suite: file_for(options.out, build, suite) for suite in options.suite}
     jobs = [f"{suite}={file}" for suite, file in files.items()]
     script = Path(__file__).with_name("suites.py")
-    settings = {"PYTHONPATH": str(build), "OPENBLAS_NUM_THREADS": "1", "WITHOUT": without}
+    settings = {"PYTHONPATH": str(build), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, str(script), str(options.seeds), str(options.nist), *jobs]
     subprocess.run(command, env=os.environ | settings, check=True)
     wanted = tuple(f" s{seed}" for seed in range(1, options.seeds + 1))
@@ -70,12 +70,11 @@ def main() -> None:
     parser.add_argument("new", type=Path, help="and the other's")
     parser.add_argument("suite", nargs="+", help="as named in suites.py")
     parser.add_argument("--seeds", type=int, default=4)
-    parser.add_argument("--without", default="", help="a part that the new build leaves out")
     parser.add_argument("--list", type=int, default=0, help="name so many most changed problems")
     parser.add_argument("--nist", type=Path, help="a folder with NIST's .dat files")
     parser.add_argument("--out", type=Path, default=Path("build/search/paired"))
     options = parser.parse_args()
-    old, new = measure(options, options.old, ""), measure(options, options.new, options.without)
+    old, new = measure(options, options.old), measure(options, options.new)
     for suite in options.suite:
         print_differences(suite, old[suite], new[suite], options.list)
 

@@ -19,7 +19,9 @@ Posed = tuple[Curve, Vector, Vector, Vector]
 def years(random: np.random.Generator) -> Posed:
     """A line or a parabola in calendar years."""
     t = random.integers(1950, 2005) + np.arange(random.integers(12, 40), dtype=float)
-    about_the_mean = np.polynomial.Polynomial(random.normal(0, [30, 1, 0.03][: random.integers(2, 4)]))
+    about_the_mean = np.polynomial.Polynomial(
+        random.normal(0, [30, 1, 0.03][: random.integers(2, 4)])
+    )
     truth = about_the_mean(np.polynomial.Polynomial([-t.mean(), 1])).coef
     return lambda b, t: np.polyval(b[::-1], t), t, truth, np.ones(len(truth))
 

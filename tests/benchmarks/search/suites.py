@@ -15,13 +15,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fit_problems import RUGGED, Fit, aquifer, nist, rugged
+from fit_problems import LOOSE, NARROW, RUGGED, Fit, aquifer, loose, nist, rugged
 from fit_runs import Trial, run_fit
 from paired import load
 from problems import DESIGNS, PAPER_FUNCTIONS, Problem, bbob, moved
 from runs import Trace, run_hjmad, run_on_clock
 from scale_problems import FAMILIES, generated, nist_unbounded
+from stopping import convex, local, one_minimum, widely
 from tables import PRECISIONS, first_hits
+from worst_case_problems import SMOOTH_FORMULAS, WORST_CASES, Design, Maker
+from worst_cases import needed, optimum
 
 Measures = dict[str, float]
 Suite = Iterator[tuple[str, Callable[[int], Measures]]]  # Each takes the seed.
@@ -37,8 +40,8 @@ def shares(hits: np.ndarray, lengths: tuple[int, ...]) -> Measures:
 
 
 def count(trace: Trace, goal: float, budget: int) -> Measures:
-    needed = first_hits(trace, [goal])[0]
-    return {"solved": float(needed <= budget), "ln evaluations": math.log(min(needed, budget))}
+    hit = first_hits(trace, [goal])[0]
+    return {"solved": float(hit <= budget), "ln evaluations": math.log(min(hit, budget))}
 
 
 def on_bbob(n: int, batch: int | None = None, asynchronous: bool = False) -> Suite:
@@ -62,7 +65,9 @@ def counted(problems: dict[str, Callable[[int], Problem]], batch: int | None = N
     return ((name, partial(run, name)) for name in problems)
 
 
-def on_family(name: str, solver: str = "hjmad", lengths: tuple[int, ...] = (5, 10, 25, 50)) -> Suite:
+def on_family(
+    name: str, solver: str = "hjmad", lengths: tuple[int, ...] = (5, 10, 25, 50)
+) -> Suite:
     # S2MPJ and the peers take seconds to import.
     from family_problems import TUNED, Case, family
     from family_runs import run_case
@@ -131,6 +136,25 @@ def on_fronts(n: int | None) -> Suite:
     return ((name, partial(run, name, make)) for name, make in problems.items())
 
 
+def on_formulas(makers: list[Maker], **settings: object) -> Suite:
+    def run(design: Design, best: float, seed: int) -> Measures:
+        return {"ln evaluations": math.log(needed("outputs", design, best, seed, **settings))}
+
+    designs = [make() for make in makers]
+    return ((design.name, partial(run, design, optimum(design))) for design in designs)
+
+
+def stops(
+    measure: Callable[[Fit, bool, int], Measures],
+    fits: dict[str, Callable[[int], Fit]],
+    from_sum: bool,
+) -> Suite:
+    def run(name: str, seed: int) -> Measures:
+        return measure(fits[name](100 + seed), from_sum, seed_for(name, seed))
+
+    return ((name, partial(run, name)) for name in fits)
+
+
 def always(problem: object) -> Callable:  # type: ignore[type-arg]
     return lambda _seed: problem
 
@@ -140,6 +164,8 @@ def suites(folder: Path) -> dict[str, Callable[[], Suite]]:
         return [nist(file, start) for file in sorted(folder.glob("*.dat")) for start in (0, 1)]
 
     curves = {name: partial(rugged, name) for name in RUGGED}
+    narrow = {name: partial(rugged, name) for name in NARROW}
+    wide = {name: partial(loose, name) for name in LOOSE}
     scales = {f"{name} {i}": partial(generated_at, name, i) for name in FAMILIES for i in range(4)}
     designs = {name: always(make()) for name, make in DESIGNS.items()}
     return {
@@ -165,6 +191,19 @@ def suites(folder: Path) -> dict[str, Callable[[], Suite]]:
         "aquifer": partial(solving, {f"n{n}": partial(aquifer, n) for n in (10, 20, 40)}, 15, 0.01),
         "minima": partial(solving, curves, 200, 0.01),
         "minima-sum": partial(solving, curves, 200, 0.01, "hjmad, from the sum"),
+        "narrow": partial(solving, narrow, 200, 0.01),
+        "narrow-sum": partial(solving, narrow, 200, 0.01, "hjmad, from the sum"),
+        "loose": partial(solving, wide, 200, 0.01),
+        "loose-sum": partial(solving, wide, 200, 0.01, "hjmad, from the sum"),
+        "worst-cases": partial(on_formulas, WORST_CASES["tuned"]),
+        "worst-cases4": partial(on_formulas, WORST_CASES["tuned"], batch=4),
+        "smooth-formulas": partial(on_formulas, SMOOTH_FORMULAS["tuned"]),
+        "local": lambda: stops(local, {fit.name: always(fit) for fit in sets()}, False),
+        "local-sum": lambda: stops(local, {fit.name: always(fit) for fit in sets()}, True),
+        "global": partial(stops, widely, curves | narrow, False),
+        "global-sum": partial(stops, widely, curves | narrow, True),
+        "one-minimum": partial(stops, one_minimum, {"convex": convex}, False),
+        "one-minimum-sum": partial(stops, one_minimum, {"convex": convex}, True),
         "front-designs": partial(on_fronts, None),
         **{f"fronts{n}": partial(on_fronts, n) for n in (2, 5)},
     }
@@ -190,7 +229,7 @@ def main(seeds: str, folder: str, *jobs: str) -> None:
                 if (key := f"{problem} s{seed}") not in runs:
                     runs[key] = run(seed)
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(runs))
+        file.write_text(json.dumps(runs, default=float))
 
 
 if __name__ == "__main__":

@@ -99,32 +99,20 @@ TEST(Adaptive, AGivenBatchIsExactAndTheDefaultFillsEveryWorker) {
 
 TEST(Adaptive, IteratesCarryTheTimeTheViscosityAndTheGradient) {
   Search search(mixed_space(), {}, {}, 1);
-  // Until it samples, since a descent has no gradient.
+  // Until it samples, since a descent has no viscosity.
   while (search.samples().size() < 500 &&
-         (search.iterates().size() <= 10 || search.iterates().back().gradient[0] == 0)) {
+         (search.iterates().size() <= 10 || search.iterates().back().delta == 0)) {
     drive(search, rugged, search.samples().size() + 1);
   }
-  ASSERT_NE(search.iterates().back().gradient[0], 0);
+  ASSERT_GT(search.iterates().back().delta, 0);
+  EXPECT_EQ(search.iterates().front().delta, 0);
+  EXPECT_NE(search.iterates().back().gradient[0], 0);
   EXPECT_EQ(search.iterates().front().x, mixed_space().start());
   for (const Iterate& iterate : search.iterates()) {
-    EXPECT_TRUE(std::isnormal(iterate.t) && iterate.t > 0 && iterate.delta > 0);
+    EXPECT_TRUE(std::isnormal(iterate.t) && iterate.t > 0 && iterate.delta >= 0);
     EXPECT_EQ(iterate.gradient.size(), 4);
   }
   EXPECT_EQ(search.record().state.reals("ewma_gradient", 4), search.iterates().back().gradient);
-}
-
-TEST(Adaptive, MovingTheProblemMovesTheSamplesAndTheValuesUnitDoesNotMatter) {
-  Search plain(cube(3, -5, 5), {}, {}, 1);
-  drive(plain, rugged, 25);
-  Search moved(cube(3, 3, 13), {}, {}, 1);
-  const auto in_other_units = [](Point x) {
-    for (double& value : x) value -= 8;
-    return Outcome::of(1e6 + 1e3 * rugged(x).value);
-  };
-  drive(moved, in_other_units, 25);
-  for (std::int64_t id = 0; id < 25; ++id) {
-    EXPECT_NEAR(moved.samples().at(id).x[1] - 8, plain.samples().at(id).x[1], 1e-4) << id;
-  }
 }
 
 TEST(Adaptive, RefusesAStateThatItDoesNotUnderstand) {

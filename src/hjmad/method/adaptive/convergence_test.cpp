@@ -17,8 +17,7 @@ void ConvergenceTest::note(const Standing& standing, Index results, double round
     level_ = Convergence::searching;
   }
   if (std::isinf(standing.cost)) return;
-  const bool quiet = real(idle_results_) >=
-                         K("qn", 1) * real(dimension_ + 1) + K("qe", 0.2) * real(standing.effort) &&
+  const bool quiet = real(idle_results_) >= real(dimension_ + 1) + 0.2 * real(standing.effort) &&
                      idle_rounds_ >= 1;
   if (level_ == Convergence::searching && in_force_ >= standing.owed &&
       (standing.final || (quiet && standing.remaining <= in_force_))) {

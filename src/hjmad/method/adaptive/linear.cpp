@@ -64,17 +64,35 @@ Matrix solve_lower(const Matrix& lower, Matrix b) {
   return b;
 }
 
+Matrix solve_upper(const Matrix& lower, const Matrix& b) {
+  // Reversed in both directions, Lᵀ is lower triangular too.
+  return solve_lower(lower.transpose().reverse(), b.colwise().reverse()).colwise().reverse();
+}
+
 Matrix solve_factorised(const Matrix& lower, Matrix b) {
-  if (b.cols() > 4) {
-    // Reversed in both directions, Lᵀ is lower triangular too.
-    b = solve_lower(lower, std::move(b)).colwise().reverse();
-    return solve_lower(lower.transpose().reverse(), std::move(b)).colwise().reverse();
-  }
+  if (b.cols() > 4) return solve_upper(lower, solve_lower(lower, std::move(b)));
   for (Index j = 0; j < b.cols(); ++j) {
     lower.triangularView<Eigen::Lower>().solveInPlace(b.col(j));
     lower.transpose().triangularView<Eigen::Upper>().solveInPlace(b.col(j));
   }
   return b;
+}
+
+Matrix least_squares(const Matrix& a, const Matrix& b) {
+  // Gram and Schmidt's method, twice over, on a with a ridge at the level of rounding.
+  const Index n = a.cols();
+  Matrix q = stacked(a, 1e-14 * a.norm() * Matrix::Identity(n, n));
+  Matrix r = Matrix::Zero(n, n);
+  for (Index j = 0; j < n; ++j) {
+    for (int pass = 0; pass < 2; ++pass) {
+      const Vector along = q.leftCols(j).transpose() * q.col(j);
+      q.col(j) -= q.leftCols(j) * along;
+      r.col(j).head(j) += along;
+    }
+    r(j, j) = q.col(j).norm();
+    q.col(j) /= r(j, j);
+  }
+  return solve_upper(r.transpose(), inner_products(q.topRows(a.rows()), b));
 }
 
 Spectrum spectrum(const Matrix& symmetric) {

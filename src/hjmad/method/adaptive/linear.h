@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
-#include <string>
 #include <vector>
 
 #include "hjmad/method/random.h"
@@ -21,16 +20,6 @@ using Indices = std::vector<Index>;
 // Derived from the range of a double: the squares of these are still numbers.
 inline constexpr double tiny = 1e-150;
 inline constexpr double huge = 1e150;
-
-inline double knob(const char* name, double usual) {
-  const char* v = std::getenv((std::string("K_") + name).c_str());
-  return v ? std::atof(v) : usual;
-}
-#define K(name, usual)                         \
-  ([]() -> double {                            \
-    static const double v = knob(name, usual); \
-    return v;                                  \
-  }())
 
 // Products and decompositions pass through these functions, so that each is compiled once.
 
@@ -54,8 +43,14 @@ Matrix squared_distances(const Matrix& a, const Matrix& b);
 bool factorise(Matrix& matrix);
 /// L⁻¹ b.
 Matrix solve_lower(const Matrix& lower, Matrix b);
+/// L⁻ᵀ b.
+Matrix solve_upper(const Matrix& lower, const Matrix& b);
+
 /// (L Lᵀ)⁻¹ b.
 Matrix solve_factorised(const Matrix& lower, Matrix b);
+
+/// The x that minimises |a x − b|, for each column of b.
+Matrix least_squares(const Matrix& a, const Matrix& b);
 
 struct Spectrum {
   Vector values;  ///< Ascending.

@@ -177,9 +177,10 @@ class Portfolio final : public Method {
       for (const Index i : ascending(samples.results.row(k)))
         penalties_[k].learn(samples.results(k, i), evaluations[i].id);
     }
-    // A high cost of one criterion may be the price of a low one of another.
+    // A high cost of one criterion may be the price of a low one of another, and one that is worked
+    // out from outputs may be vast and true.
     const auto is_penalty = [&](const Vector& result) {
-      if (setting_->criteria == 1 && (K("absurd", 0) > 0 || !setting_->composite()))
+      if (setting_->criteria == 1 && !setting_->composite())
         return penalties_[0].is_likely(result[0]);
       for (Index k = 0; k < setting_->criteria; ++k) {
         if (penalties_[k].is_sure(result[k])) return true;

@@ -13,7 +13,7 @@ namespace {
 // Every number here is empirical.
 
 // A minimum is located once less remains than this share of what one standard error costs.
-constexpr double located_share = 1e-3;
+constexpr double located_share = 0.02;
 // The probes serve a best point within this share of the axes from where they were made.
 constexpr double serving_share = 0.7;
 constexpr Index most_rounds = 6;

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <utility>
 
-#include "hjmad/method/adaptive/global/scan.h"
 #include "hjmad/method/adaptive/step/prox.h"
+#include "hjmad/method/adaptive/step/trust_region.h"
 #include "hjmad/method/mad.h"
 
 namespace hjmad::adaptive {
@@ -21,17 +21,12 @@ constexpr double most_penalty = 1e6;
 constexpr double penalty_growth = 1.3;
 constexpr double penalty_decay = 0.9;
 
-// The radius of a prox among samples lies between these. A step that fails divides it by 1.5.
-constexpr double shortest_radius = 0.3;
-constexpr double longest_radius = 3;
-
 }  // namespace
 
 Chain::Chain(const std::shared_ptr<const Setting>& setting, Start start)
     : setting_(setting),
       patient_(start.patient),
       descending_(start.descends && setting->has_model()),
-      scans_(start.scans),
       first_points_(start.points.cols() > 0 ? start.points : Matrix(setting->dimension(), 0)),
       best_(std::move(start.best)),
       penalty_(least_penalty),
@@ -56,10 +51,7 @@ Round Chain::advance(const Turn& turn) {
   const double gain = update_best(round, merit);
 
   std::optional<Surrogate> model;
-  if (std::exchange(scans_, false)) {
-    if (gain == 0) best_ = most_promising(round, best_, *setting_, neighbourhood_);
-    if (best_.failed()) resume_sampling();
-  } else if (descending_) {
+  if (descending_) {
     descend(round, before, merit);
   } else if (round.size() > 0) {
     model = step(turn.results, gain, merit, turn);
@@ -81,12 +73,9 @@ void Chain::descend(const Samples& round, const Evaluated& before, const Merit& 
     fallback_ = descent_.gaussian(best_.x);
     fallback_.sigma = std::min(first_sigma_, 10 * fallback_.sigma);
   }
-  correlation_ = smooth() ? 1 : 0;
-  measure_basin();
   // Under noise the best is the luckiest, and only samples can average that out.
-  const bool lucky = setting_->noisy && descent_.converged();
-  const bool ended = descent_.roughness().ended() && (!setting_->composite() || K("cend", 0) > 0);
-  if (ended || best_.failed() || lucky) resume_sampling();
+  const bool lucky = setting_->noisy && !setting_->composite() && descent_.converged();
+  if (descent_.rough() || best_.failed() || lucky) resume_sampling();
 }
 
 /// Raises t again.
@@ -96,13 +85,11 @@ void Chain::resume_sampling() {
   // A model that has failed may have mistaken the shape of the contours too, so only the fourth
   // root of its C is kept.
   auto [values, vectors] = spectrum(inner_products(fallback_.factor, fallback_.factor));
-  fallback_.reshape(scatter(vectors, values.array().max(tiny).pow(K("kept", 0.25) - 1)));
+  fallback_.reshape(scatter(vectors, values.array().max(tiny).pow(0.25 - 1)));
   envelope_.move_to(fallback_);
   envelope_.keep_in_proportion();
   // Samples that lie close together would draw the model to the ripple that they lie in.
-  if (K("thin", 0.5) > 0) neighbourhood_.thin(fallback_, K("thin", 0.5));
-  // A chain that has narrowed this far has chosen its basin.
-  if (fallback_.sigma < K("impat", 0.3) * first_sigma_) patient_ = false;
+  neighbourhood_.thin(fallback_, 0.5);
   correlation_ = 0;
   sampled_ = 0;
 }
@@ -116,28 +103,25 @@ std::optional<Surrogate> Chain::step(const Results& round, double gain, const Me
   const bool prox_won =
       gain > 0 && round.tickets[ascending(merit(round.samples.results)).front()] >= 0;
   at_prox_ = prox_won && trusted();
+  // A round of more than a population tells more, so σ and C move up to twice as fast.
+  const double pace = std::clamp(real(turn.workers) / real(setting_->least_population()), 1.0, 2.0);
   if (at_prox_) {
     // Algorithm 1 with α = 1. Then σ moves towards the length of that step, but slowly, because a σ
     // that has shrunk too far takes long to grow again.
     const double length = gaussian()->whiten(best_.x).norm() / normal_length(best_.x.size());
-    envelope_.move_to(best_.x, std::clamp(std::pow(1.15 * length, 0.3), 0.3, 2.0));
-    radius_ = longest_radius;
-  } else if (tried_prox) {
-    radius_ = std::max(shortest_radius, radius_ / 1.5);
+    envelope_.move_to(best_.x, std::pow(std::clamp(std::pow(1.15 * length, 0.3), 0.3, 2.0), pace));
   }
+  if (tried_prox)
+    radius_ = std::clamp(radius_ * radius_factor(at_prox_ ? 1 : 0, 1, false), 0.3, 3.0);
 
-  std::optional<Surrogate> model = refit();
-  // The prox of a nearly exact model is tried again nearer, unless workers would wait for that.
-  const bool retry = tried_prox && correlation_ > K("sure", 0.95) &&
-                     radius_ > 2 * shortest_radius && turn.workers <= 2;
-  if (!at_prox_ && !retry) follow_envelope(model, merit, prox_won, turn.random);
+  std::optional<Surrogate> model = refit(pace);
+  if (!at_prox_) follow_envelope(model, merit, prox_won, turn.random);
   // Small oscillations may hide the slope, so the chain returns to its best with shorter steps.
   if (gain == 0 && !setting_->noisy && !best_.failed() && correlation_ <= 0.6 &&
-      stagnation_.lost(round_up(K("lost", 7)) * population())) {
+      stagnation_.lost(7 * population())) {
     envelope_.move_to(best_.x, 0.3);
   }
   envelope_.keep_in_proportion();
-  measure_basin();
   estimate_ = moving_average(estimate_, gaussian()->x, setting_->noisy && !trusted() ? 0.6 : 0);
 
   const Index nearby = setting_->least_population() + setting_->dimension();
@@ -146,16 +130,15 @@ std::optional<Surrogate> Chain::step(const Results& round, double gain, const Me
   termination_ = stagnation_.termination(*setting_, envelope_, best_);
 
   // For a model of the outputs, the envelope has done its part once it has chosen a basin.
-  const Index enough = round_up((patient_ ? K("ppop", 8) : K("ipop", 1)) * real(population()));
-  if (model && (model->composite() || K("always", 0) > 0) && setting_->composite() &&
-      !best_.failed() && (at_prox_ || sampled_ >= enough)) {
+  if (setting_->composite() && descent_.uses_outputs() && !best_.failed() &&
+      (at_prox_ || sampled_ >= (patient_ ? 8 : 1) * population())) {
     descending_ = true;
     descent_ = Descent(setting_, *gaussian());
   }
   return model;
 }
 
-bool Chain::trusted() const { return correlation_ > (patient_ ? K("pcor", 0.9) : 0.8); }
+bool Chain::trusted() const { return correlation_ > 0.8; }
 
 Merit Chain::merit() const {
   return {neighbourhood_.samples().first(2 * setting_->least_population() + setting_->dimension()),
@@ -179,7 +162,7 @@ void Chain::scale_penalty(double factor) {
 
 /// Fits a model about x, and lets C follow its curvature. A model of the outputs is used only if it
 /// ranks the samples as well as one of the results.
-std::optional<Surrogate> Chain::refit() {
+std::optional<Surrogate> Chain::refit(double pace) {
   neighbourhood_.focus(*gaussian());
   std::optional<Surrogate> model;
   double correlation = 0;
@@ -192,7 +175,7 @@ std::optional<Surrogate> Chain::refit() {
   }
   correlation_ = correlation_ == 0 ? correlation : (correlation_ + correlation) / 2;
   if (model && setting_->parts.metric && (at_prox_ || correlation_ > high_correlation))
-    envelope_.reshape(metric_from_model(*model, at_prox_ ? K("prate", 0.3) : 0.15));
+    envelope_.reshape(metric_from_model(*model, pace * (at_prox_ ? 0.3 : 0.15)));
   return model;
 }
 
@@ -221,7 +204,7 @@ void Chain::follow_envelope(const std::optional<Surrogate>& model, const Merit& 
   const double before = gaussian()->sigma;
   if (envelope_.step(others, merit)) {
     // Predictions are no evidence that x is near a minimum, so some of their shrinking is undone.
-    const double undone = K("undone", 0.4) * real(missing) / real(population());
+    const double undone = 0.4 * real(missing) / real(population());
     envelope_.scale(std::pow(std::max(1.0, before / gaussian()->sigma), undone));
   } else if (best_.failed()) {
     envelope_.scale(1.5);
@@ -233,14 +216,6 @@ void Chain::follow_envelope(const std::optional<Surrogate>& model, const Merit& 
     envelope_.enlarge(round_up(real(population() + 1) / 30));
 }
 
-/// A basin is smooth if the model stays so while σ shrinks fifteenfold.
-void Chain::measure_basin() {
-  const double sigma = gaussian()->sigma;
-  if (basin_ > 0) return;
-  if (correlation_ < high_correlation || sigma > smooth_from_) smooth_from_ = sigma;
-  if (sigma < smooth_from_ / 15) basin_ = smooth_from_;
-}
-
 void Chain::inform(const Samples& samples, bool rivals) {
   neighbourhood_.add(samples);
   if (rivals && samples.best().beats(best_)) best_ = samples.best();
@@ -250,12 +225,12 @@ double Chain::remaining() const {
   if (descending_) return descent_.remaining();
   // Wide samples may yet find a funnel that their spread does not show.
   const Eigen::ArrayXd deviations = gaussian()->deviations();
-  const bool wide = (setting_->box.steps().array() == 0 && deviations > K("hdev", 0.05)).any();
+  const bool wide = (setting_->box.steps().array() == 0 && deviations > 0.1).any();
   return wide ? infinity : stagnation_.spread();
 }
 
 void Chain::compare(double record, const Evaluated& minimum) {
-  if (!running() || best_.failed() || scans_ || evaluations_ == 0) return;
+  if (!running() || best_.failed() || evaluations_ == 0) return;
   // A chain that ended outside the constraints may have stopped just short of its minimum.
   if (minimum.rank().feasible() && !best_.beats(minimum)) {
     const double distance = (best_.x - minimum.x).norm();
@@ -266,8 +241,7 @@ void Chain::compare(double record, const Evaluated& minimum) {
       return;
     }
   }
-  if (remaining() > 0 &&
-      (descending_ ? K("hopd", 3) : K("hops", 4)) * remaining() < best_.result[0] - record)
+  if (remaining() > 0 && 3 * remaining() < best_.result[0] - record)
     termination_ = Termination::dominated;
 }
 
@@ -283,7 +257,6 @@ Position Chain::position() const {
 void Chain::serialize(const Serializer& io) {
   io("patient", patient_);
   io("descending", descending_);
-  io("scans", scans_);
   io("first_points", first_points_);
   io("termination", termination_);
   io("evaluations", evaluations_);
@@ -291,8 +264,6 @@ void Chain::serialize(const Serializer& io) {
   io("penalty", penalty_);
   io("estimate", estimate_);
   neighbourhood_.serialize(io.group("neighbourhood"));
-  io("smooth_from", smooth_from_);
-  io("basin", basin_);
   envelope_.serialize(io);
   stagnation_.serialize(io.group("stagnation"));
   io("correlation", correlation_);

@@ -13,12 +13,11 @@ namespace hjmad::adaptive {
 struct Start {
   Gaussian gaussian;
   Index population = 0;   ///< The samples in each estimate of the envelope's gradient.
-  bool patient = false;   ///< Whether it keeps to the envelope until the model is nearly exact.
+  bool patient = false;   ///< Whether it goes on sampling while steps to the prox succeed.
   bool descends = false;  ///< Whether it begins with a descent, and not with samples.
   Evaluated best;         ///< A sample that it has to beat, or Setting::nothing().
   Samples known;
-  Matrix points{};     ///< A descent's first. It needs some unless there is a `best`.
-  bool scans = false;  ///< Whether it goes on from the most promising of those, however poor.
+  Matrix points{};  ///< A descent's first. It needs some unless there is a `best`.
 };
 
 /// One sequence of HJ-MAD iterates, from a large t until it has converged.
@@ -48,8 +47,6 @@ class Chain final : public Source {
   Index population() const { return envelope_.population(); }
   /// About how much lower its cost can get.
   double remaining() const;
-  /// The σ from which it descended smoothly to its minimum, or 0 if it has not.
-  double basin() const { return basin_; }
   /// x, with noise averaged out.
   const Vector& estimate() const { return estimate_; }
   /// Whether it is descending on a model whose predictions hold.
@@ -65,12 +62,11 @@ class Chain final : public Source {
   void resume_sampling();
   std::optional<Surrogate> step(const Results& round, double gain, const Merit& merit,
                                 const Turn& turn);
-  std::optional<Surrogate> refit();
+  std::optional<Surrogate> refit(double pace);
   void follow_envelope(const std::optional<Surrogate>& model, const Merit& merit, bool prox_won,
                        Random& random);
   double update_best(const Samples& round, const Merit& merit);
   void scale_penalty(double factor);
-  void measure_basin();
   bool trusted() const;
   Merit merit() const;
 
@@ -86,7 +82,6 @@ class Chain final : public Source {
   std::shared_ptr<const Setting> setting_;
   bool patient_;
   bool descending_;
-  bool scans_;
   Matrix first_points_;  ///< Until they have been proposed.
   Termination termination_ = Termination::running;
   Index evaluations_ = 0;
@@ -94,8 +89,6 @@ class Chain final : public Source {
   double penalty_;  ///< Merit's.
   Vector estimate_;
   Neighbourhood neighbourhood_;
-  double smooth_from_ = 0;  ///< The largest σ since the model was last poor.
-  double basin_ = 0;
 
   SampledEnvelope envelope_;
   Stagnation stagnation_;

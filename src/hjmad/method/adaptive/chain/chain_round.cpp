@@ -39,12 +39,12 @@ Round Chain::plan_samples(const std::optional<Surrogate>& model, const Turn& tur
         (from_best ? radius_ : 1) * normal_length(n) * gaussian()->sigma / frame.sigma;
     const Vector prox = model_prox(*model, region, from, radius).value_or(from);
     if (prox != from) {
-      // Half of the workers are left for samples.
+      // The other workers sample, and the poorer the model, the more.
       Turn half = own;
-      half.workers = static_cast<Index>(K("half", 0.5) * real(own.workers));
+      half.workers = static_cast<Index>((correlation_ > 0.9 ? 0.7 : 0.3) * real(own.workers));
       SpareWorkers spare(*model, region, from, prox, radius, half);
       spare.add_other_times();
-      if (from_best) spare.add_least_known(K("sreach", 0.8));
+      if (from_best) spare.add_least_known(0.8);
       round.points = spare.points();
     }
   }

@@ -15,7 +15,7 @@ namespace {
 // From the precision of a double: differences over a smaller radius are mostly rounding, and so is
 // a gain below this share of the cost.
 constexpr double least_radius = 1e-10;
-#define resolution K("res", 1e-13)
+constexpr double resolution = 1e-13;
 
 // The other numbers are empirical.
 
@@ -25,7 +25,7 @@ constexpr double held_back = 0.9;
 constexpr double geometry_step = 0.5;
 
 /// The opening's steps, in the box's first deviations. Outputs are linear only over short ones.
-double opening_step(const Setting& setting) { return setting.composite() ? K("open", 0.05) : 0.6; }
+double opening_step(const Setting& setting) { return setting.composite() ? 0.05 : 0.6; }
 
 }  // namespace
 
@@ -47,10 +47,11 @@ Matrix opening_points(const Setting& setting, Random& random) {
 Descent::Descent(std::shared_ptr<const Setting> setting, const Gaussian& gaussian)
     : setting_(std::move(setting)),
       shape_{gaussian.x, 1, gaussian.factor},
-      radius_((setting_->composite() ? K("rad", 0.05) : 0.47) * gaussian.sigma *
+      radius_((setting_->composite() ? 0.05 : 0.47) * gaussian.sigma *
               normal_length(gaussian.dimension())),
       prox_(gaussian.x),
-      predicted_(setting_->nothing().result) {}
+      predicted_(setting_->nothing().result),
+      rivalled_(predicted_) {}
 
 void Descent::learn(const Samples& round, const Evaluated& before, const Evaluated& best,
                     const Merit& merit) {
@@ -60,7 +61,7 @@ void Descent::learn(const Samples& round, const Evaluated& before, const Evaluat
   const double clear = 10 * resolution * std::abs(best.result[0]);
   if (!std::isnan(predicted)) {
     const double ratio = gain > 0 ? gain / predicted : 0;
-    doubted_ = !(ratio > poor_ratio);
+    failed_ = doubted_ = !(ratio > poor_ratio);
     slowed_ = slowed_ || !(ratio > good_ratio);
     double factor =
         radius_factor(ratio, doubted_ ? shortest_ : frame(before.x).whiten(best.x).norm(), poised_);
@@ -69,6 +70,20 @@ void Descent::learn(const Samples& round, const Evaluated& before, const Evaluat
     radius_ = std::min(radius_ * factor, greatest_radius(prox_));
 
     const Evaluated prox = round.nearest(prox_, 1).at(0);
+    const auto miss = [&](const Vector& guess) {
+      return std::abs(merit.of(guess) - merit.of(prox.result));
+    };
+    const bool used_outputs = uses_outputs();
+    if (const double lag = std::log(miss(predicted_) / miss(rivalled_)); !std::isnan(lag))
+      outputs_lag_ =
+          std::lerp(outputs_lag_, std::clamp(uses_outputs() ? lag : -lag, -3.0, 3.0), 0.4);
+    if (used_outputs && !uses_outputs()) {
+      // The region has taken its size and shape from a model that was wrong.
+      shape_ = Gaussian::with_deviations(best.x, setting_->box.first_deviations());
+      shape_.sigma = 1;
+      radius_ = std::max(radius_, (best.x - before.x).norm());
+      opening_ = true;
+    }
     roughness_.note_step(
         {.length = (prox_ - before.x).norm(),
          .miss = prox.result[0] - predicted_[0],
@@ -80,10 +95,12 @@ void Descent::learn(const Samples& round, const Evaluated& before, const Evaluat
   const double effort = real(round.size()) / real(best.x.size() + 1);
   // However wide a batch is, it takes only one step. Under the async schedule the model lags behind
   // the steps, which samples put up with better, so there a descent gets no such allowance.
-  roughness_.note_round(gain, setting_->async ? effort : std::min(effort, K("wideeff", 1)));
-  // What remains falls thirtyfold in n + 1 evaluations, unless gains or predictions renew it.
-  remaining_ =
-      std::max(remaining_ * std::pow(K("decay", 0.03), std::min(effort, K("deceff", 100))), gain);
+  roughness_.note_round(gain, setting_->async ? effort : std::min(effort, 1.0));
+  // What remains falls thirtyfold in n + 1 evaluations, unless gains or predictions renew it. A
+  // model of the outputs that has just been right is taken at its word.
+  const bool right =
+      std::abs(gain - predicted) < 0.3 * predicted && setting_->composite() && uses_outputs();
+  remaining_ = right ? 0 : std::max(remaining_ * std::pow(0.03, effort), gain);
   if (gain > clear) confirmations_ = noisy_evaluations_ = 0;
   if (noisy_) noisy_evaluations_ += round.size();
 }
@@ -98,7 +115,7 @@ Matrix Descent::plan(const Evaluated& best, const Merit& merit, Neighbourhood& n
   const auto anywhere = [&](double radii) -> Matrix {
     return region.snap(here.colour(radii * normal_matrix(n, 1, turn.random).normalized()));
   };
-  predicted_.setConstant(not_a_number);
+  predicted_ = rivalled_ = setting_->nothing().result;
   penalty_wanted_ = 0;
 
   // The model needs samples in every direction, and at first they must be near.
@@ -107,28 +124,24 @@ Matrix Descent::plan(const Evaluated& best, const Merit& merit, Neighbourhood& n
     const double radii = std::min(1.0, opening_step(*setting_) * Box::first_deviation / radius_);
     if (Matrix points = lacking(best.x, radii, samples, n); points.cols() > 0) return points;
   }
-  if (setting_->composite() && K("span", 1e-4) > 0) {
-    Samples used = neighbourhood.samples_for(Role::output, here);
-    used.add(samples.failures());
-    Matrix points = spanning_points(region, here, used, K("span", 1e-4), n);
-    if (points.cols() > 0) return points;
-  }
   roughness_.calibrate(samples.successes());
   Matrix geometry = lacking(best.x, geometry_step, samples, 1);
   poised_ = geometry.cols() == 0;
-  const bool doubted = std::exchange(doubted_, false);
-  if (doubted && !poised_ && turn.workers == 1) return geometry;
+  // After a failed step, a lone worker first mends the model. One of outputs also looks for noise.
+  const bool mends = std::exchange(doubted_, false) && turn.workers == 1;
+  if (mends && !poised_ && !setting_->outputs) return geometry;
 
-  const Neighbourhood::Request request{.doubted = doubted};
+  const Neighbourhood::Request request{.functions = uses_outputs(), .doubted = failed_};
   std::optional<Surrogate> model = neighbourhood.fit(here, request);
   if (!model) return anywhere(geometry_step);
   model->anchor(samples.successes().first(1));
   noisy_ = model->leading_model().noise_radius() > 0.5;
-  if (doubted && noisy_ && turn.workers == 1 && K("nany", 1) > 0) return anywhere(1);
+  if (mends && !poised_) return geometry;
+  if (mends && noisy_) return anywhere(1);
 
   // A round with room for a new model learns much even from a step that fails, so it may be bold.
   const bool bold = turn.workers > n && !slowed_;
-  const double radii = bold && model->composite() ? std::max(1.0, K("bold", 0.1) / radius_) : 1;
+  const double radii = bold ? std::max(1.0, 0.1 / radius_) : 1;
   if (!aim(*model, region, best, merit, radii)) {
     // It sees nothing to gain. That must hold for poised samples, and for nearer ones.
     if (!poised_) return lacking(best.x, geometry_step, samples, turn.workers);
@@ -137,18 +150,45 @@ Matrix Descent::plan(const Evaluated& best, const Merit& merit, Neighbourhood& n
     return anywhere(0.1);
   }
 
+  // Outputs may be harder to predict than what the goal makes of them.
+  if (setting_->outputs && (failed_ || outputs_lag_ > 0)) {
+    if (const auto other = neighbourhood.fit(here, {.functions = !request.functions}))
+      rivalled_ = best.result + other->predict(prox_) - other->predict(best.x);
+  }
+
   SpareWorkers spare(*model, region, best.x, prox_, radii, turn);
   spare.add_other_times();
   shortest_ = spare.shortest_step();
   spare.add_rivals([&] { return neighbourhood.fit_rival(here, request, turn.random); });
-  spare.add_least_known(model->composite() ? K("creach", 0.1) : K("reach", 0.5));
-  if (setting_->parts.metric) {
-    // The metric has n²/2 entries to learn, and each result tells of a few.
-    const double rate = std::min(0.15, 1.5 / real(n)) * real(turn.workers) *
-                        (model->composite() ? K("crate", 1) : 1);
-    shape_.reshape(metric_from_model(*model, std::min(0.7, rate)));
-  }
+  spare.add_least_known(model->composite() ? 0.1 : 0.5);
+  if (setting_->parts.metric) reshape(*model, turn.workers);
   return spare.points();
+}
+
+bool Descent::rough() const {
+  // A model of the outputs has the goal's kinks and most of its curvature built in.
+  return roughness_.ended() && !(setting_->composite() && uses_outputs());
+}
+
+bool Descent::uses_outputs() const { return outputs_lag_ < 1.5; }
+
+void Descent::reshape(const Surrogate& model, Index workers) {
+  const Index n = prox_.size();
+  if (model.composite()) {
+    // Marquardt's scaling. Along no axis may the region change the outputs over 3 times as much as
+    // along the median one. That is known from the first n + 1 samples.
+    const Gaussian& frame = model.frame();
+    const Matrix slopes = solve_upper(frame.factor, model.leading_model().slopes(Vector::Zero(n)));
+    Eigen::ArrayXd changes = slopes.rowwise().norm().cwiseProduct(frame.deviations());
+    changes = changes.max(1e-12 * changes.maxCoeff() + tiny);
+    const double most = 3 * quantile(changes, 0.499);
+    if (changes.allFinite()) shape_.stretch((most / changes).min(1));
+    radius_ *= std::exchange(shape_.sigma, 1);
+    if (changes.maxCoeff() > 2 * most) return;
+  }
+  // The metric has n²/2 entries to learn, and each result tells of a few.
+  const double rate = std::min(0.15, 1.5 / real(n)) * real(workers) * (model.composite() ? 0.5 : 1);
+  shape_.reshape(metric_from_model(model, std::min(0.7, rate)));
 }
 
 Matrix Descent::lacking(const Vector& x, double radii, const Samples& samples, Index most) const {
@@ -162,14 +202,16 @@ Matrix Descent::lacking(const Vector& x, double radii, const Samples& samples, I
 bool Descent::aim(const Surrogate& model, const Region& region, const Evaluated& best,
                   const Merit& merit, double radii) {
   prox_ = model_prox(model, region, best.x, radii).value_or(best.x);
-  slowed_ = slowed_ || model.frame().whiten(prox_).norm() < held_back * radii;
+  const bool inside = model.frame().whiten(prox_).norm() < held_back * radii;
+  slowed_ = slowed_ || inside;
   const Vector predicted = best.result + model.predict(prox_) - model.predict(best.x);
   const double gain = merit.of(best.result) - merit.of(predicted);
   // The penalty should be worth twice the cost of reaching the constraints (Nocedal and Wright,
   // equation 18.33).
   const double rise = predicted[0] - best.result[0];
   penalty_wanted_ = rise > 0 && gain + rise > 0 ? 2 * rise / (gain + rise) : 0;
-  remaining_ = std::max(remaining_, gain);
+  // Beyond a radius that holds the step back there may be far more.
+  remaining_ = std::max(remaining_, inside || !model.composite() ? gain : 10 * gain);
   const double worthwhile = best.rank().feasible() ? resolution * std::abs(best.result[0]) : 0;
   if (!(gain > worthwhile || penalty_wanted_ > 1) || prox_ == best.x) return false;
   predicted_ = predicted;
@@ -186,8 +228,8 @@ Gaussian Descent::gaussian(const Vector& x) const { return frame(x, 1 / normal_l
 
 bool Descent::converged() const {
   const Index patience = (setting_->noisy ? 3 : 1) * (4 * prox_.size() + 20);
-  return confirmations_ >= K("conf", 3) || frame(prox_).deviations().maxCoeff() < least_radius ||
-         radius_ < least_radius * 1e-4 || noisy_evaluations_ > patience;
+  return confirmations_ >= 3 || noisy_evaluations_ > patience ||
+         frame(prox_).deviations().maxCoeff() < least_radius || radius_ < resolution;
 }
 
 void Descent::serialize(const Serializer& io) {
@@ -200,6 +242,9 @@ void Descent::serialize(const Serializer& io) {
   io("penalty_wanted", penalty_wanted_);
   io("poised", poised_);
   io("noisy", noisy_);
+  io("failed", failed_);
+  io("rivalled", rivalled_);
+  io("outputs_lag", outputs_lag_);
   io("doubted", doubted_);
   io("slowed", slowed_);
   io("remaining", remaining_);

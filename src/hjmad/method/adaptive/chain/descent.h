@@ -33,6 +33,10 @@ class Descent {
   double penalty_wanted() const { return penalty_wanted_; }
   /// About how much the merit can still fall. Infinite while only the radius limits the gain.
   double remaining() const { return slowed_ ? remaining_ : infinity; }
+  /// Whether it models the outputs, if there are any, and not only the results.
+  bool uses_outputs() const;
+  /// Whether it has met something that samples cope with better.
+  bool rough() const;
   /// Whether it has found the minimum, as far as the digits or the noise allow.
   bool converged() const;
 
@@ -43,6 +47,7 @@ class Descent {
   Gaussian frame(const Vector& x, double radii = 1) const;
   /// Up to `most` points about x, at so many radii, that the samples near x lack to be poised.
   Matrix lacking(const Vector& x, double radii, const Samples& samples, Index most) const;
+  void reshape(const Surrogate& model, Index workers);
   bool aim(const Surrogate& model, const Region& region, const Evaluated& best, const Merit& merit,
            double radii);
 
@@ -54,14 +59,19 @@ class Descent {
   // The present round's step.
   Vector prox_;
   Vector predicted_;     ///< The prox's result by the model. NaN unless it is in this round.
+  Vector rivalled_;      ///< The same by the other kind of model, if that was asked.
   double shortest_ = 0;  ///< The length of the round's shortest step to a prox, in radii.
   double penalty_wanted_ = 0;
   bool poised_ = false;  ///< Whether samples near x spanned every direction.
   bool noisy_ = false;   ///< Whether noise misled the model more than curvature.
 
   // How it has gone.
-  bool doubted_ = false;  ///< Whether the last step has failed.
-  bool slowed_ = false;   ///< Whether anything but the radius has yet limited the gain.
+  bool failed_ = false;   ///< Whether the last step has.
+  bool doubted_ = false;  ///< The same, until the next round is planned.
+  /// By how many factors of e a model of the outputs has lately missed more than one of the
+  /// results.
+  double outputs_lag_ = 0;
+  bool slowed_ = false;  ///< Whether anything but the radius has yet limited the gain.
   double remaining_ = 0;
   Index confirmations_ = 0;      ///< How often in a row the model has seen no gain.
   Index noisy_evaluations_ = 0;  ///< Those spent under noise since the last gain.

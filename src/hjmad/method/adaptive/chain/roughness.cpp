@@ -8,54 +8,35 @@ namespace {
 
 // Every number here is empirical.
 
-// The quantile of the samples' curvatures that stands for the landscape's.
-constexpr double curvature_quantile = 0.8;
-// The range of one step's log ratio, and the average that is rough.
-constexpr double least_log_ratio = -1;
-constexpr double most_log_ratio = 3;
+// The misses are those of ripples if they are 10 to this power times what the curvature explains.
 constexpr double rough_log_ratio = 0.5;
-// A step's weight in that average. It grows with the root of the round's size, up to the second.
-constexpr double step_weight = 0.3;
-constexpr double most_step_weight = 0.6;
-// Ripples are left once the gains of about the last n + 1 evaluations are this share of all.
-constexpr double dwindled_share = 0.1;
-// The radius has collapsed when it has shrunk by this factor.
-constexpr double collapse = 100;
-// A shorter step that holds excuses this factor of it, and up to the second nothing is amiss.
-constexpr double excused_shrinkage = 3;
-constexpr double sound_shrinkage = 10;
-// A descent that has not arrived after this effort is crawling. Samples need longer in many
-// dimensions, so it may also have the second for each.
-constexpr double most_effort = 15;
-constexpr double most_effort_per_dimension = 1.2;
-// The first radius may be far off, so there is no verdict before this effort.
-constexpr double least_effort = 3;
 
 }  // namespace
 
 void Roughness::calibrate(const Samples& samples) {
   if (curvature_ > 0 || samples.size() < 2) return;
-  patience_ = std::max(most_effort, most_effort_per_dimension * real(samples.x.rows()));
+  // Samples need longer in many dimensions, so there a descent may also take longer.
+  patience_ = std::max(15.0, 1.2 * real(samples.x.rows()));
   const Index others = samples.size() - 1;
   const Vector changes =
       (samples.results.row(0).tail(others).array() - samples.results(0, 0)).abs();
   const Vector squares =
       (samples.x.rightCols(others).colwise() - samples.x.col(0)).colwise().squaredNorm();
-  curvature_ = quantile(changes.cwiseQuotient(squares.cwiseMax(tiny)), curvature_quantile);
+  curvature_ = quantile(changes.cwiseQuotient(squares.cwiseMax(tiny)), 0.8);
 }
 
 void Roughness::note_step(const Step& step, Index results, double radius) {
   level_ = step.level;
   radius_ = radius;
-  if (step.held && !step.held_back) widest_ /= excused_shrinkage;
+  // On arriving at a smooth minimum, the radius shrinks with the steps that hold.
+  if (step.held && !step.held_back) widest_ /= 3;
   if (step.held || widest_ > 0) widest_ = std::max(widest_, radius);
 
   const double log_ratio =
       std::log10(std::abs(step.miss) / (curvature_ * step.length * step.length));
   if (curvature_ == 0 || std::isnan(log_ratio)) return;
-  const double weight = std::min(most_step_weight, step_weight * std::sqrt(real(results)));
-  log_ratio_ =
-      std::lerp(log_ratio_, std::clamp(log_ratio, least_log_ratio, most_log_ratio), weight);
+  const double weight = std::min(0.6, 0.3 * std::sqrt(real(results)));
+  log_ratio_ = std::lerp(log_ratio_, std::clamp(log_ratio, -1.0, 3.0), weight);
 }
 
 void Roughness::note_round(double gain, double effort) {
@@ -64,15 +45,14 @@ void Roughness::note_round(double gain, double effort) {
   total_gain_ += gain;
 }
 
-bool Roughness::rough() const {
-  return log_ratio_ > rough_log_ratio || radius_ < widest_ / sound_shrinkage;
-}
+bool Roughness::rough() const { return log_ratio_ > rough_log_ratio || radius_ < widest_ / 10; }
 
 bool Roughness::ended() const {
-  const bool caught = log_ratio_ > rough_log_ratio && recent_gain_ <= dwindled_share * total_gain_;
-  // The radius also shrinks on arriving at a smooth minimum, but there the misses stay small.
-  const bool collapsed = log_ratio_ > 0 && radius_ < widest_ / collapse;
-  return level_ || effort_ > patience_ || (effort_ > least_effort && (caught || collapsed));
+  // Ripples are left once the last n + 1 evaluations or so have made only a tenth of all gains. The
+  // first radius may be far off, so that is not judged in the first 3 (n + 1).
+  const bool caught =
+      log_ratio_ > rough_log_ratio && recent_gain_ <= total_gain_ / 10 && effort_ > 3;
+  return level_ || caught || effort_ > patience_;
 }
 
 void Roughness::serialize(const Serializer& io) {

@@ -4,12 +4,11 @@
 
 namespace hjmad::adaptive {
 
-/// Tells when a descent on the cost has stopped paying, so that t should be raised. It has then
-/// met one of four things that samples cope with and a trust region does not.
+/// Tells when a descent on the cost should give way to samples at a larger t. It has then met one
+/// of three things that samples cope with and a trust region does not.
 ///
-/// - Ripples. A model of a smooth cost misses by less than the landscape's curvature would make of
-///   the step. Ripples curve far more than the landscape that they lie on.
-/// - A kink, or noise. The radius collapses, and the misses do not shrink as a smooth cost's would.
+/// - Ripples, a kink or noise. A model of a smooth cost misses by less than the landscape's
+///   curvature would make of the step, and these miss by far more.
 /// - A valley with a bumpy floor. The steps hold, but never grow long enough to arrive.
 /// - A plateau. A step that should gain changes nothing.
 class Roughness {

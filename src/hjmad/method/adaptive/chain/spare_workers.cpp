@@ -27,8 +27,7 @@ void SpareWorkers::add_prox(const Surrogate& model, double radius) {
   const Gaussian& frame = model_.frame();
   const double apart =
       (frame.whiten(points_).colwise() - frame.whiten(prox).col(0)).colwise().norm().minCoeff();
-  if (prox != x_ && apart > K("apart", 0.1) * length_to(prox))
-    points_ = side_by_side(points_, prox);
+  if (prox != x_ && apart > 0.1 * length_to(prox)) points_ = side_by_side(points_, prox);
 }
 
 void SpareWorkers::add_other_times() {
@@ -42,7 +41,7 @@ void SpareWorkers::add_other_times() {
 }
 
 void SpareWorkers::add_rivals(const std::function<std::optional<Surrogate>()>& fit_rival) {
-  const double share = model_.composite() ? K("crival", 0) : K("rival", 0.6);
+  const double share = model_.composite() ? 0.3 : 0.6;
   for (Index left = std::min<Index>(static_cast<Index>(share * real(room())), 24); left > 0;
        --left) {
     if (const auto rival = fit_rival())
@@ -57,13 +56,10 @@ void SpareWorkers::add_least_known(double share) {
   if (count <= 0) return;
   const Gaussian& frame = model_.frame();
   const double reach = share * std::max(0.02 * radius_, length_to(points_.col(0)));
-  Matrix offers = normal_matrix(n, round_up(K("offers", 3) * real(count)), turn_.random)
-                      .colwise()
-                      .normalized() *
-                  reach;
+  Matrix offers = normal_matrix(n, 3 * count, turn_.random).colwise().normalized() * reach;
   for (Index j = 0; j < offers.cols(); ++j) {
     const Vector centre =
-        points_.col(j % std::min<Index>(points_.cols(), static_cast<Index>(K("centres", 1))));
+        points_.col(j % std::min<Index>(points_.cols(), (model_.composite() ? 5 : 1)));
     offers.col(j) = region_.box().snap(frame.colour(frame.whiten(centre) + offers.col(j)));
   }
   const Matrix given =

@@ -51,7 +51,7 @@ Termination Stagnation::termination(const Setting& setting, const SampledEnvelop
   const bool stalled =
       setting.noisy
           ? growth > real(envelope.first_population()) / real(setting.least_population()) *
-                         (envelope.gaussian().sigma < 0.01 ? K("ngrow", 3) : 40)
+                         (envelope.gaussian().sigma < 0.01 ? 3 : 40)
           : real(idle_evaluations_) > std::sqrt(growth) * (30 + 15 * real(n)) && idle_rounds_ > 8;
   return stalled ? Termination::stalled : Termination::running;
 }

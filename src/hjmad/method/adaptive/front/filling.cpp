@@ -99,9 +99,9 @@ bool Filling::step(Listed& listed, Random& random) {
     if (!gaps.any_feasible() && best.nearly < 0) return false;
     Move move = mix_.choose(luck, lateness, findings_.pool().size(), best.bounds().size() > 1);
     if (gaps.any_feasible() && best.nearly >= 0 && best.pending == 0) move = Move::descend;
-    if (pass >= most_passes) move = pass == most_passes ? Move::sample : Move::vary;
+    if (pass >= most_passes) move = Move::vary;
     // Unknown parts of the front lie in its breaks and beyond its ends, which promise little.
-    const bool leaps = move == Move::vary || (move == Move::smooth && pass == 0);
+    const bool leaps = move == Move::vary;
     Gap& gap = leaps ? gaps.by_volume(random.uniform()) : best;
     const double promise = best.promise();
 

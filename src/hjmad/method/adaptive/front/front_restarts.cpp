@@ -33,8 +33,8 @@ double FrontRestarts::share() const {
   // Up to 0.8, and half of that with 20 n samples. It falls while the gaps promise much, and while
   // chains only come back to the front.
   const double samples = real(findings_.pool().size()) / (20 * real(setting_->dimension()));
-  return 0.8 * std::max(0.2, std::pow(K("hope", 0.6), ties_)) * findings_.lateness() * samples *
-         samples / (1 + samples * samples);
+  return 0.8 * std::max(0.2, std::pow(0.6, ties_)) * findings_.lateness() * samples * samples /
+         (1 + samples * samples);
 }
 
 Samples FrontRestarts::summed(Samples samples) const {

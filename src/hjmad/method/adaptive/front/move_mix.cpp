@@ -30,8 +30,7 @@ constexpr double greatest_haste = 20;
 
 }  // namespace
 
-MoveMix::MoveMix(Index dimension)
-    : dimension_(dimension), rewards_{{1, 0.7, 0.3, 0.2, 0.1, 0.1, 0}} {}
+MoveMix::MoveMix(Index dimension) : dimension_(dimension), rewards_{{1, 0.7, 0.3, 0.1, 0}} {}
 
 Move MoveMix::choose(double luck, double lateness, Index samples, bool can_bridge) const {
   const double n = real(std::max<Index>(dimension_, 2));
@@ -39,16 +38,13 @@ Move MoveMix::choose(double luck, double lateness, Index samples, bool can_bridg
   const double haste = std::min(std::pow(real(samples) / (hasty_samples * n), 2), greatest_haste);
   const double modelling = least_prox_share / (1 + haste);
   // In the order of the moves.
-  Vector least{{modelling, modelling, least_exploring_share * std::min(haste, 1.0), exploring,
-                exploring, varying_factor * exploring,
-                std::pow(coverable_dimension / n, 2) * exploring}};
+  Vector least{{modelling, modelling, least_exploring_share * std::min(haste, 1.0),
+                varying_factor * exploring, std::pow(coverable_dimension / n, 2) * exploring}};
   Vector earned = rewards_.array().pow(greed) + tiny;
   earned[static_cast<Index>(Move::blend)] *= haste;
   for (const Move move : {Move::bridge, Move::blend}) {
     if (!can_bridge) earned[static_cast<Index>(move)] = least[static_cast<Index>(move)] = 0;
   }
-  for (Index i = 0; i < 7; ++i)
-    if ((static_cast<int>(K("drop", 0)) >> i) & 1) earned[i] = least[i] = 0;
   const Vector shares = least + (1 - least.sum()) * earned / earned.sum();
   Index move = 0;
   while (move + 1 < shares.size() && luck > shares.head(move + 1).sum()) ++move;

@@ -11,8 +11,6 @@ enum class Move : std::uint8_t {
   descend,  ///< Algorithm 1, from one of the gap's samples.
   bridge,   ///< Algorithm 1, from between them.
   blend,    ///< That point between them itself, which takes no time for a model.
-  smooth,   ///< Algorithm 1 at a larger t, on a model that leaves out the detail.
-  sample,   ///< The most promising of a few samples of the Gaussian.
   vary,     ///< One parameter changes.
   explore,  ///< Anywhere, far from the samples.
 };

@@ -31,12 +31,6 @@ constexpr double spanning_distance = 8;
 constexpr double spanning_poisedness = 0.1;
 // The radius of a step from between samples, as a share of the distance to them.
 constexpr double bridge_radius = 0.7;
-// The range of a smoothed step's radius, and the spacing of its model's samples in radii.
-constexpr double least_smooth_radius = 0.05;
-constexpr double most_smooth_radius = 0.6;
-constexpr double smooth_spacing = 0.3;
-// The samples of which the model picks one.
-constexpr Index screened = 6;
 // The least change of one parameter, as a share of its range, and how often it takes its value from
 // another sample.
 constexpr double least_change = 0.02;
@@ -134,7 +128,7 @@ Vector far_point(const Box& box, const Pool& pool, const Vector& centre, Random&
 }
 
 Moves::Moves(std::shared_ptr<const Setting> setting)
-    : setting_(std::move(setting)), fine_(setting_, setting_->no_samples()), coarse_(fine_) {}
+    : setting_(std::move(setting)), neighbourhood_(setting_, setting_->no_samples()) {}
 
 Offer Moves::make(Move move, const Scene& scene, Random& random) {
   const Gap& gap = scene.gap;
@@ -151,12 +145,6 @@ Offer Moves::make(Move move, const Scene& scene, Random& random) {
     case Move::blend:
       from = between(scene, random);
       return {setting_->box.snap(from.x), from.radius};
-    case Move::smooth:
-      from.radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
-      from.coarse = true;
-      return prox(scene, from, random);
-    case Move::sample:
-      return sample(scene, from, random);
     case Move::vary:
       return vary(scene, std::move(from), random);
     case Move::explore:
@@ -168,11 +156,10 @@ Offer Moves::make(Move move, const Scene& scene, Random& random) {
 std::optional<Surrogate> Moves::fit(const Scene& scene, const Base& from, const Samples& samples,
                                     Random& random) {
   const Gaussian frame = frame_about(setting_->box, from.x, from.radius);
-  Neighbourhood& neighbourhood = from.coarse ? coarse_ : fine_;
   // In the first 40 fits, other hyperparameters are tried three times as often.
-  neighbourhood.replace(samples, ++fits_ <= K("early", 40) ? 3 : 1);
-  std::optional<Surrogate> model = neighbourhood.fit(frame, {});
-  neighbourhood.replace(samples.first(0), 0);
+  neighbourhood_.replace(samples, ++fits_ <= 40 ? 3 : 1);
+  std::optional<Surrogate> model = neighbourhood_.fit(frame, {});
+  neighbourhood_.replace(samples.first(0), 0);
   if (!model) return model;
   Samples anchors = samples.first(0);
   for (const Index i : from.anchors) anchors.add(Evaluated{scene.pool.x(i), scene.pool.result(i)});
@@ -183,8 +170,7 @@ std::optional<Surrogate> Moves::fit(const Scene& scene, const Base& from, const 
 
 /// Algorithm 1 on the gap's aim.
 Offer Moves::prox(const Scene& scene, const Base& from, Random& random) {
-  const Samples samples = scene.pool.about(from.x, from.coarse ? smooth_spacing * from.radius : 0,
-                                           OutputModel::capacity(from.x.size()));
+  const Samples samples = scene.pool.about(from.x, OutputModel::capacity(from.x.size()));
   const std::optional<Surrogate> model = fit(scene, from, samples, random);
   if (!model) return {setting_->box.snap(from.x), from.radius};
   Region region(setting_->box, model->frame(), samples);
@@ -200,7 +186,7 @@ Offer Moves::descend(const Scene& scene, Base from, Random& random) {
   if (scene.gap.doubted && n <= Gaussian::most_correlated) {
     // After a failed step, a point for the model comes before the next.
     const Gaussian steps = frame_about(setting_->box, from.x, spanning_step * from.radius);
-    Samples near = scene.pool.about(from.x, 0, OutputModel::capacity(n));
+    Samples near = scene.pool.about(from.x, OutputModel::capacity(n));
     near = near.first((steps.whiten(near.x).colwise().norm().array() <= spanning_distance).count());
     const Matrix points =
         spanning_points({setting_->box, steps, near}, steps, near, spanning_poisedness, 1);
@@ -223,31 +209,13 @@ Moves::Base Moves::between(const Scene& scene, Random& random) const {
   return {x, bounds, bridge_radius * distance};
 }
 
-Offer Moves::sample(const Scene& scene, const Base& from, Random& random) {
-  const Box& box = setting_->box;
-  const Index n = from.x.size();
-  const Gaussian frame = frame_about(box, from.x, from.radius);
-  const Matrix points =
-      box.snap_each(frame.colour(normal_matrix(n, screened, random) / normal_length(n)));
-  const Samples samples = scene.pool.about(from.x, 0, OutputModel::capacity(n));
-  const std::optional<Surrogate> model = fit(scene, from, samples, random);
-  if (!model) return {points.col(0), from.radius};
-  const Matrix results = Region(box, frame, samples).expected(*model, points);
-  Samples expected{points, results.bottomRows(1 + setting_->excesses), Vector::Zero(screened)};
-  for (Index j = 0; j < screened; ++j) {
-    if (std::isnan(results(0, j))) continue;
-    expected.results(0, j) = model->linearise(frame.whiten(points.col(j)), false).smooth[0];
-  }
-  return {expected.best().x, from.radius};
-}
-
 Offer Moves::vary(const Scene& scene, Base from, Random& random) {
   const Box& box = setting_->box;
   const Vector base = from.x;
   Vector x = varied_point(box, base, scene.pool, random);
   if (random.uniform() < screening && std::ssize(scene.gaps.all()) < most_screened_gaps) {
     // The model may know of a part of the front beyond a hill, where no prox leads.
-    const Samples samples = scene.pool.about(base, 0, OutputModel::capacity(base.size()));
+    const Samples samples = scene.pool.about(base, OutputModel::capacity(base.size()));
     const std::optional<Surrogate> model = fit(scene, from, samples, random);
     double most = leap * scene.promise;
     for (Index i = 0; model && i < screened_changes; ++i) {
@@ -262,7 +230,7 @@ Offer Moves::vary(const Scene& scene, Base from, Random& random) {
   from.x = x;
   if ((x - base).cwiseAbs().dot(box.steps()) > 0 && box.steps().minCoeff() == 0) {
     // The continuous parameters make up for the other level.
-    from.radius = log_uniform(least_smooth_radius, most_smooth_radius, random);
+    from.radius = log_uniform(0.05, 0.6, random);
     from.keeps_levels = true;
     from.x = prox(scene, from, random).x;
   }
@@ -275,8 +243,7 @@ void Moves::learn_caution(bool feasible) {
 }
 
 void Moves::serialize(const Serializer& io) {
-  fine_.serialize(io.group("fine"));
-  coarse_.serialize(io.group("coarse"));
+  neighbourhood_.serialize(io);
   io("fits", fits_);
   io("caution", caution_);
 }

@@ -49,7 +49,6 @@ class Moves {
     Vector x;
     Indices anchors;  ///< The samples that the model must agree with.
     double radius = 0;
-    bool coarse = false;        ///< Whether the model leaves out the detail.
     bool keeps_levels = false;  ///< Whether only the continuous parameters move.
   };
 
@@ -58,11 +57,10 @@ class Moves {
   Offer prox(const Scene& scene, const Base& from, Random& random);
   Offer descend(const Scene& scene, Base from, Random& random);
   Base between(const Scene& scene, Random& random) const;
-  Offer sample(const Scene& scene, const Base& from, Random& random);
   Offer vary(const Scene& scene, Base from, Random& random);
 
   std::shared_ptr<const Setting> setting_;
-  Neighbourhood fine_, coarse_;  ///< For their hyperparameters.
+  Neighbourhood neighbourhood_;  ///< For its hyperparameters.
   Index fits_ = 0;
   double caution_ = 1;  ///< How far a prox stays inside the constraints; see model_prox.
 };

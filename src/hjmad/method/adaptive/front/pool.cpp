@@ -103,7 +103,7 @@ bool Pool::thin_out() {
   return true;
 }
 
-Samples Pool::about(const Vector& centre, double spacing, Index count) const {
+Samples Pool::about(const Vector& centre, Index count) const {
   const auto squared_distance = [&](Index i, const auto& x) {
     return (all_.x.col(i) - x).cwiseProduct(metric_).squaredNorm();
   };
@@ -120,7 +120,7 @@ Samples Pool::about(const Vector& centre, double spacing, Index count) const {
 
   Indices chosen;
   for (const auto& [squared, i] : offered) {
-    const double least = std::max(separation * separation * squared, spacing * spacing);
+    const double least = separation * separation * squared;
     const auto crowds = [&, i = i](Index j) { return squared_distance(j, all_.x.col(i)) <= least; };
     if (std::any_of(chosen.rbegin(), chosen.rend(), crowds)) continue;
     chosen.push_back(i);

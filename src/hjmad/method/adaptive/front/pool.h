@@ -38,9 +38,9 @@ class Pool {
   bool thin_out();
 
   /// Samples for a model about `centre`, nearest first: `count` usable ones and the failures among
-  /// them. They lie `spacing` apart, and the more so the farther they are from the centre.
+  /// them. The farther they are from the centre, the farther apart they lie.
   /// Otherwise they would all lie on the front, and tell nothing of the way across it.
-  Samples about(const Vector& centre, double spacing, Index count) const;
+  Samples about(const Vector& centre, Index count) const;
 
   void serialize(const Serializer& io);
 

@@ -31,13 +31,13 @@ void Archive::add(const Samples& samples) {
   seen_ += samples.size();
 }
 
-double Archive::negligible_gain() const {
+double Archive::negligible_gain(bool crawls) const {
   const Vector costs = kept_.results.row(0);
-  const Vector others = entries_of(costs, numbers_in(costs));
-  if (others.size() == 0 || best_.failed()) return 0;
-  const double best = best_.result[0];
-  const double usual = quantile((others.array() - best).abs(), 0.5);
-  return std::min(1e-5 * usual, std::max(1e-4 * std::abs(best), 1e-10 * usual));
+  const Vector gaps = (entries_of(costs, numbers_in(costs)).array() - best_.result[0]).abs();
+  if (gaps.size() == 0 || best_.failed()) return 0;
+  const double first = quantile(gaps.head(std::min(gaps.size(), best_.x.size() + 2)), 0.5);
+  return std::max(std::min(1e-4 * std::abs(best_.result[0]), 1e-5 * first),
+                  crawls ? 1e-8 * quantile(gaps, 0.5) : 0);
 }
 
 void Archive::serialize(const Serializer& io) {

@@ -15,9 +15,10 @@ class Archive {
   Index seen() const { return seen_; }
   const Samples& samples() const { return kept_; }
 
-  /// The default tolerance. With D from the best cost f to the median one, it is 10⁻⁵ D, but at
-  /// most the greater of 10⁻⁴ |f| and 10⁻¹⁰ D: a start may be worse by many orders of magnitude.
-  double negligible_gain() const;
+  /// The default tolerance: 10⁻⁴ of the best cost's size, and at most 10⁻⁵ of its distance from the
+  /// median of the first costs, so that an offset does no harm. A search that `crawls` towards 0
+  /// would never get within that, so it gets at least 10⁻⁸ of the distance from the median of all.
+  double negligible_gain(bool crawls) const;
 
   void serialize(const Serializer& io);
 

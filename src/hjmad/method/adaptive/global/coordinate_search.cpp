@@ -22,8 +22,7 @@ bool CoordinateSearch::usable(const Evaluated& base) const {
   const Space& space = setting_->box.space();
   const auto equality = [](const KnownConstraint& known) { return known.bounds.equality(); };
   return setting_->parts.sweep && !setting_->noisy && base.rank().feasible() &&
-         (!setting_->composite() || K("csweep", 0) > 0) &&
-         space.dimension() <= Gaussian::most_correlated &&
+         !setting_->composite() && space.dimension() <= Gaussian::most_correlated &&
          std::ranges::none_of(space.constraints(), equality);
 }
 
@@ -31,7 +30,7 @@ double CoordinateSearch::share() const {
   // A chain follows a constraint or the edge of failure, and a line only runs into it.
   const bool blocked = std::ranges::any_of(lines_, &Line::blocked);
   if (std::ranges::any_of(lines_, &Line::rugged)) return blocked ? 0.6 : 0.9;
-  return blocked || idle_ > coupled_patience ? 0.3 : K("full", 0.9);
+  return blocked || idle_ > coupled_patience ? 0.3 : 0.9;
 }
 
 void CoordinateSearch::rebase(const Evaluated& base) {

@@ -19,15 +19,13 @@ struct Member {
   Chain chain;
   Index id = 0;
   Restarts::Kind kind = Restarts::Kind::first;
-  Index turn_ends = 0;          ///< The chain's evaluations after which it makes way for others.
-  double milestone = infinity;  ///< Its cost when its turn began.
+  Index turn_ends = 0;  ///< The chain's evaluations after which it makes way for others.
 
   void serialize(const Serializer& io) {
     chain.serialize(io);
     io("id", id);
     io("kind", kind);
     io("turn_ends", turn_ends);
-    io("milestone", milestone);
   }
 };
 
@@ -57,8 +55,7 @@ class Multistart final : public Strategy {
       // No line search is as quick as a descent whose predictions hold, unless all the lines are
       // searched at once.
       const bool waits = chains_.front().kind == Restarts::Kind::first &&
-                         chains_.front().chain.smooth() &&
-                         setting_->width <= K("waitw", 1) * setting_->dimension();
+                         chains_.front().chain.smooth() && setting_->width <= setting_->dimension();
       const double share = waits ? 0 : coordinates_.share();
       shares.insert(shares.begin(), {coordinates_id_, &coordinates_, total * share / (1 - share)});
     }
@@ -75,6 +72,7 @@ class Multistart final : public Strategy {
         if (member.id == holder_) member.chain.inform(samples.select({winner}), true);
       }
     } else if (samples.at(winner).beats(archive_.best())) {
+      checked_ = checked_ && holder_ == sources[winner];
       holder_ = sources[winner];
       final_ = false;
     }
@@ -127,10 +125,7 @@ class Multistart final : public Strategy {
 
     // A chain gains little from more than a few samples for each dimension, so more workers than
     // that are shared among several.
-    const Index useful = round_up(setting_->composite()   ? K("cuse", 8)
-                                  : restarts_.count() > 0 ? K("use2", 14)
-                                                          : K("use", 14)) *
-                         std::max<Index>(2, setting_->dimension());
+    const Index useful = 14 * std::max<Index>(2, setting_->dimension());
     const Index places = setting_->noisy ? 1 : std::clamp<Index>(setting_->width / useful, 1, 12);
     while (std::ssize(chains_) > places) chains_.pop_back();
     while (std::ssize(chains_) < places) chains_.push_back(next(random));
@@ -140,6 +135,7 @@ class Multistart final : public Strategy {
 
   Vector estimate() const override {
     const Chain& lead = chains_.front().chain;
+    // A chain that samples averages noise out, and one that descends may just be in a poor basin.
     const bool behind =
         restarts_.count() > 0 && setting_->composite() && chains_.front().id != holder_;
     return behind ? restarts_.estimate() : lead.estimate();
@@ -149,7 +145,8 @@ class Multistart final : public Strategy {
     const Evaluated& best = archive_.best();
     if (!best.rank().feasible()) return {};
     Standing standing{.cost = best.result[0],
-                      .tolerance = archive_.negligible_gain(),
+                      .tolerance = std::max(archive_.negligible_gain(!setting_->composite()),
+                                            final_ ? unresolved_ : 0),
                       .final = final_,
                       .explored = restarts_.explored(archive_.seen()),
                       .owed = probes_.owed(best)};
@@ -177,6 +174,8 @@ class Multistart final : public Strategy {
     io("opened", opened_);
     io("holder", holder_);
     io("final", final_);
+    io("checked", checked_);
+    io("unresolved", unresolved_);
   }
 
  private:
@@ -193,7 +192,15 @@ class Multistart final : public Strategy {
 
   void restart(Member& member, Random& random) {
     restarts_.retire(member.chain, member.kind, archive_.seen());
-    final_ = final_ || member.id == holder_;
+    if (member.id == holder_) {
+      // A chain that has stalled may only have lost its way, so a fresh descent has the last word.
+      final_ = member.chain.termination() != Termination::stalled || checked_ || setting_->noisy;
+      checked_ = !final_;
+      // Noise or few digits may not let it be located any better.
+      unresolved_ =
+          final_ && std::isfinite(member.chain.remaining()) ? member.chain.remaining() : 0;
+      if (!final_) holder_ = -1;
+    }
     if (!suspended_.empty() && suspended_.front().id != holder_) suspended_.clear();
     if (!suspended_.empty() && archive_.seen() >= resumes_at_) {
       member = std::move(suspended_.front());
@@ -220,24 +227,16 @@ class Multistart final : public Strategy {
   Index turn(const Chain& chain) const {
     const Index n = setting_->dimension();
     const Index least = setting_->least_population();
-    if (setting_->composite() && K("cturn", 0) > 0)
-      return round_up(K("cturn", 0)) * std::max(n + 1, setting_->width);
     return n * (200 + 10 * n) * std::max({setting_->width, chain.population(), least}) / least;
   }
 
   /// A chain may crawl along a valley for ever. If it is the best, it goes on after a few others.
   void end_turn(Member& member, Random& random) {
     member.turn_ends += turn(member.chain);
-    if (setting_->composite() && K("cturn", 0) > 0) {
-      const double cost = member.chain.best().result[0];
-      if (cost < (1 - K("crawl", 3e-3)) * std::exchange(member.milestone, cost)) return;
-      member.turn_ends += member.chain.evaluations();
-    }
     if (member.id != holder_) return restart(member, random);
-    resumes_at_ = archive_.seen() + std::min(n_turn() / 2, member.chain.evaluations());
+    resumes_at_ = archive_.seen() + std::min(turn(member.chain), member.chain.evaluations()) / 2;
     suspended_ = {std::exchange(member, next(random))};
   }
-  Index n_turn() const { return setting_->dimension() * (200 + 10 * setting_->dimension()); }
 
   std::shared_ptr<const Setting> setting_;
   Archive archive_;
@@ -253,6 +252,8 @@ class Multistart final : public Strategy {
   bool opened_ = false;            ///< Whether the run's first round is over.
   Index holder_ = -1;              ///< The source that has found the best sample.
   bool final_ = false;             ///< Whether that is a chain which has ended.
+  bool checked_ = false;           ///< Whether it is one that follows a stalled one.
+  double unresolved_ = 0;          ///< What remained when it ended.
 };
 
 }  // namespace

@@ -4,9 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "hjmad/method/adaptive/global/scan.h"
-#include "hjmad/method/envelope.h"
-
 namespace hjmad::adaptive {
 namespace {
 
@@ -28,17 +25,25 @@ void draw_magnitudes(Gaussian& gaussian, const Box& box, Random& random) {
   gaussian.stretch(factors);
 }
 
-/// The width at which samples typically lie this far off.
-double width_of(const Vector& offset, const Box& box) {
-  return offset.cwiseQuotient(box.first_deviations()).norm() / normal_length(offset.size());
+/// Up to five points along the whole of each axis through x, and about 100 in all.
+Matrix axis_points(const Box& box, const Vector& x, Random& random) {
+  const Index n = x.size();
+  const auto [from, to] = box.window(x);
+  const Index each = std::clamp<Index>(100 / n, 1, 5);
+  Matrix points = x.replicate(1, n * each);
+  for (Index j = 0; j < points.cols(); ++j) {
+    const Index i = j % n;
+    const Index stratum = j / n;
+    points(i, j) = std::lerp(from[i], to[i], (real(stratum) + random.uniform()) / real(each));
+  }
+  return box.snap_each(points);
 }
 
 }  // namespace
 
 Restarts::Restarts(std::shared_ptr<const Setting> setting)
     : setting_(std::move(setting)),
-      record_(first().gaussian),
-      estimate_(record_.x),
+      estimate_(setting_->nothing().x),
       minima_(setting_->no_samples()),
       spent_(Vector::Zero(3)),
       starts_(Vector::Zero(3)) {}
@@ -59,7 +64,12 @@ Start Restarts::first() const {
 
 Start Restarts::around(const Evaluated& best, const Samples& known) const {
   const Samples near = known.nearest(best.x, 2 * best.x.size() + 3);
-  const double width = near.size() > 3 ? width_of(near.x.rightCols(1) - best.x, setting_->box) : 1;
+  double width = 1;
+  if (near.size() > 3) {
+    const Vector offset =
+        (near.x.rightCols(1) - best.x).cwiseQuotient(setting_->box.first_deviations());
+    width = offset.norm() / normal_length(offset.size());
+  }
   Start start = start_at(best.x, std::min(width, 1.0), known);
   start.best = best;
   start.descends = true;
@@ -67,11 +77,7 @@ Start Restarts::around(const Evaluated& best, const Samples& known) const {
 }
 
 Restarts::Kind Restarts::choose(const Evaluated& best) {
-  // Beyond a broad basin there is no funnel to follow.
-  const Vector shares{{setting_->composite() && K("cshare", 1.5) > 0 ? K("cshare", 1.5)
-                       : basin_ > K("broad", 0.025)                  ? K("bshare", 5)
-                                                                     : K("nshare", 0.5),
-                       K("near", 1.5), K("wide", 0.5)}};
+  const Vector shares{{5, 3, 1}};
   // A start counts as an evaluation, so that chains begun together differ.
   auto kind = static_cast<Kind>(
       ascending((spent_ + starts_ + Vector::Ones(3)).cwiseQuotient(shares)).front());
@@ -83,77 +89,41 @@ Restarts::Kind Restarts::choose(const Evaluated& best) {
 
 Start Restarts::start(Kind kind, const Archive& archive, Random& random) const {
   const Index turn = round_up(starts_[static_cast<Index>(kind)]);
+  const Evaluated& best = archive.best();
   if (kind == Kind::elsewhere) return start_elsewhere(turn, archive, random);
-  if (kind == Kind::nearby) return start_nearby(turn, archive, random);
-  Start start = start_at(archive.best().x, K("wwidth", 0.6), setting_->no_samples());
-  if (turn % 2 == 1 && K("winherit", 1) > 0) inherit_metric(start.gaussian);
-  start.population = round_up(real(start.population) * std::pow(1.5, std::min<Index>(turn, 14)));
-  start.patient = true;
+  // A chain that samples about the best is not told what is known, which would hold it there.
+  if (kind == Kind::wide) {
+    Start start = start_at(best.x, 0.6, setting_->no_samples());
+    start.population = round_up(real(start.population) * std::pow(1.5, std::min<Index>(turn, 14)));
+    start.patient = true;
+    return start;
+  }
+  if (turn % 4 == 0 || !setting_->has_model())
+    return start_at(best.x, log_uniform(0.018, 0.3, random), setting_->no_samples());
+  // In a better basin, often just one parameter is quite different: a frequency, say, or the place
+  // of a peak. The descent goes on from the best of such changes, however poor.
+  Start start = start_at(best.x, 0.1, archive.samples());
+  start.points = axis_points(setting_->box, best.x, random);
+  start.descends = true;
   return start;
 }
 
-/// At the one of three random places that lies farthest from the known minima.
 Start Restarts::start_elsewhere(Index turn, const Archive& archive, Random& random) const {
   const Box& box = setting_->box;
   // Where bounds are far or open, every other chain looks 4 times farther than the one before.
-  const auto [from, to] =
-      box.window(archive.best().x, turn % 2 == 1 ? 1 : std::pow(4, turn / 2 % 12));
-  Vector place;
-  double farthest = -1;
-  for (int candidate = 0; candidate < K("places", 3); ++candidate) {
-    Vector x = from;
-    for (Index i = 0; i < x.size(); ++i)
-      x[i] += std::lerp(K("pm", 0.1), 1 - K("pm", 0.1), random.uniform()) * (to[i] - from[i]);
-    const double distance = minima_.size() > 0 ? (minima_.nearest(x, 1).x - x).norm() : 0;
-    if (distance > farthest) std::tie(place, farthest) = std::pair(x, distance);
-  }
-  Start start = start_at(place, K("ewidth", 0.4), archive.samples());
-  start.gaussian.stretch((to - from).cwiseMax(1));
-  start.population = round_up(K("epop", 0.6) * real(start.population));
-  if (turn % 2 == 1 && !numbers_in(box.zeros()).empty() && K("magn", 1) > 0) {
+  auto [place, to] = box.window(archive.best().x, turn % 2 == 1 ? 1 : std::pow(4, turn / 2 % 12));
+  const Vector widths = to - place;
+  for (Index i = 0; i < place.size(); ++i) place[i] += random.uniform() * widths[i];
+  Start start = start_at(place, 0.4, archive.samples());
+  start.gaussian.stretch(widths.cwiseMax(1));
+  if (turn % 2 == 1 && !numbers_in(box.zeros()).empty()) {
     draw_magnitudes(start.gaussian, box, random);
     start.known.clear();
   }
-  start.descends = random.uniform() < (setting_->composite() ? K("cdesc", 0) : K("desc", 1));
+  // A descent is quicker, and samples see past the small basins.
+  start.descends = turn % 2 == 1;
   if (start.descends) start.points = box.allowed(start.gaussian.x);
   return start;
-}
-
-/// Takes several ways in turn. None that samples is told what is known, which would hold it at the
-/// best.
-Start Restarts::start_nearby(Index turn, const Archive& archive, Random& random) const {
-  const Evaluated& best = archive.best();
-  if (setting_->composite() ? turn % 4 != 0 && K("scan", 1) > 0
-                            : random.uniform() < K("vscan", 0)) {
-    Start start = around(best, archive.samples());
-    if (K("swidth", 0) > 0) start.gaussian = start_at(best.x, K("swidth", 0), start.known).gaussian;
-    start.points = scan_points(setting_->box, best.x, random);
-    start.scans = true;
-    return start;
-  }
-  if (turn % 3 == 2 && minima_.size() >= 4 && K("between", 1) > 0) {
-    // The best minima tend to surround a better one. Their mean is the prox at a very large t.
-    const Index count = std::clamp<Index>(minima_.size() / 2, 3, 2 * setting_->dimension() + 6);
-    const Vector centre = weighted_mean(minima_.first(count).x, Vector::Ones(count));
-    const double width = 0.2 * width_of(minima_.x.col(0) - centre, setting_->box);
-    return start_at(centre, std::min(width, 1.0), setting_->no_samples());
-  }
-  // Just wide enough to leave the basin, if its size is known: σ is 1.5 to 4.5 basins.
-  const double width =
-      turn % 3 == 1 && basin_ > 0 && K("leave", 1) > 0
-          ? std::clamp(log_uniform(1.5, 4.5, random) * basin_ / Box::first_deviation, 0.005, 0.8)
-          : log_uniform(0.018, 0.3, random);
-  Start start = start_at(best.x, width, setting_->no_samples());
-  if (turn % 3 != 0 && K("ninherit", 1) > 0) inherit_metric(start.gaussian);
-  return start;
-}
-
-void Restarts::inherit_metric(Gaussian& gaussian) const {
-  if (gaussian.diagonal()) return;
-  const Matrix relative = solve_lower(gaussian.factor, record_.factor);
-  if (!relative.allFinite()) return;
-  const auto [values, vectors] = spectrum(scatter(relative, Vector::Ones(relative.cols())));
-  gaussian.reshape(scatter(vectors, values.array().max(1e-4).min(1e4).pow(0.7)));
 }
 
 Evaluated Restarts::nearest_minimum(const Vector& x) const {
@@ -165,7 +135,7 @@ double Restarts::cost_to_beat(const Evaluated& best) const {
   if (minima_.size() == 0) return best.result[0];
   // Many problems have equally good minima. A gain is small beside how much the others differ.
   const double typical = minima_.results(0, minima_.size() / 2);
-  return best.result[0] - K("tie", 1e-4) * std::fmax(0, typical - best.result[0]);
+  return best.result[0] - 1e-4 * std::fmax(0, typical - best.result[0]);
 }
 
 void Restarts::retire(const Chain& chain, Kind kind, Index evaluations) {
@@ -175,19 +145,11 @@ void Restarts::retire(const Chain& chain, Kind kind, Index evaluations) {
   const bool known = repeated || (!nearest.failed() && (nearest.x - found.x).norm() < 1e-4);
   ++ended_;
   distinct_ += known ? 0 : 1;
-  if (kind != Kind::first) {
-    // If a start near the best only leads back to a known minimum, the other basins lie elsewhere.
-    const bool charged =
-        known && kind != Kind::elsewhere && (!setting_->composite() || K("ccharge", 0) > 0);
-    spent_[static_cast<Index>(kind)] +=
-        real(chain.evaluations() + (charged ? round_up(K("charge", 60)) * found.x.size() : 0));
+  if (kind != Kind::first) spent_[static_cast<Index>(kind)] += real(chain.evaluations());
+  if (minima_.size() == 0 || found.beats(minima_.at(0))) {
+    estimate_ = chain.estimate();
+    if (!known) found_at_ = evaluations;
   }
-  if (minima_.size() == 0 || (!known && found.beats(minima_.at(0)))) {
-    record_ = *chain.gaussian();
-    basin_ = chain.basin();
-    found_at_ = evaluations;
-  }
-  if (minima_.size() == 0 || found.beats(minima_.at(0))) estimate_ = chain.estimate();
   if (!repeated) minima_.add(found);
   minima_ = minima_.select(minima_.ranking()).first(200);
 }
@@ -198,16 +160,13 @@ bool Restarts::explored(Index evaluations) const {
   // the search ends when it has gone on for long without a better one.
   const double uncovered =
       real(distinct_ * (distinct_ + 1)) / std::max(1.0, real(ended_ * (ended_ - 1)));
-  const Index patience =
-      std::max(round_up(K("gmul", 2)) * found_at_, round_up(K("gn", 150)) * setting_->dimension());
-  return ended_ > 1 && (uncovered <= K("uncov", 0.05) || evaluations - found_at_ > patience);
+  const Index patience = std::max(2 * found_at_, 100 * setting_->dimension());
+  return ended_ > 1 && (uncovered <= 0.05 || evaluations - found_at_ > patience);
 }
 
 void Restarts::serialize(const Serializer& io) {
   minima_.serialize(io.group("minima"));
-  record_.serialize(io.group("record"));
   io("estimate", estimate_);
-  io("basin", basin_);
   io("found_at", found_at_);
   io("ended", ended_);
   io("distinct", distinct_);

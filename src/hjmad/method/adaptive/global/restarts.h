@@ -15,7 +15,7 @@ class Restarts {
  public:
   enum class Kind : std::uint8_t {
     elsewhere,  ///< At a random place.
-    nearby,     ///< Near the best point, at a t that may leave its basin.
+    nearby,     ///< From the best point, with one parameter changed or at a random t.
     wide,       ///< At the best point and a large t, with a population that grows each time.
     first,      ///< No restart: from the run's start, or from a best point that no chain has found.
   };
@@ -50,14 +50,9 @@ class Restarts {
  private:
   Start start_at(const Vector& centre, double width, const Samples& known) const;
   Start start_elsewhere(Index turn, const Archive& archive, Random& random) const;
-  Start start_nearby(Index turn, const Archive& archive, Random& random) const;
-  /// Gives it most of the shape of the best minimum.
-  void inherit_metric(Gaussian& gaussian) const;
 
   std::shared_ptr<const Setting> setting_;
-  Gaussian record_;     ///< The last Gaussian of the chain that found the best of the minima.
-  Vector estimate_;     ///< That chain's.
-  double basin_ = 0;    ///< Likewise.
+  Vector estimate_;     ///< That of the chain which found the best of the minima.
   Index found_at_ = 0;  ///< The run's evaluations when it ended.
   Samples minima_;      ///< Those that chains have ended in, best first.
   Index ended_ = 0;

@@ -12,17 +12,18 @@ namespace {
 
 /// One step up or down in one hyperparameter. A more pliant kernel than these limits allow would
 /// predict better, but would lead into every ripple.
-Hyperparameters varied(Hyperparameters settings, Index trial) {
+Hyperparameters varied(Hyperparameters settings, Index trial, Role role) {
   struct Range {
     double& value;
     double step, least, most;
   };
   const double sign = trial % 2 == 0 ? 1 : -1;
-  const std::array<Range, 3> ranges{
+  const std::array<Range, 4> ranges{
       {{settings.misfit, settings.misfit + sign < -4 ? 2.5 : 1, -9, 1},
        {settings.trend, 1.5, 0.5, 6},
-       {settings.length, 0.3, 0, 0.9}}};
-  const Range& range = ranges[trial / 2 % 3];
+       {settings.length, 0.3, 0, 0.9},
+       {settings.higher, 3, -9, 0}}};
+  const Range& range = ranges[trial / 2 % (role == Role::cost ? 3 : 4)];
   range.value = std::clamp(range.value + sign * range.step, range.least, range.most);
   return settings;
 }
@@ -42,21 +43,20 @@ std::optional<OutputModel> Neighbourhood::Learner::fit(const OutputModel::Data& 
     return true;
   };
   const Index n = data.points.rows();
-  const Index spare = data.points.cols() - n - 1;
-  if (data.role != Role::cost && spare < K("spare", 2) && model) return model;
+  // Only the samples that a plane does not need tell anything of the rest.
+  if (data.role != Role::cost && data.points.cols() <= n + 1 && model) return model;
 
   // A trial for every (n + 2)/4 new samples of a descent, or (n + 2)/2 of a cloud, and at most 3.
   const Index period = round_up(real(n + 2) / (data.graded ? 4 : 2));
   const Index trials = std::clamp<Index>(fresh / period, model ? 0 : 1, 3);
   if (trials > 0) fresh = 0;
   for (Index i = 0; i < trials; ++i) {
-    if (data.role == Role::output && K("olearn", 1) == 0) break;
-    if (!improves(varied(settings, trial), 0)) ++trial;
+    if (!improves(varied(settings, trial, data.role), 0)) ++trial;
   }
-  if (data.role != Role::output || !model || !(doubted || std::isfinite(settings.noise)))
+  if (data.role < Role::output || !model || !(doubted || std::isfinite(settings.noise)))
     return model;
   // Noise is believed only if it raises the log likelihood of all checked samples by this.
-  const double evidence = K("evid", 7.5) / real(model->misses().rows());
+  const double evidence = 3 / real(model->misses().rows());
   for (const double level : noise_levels) {
     Hyperparameters other = settings;
     other.noise = level;
@@ -70,6 +70,7 @@ void Neighbourhood::Learner::serialize(const Serializer& io) {
   io("log_misfit", settings.misfit);
   io("log_length", settings.length);
   io("log_trend", settings.trend);
+  io("log_higher", settings.higher);
   io("log_noise", settings.noise);
   io("fresh", fresh);
   io("trial", trial);
@@ -77,9 +78,8 @@ void Neighbourhood::Learner::serialize(const Serializer& io) {
 
 Neighbourhood::Neighbourhood(std::shared_ptr<const Setting> setting, Samples samples)
     : setting_(std::move(setting)), samples_(std::move(samples)), learners_(setting_->criteria) {
-  learners_.push_back({{.misfit = -9, .trend = K("etrend", 3)}});
-  learners_.push_back(
-      {{.misfit = K("omis", -6), .length = K("olen", 0.6), .trend = K("otrend", 2)}});
+  learners_.push_back({{.misfit = -9, .trend = 3, .higher = 0}});
+  learners_.push_back({{.misfit = -6, .length = 0.6, .trend = 2, .higher = 0}});
 }
 
 void Neighbourhood::add(const Samples& samples) {
@@ -96,13 +96,11 @@ Index Neighbourhood::capacity(Role role) const {
   const Index n = setting_->dimension();
   // More for each worker, lest a wide batch crowd out the earlier samples.
   const Index more = std::min<Index>(3 * (setting_->width - 1) / 2, 100);
-  if (role != Role::output)
+  if (role != Role::residual)
     return std::max<Index>(OutputModel::capacity(n) + more, setting_->noisy ? 150 : 0);
   const bool noise = setting_->noisy || std::isfinite(learners_.back().settings.noise);
-  return std::min(
-      (noise ? 4 : 1) * round_up(K("ocap", 1) * real(std::min(6 * n, quadratic_terms(n) + n))) +
-          more,
-      std::max<Index>(150, 2 * n + 20));
+  return std::min((noise ? 4 : 1) * std::min(6 * n, quadratic_terms(n) + n) + more,
+                  std::max<Index>(150, 2 * n + 20));
 }
 
 void Neighbourhood::focus(const Gaussian& frame) {
@@ -128,7 +126,7 @@ Samples Neighbourhood::samples_for(Role role, const Gaussian& frame) const {
   Indices used = numbers_in(samples_.results.row(0));
   std::erase_if(used, [&](Index i) {
     return !ids.insert(samples_.ids[i]).second ||
-           (role == Role::output && !setting_->outputs->has(round_up(samples_.ids[i])));
+           (role >= Role::output && !setting_->outputs->has(round_up(samples_.ids[i])));
   });
   Samples near = samples_.select(used).first(capacity(role));
   if (near.size() == 0) return near;
@@ -137,19 +135,7 @@ Samples Neighbourhood::samples_for(Role role, const Gaussian& frame) const {
   const Index n = frame.dimension();
   const Eigen::ArrayXd distances = frame.whiten(near.x).colwise().norm();
   const auto nth = [&](Index i) { return distances[std::min(i, near.size() - 1)]; };
-  if (role != Role::output) return near.first((distances <= 100 * nth(2 * n + 2)).count());
-  near = near.first((distances <= K("ofar", 10) * std::max(1.0, nth(n))).count());
-
-  // Outputs have no warp to tame a wall, so samples on one are left out unless a step may end
-  // there.
-  const Eigen::ArrayXd changes = (near.results.row(0).array() - near.results(0, 0)).abs();
-  const double wall = K("wall", 1e3) * (quantile(changes.head(std::min(n + 2, near.size())), 0.5) +
-                                        K("wallabs", 0) * std::abs(near.results(0, 0)));
-  used.clear();
-  for (Index i = 0; i < near.size(); ++i) {
-    if (changes[i] <= wall || distances[i] <= 1.1 || wall == 0) used.push_back(i);
-  }
-  return near.select(used);
+  return near.first((distances <= 100 * nth(2 * n + 2)).count());
 }
 
 std::optional<Surrogate> Neighbourhood::assemble(const Gaussian& frame, Request request,
@@ -161,9 +147,9 @@ std::optional<Surrogate> Neighbourhood::assemble(const Gaussian& frame, Request 
   const auto chosen = [&](Role role) {
     const Samples all = samples_for(role, frame);
     const Index count = round_up(share * real(all.size()));
-    return all.first(role == Role::output ? std::max(count, frame.dimension() + 1) : count);
+    return all.first(role >= Role::output ? std::max(count, frame.dimension() + 1) : count);
   };
-  const Samples for_outputs = functions ? chosen(Role::output) : Samples();
+  const Samples for_outputs = functions ? chosen(setting_->outputs->role()) : Samples();
   const Samples near = composite && criteria == 1 ? for_outputs : chosen(Role::cost);
   if (near.size() == 0 || (functions && for_outputs.size() == 0)) return std::nullopt;
 
@@ -188,7 +174,7 @@ std::optional<Surrogate> Neighbourhood::assemble(const Gaussian& frame, Request 
   if (functions) {
     OutputTable table = setting_->outputs->table(for_outputs.ids);
     const Vector base = table.base;
-    models.outputs = fitted(criteria + 1, Role::output, for_outputs, std::move(table));
+    models.outputs = fitted(criteria + 1, setting_->outputs->role(), for_outputs, std::move(table));
     // A process misses even its own samples by more than kinks and equalities allow.
     if (models.outputs && models.outputs->noise_radius() == 0)
       models.outputs->shift(base - models.outputs->values(frame.whiten(for_outputs.x.col(0))));

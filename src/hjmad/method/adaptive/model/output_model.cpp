@@ -10,23 +10,22 @@ namespace {
 Kernel::Prior prior_for(const OutputModel::Data& data, const Hyperparameters& settings) {
   const double trend = std::pow(10, settings.trend);
   const Index n = data.points.rows();
+  const double higher = data.graded ? trend * std::pow(10, settings.higher) : 0;
   Kernel::Prior prior{.length = std::pow(10, settings.length),
+                      .linear = 50 * trend,
                       .quadratic = trend,
-                      .cubic = data.graded ? 0.1 * trend : 0,
-                      .quartic = data.graded ? 0.01 * trend : 0};
+                      .round = data.role == Role::residual ? 0 : 10 * trend,
+                      .cubic = higher / 10,
+                      .quartic = higher / 100};
   if (data.role != Role::cost) {
-    // Nothing is known of a slope, and a wider prior would drown the other terms in rounding.
-    prior.linear = (data.role == Role::output ? K("lin", 1e8) : K("line", 1e4)) *
-                   (1 + trend * (1 + std::pow(10, settings.noise)) + std::pow(10, settings.misfit));
-    prior.cubic *= K("cub", 1);
-    prior.quartic *= K("qua", 1);
-    return prior;
+    // Little is known of a slope, and a wider prior would drown the other terms in rounding.
+    prior.linear =
+        1e4 * (1 + trend * (1 + std::pow(10, settings.noise)) + std::pow(10, settings.misfit));
   }
-  prior.linear = 50 * trend;
-  prior.round = 10 * trend;
   // Until the samples determine a quadratic, it leans towards one whose effects add up. Each axis
   // has n − 1 interactions, and its own curvature should not drown in them.
-  if (data.points.cols() < quadratic_terms(n)) {
+  if (data.points.cols() < quadratic_terms(n) && data.role != Role::residual &&
+      data.axes.size() > 0) {
     prior.axial = trend * std::max(3.0, 0.6 * real(n) - 2);
     prior.axes = data.axes;
   }
@@ -56,8 +55,7 @@ std::optional<OutputModel> OutputModel::fit(const Data& data, const Hyperparamet
   if (data.points.cols() < (data.role == Role::cost ? std::min(n + 2, always_enough) : 2))
     return std::nullopt;
   OutputModel model;
-  model.scale_ =
-      quantile(data.points.colwise().norm(), data.role == Role::cost ? 0.5 : K("oq", 0.5));
+  model.scale_ = quantile(data.points.colwise().norm(), 0.5);
   if (!(model.scale_ > 0)) return std::nullopt;
   model.kernel_ = {data.points.rowwise().reverse() / model.scale_, prior_for(data, settings)};
   const Matrix& points = model.kernel_.points();
@@ -86,16 +84,26 @@ void OutputModel::solve(const Data& data) {
     return (precisions.array().log().mean() - std::log(variance + tiny * tiny)) / 2;
   };
 
+  const bool warped = data.role == Role::cost || data.role == Role::excess;
   warps_.resize(static_cast<std::size_t>(base.size()));
   offsets_ = base;
   weights_ = differences.transpose().colwise().reverse();
-  if (data.role == Role::output) {
+  plane_.setZero(data.points.rows() + 1, size());
+  if (!warped) {
+    // The kernel squares the samples' condition number, and would lose slopes that an orthogonal
+    // factorisation keeps. Nearer samples weigh more.
+    const Matrix terms = stacked(Matrix::Ones(1, weights_.rows()), kernel_.points()).transpose();
+    const Vector nearness = terms.rowwise().norm().array().pow(-2);
+    plane_ = least_squares(nearness.asDiagonal() * terms, nearness.asDiagonal() * weights_);
+    weights_ -= product(terms, plane_);
+  }
+  if (!warped) {
     weights_ = process_.weights(weights_);
     Vector units = Vector::Ones(size());
-    if (!data.table.one_unit) units = differences.rowwise().norm().array() + tiny;
+    if (data.role == Role::output) units = differences.rowwise().norm().array() + tiny;
     likelihood_ = likelihood_of(misses_of(weights_) * units.cwiseInverse().asDiagonal());
   }
-  for (Index j = 0; j < size() && data.role != Role::output; ++j) {
+  for (Index j = 0; j < size() && warped; ++j) {
     const Vector values = weights_.col(j).array() + base[j];
     double best = -infinity;
     for (const Warp& warp : data.role == Role::cost ? cost_warps(values) : excess_warps(values)) {
@@ -115,11 +123,15 @@ void OutputModel::solve(const Data& data) {
 }
 
 Matrix OutputModel::values(const Matrix& points) const {
-  return inner_products(weights_, kernel_.covariances(points / scale_)).colwise() + offsets_;
+  const Matrix scaled = points / scale_;
+  return (inner_products(weights_, kernel_.covariances(scaled)) +
+          inner_products(plane_, stacked(Matrix::Ones(1, points.cols()), scaled)))
+             .colwise() +
+         offsets_;
 }
 
 Matrix OutputModel::slopes(const Vector& z) const {
-  return product(kernel_.gradients(z / scale_) / scale_, weights_);
+  return (product(kernel_.gradients(z / scale_), weights_) + plane_.bottomRows(z.size())) / scale_;
 }
 
 Matrix OutputModel::hessian(const Vector& z, const Vector& weights) const {

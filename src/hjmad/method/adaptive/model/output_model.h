@@ -12,9 +12,11 @@ namespace hjmad::adaptive {
 
 /// What is expected of a group of outputs before any sample is seen.
 enum class Role : std::uint8_t {
-  cost,    ///< One output that is about a bowl in the metric, perhaps after a warp.
-  excess,  ///< Nearly linear, perhaps after a warp that keeps each sign.
-  output,  ///< Nearly linear.
+  cost,      ///< One output that is about a bowl in the metric, perhaps after a warp.
+  excess,    ///< Nearly linear, perhaps after a warp that keeps each sign.
+  output,    ///< Nearly linear, each in its own unit.
+  residual,  ///< Nearly linear, all in one unit, and with no reason to curve alike in each
+             ///< direction.
 };
 
 /// The settings of a kernel that are learnt from the samples, as powers of ten.
@@ -22,14 +24,14 @@ struct Hyperparameters {
   double misfit = -6;        ///< The variance that is left unexplained, at a typical distance.
   double length = 0.3;       ///< How far a departure from the polynomial reaches.
   double trend = 1;          ///< The variance of the polynomial, over that of the departures.
+  double higher = 0;         ///< That of its cubic and quartic terms, over the usual.
   double noise = -infinity;  ///< The variance of noise, over that of the polynomial.
 };
 
 /// Some outputs of some samples, as those of the first sample and each one's difference from that.
 struct OutputTable {
   Vector base;
-  Matrix differences;    ///< A column for each sample.
-  bool one_unit = true;  ///< Whether their sizes can be compared.
+  Matrix differences;  ///< A column for each sample.
 
   static OutputTable of(const Matrix& values) {
     return {values.col(0), values.colwise() - values.col(0)};
@@ -93,6 +95,7 @@ class OutputModel {
   GaussianProcess process_;
   std::vector<Warp> warps_;
   Vector offsets_;
+  Matrix plane_;  ///< The prior mean of each output: a value, and then slopes.
   Matrix weights_;
   Matrix misses_;
   double likelihood_ = 0;

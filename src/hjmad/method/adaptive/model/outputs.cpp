@@ -114,7 +114,7 @@ OutputTable Outputs::table(const Vector& ids) {
       base.size() > std::max(shortest_compressed, 2 * ids.size())) {
     return compress(entries, ids);
   }
-  OutputTable table{base, Matrix(base.size(), ids.size()), residuals()};
+  OutputTable table{base, Matrix(base.size(), ids.size())};
   for (Index i = 0; i < ids.size(); ++i) table.differences.col(i) = entries[i]->values - base;
   return table;
 }

@@ -29,6 +29,8 @@ class Outputs {
   /// Whether the outputs are residuals, so that the cost is least where they are 0.
   bool residuals() const { return !goal_.fit.empty(); }
 
+  Role role() const { return residuals() ? Role::residual : Role::output; }
+
   /// The functions' inputs, from a column for each parameter and one for each output.
   Matrix inputs(const Matrix& parameters, const Matrix& outputs) const;
 

@@ -284,8 +284,7 @@ Matrix Surrogate::function_hessian(const Vector& z, const Jet& inputs, Index row
     return slope({inputs.values + inner_products(inputs.slopes, step), inputs.slopes});
   };
   std::optional<Matrix> own = f.curvature(inputs);
-  const bool gauss_newton = own && weights.size() == 1 && K("gn", 1) > 0;
-  if (gauss_newton) return *own;
+  if (own && weights.size() == 1) return *own;  // Gauss and Newton's approximation.
   if (!own)
     own = hessian_by_differences(slope_after, Vector::Constant(z.size(), difference_step), 0);
   const OutputModel& model = models_.outputs.value();

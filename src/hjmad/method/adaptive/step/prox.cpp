@@ -79,7 +79,7 @@ class Prox {
   int most_steps(const Linearisation& at) const {
     const bool many = start_.size() > 30;
     if (model_.plain() && at.excesses.cols() == 0) return many ? 1 : 2;
-    return many && at.excesses.cols() == 0 ? 3 : static_cast<int>(K("steps", 7));
+    return many && at.excesses.cols() == 0 ? 3 : 7;
   }
 
   /// A step stays inside each modelled constraint by a share of that model's error. From just
@@ -92,8 +92,8 @@ class Prox {
     Limits sides{Matrix(start_.size(), 0)};
     const Eigen::ArrayXd lengths = sides.add(slopes_of(at.excesses), -values);
     const Eigen::ArrayXd overshoots =
-        (0.3 * values.max(0)).min(0.02 * radius_ * lengths) + K("lm", 1e-8) * radius_ * lengths;
-    margins_ = (K("margin", 0.4) * caution * errors + (errors > 0).select(overshoots, 0))
+        (0.3 * values.max(0)).min(0.02 * radius_ * lengths) + 1e-8 * radius_ * lengths;
+    margins_ = (0.4 * caution * errors + (errors > 0).select(overshoots, 0))
                    .min(sides.rooms().array() * lengths / 2);
   }
 

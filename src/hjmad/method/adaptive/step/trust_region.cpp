@@ -9,7 +9,7 @@ double radius_factor(double ratio, double length, bool poised) {
   // The numbers are empirical. A model's error grows with the step, so one that missed by the share
   // e should still be within 0.1 after 0.1/e such steps.
   if (ratio > good_ratio) {
-    const double steps = std::clamp(K("gr", 0.1) / std::abs(1 - ratio), 3.0, K("grmax", 30));
+    const double steps = std::clamp(0.1 / std::abs(1 - ratio), 3.0, 30.0);
     return std::max(steps * length, 0.5);
   }
   if (ratio > poor_ratio) return std::max(length, 0.5);
@@ -17,7 +17,7 @@ double radius_factor(double ratio, double length, bool poised) {
 }
 
 double greatest_radius(const Vector& x) {
-  return std::max({1.0, std::sqrt(real(x.size())) / 2, K("far", 2) * x.norm()});
+  return std::max({1.0, std::sqrt(real(x.size())) / 2, 2 * x.norm()});
 }
 
 Gaussian reaching_levels(Gaussian frame, const Box& box, double share) {
