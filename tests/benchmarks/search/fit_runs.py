@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import dfols
 import numpy as np
@@ -70,11 +71,10 @@ def parameters(fit: Fit) -> list[hjmad.Parameter]:
 
 
 def ours(simulator: Simulator, batch: int | None = None, from_sum: bool = False) -> None:
+    # The first release has no `loss`, and paired.py can compare with it.
+    goal: dict[str, Any] = {} if from_sum else {"loss": "squares"}
     optimizer = hjmad.Optimizer(
-        parameters(simulator.fit),
-        seed=simulator.trial.seed,
-        batch=batch,
-        **({} if from_sum else {"loss": "squares"}),
+        parameters(simulator.fit), seed=simulator.trial.seed, batch=batch, **goal
     )
     while True:
         for x in optimizer.ask():

@@ -14,6 +14,7 @@ import stopping
 from fit_problems import CUTEST, RUGGED, Fit, aquifer, cutest, nist, rugged
 from fit_runs import Trial, jacobians_needed, parameters, run_fit
 from runs import Trace, cached
+from scale_problems import FAMILIES, generated, without_bounds
 from solvers import Bench
 from tables import PRECISIONS, first_hits, median_count, print_table
 
@@ -98,6 +99,23 @@ def many_minima(bench: Bench, instances: range = range(1, 5)) -> None:
     solved_table("Fits with many minima, to 1% within 200 (n + 1)", counts)
 
 
+def unbounded(bench: Bench, sets: Sequence[Fit]) -> None:
+    def row(name: str, fits: Sequence[Fit]) -> list[str]:
+        ours, theirs = (
+            np.array([count(bench, solver, fit, 25, seed=seed) for seed, fit in enumerate(fits, 1)])
+            for solver in ("hjmad", "MINPACK")
+        )
+        solved, also = np.isfinite(ours), np.isfinite(theirs)
+        ratio = np.exp(np.log(ours[solved & also] / theirs[solved & also]).mean())
+        counts = len(fits), solved.sum(), also.sum(), (also & ~solved).sum()
+        return [name, *map(str, counts), f"{ratio:.2f}"]
+
+    suites = {name: [generated(name, i) for i in range(1001, 1026)] for name in FAMILIES}
+    header = ["Fits", "Count", "hjmad solves", "MINPACK", "Only MINPACK", "Evaluations over its"]
+    rows = (row(*suite) for suite in (suites | {"NIST": list(sets)}).items())
+    print_table("A start and no bounds, to 0.1% within 25 (n + 1)", header, rows)
+
+
 def noisy(bench: Bench, fits: Sequence[Fit]) -> None:
     """An end is within the noise if the noise alone adds more to the best fit's sum of squares."""
 
@@ -176,6 +194,7 @@ def studies(bench: Bench, folder: Path | None) -> dict[str, Callable[[], None]]:
         "minima": lambda: many_minima(bench),
         "noise": lambda: noisy(bench, sets()),
         "rounds": wide,
+        "unbounded": lambda: unbounded(bench, list(map(without_bounds, sets()))),
         "stopping": lambda: stopping.study(held_out()),
         "errors": lambda: errors(sets()),
     }

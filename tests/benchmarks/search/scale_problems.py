@@ -23,7 +23,7 @@ def years(random: np.random.Generator) -> Posed:
         random.normal(0, [30, 1, 0.03][: random.integers(2, 4)])
     )
     truth = about_the_mean(np.polynomial.Polynomial([-t.mean(), 1])).coef
-    return lambda b, t: np.polyval(b[::-1], t), t, truth, np.ones(len(truth))
+    return lambda b, t: np.asarray(np.polyval(b[::-1], t), float), t, truth, np.ones(len(truth))
 
 
 def time_stamps(random: np.random.Generator) -> Posed:

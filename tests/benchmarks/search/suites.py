@@ -9,9 +9,10 @@ import json
 import math
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def on_bbob(n: int, batch: int | None = None, asynchronous: bool = False) -> Sui
     return ((f"f{function}", partial(run, function)) for function in range(1, 25))
 
 
-def counted(problems: dict[str, Callable[[int], Problem]], batch: int | None = None) -> Suite:
+def counted(problems: Mapping[str, Callable[[int], Problem]], batch: int | None = None) -> Suite:
     def run(name: str, seed: int) -> Measures:
         problem = problems[name](100 + seed)
         trace = run_hjmad(problem, 2000, seed_for(name, seed), batch=batch)
@@ -106,7 +107,7 @@ def on_noisy_fits(fits: list[Fit]) -> Suite:
 
 
 def solving(
-    fits: dict[str, Callable[[int], Fit]], length: int, share: float, solver: str = "hjmad"
+    fits: Mapping[str, Callable[[int], Fit]], length: int, share: float, solver: str = "hjmad"
 ) -> Suite:
     """To that share of the least sum of squares, in `length` (n + 1)."""
 
@@ -128,7 +129,7 @@ def on_fronts(n: int | None) -> Suite:
         trace = run_front("hjmad", problem, 200 * len(problem.lower), seed_for(name, seed))
         return {f"hypervolume at {k}": trace[k - 1][1] for k in (20, 50, 200)}
 
-    problems: dict[str, Callable[[int], TradeOff]] = (
+    problems: Mapping[str, Callable[[int], TradeOff]] = (
         {f"f{f}": partial(lambda f, seed: biobj(f, n, 1 + seed % 2), f) for f in range(1, 56, 2)}
         if n
         else {name: always(make()) for name, make in TUNING_DESIGNS.items()}
@@ -136,7 +137,7 @@ def on_fronts(n: int | None) -> Suite:
     return ((name, partial(run, name, make)) for name, make in problems.items())
 
 
-def on_formulas(makers: list[Maker], **settings: object) -> Suite:
+def on_formulas(makers: list[Maker], **settings: Any) -> Suite:
     def run(design: Design, best: float, seed: int) -> Measures:
         return {"ln evaluations": math.log(needed("outputs", design, best, seed, **settings))}
 
@@ -146,7 +147,7 @@ def on_formulas(makers: list[Maker], **settings: object) -> Suite:
 
 def stops(
     measure: Callable[[Fit, bool, int], Measures],
-    fits: dict[str, Callable[[int], Fit]],
+    fits: Mapping[str, Callable[[int], Fit]],
     from_sum: bool,
 ) -> Suite:
     def run(name: str, seed: int) -> Measures:
@@ -155,7 +156,7 @@ def stops(
     return ((name, partial(run, name)) for name in fits)
 
 
-def always(problem: object) -> Callable:  # type: ignore[type-arg]
+def always(problem: Any) -> Callable[[int], Any]:
     return lambda _seed: problem
 
 
@@ -200,8 +201,8 @@ def suites(folder: Path) -> dict[str, Callable[[], Suite]]:
         "smooth-formulas": partial(on_formulas, SMOOTH_FORMULAS["tuned"]),
         "local": lambda: stops(local, {fit.name: always(fit) for fit in sets()}, False),
         "local-sum": lambda: stops(local, {fit.name: always(fit) for fit in sets()}, True),
-        "global": partial(stops, widely, curves | narrow, False),
-        "global-sum": partial(stops, widely, curves | narrow, True),
+        "global": partial(stops, widely, {**curves, **narrow}, False),
+        "global-sum": partial(stops, widely, {**curves, **narrow}, True),
         "one-minimum": partial(stops, one_minimum, {"convex": convex}, False),
         "one-minimum-sum": partial(stops, one_minimum, {"convex": convex}, True),
         "front-designs": partial(on_fronts, None),

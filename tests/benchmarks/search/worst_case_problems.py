@@ -93,7 +93,8 @@ def dampers(count: int, mass: float) -> Design:
 def truss(bays: int, loads: int) -> Design:
     """The stresses in a cantilever truss of unit weight under several loads, by its bars' areas."""
     nodes = np.array([(i, j) for i in range(bays + 1) for j in (0, 1)], dtype=float)
-    bars = [(2 * i + a, 2 * i + b) for i in range(bays) for a, b in ((0, 2), (1, 3), (2, 3), (0, 3), (1, 2))]  # fmt: skip
+    bay = (0, 2), (1, 3), (2, 3), (0, 3), (1, 2)
+    bars = [(2 * i + a, 2 * i + b) for i in range(bays) for a, b in bay]
     strains = np.zeros((len(bars), 2 * len(nodes)))
     lengths = np.array([np.linalg.norm(nodes[b] - nodes[a]) for a, b in bars])
     for row, (a, b), length in zip(strains, bars, lengths, strict=True):
@@ -115,7 +116,7 @@ def controller(lags: tuple[float, ...]) -> Design:
 
     def sensitivities(x: Vector) -> Vector:
         loop = (x[0] + x[1] / s + x[2] * s / (1 + x[3] * s)) * exp(-0.2 * s) / (1 + lag * s) ** 2
-        return np.r_[abs((0.6 + 0.3 / s) / (1 + loop)), abs((0.7 + 0.2 * s) * loop / (1 + loop))].ravel()  # fmt: skip
+        return abs(np.r_[(0.6 + 0.3 / s) / (1 + loop), (0.7 + 0.2 * s) * loop / (1 + loop)]).ravel()
 
     bounds = [(0.1, 3), (0.05, 1.5), (0, 1.5), (0.05, 1)]
     return boxed(f"controller {len(lags)}", sensitivities, bounds, start=[0.6, 0.2, 0.2, 0.5])
@@ -136,7 +137,7 @@ def heaters(count: int, formula: str) -> Design:
     t = np.linspace(0, 1, 40)
 
     def errors(x: Vector) -> Vector:
-        return sum(p / np.cosh(2.5 * count * (t - at)) for at, p in x.reshape(-1, 2)) - 1
+        return x[1::2] @ (1 / np.cosh(2.5 * count * (t - x[::2, None]))) - 1
 
     bounds = [b for i in range(count) for b in ((i / count - 0.1, (i + 1) / count), (0.2, 1.6))]
     return boxed(f"heaters {count}", errors, bounds, formula=formula)

@@ -40,6 +40,7 @@ def needed(solver: str, design: Design, best: float, seed: int = 1, **settings: 
         if solver == "SLSQP":
             slsqp(design, outputs, design.start)
         named = solver == "outputs"
+        settings |= {"expression": design.formula} if named else {}
         hjmad.minimize(
             lambda x: {"y": outputs(x)} if named else formula(outputs(x)),
             bounds,
@@ -47,7 +48,6 @@ def needed(solver: str, design: Design, best: float, seed: int = 1, **settings: 
             seed=seed,
             max_evaluations=10**6,
             **settings,
-            **({"expression": design.formula} if named else {}),
         )
     return count
 
