@@ -82,8 +82,10 @@ class DataReader {
     for (std::size_t column = 0; column < sigma_ + (data_.sigma ? 1 : 0); ++column) {
       const bool dates = column > 0 && column < sigma_ && !missing.numbers.empty();
       for (std::string& cell : columns_.cells[column]) {
-        const auto number = dates ? parse_number(cell).value : std::nullopt;
-        if (missing.has_word(cell) || (number && missing.has_number(*number))) cell.clear();
+        const double number =
+            dates ? parse_number(cell).value.value_or(not_a_number) : not_a_number;
+        if (missing.has_word(cell) || (!std::isnan(number) && missing.has_number(number)))
+          cell.clear();
       }
     }
   }

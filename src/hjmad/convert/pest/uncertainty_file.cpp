@@ -15,11 +15,11 @@ std::map<std::string, double> read_deviations(const Study& study, const std::str
   while (!text.empty()) {
     const Words words = words_of(to_lower(without_comment(csv::take_line(text))));
     if (words.empty()) continue;
-    const auto number = words.size() == 2 ? number_in(words[1]) : std::nullopt;
+    const double number = words.size() == 2 ? number_in(words[1]).value_or(0) : 0;
     if (words == Words{in_block ? "end" : "start", "standard_deviation"}) {
       in_block = !in_block;
     } else if (in_block && number > 0 && (words[0] != "std_multiplier" || number == 1)) {
-      deviations[words[0]] = *number;
+      deviations[words[0]] = number;
     } else {
       throw InputError("only an uncertainty file of plain STANDARD_DEVIATION blocks is read");
     }

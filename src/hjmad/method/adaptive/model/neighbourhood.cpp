@@ -135,7 +135,9 @@ Samples Neighbourhood::samples_for(Role role, const Gaussian& frame) const {
   const Index n = frame.dimension();
   const Eigen::ArrayXd distances = frame.whiten(near.x).colwise().norm();
   const auto nth = [&](Index i) { return distances[std::min(i, near.size() - 1)]; };
-  return near.first((distances <= 100 * nth(2 * n + 2)).count());
+  // Residuals have no warp, and far ones may lie beyond a narrow peak.
+  const double reach = role == Role::residual ? 10 * std::max(1.0, nth(n)) : 100 * nth(2 * n + 2);
+  return near.first((distances <= reach).count());
 }
 
 std::optional<Surrogate> Neighbourhood::assemble(const Gaussian& frame, Request request,
