@@ -38,7 +38,7 @@ def write_study(command="sh model.sh in.dat out.dat", folder="", group="heads", 
     (study / "case.pst").write_text(CONTROL.format(count=22, **locals()))
     (study / "in.tpl").write_text("jtf $\n$K_INST:0       $ $twin           $\n")
     (study / "out.ins").write_text("jif @\n@heads@\nl1 !h1! !h2! !unused!\n")
-    (study / "model.sh").write_text('{ echo heads; echo "$(cat "$1") ***"; } > "$2"\n')
+    (study / "model.sh").write_text('{ echo heads; echo "$(cat "$1") 7"; } > "$2"\n')
     return study
 
 

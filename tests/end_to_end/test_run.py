@@ -78,7 +78,7 @@ def test_checkpoint_has_the_documented_layout(hjmad):
     subprocess.run(["h5dump", "run/run.h5"], stdout=subprocess.DEVNULL, check=True)
     rows = hjmad.export("run")
     with h5py.File("run/run.h5") as run:
-        assert run.attrs["format_version"] == 2
+        assert run.attrs["format_version"] == 3
         assert run["samples/x"][:].tolist() == [[float(r["x"]), float(r["y"])] for r in rows]
         assert run["samples/f"][:].tolist() == [float(r["value"]) for r in rows]
         assert run["iterates/x"].shape[0] >= 4

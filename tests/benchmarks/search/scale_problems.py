@@ -18,12 +18,19 @@ Posed = tuple[Curve, Vector, Vector, Vector]
 
 def years(random: np.random.Generator) -> Posed:
     """A line or a parabola in calendar years."""
-    t = random.integers(1950, 2005) + np.arange(random.integers(12, 40), dtype=float)
+    first, count = float(random.integers(1950, 2005)), int(random.integers(12, 40))
+    t: Vector = np.linspace(first, first + count - 1, count)
     about_the_mean = np.polynomial.Polynomial(
         random.normal(0, [30, 1, 0.03][: random.integers(2, 4)])
     )
-    truth = about_the_mean(np.polynomial.Polynomial([-t.mean(), 1])).coef
-    return lambda b, t: np.asarray(np.polyval(b[::-1], t), float), t, truth, np.ones(len(truth))
+    shifted = about_the_mean(np.polynomial.Polynomial([-t.mean(), 1]))
+    truth: Vector = np.asarray(shifted.coef, float)
+    return (
+        lambda b, t: np.asarray(np.polyval(b[::-1], t), float),
+        t,
+        truth,
+        np.ones(len(truth)),
+    )
 
 
 def time_stamps(random: np.random.Generator) -> Posed:

@@ -141,7 +141,7 @@ TEST(FrontSearch, GoesOnIdenticallyAfterAStop) {
   for (const std::size_t workers : {1, 5}) {
     Search whole(space, goal, {}, workers);
     drive(whole, f, 200, 3);
-    EXPECT_GT(whole.record().state.integer("scouting/chains"), 0);
+    EXPECT_GT(whole.record().state.integer("restarts/ended"), 0);
     const Search stopped(space, goal, {}, workers,
                          drive_with_stops(space, goal, {}, f, workers, 200));
     EXPECT_EQ(points_of(stopped), points_of(whole));

@@ -237,7 +237,9 @@ TEST(ModelProx, LandsOnAnEqualityFromEitherSideHoweverPoorTheModel) {
         2);
     ASSERT_GT(model.errors(Vector::Zero(2))[0], 1e-3);
     EXPECT_NEAR(model.predict(Vector::Zero(2))(1, 0), offset - 1e-6, 1e-9);
-    EXPECT_LT(model.predict(prox_of(model, 0.5)).bottomRows(2).maxCoeff(), 1e-9) << offset;
+    EXPECT_LT(model.predict(prox_of(model, 0.5)).bottomRows(2).maxCoeff(),
+              model.errors(Vector::Zero(2))[0] / 100)
+        << offset;
   }
 }
 

@@ -108,7 +108,7 @@ TEST(Restarts, TakeEveryKindOfStartAndGrowTheWidePopulation) {
   Random random = seeded_random();
   std::set<Restarts::Kind> kinds;
   std::vector<Index> wide_populations;
-  for (int i = 0; i < 15; ++i) {
+  for (int i = 0; i < 30; ++i) {
     const Restarts::Kind kind = restarts.choose(archive.best());
     const Start start = restarts.start(kind, archive, random);
     kinds.insert(kind);
@@ -160,8 +160,8 @@ TEST(Lane, DoesNotWaitForEverForALostResult) {
   lane.advance(chain, 1, ticket, random);
   Index others = 0;
   for (; lane.missing() > 0 && others < 1000; ++others)
-    lane.take(evaluate(valley, Vector::Zero(2)), std::vector<Evaluation>{{.origin = {.source = 1}}},
-              0.5);
+    lane.take(evaluate(valley, Vector::Zero(2)),
+              std::vector<Evaluation>{{.x = {0, 0}, .origin = {.source = 1}}}, 0.5);
   EXPECT_GT(others, 10);
   EXPECT_LT(others, 100);
 }

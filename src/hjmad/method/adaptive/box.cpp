@@ -195,7 +195,8 @@ std::vector<double> Box::neighbours(std::size_t axis, double place) const {
   const Axis& own = space_.axes()[axis];
   const auto& [i, size, unit, start, order] = blocks_[axis];
   std::vector<double> places;
-  if (!order.empty()) {
+  // A few numbers may be mere labels, and it costs little to try them all.
+  if (order.size() > 12) {
     for (const double next : {place - 1 / unit, place + 1 / unit}) {
       if (next > lower_[i] && next < upper_[i]) places.push_back(level(axis, next));
     }
@@ -203,7 +204,7 @@ std::vector<double> Box::neighbours(std::size_t axis, double place) const {
   }
   if (own.kind == Kind::categorical) {
     for (Index choice = 0; choice < round_up(own.upper - own.lower); ++choice) {
-      places.push_back(size > 1 ? real(choice) : level(axis, (real(choice) - own.start) / unit));
+      places.push_back(size > 1 ? real(choice) : level(axis, (real(choice) - start) / unit));
     }
     return places;
   }

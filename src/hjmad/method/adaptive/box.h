@@ -54,7 +54,7 @@ class Box {
   std::pair<double, double> span(std::size_t axis, double place) const;
   /// The place of the nearest level of a discrete axis.
   double level(std::size_t axis, double place) const;
-  /// The places of the integers on either side, or of all the choices.
+  /// The places of the levels on either side, or of all the choices unless they are many numbers.
   std::vector<double> neighbours(std::size_t axis, double place) const;
 
   /// A direction, with one entry for each axis.

@@ -47,7 +47,7 @@ Matrix opening_points(const Setting& setting, Random& random) {
 Descent::Descent(std::shared_ptr<const Setting> setting, const Gaussian& gaussian)
     : setting_(std::move(setting)),
       shape_{gaussian.x, 1, gaussian.factor},
-      radius_((setting_->composite() ? 0.05 : 0.47) * gaussian.sigma *
+      radius_(std::min(0.47 * gaussian.sigma, setting_->composite() ? 0.0125 : infinity) *
               normal_length(gaussian.dimension())),
       prox_(gaussian.x),
       predicted_(setting_->nothing().result),
@@ -167,7 +167,7 @@ Matrix Descent::plan(const Evaluated& best, const Merit& merit, Neighbourhood& n
 
 bool Descent::rough() const {
   // A model of the outputs has the goal's kinks and most of its curvature built in.
-  return roughness_.ended() && !(setting_->composite() && uses_outputs());
+  return roughness_.flat() || (roughness_.ended() && !(setting_->composite() && uses_outputs()));
 }
 
 bool Descent::uses_outputs() const { return outputs_lag_ < 1.5; }

@@ -18,6 +18,7 @@ void Roughness::calibrate(const Samples& samples) {
   // Samples need longer in many dimensions, so there a descent may also take longer.
   patience_ = std::max(15.0, 1.2 * real(samples.x.rows()));
   const Index others = samples.size() - 1;
+  flat_ = (samples.results.colwise() - samples.results.col(0)).isZero(0);
   const Vector changes =
       (samples.results.row(0).tail(others).array() - samples.results(0, 0)).abs();
   const Vector squares =
@@ -61,6 +62,7 @@ void Roughness::serialize(const Serializer& io) {
   io("radius", radius_);
   io("widest", widest_);
   io("level", level_);
+  io("flat", flat_);
   io("effort", effort_);
   io("patience", patience_);
   io("recent_gain", recent_gain_);

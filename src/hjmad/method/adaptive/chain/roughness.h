@@ -33,6 +33,8 @@ class Roughness {
   /// is beginning to collapse.
   bool rough() const;
   bool ended() const;
+  /// Whether all the samples near the descent have one result, so that no model has a slope.
+  bool flat() const { return flat_; }
 
   void serialize(const Serializer& io);
 
@@ -42,6 +44,7 @@ class Roughness {
   double radius_ = 0;
   double widest_ = 0;  ///< The greatest radius so far, less what shorter steps have excused.
   bool level_ = false;
+  bool flat_ = false;
   double effort_ = 0;
   double patience_ = infinity;  ///< The effort after which it is crawling.
   double recent_gain_ = 0;

@@ -135,9 +135,10 @@ std::vector<double> CoordinateSearch::places_along(std::size_t axis, Index count
   const auto [lower, upper] = box.span(axis, line.best_place());
   if (box.space().axes()[axis].kind == Kind::real) return line.next(count, lower, upper);
 
-  // Unordered choices are all tried at once. Others try their neighbours, and then farther levels.
+  // The neighbours come first, for a choice all at once, and then farther levels.
   std::vector<double> wishes = box.neighbours(axis, line.best_place());
-  const Index most = count + (box.ordered(axis) ? 0 : std::ssize(wishes));
+  const Index most =
+      count + (box.space().axes()[axis].kind == Kind::integer ? 0 : std::ssize(wishes));
   for (const double place : line.next(count + 30, lower, upper))
     wishes.push_back(box.level(axis, place));
   std::vector<double> places;
