@@ -61,20 +61,6 @@ Json json_of(const Job& job, const Best& point) {
 
 const char* sense_name(Sense sense) { return sense == Sense::maximize ? "maximize" : "minimize"; }
 
-Json front_outline(const RunView& view) {
-  const Front& front = view.front;
-  Json json;
-  json["size"] = front.size();
-  for (std::size_t k = 0; k < view.job.goal.criteria.size(); ++k) {
-    const Criterion& c = view.job.goal.criteria[k];
-    json["criteria"].push_back(
-        {{"name", c.name}, {"sense", sense_name(c.sense)}, {"unit", c.unit}});
-    json["ends"][c.name] = front.empty() ? Json() : json_of(view.job, front.end(k));
-  }
-  json["compromise"] = front.empty() ? Json() : json_of(view.job, front.compromise());
-  return json;
-}
-
 Json series_json(const Calibration& fit) {
   Json all = Json::object();
   const bool noise = fit.uncertainty && fit.uncertainty->converged;
@@ -174,6 +160,26 @@ void add_outputs(const RunView& view, const Best& point, Json& json) {
   } catch (const StoreError&) {
     json["outputs"] = nullptr;  // The run's notices say why.
   }
+}
+
+Json with_outputs(const RunView& view, const Best& point) {
+  Json json = json_of(view.job, point);
+  add_outputs(view, point, json);
+  return json;
+}
+
+Json front_outline(const RunView& view) {
+  const Front& front = view.front;
+  Json json;
+  json["size"] = front.size();
+  for (std::size_t k = 0; k < view.job.goal.criteria.size(); ++k) {
+    const Criterion& c = view.job.goal.criteria[k];
+    json["criteria"].push_back(
+        {{"name", c.name}, {"sense", sense_name(c.sense)}, {"unit", c.unit}});
+    json["ends"][c.name] = front.empty() ? Json() : with_outputs(view, front.end(k));
+  }
+  json["compromise"] = front.empty() ? Json() : with_outputs(view, front.compromise());
+  return json;
 }
 
 /// Of each parameter and forecast, or null. With cases, a forecast is a table by case.
@@ -337,10 +343,7 @@ std::string status_json(const RunView& view, const std::vector<StatusField>& mor
 std::string front_json(const RunView& view) {
   Json json = front_outline(view);
   Json& points = json["points"] = Json::array();
-  for (const Best& point : view.front.points()) {
-    points.push_back(json_of(view.job, point));
-    add_outputs(view, point, points.back());
-  }
+  for (const Best& point : view.front.points()) points.push_back(with_outputs(view, point));
   return dumped(json);
 }
 

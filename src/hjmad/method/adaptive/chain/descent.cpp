@@ -47,6 +47,7 @@ Matrix opening_points(const Setting& setting, Random& random) {
 Descent::Descent(std::shared_ptr<const Setting> setting, const Gaussian& gaussian)
     : setting_(std::move(setting)),
       shape_{gaussian.x, 1, gaussian.factor},
+      // A model of the outputs reaches far, so it opens with steps that give it true slopes.
       radius_(std::min(0.47 * gaussian.sigma, setting_->composite() ? 0.0125 : infinity) *
               normal_length(gaussian.dimension())),
       prox_(gaussian.x),
