@@ -6,6 +6,7 @@
 #include <cassert>
 #include <cmath>
 #include <functional>
+#include <span>
 
 #include "hjmad/problem/angles.h"
 #include "hjmad/problem/errors.h"
@@ -83,7 +84,9 @@ class Curve {
 
   // Data that stand on both sides of a jump are paired with the simulated values there, in order.
   void add_values_at(double position, std::size_t count, std::vector<double>& values) const {
-    const auto same = std::ranges::equal_range(knots_, position, {}, &Knot::position);
+    const std::span<const Knot> same(
+        std::ranges::lower_bound(knots_, position, {}, &Knot::position),
+        std::ranges::upper_bound(knots_, position, {}, &Knot::position));
     if (count > 1 && count == same.size()) {
       for (const Knot& knot : same) values.push_back(knot.value);
     } else if (count == 2 && !same.empty()) {

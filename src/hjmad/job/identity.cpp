@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <ranges>
-
 #include "hjmad/job/job_limits.h"
 #include "hjmad/problem/criteria.h"
 #include "hjmad/problem/text.h"
@@ -170,7 +168,9 @@ std::string describe_case(const Job& job, std::size_t index, const std::set<std:
     if (ignored.contains(p.name) || (place >= job.space.size() && p.name == "case")) continue;
     values[p.name] = p.name + " = " + p.format(value);
   }
-  return fmt::format("{{{}}}", fmt::join(values | std::views::values, ", "));
+  std::string joined;
+  for (const auto& [name, text] : values) joined += (joined.empty() ? "" : ", ") + text;
+  return "{" + joined + "}";
 }
 
 Identity objective_identity(const Job& job) {

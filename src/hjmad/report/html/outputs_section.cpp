@@ -63,7 +63,8 @@ std::vector<Panel> list_panels(const Findings& found, const std::vector<Standing
                       pressed.contains(family)});
   }
   panels.insert(panels.end(), formulas.begin(), formulas.end());
-  if (panels.size() > panels_in_view) std::ranges::stable_partition(panels, &Panel::pressing);
+  if (panels.size() > panels_in_view)
+    std::ranges::stable_sort(panels, std::greater{}, &Panel::pressing);
   return panels;
 }
 

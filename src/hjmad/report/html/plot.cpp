@@ -128,7 +128,7 @@ void Plot::area(std::string_view kind, const std::vector<XY>& lower, const std::
     }
   };
   for (const XY& point : lower) add(point, 1);
-  for (auto point = upper.rbegin(); point != upper.rend(); ++point) add(*point, -1);
+  for (std::size_t k = upper.size(); k-- > 0;) add(upper[k], -1);
   add_line(fmt::format("boxes {}", kind), outline);
 }
 

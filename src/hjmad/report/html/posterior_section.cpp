@@ -28,7 +28,7 @@ Ruler draws_ruler(const Job& job, const Marginal& marginal) {
   std::vector<double> sorted = marginal.draws;
   std::ranges::sort(sorted);
   const std::vector<double> ends{sorted[sorted.size() / 1000],
-                                 sorted.rbegin()[sorted.size() / 1000]};
+                                 sorted[sorted.size() - 1 - sorted.size() / 1000]};
   const std::string title = titled(excerpt(marginal.name, 40), marginal.unit);
   return on_log_scale(job, marginal) && ends[1] > 3 * ends[0] ? Ruler::of_data(title, ends, true)
                                                               : Ruler::evenly_around(title, ends);
@@ -231,7 +231,7 @@ Markup posterior_section(const Findings& found) {
   std::string remarks;
   for (const std::string& remark : posterior.remarks)
     remarks += (remarks.empty() ? "" : " ") + remark;
-  const Markup verdict = answer(posterior_verdict(posterior), remarks);
+  Markup verdict = answer(posterior_verdict(posterior), remarks);
   if (posterior.draws.empty()) return verdict;
   std::vector<Marginal> marginals = marginals_of(posterior, found.job);
   const Markup intervals = intervals_table(found, marginals);

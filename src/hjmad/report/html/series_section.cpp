@@ -60,6 +60,7 @@ Markup series_plots(const Calibration& fit, const Series& series, std::size_t mo
   const bool sparse = series.size <= most_whiskers;
   if (sparse && quantity.has_sigma()) {
     std::vector<Box> whiskers;
+    whiskers.reserve(order.size());
     for (const std::size_t k : order) {
       whiskers.push_back({{series.position(k), quantity.simulated(k, -1)},
                           {series.position(k), quantity.simulated(k, 1)}});

@@ -111,7 +111,8 @@ class Solver {
   /// The variables are the scaled step, the kinks' height, and the breach of the limits.
   std::optional<QuadraticStep> attempt(double damping) const {
     const Index n = gradient_.size();
-    const auto& [normals, slacks] = program_.limits;
+    const Matrix& normals = program_.limits.normals;
+    const Vector& slacks = program_.limits.slacks;
     const Vector roots = (curvatures_ + damping).rsqrt();
     const auto scaled = [&](const Vector& slope) -> Vector {
       return roots.cwiseProduct(inner_products(vectors_, slope));
