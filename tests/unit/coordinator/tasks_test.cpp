@@ -48,8 +48,7 @@ struct CaseKeeper : Supervisor {
 TEST(Tasks, ShareTheWorkersSoThatThirtyTwoMakeTheBatchOfFour) {
   const Space plane({{"x", -5, 5}, {"y", -5, 5}});
   const MethodOptions paper{.name = MethodName::paper};
-  EXPECT_EQ(worst_load_search(32 * 8, paper).batch_size(),
-            Search(plane, {}, paper, 32).batch_size());
+  EXPECT_EQ(worst_load_search(256, paper).batch_size(), Search(plane, {}, paper, 32).batch_size());
 
   Search search = worst_load_search(32, {.batch = 4});
   LoadSimulator simulator;

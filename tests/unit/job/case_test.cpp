@@ -63,6 +63,7 @@ TEST(Cases, AreEachComparedWithAllTheDataOrWithOneRow) {
                            "[[observation]]\nname = 'end'\ndata = [1, 2]\n");
   const auto names = [](const Job& of) {
     std::vector<std::string> all;
+    all.reserve(of.goal.fit.quantities.size());
     for (const Quantity& quantity : of.goal.fit.quantities) all.push_back(quantity.name);
     return all;
   };

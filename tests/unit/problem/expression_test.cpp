@@ -134,7 +134,7 @@ TEST(Expression, TakesASeriesMemberByMember) {
 }
 
 TEST(Expression, NamesTheSeriesThatDoNotFit) {
-  const auto binding = [](const char* text, std::vector<Extent> extents) {
+  const auto binding = [](const char* text, const std::vector<Extent>& extents) {
     return [=] { return Expression(text, pair_of_x, outputs).bind(extents); };
   };
   EXPECT_THAT(binding("max(2 * a - b)", {{2}, {3, 3}, {6, 2}, {2}}),
