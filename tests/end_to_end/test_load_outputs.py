@@ -11,7 +11,7 @@ from support import PARAMETERS, ROOT
 
 MODEL = """
 def wing(x, y, lift):
-    if x > 1 and lift == 2:
+    if x == 0 and y != -1 and lift == 2:  # The first step along y alone.
         raise RuntimeError("stalled")
     curve = [x + lift * k for k in range(MEMBERS)]
     return {"drag": y * y + lift, "curve": curve, "level": curve, "stress": x * lift}

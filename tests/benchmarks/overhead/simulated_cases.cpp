@@ -60,6 +60,7 @@ void simulate(const std::string& problem, const std::string& posing, Schedule sc
   std::mt19937_64 random(seed);
   const Design design(problem == "valley", random);
   std::vector<Parameter> parameters;
+  parameters.reserve(dimension);
   for (std::size_t i = 0; i < dimension; ++i) parameters.push_back({fmt::format("x{}", i), -2, 2});
   Goal goal;
   if (posing != "number") goal = {.outputs = {{"load"}}, .expression = "max(load)"};
