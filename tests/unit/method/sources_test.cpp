@@ -92,7 +92,7 @@ TEST(Chain, WidensOnAPlateauAndEndsIfNothingSucceeds) {
   run(
       level, setting, [](const Vector& /*x*/) { return Vector{{7.0}}; }, 60,
       [&] { widest = std::max(widest, level.gaussian()->sigma); });
-  EXPECT_GT(widest, 0.08);
+  EXPECT_GT(widest, 1.5 * 0.05);
 
   Chain failing = first_chain(setting);
   run(

@@ -27,6 +27,12 @@ constexpr double geometry_step = 0.5;
 /// The opening's steps, in the box's first deviations. Outputs are linear only over short ones.
 double opening_step(const Setting& setting) { return setting.composite() ? 0.05 : 0.6; }
 
+/// For each axis. Under a model of the outputs it is an opening step, unless sigma is smaller yet.
+double first_radius(const Setting& setting, double sigma) {
+  if (!setting.composite()) return 0.47 * sigma;
+  return std::min(0.47 * sigma, opening_step(setting) * std::max(sigma, Box::first_deviation));
+}
+
 }  // namespace
 
 Matrix opening_points(const Setting& setting, Random& random) {
@@ -47,9 +53,7 @@ Matrix opening_points(const Setting& setting, Random& random) {
 Descent::Descent(std::shared_ptr<const Setting> setting, const Gaussian& gaussian)
     : setting_(std::move(setting)),
       shape_{gaussian.x, 1, gaussian.factor},
-      // A model of the outputs reaches far, so it opens with steps that give it true slopes.
-      radius_(std::min(0.47 * gaussian.sigma, setting_->composite() ? 0.0125 : infinity) *
-              normal_length(gaussian.dimension())),
+      radius_(first_radius(*setting_, gaussian.sigma) * normal_length(gaussian.dimension())),
       prox_(gaussian.x),
       predicted_(setting_->nothing().result),
       rivalled_(predicted_) {}
